@@ -1,0 +1,59 @@
+/* What a check implements. A new one is one file and one line in checks.c. */
+#ifndef ANALYZE_CHECK_H
+#define ANALYZE_CHECK_H
+
+#include "analyze/results.h"
+
+enum stimulus { STIMULUS_NONE, STIMULUS_RAMP, STIMULUS_SINE };
+
+/* All zero: the chip's own limits. */
+struct analysis_options {
+    enum stimulus stimulus;
+    double clamp_tolerance_lsb;
+    double clock_tolerance; /* of a stated --clock, as a fraction */
+    double eye_min_ns;
+    double dnl_max_lsb, inl_max_lsb_pp;
+    bool digest;
+};
+
+/* Outlives every check. */
+struct check_context {
+    const struct bus *bus;
+    const struct analysis_options *options;
+};
+
+struct check {
+    const char *id;
+    size_t state_bytes; /* zeroed at the start and at a reset */
+
+    /* Each of these may be NULL. `rows` is on the hot path: it sees every batch. */
+    void (*start)(void *state, const struct check_context *context);
+    void (*rows)(void *state, const struct check_context *context, const struct rows *rows);
+    void (*window)(void *state, const struct check_context *context,
+                   const struct survey_window *window, const struct chip_state *chip_state);
+    void (*release)(void *state);
+
+    /* Gives the verdict on what has been seen; a live run asks several times a second and goes
+     * on. `results` lacks only the checks. `result` comes zeroed, which is a skip. */
+    void (*judge)(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result);
+};
+
+extern const struct check check_pipeline_delay, check_clamp_level, check_preblank_code,
+    check_output_code, check_bus_wiring, check_test_pattern, check_clock, check_eye,
+    check_cds_timing, check_obp_timing, check_serial, check_power_on, check_continuity,
+    check_linearity;
+
+/* In the order of the report; ends with NULL. */
+extern const struct check *const check_table[];
+
+void check_say(struct check_result *result, enum status status, const char *format, ...)
+    PRINTF_LIKE(3);
+
+struct value value_number(double number);
+struct value value_text(const char *text);
+
+struct place place_at_tick(const struct bus *bus, uint64_t row, int64_t tick);
+struct place place_in_rows(const struct bus *bus, const struct rows *rows, size_t index);
+
+#endif

@@ -1,0 +1,26 @@
+/* Reading a histogram: selections and their statistics. */
+#ifndef ANALYZE_HISTOGRAM_H
+#define ANALYZE_HISTOGRAM_H
+
+#include "analyze/results.h"
+
+enum { REGIONS_ALL = (1 << REGION_COUNT) - 1, LANES_BOTH = 3 };
+
+/* Only `count` holds when it is 0. */
+struct code_stats {
+    uint64_t count;
+    double mean, sigma;
+    unsigned min, max, mode;
+    uint64_t clipped_low, clipped_high; /* rows at the first and at the last code */
+};
+
+void histogram_init(struct histogram *histogram, size_t codes);
+void histogram_free(struct histogram *histogram);
+
+/* Stores in `counts` the sum over a set of regions (1 << region) and of lanes (1 << lane). */
+void histogram_select(const struct histogram *histogram, unsigned regions, unsigned lanes,
+                      uint64_t *counts);
+
+struct code_stats histogram_stats(const uint64_t *counts, size_t codes);
+
+#endif

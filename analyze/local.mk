@@ -1,0 +1,1 @@
+libadcscope_a_SOURCES += analyze/analysis.h analyze/check.h analyze/histogram.h analyze/results.h

@@ -1,0 +1,91 @@
+/* What is known about a capture so far: plain data, for reports and the viewer to show. */
+#ifndef ANALYZE_RESULTS_H
+#define ANALYZE_RESULTS_H
+
+#include "decode/decoder.h"
+
+/* In rising order of concern. */
+enum status { STATUS_SKIP, STATUS_PASS, STATUS_WARN, STATUS_FAIL };
+extern const char *const status_names[]; /* ends with NULL */
+
+enum { CHECKS_MAX = 16, RESULT_SETTINGS_MAX = 24, TREND_POINTS = 512 };
+
+enum value_kind { VALUE_NONE, VALUE_NUMBER, VALUE_TEXT };
+
+struct value {
+    enum value_kind kind;
+    double number; /* finite */
+    char text[32];
+};
+
+/* Where something was first seen. */
+struct place {
+    bool known;
+    uint64_t row;
+    double time_s; /* NAN: the capture has no time scale */
+};
+
+struct check_result {
+    const char *id;
+    enum status status;
+    struct value measured, expected;
+    struct place first;
+    uint64_t count; /* how often it went wrong */
+    uint16_t lines; /* the data lines at fault, one bit each */
+    /* A pass fits 56 columns. A skip says what to capture. A failure gives what was measured and
+     * expected, how often, and the likely cause; reports add the place. */
+    char message[640];
+    char repair_map[256]; /* the --map that undoes a wiring fault */
+    const char *follows;  /* the id of the failed check that probably caused this failure */
+};
+
+struct result_setting {
+    const char *name; /* that of its option */
+    struct value value;
+    enum origin from;
+};
+
+/* Counts per code, for each region and colour lane. Unknown rows are in none. */
+struct histogram {
+    size_t codes; /* 1 << bits */
+    uint64_t *counts[REGION_COUNT][2];
+};
+
+/* The black level over the whole capture; each point is the mean of `windows_per_point`. */
+struct black_trend {
+    size_t count;
+    uint64_t windows_per_point;
+    struct {
+        uint64_t row;
+        float mean_lsb, min_lsb, max_lsb; /* of the windows' means */
+    } points[TREND_POINTS];
+};
+
+struct results {
+    const char *chip_title; /* this and `format` are static strings */
+    const char *format;
+    unsigned bits;
+    double rate_hz, clock_hz; /* 0: not known */
+    double tick_s;            /* the scale of `totals.eye` and `phase_ticks`; 0: not known */
+    int64_t phase_ticks;
+    int clamp_lsb; /* or CHIP_UNSTATED */
+    struct decoder_totals totals;
+
+    /* The final settings. Those the decoder has no origin for (chip, rate, edge and so on) say
+     * ORIGIN_OPTION when stated at all; only cli/ knows whether a setup file did that. */
+    struct result_setting settings[RESULT_SETTINGS_MAX];
+    size_t setting_count;
+
+    struct check_result checks[CHECKS_MAX]; /* every check, a root cause first */
+    size_t check_count;
+
+    struct histogram histogram;
+    struct black_trend black;
+    bool has_digest;
+    uint32_t digest; /* CRC-32 of the bytes that `decode -o FILE.u16` writes */
+};
+
+/* Releases the histogram. Safe on a zeroed struct. */
+void results_free(struct results *results);
+
+#endif

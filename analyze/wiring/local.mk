@@ -1,0 +1,1 @@
+libadcscope_a_SOURCES += analyze/wiring/bus_wiring.c

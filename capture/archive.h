@@ -1,0 +1,25 @@
+/* Zip archives, whose members are read as streams. */
+#ifndef CAPTURE_ARCHIVE_H
+#define CAPTURE_ARCHIVE_H
+
+#include "capture/stream.h"
+
+struct archive;
+
+/* Takes over `stream`. A zip from a pipe is first copied to an unnamed file. NULL on failure. */
+struct archive *archive_open(struct stream *stream, struct error *err);
+void archive_close(struct archive *archive);
+
+size_t archive_count(const struct archive *archive);
+const char *archive_name(const struct archive *archive, size_t member);
+uint64_t archive_size(const struct archive *archive, size_t member); /* unpacked, as claimed */
+bool archive_find(const struct archive *archive, const char *name, size_t *member);
+
+/* Many members may be open at once; close them before the archive. A wrong checksum or size
+ * fails the stream at its end. NULL on failure. */
+struct stream *archive_stream(struct archive *archive, size_t member, struct error *err);
+
+/* A whole member of at most `bytes_max`, as UTF-8 with a NUL after it. Free it. NULL on failure. */
+char *archive_text(struct archive *archive, size_t member, size_t bytes_max, struct error *err);
+
+#endif

@@ -1,0 +1,58 @@
+/* What a capture format implements. A new one is one file and one line in formats.c. */
+#ifndef CAPTURE_FORMAT_H
+#define CAPTURE_FORMAT_H
+
+#include "capture/archive.h"
+#include "capture/capture.h"
+#include "capture/stream.h"
+
+enum format_container {
+    CONTAINER_BINARY,  /* `stream` is set */
+    CONTAINER_TEXT,    /* `stream` is set, and has been through stream_as_text() */
+    CONTAINER_ZIP,     /* `archive` is set */
+    CONTAINER_FOLDER,  /* `source` is a folder */
+    CONTAINER_ADDRESS, /* `source` is not a path */
+};
+
+/* The capture owns all of this and keeps it until after the reader is closed. */
+struct format_input {
+    const char *source;
+    const struct capture_options *options;
+    struct stream *stream;
+    struct archive *archive;
+};
+
+struct capture_format {
+    const char *name;
+    enum format_container container;
+
+    /* Is this input meant to be of this format, damaged or not? Peeks; consumes nothing. */
+    bool (*sniff)(const struct format_input *input);
+
+    /* Reads the header and fills `info`, whose strings and signals the reader owns. `format`,
+     * `live` for streams, and a stated rate are filled in by the caller. NULL on failure. */
+    void *(*open)(const struct format_input *input, struct capture_info *info, struct error *err);
+
+    /* As capture_select(); NULL for sampled formats. The lines have been range-checked. */
+    bool (*select)(void *reader, const struct capture_line *lines, size_t count, struct error *err);
+
+    /* As capture_read(). A reader that fails leaves what it could read in `block` (`count` may
+     * be 0), and the caller delivers that first. Not called again after a failure or the end. */
+    bool (*read)(void *reader, struct capture_block *block, struct error *err);
+
+    /* Optional: completes what the stream or archive knows. */
+    void (*stats)(const void *reader, struct capture_stats *stats);
+
+    void (*close)(void *reader);
+};
+
+extern const struct capture_format format_raw, format_sr, format_vcd;
+extern const struct capture_format format_table, format_ila;
+extern const struct capture_format format_saleae_bin, format_saleae_folder, format_sal, format_dsl;
+extern const struct capture_format format_pcap, format_pcap_live, format_udp;
+
+/* As capture_open(), on a stream that it takes over. For tests and fuzzing. */
+struct capture *capture_open_stream(struct stream *stream, const struct capture_options *options,
+                                    struct error *err);
+
+#endif

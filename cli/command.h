@@ -1,0 +1,41 @@
+/* What a command implements. A new one is one file and one line in main.c. */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include "cli/options.h"
+
+enum exit_status { EXIT_PASSED = 0, EXIT_CHECK_FAILED = 1, EXIT_CANNOT_RUN = 2 };
+
+struct command_line;
+
+/* A command as typed. */
+struct invocation {
+    const char *const *operands;
+    size_t operand_count;
+    const void *own; /* the command's own options: zeroed, then parsed */
+    const struct command_line *line;
+};
+
+struct command {
+    const char *name;
+    const char *operands; /* "CAPTURE..." */
+    const char *summary;
+    const char *example;
+    size_t operands_min, operands_max;
+    bool reads_captures;             /* takes the groups that struct config holds */
+    const struct option_spec *specs; /* its own; may be NULL */
+    size_t own_bytes;
+    enum exit_status (*run)(const struct invocation *invocation);
+};
+
+extern const struct command command_verify, command_decode, command_view, command_info,
+    command_regs, command_measure, command_extract, command_synth, command_merge;
+
+/* Prints "adcscope: SOURCE: TEXT" to standard error, made printable. `source` may be NULL. */
+enum exit_status command_fail(const char *source, const struct error *err);
+void command_warn(const char *source, const char *format, ...) PRINTF_LIKE(2);
+
+/* Makes the first Ctrl-C or SIGTERM a stop_request(), so that the run ends with its report. */
+void command_stop_on_signal(void);
+
+#endif

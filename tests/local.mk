@@ -1,0 +1,14 @@
+EXTRA_DIST += tests/run tests/command tests/bench tests/fuzz
+
+if HAVE_CHECK
+check_PROGRAMS = run-unit-tests
+run_unit_tests_SOURCES = tests/unit/main.c tests/unit/suite.h $(unit_tests)
+run_unit_tests_LDADD = libadcscope.a $(DEPS_LIBS) $(CHECK_LIBS)
+endif
+
+check-local: adcscope$(EXEEXT) $(check_PROGRAMS)
+	ADCSCOPE=$(abs_builddir)/adcscope $(PYTHON3) -B $(srcdir)/tests/run
+
+.PHONY: bench
+bench: adcscope$(EXEEXT)
+	ADCSCOPE=$(abs_builddir)/adcscope $(PYTHON3) -B $(srcdir)/tests/bench/run $(BENCH)

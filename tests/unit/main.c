@@ -1,0 +1,37 @@
+/* Runs every registered suite. */
+#include "tests/unit/suite.h"
+
+#include <stdlib.h>
+
+enum { SUITES_MAX = 128, TIMEOUT_S = 120 };
+
+static struct {
+    const char *name;
+    void (*fill)(TCase *tests);
+} suites[SUITES_MAX];
+static size_t suite_count;
+
+void suite_register(const char *name, void (*fill)(TCase *tests))
+{
+    if (suite_count == SUITES_MAX)
+        abort();
+    suites[suite_count].name = name;
+    suites[suite_count++].fill = fill;
+}
+
+int main(void)
+{
+    SRunner *runner = srunner_create(NULL);
+    for (size_t i = 0; i < suite_count; i++) {
+        Suite *suite = suite_create(suites[i].name);
+        TCase *tests = tcase_create(suites[i].name);
+        tcase_set_timeout(tests, TIMEOUT_S);
+        suites[i].fill(tests);
+        suite_add_tcase(suite, tests);
+        srunner_add_suite(runner, suite);
+    }
+    srunner_run_all(runner, CK_ENV);
+    const int failed = srunner_ntests_failed(runner);
+    srunner_free(runner);
+    return failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}

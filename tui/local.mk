@@ -1,0 +1,1 @@
+libadcscope_a_SOURCES += cli/cmd_view.c
