@@ -1,8 +1,10 @@
-/* What a command implements. A new one is one file and one line in main.c. */
+/* What a command implements. A new one is one file and one line in command.c. */
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
 #include "cli/options.h"
+
+#include <stdio.h>
 
 enum exit_status { EXIT_PASSED = 0, EXIT_CHECK_FAILED = 1, EXIT_CANNOT_RUN = 2 };
 
@@ -20,16 +22,20 @@ struct command {
     const char *name;
     const char *operands; /* "CAPTURE..." */
     const char *summary;
-    const char *example;
-    size_t operands_min, operands_max;
-    bool reads_captures;             /* takes the groups that struct config holds */
-    const struct option_spec *specs; /* its own; may be NULL */
+    const char *example;               /* whole command lines, one to a line */
+    size_t operands_min, operands_max; /* SIZE_MAX: any number */
+    bool reads_captures;               /* takes the groups that struct config holds */
+    const struct option_spec *specs;   /* its own; may be NULL */
     size_t own_bytes;
+    void (*more_help)(FILE *out); /* prints after the options; may be NULL */
     enum exit_status (*run)(const struct invocation *invocation);
 };
 
 extern const struct command command_verify, command_decode, command_view, command_info,
     command_regs, command_measure, command_extract, command_synth, command_merge;
+
+/* In the order of the help; ends with NULL. */
+extern const struct command *const command_table[];
 
 /* Prints "adcscope: SOURCE: TEXT" to standard error, made printable. `source` may be NULL. */
 enum exit_status command_fail(const char *source, const struct error *err);

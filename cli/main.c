@@ -1,4 +1,121 @@
-int main(void)
+/* Sets up the process, and hands the command line to its command. */
+#include <config.h>
+
+#include "base/cpu.h"
+#include "base/mem.h"
+#include "base/text.h"
+#include "cli/command_line.h"
+#include "cli/help.h"
+
+#include <errno.h>
+#include <jansson.h>
+#include <locale.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static void exit_out_of_memory(void)
 {
-    return 2;
+    fputs("adcscope: out of memory\n", stderr);
+    _exit(EXIT_CANNOT_RUN);
+}
+
+/* Jansson would otherwise drop what it cannot allocate, and leave a report with holes. */
+static void *allocate_json(size_t bytes)
+{
+    return mem_resize(NULL, bytes, 1);
+}
+
+static bool prepare_process(struct error *err)
+{
+    mem_on_exhaustion(exit_out_of_memory);
+    json_set_alloc_funcs(allocate_json, free);
+    /* The character set only: numbers are read and written alike in every locale. */
+    setlocale(LC_CTYPE, "");
+    /* A closed pipe or a file size limit is then a write error, with a message and status 2. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+
+    const char *cpu = getenv("ADCSCOPE_CPU");
+    if (!cpu || !*cpu || cpu_force(cpu, err))
+        return true;
+    error_prefix(err, "ADCSCOPE_CPU");
+    return false;
+}
+
+static const struct command *find_command(const char *name, struct error *err)
+{
+    struct suggestion near = {.typed = name};
+    for (size_t i = 0; command_table[i]; i++) {
+        if (strcmp(command_table[i]->name, name) == 0)
+            return command_table[i];
+        text_suggest(&near, command_table[i]->name);
+    }
+    if (name[0] == '-')
+        error_set(err, "a command must come before '%s'; see adcscope --help", name);
+    else if (near.best)
+        error_set(err, "unknown command '%s'; did you mean '%s'?", name, near.best);
+    else if (access(name, F_OK) == 0)
+        error_set(err, "a command must come first, as in: adcscope verify %s", name);
+    else
+        error_set(err, "unknown command '%s'; see adcscope --help", name);
+    return NULL;
+}
+
+static enum exit_status run_command(const struct command *command, char **words, size_t count)
+{
+    struct error err;
+    struct command_line line;
+    enum exit_status status = EXIT_PASSED;
+    if (!command_line_parse(&line, command, (const char *const *)words, count, &err)) {
+        status = command_fail(NULL, &err);
+    } else if (line.wants_help) {
+        help_command(stdout, command);
+    } else {
+        const struct invocation invocation = {line.operands, line.operand_count, line.own, &line};
+        status = command->run ? command->run(&invocation) : EXIT_CANNOT_RUN;
+    }
+    command_line_free(&line);
+    return status;
+}
+
+static enum exit_status run(char **words, size_t count)
+{
+    if (count == 0) {
+        help_overview(stderr);
+        return EXIT_CANNOT_RUN;
+    }
+    if (!strcmp(words[0], "--version") || !strcmp(words[0], "-V")) {
+        puts(PACKAGE_STRING);
+        return EXIT_PASSED;
+    }
+    const bool help =
+        !strcmp(words[0], "--help") || !strcmp(words[0], "-h") || !strcmp(words[0], "help");
+    if (help && count == 1) {
+        help_overview(stdout);
+        return EXIT_PASSED;
+    }
+    struct error err;
+    const struct command *command = find_command(words[help ? 1 : 0], &err);
+    if (!command)
+        return command_fail(NULL, &err);
+    if (!help)
+        return run_command(command, words + 1, count - 1);
+    help_command(stdout, command);
+    return EXIT_PASSED;
+}
+
+int main(int argc, char **argv)
+{
+    struct error err;
+    if (!prepare_process(&err))
+        return (int)command_fail(NULL, &err);
+    enum exit_status status = run(argv + 1, argc > 0 ? (size_t)argc - 1 : 0);
+    errno = 0;
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        error_set(&err, "cannot write: %s", strerror(errno ? errno : EIO));
+        status = command_fail("standard output", &err);
+    }
+    return (int)status;
 }

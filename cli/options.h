@@ -28,6 +28,7 @@ option_parser option_unsigned; /* unsigned */
 option_parser option_u64;      /* uint64_t; also takes "1M" */
 option_parser option_int;      /* int */
 option_parser option_number;   /* double */
+option_parser option_positive; /* double, above 0 */
 option_parser option_hz;       /* double */
 option_parser option_seconds;  /* double */
 
@@ -35,7 +36,17 @@ option_parser option_seconds;  /* double */
 bool option_choose(const char *text, const char *const *names, int *index, struct error *err);
 bool option_in_range(const char *text, int64_t min, int64_t max, int64_t *value, struct error *err);
 
+/* The option of that name in `specs`, which may be NULL. */
+const struct option_spec *option_find(const struct option_spec *specs, const char *name);
+
+/* Parses `text` into the struct that the option's group fills. A flag takes on, true, 1 too. */
+bool option_apply(const struct option_spec *spec, void *group_struct, const char *text,
+                  enum origin from, struct error *err);
+
 /* Groups of every command that reads a capture, with the struct that each one fills. */
+extern const struct option_group options_capture; /* struct capture_options */
+extern const struct option_group options_bus;     /* struct decoder_options */
+extern const struct option_group options_checks;  /* struct analysis_options */
 extern const struct option_group options_table;   /* struct table_options */
 extern const struct option_group options_packets; /* struct packet_options */
 extern const struct option_group options_chip;    /* struct chip_options */

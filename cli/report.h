@@ -24,5 +24,6 @@ json_t *report_number(double number);
 
 /* Writes any JSON document whole or not at all; "-" is standard output. */
 bool report_write_json(const char *path, const json_t *document, struct error *err);
+void report_print_json(FILE *out, const json_t *document);
 
 #endif

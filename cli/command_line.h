@@ -1,0 +1,36 @@
+/* The words after a command's name, sorted into operands and options. */
+#ifndef CLI_COMMAND_LINE_H
+#define CLI_COMMAND_LINE_H
+
+#include "cli/config.h"
+#include "cli/setup_file.h"
+
+struct typed_option {
+    const struct option_spec *spec;
+    const struct config_group *group; /* NULL: the command's own */
+    const char *text;
+};
+
+struct command_line {
+    const struct command *command;
+    bool wants_help; /* nothing else is then set */
+    const char **operands;
+    size_t operand_count;
+    struct typed_option *options;
+    size_t option_count;
+    const char *setup_path;  /* --setup */
+    struct setup_file setup; /* read once, since it may be a pipe */
+    void *own;
+};
+
+/* Checks every option's value. `words` must outlive `line`.
+ * Call command_line_free() afterwards, whether or not it worked. */
+bool command_line_parse(struct command_line *line, const struct command *command,
+                        const char *const *words, size_t count, struct error *err);
+void command_line_free(struct command_line *line);
+
+/* The options that the parser itself takes: --setup, for commands that read captures, and --help.
+ */
+extern const struct option_spec option_setup, option_help;
+
+#endif

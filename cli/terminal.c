@@ -1,0 +1,74 @@
+/* What the terminal can show, and text laid out for it. */
+#include "cli/terminal.h"
+
+#include "base/text.h"
+
+#include <langinfo.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+enum { NARROWEST_COLUMNS = 50 };
+
+static bool locale_is_utf8(void)
+{
+    return strcmp(nl_langinfo(CODESET), "UTF-8") == 0;
+}
+
+struct terminal terminal_probe(FILE *stream)
+{
+    const char *kind = getenv("TERM");
+    const char *no_colour = getenv("NO_COLOR");
+    struct terminal terminal = {.utf8 = locale_is_utf8(), .columns = TERMINAL_COLUMNS};
+    terminal.interactive = isatty(fileno(stream)) && kind && strcmp(kind, "dumb") != 0;
+    terminal.colour = terminal.interactive && !(no_colour && *no_colour);
+    struct winsize size;
+    if (terminal.interactive && ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 &&
+        size.ws_col >= NARROWEST_COLUMNS && size.ws_col < TERMINAL_COLUMNS)
+        terminal.columns = size.ws_col;
+    return terminal;
+}
+
+static bool continues_character(char byte)
+{
+    return ((unsigned char)byte & 0xC0) == 0x80;
+}
+
+char *terminal_text(const char *text)
+{
+    char *copy = text_printable(text);
+    if (locale_is_utf8())
+        return copy;
+    char *out = copy;
+    for (const char *at = copy; *at; at++)
+        if (!continues_character(*at))
+            *out++ = (unsigned char)*at < 0x80 ? *at : '?';
+    *out = '\0';
+    return copy;
+}
+
+void terminal_wrap(FILE *out, const char *text, size_t at, size_t indent, size_t columns)
+{
+    char *safe = terminal_text(text);
+    for (const char *next = safe; *next;) {
+        size_t spaces = strspn(next, " ");
+        const char *word = next + spaces;
+        const size_t bytes = strcspn(word, " ");
+        size_t width = 0;
+        for (size_t i = 0; i < bytes; i++)
+            width += !continues_character(word[i]);
+        if (bytes == 0)
+            break;
+        if (next != safe && at + spaces + width > columns) {
+            fputc('\n', out);
+            at = 0;
+            spaces = indent;
+        }
+        fprintf(out, "%*s%.*s", (int)spaces, "", (int)bytes, word);
+        at += spaces + width;
+        next = word + bytes;
+    }
+    fputc('\n', out);
+    free(safe);
+}

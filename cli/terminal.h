@@ -1,0 +1,26 @@
+/* What the terminal can show, and text laid out for it. */
+#ifndef CLI_TERMINAL_H
+#define CLI_TERMINAL_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+enum { TERMINAL_COLUMNS = 80 };
+
+struct terminal {
+    bool interactive; /* a terminal that can move its cursor */
+    bool colour;      /* the same, unless NO_COLOR is set */
+    bool utf8;
+    size_t columns; /* TERMINAL_COLUMNS, or fewer on a narrow terminal */
+};
+
+struct terminal terminal_probe(FILE *stream);
+
+/* A copy with no control characters, and ASCII unless the locale is UTF-8. Free it. */
+char *terminal_text(const char *text);
+
+/* Prints `text`, made safe, and a newline, from a cursor at column `at`. It breaks between words
+ * to stay within `columns`, and indents each further line by `indent`. */
+void terminal_wrap(FILE *out, const char *text, size_t at, size_t indent, size_t columns);
+
+#endif
