@@ -8,10 +8,13 @@
 
 struct recorder;
 
+/* Replaces what is at `path`, unless that is an input: protect the source first. A name that does
+ * not end in ".zst" is written uncompressed. NULL on failure. */
 struct recorder *recorder_open(const char *path, struct error *err);
 
-/* A frame ends only between two calls, so pass whole packets. A call with no bytes lets a frame
- * end while the source is quiet. */
+/* Copies the bytes for another thread to store, and waits only when the disk has fallen far
+ * behind. A frame ends only between two calls, so pass whole packets. Frames also end by time,
+ * with no call needed; one with no bytes just asks whether writing has failed. */
 bool recorder_write(struct recorder *recorder, const void *bytes, size_t count, struct error *err);
 
 /* Writes the last frame and releases the recorder. */
