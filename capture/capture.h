@@ -112,6 +112,13 @@ struct capture *capture_open(const char *source, const struct capture_options *o
                              struct error *err);
 void capture_close(struct capture *capture);
 
+/* For folder scans: a file with a capture's content or extension (so that a damaged one is not
+ * passed over), or a folder that is itself one capture. */
+bool capture_recognises(const char *path);
+
+/* The names that `format` takes: NULL past the last. */
+const char *capture_format_name(size_t index);
+
 const struct capture_info *capture_info(const struct capture *capture);
 void capture_stats(const struct capture *capture, struct capture_stats *stats);
 

@@ -51,6 +51,12 @@ extern const struct capture_format format_table, format_ila;
 extern const struct capture_format format_saleae_bin, format_saleae_folder, format_sal, format_dsl;
 extern const struct capture_format format_pcap, format_pcap_live, format_udp;
 
+/* The first format in a container that claims `input`, or else NULL. With a stated format, that
+ * one if it comes in this container. */
+const struct capture_format *format_find(enum format_container container,
+                                         const struct format_input *input);
+const struct capture_format *format_named(const char *name, struct error *err);
+
 /* As capture_open(), on a stream that it takes over. For tests and fuzzing. */
 struct capture *capture_open_stream(struct stream *stream, const struct capture_options *options,
                                     struct error *err);

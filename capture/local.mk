@@ -1,1 +1,31 @@
-libadcscope_a_SOURCES += capture/capture.h capture/stream.h capture/archive.h capture/format.h capture/record.h
+libadcscope_a_SOURCES += \
+  capture/archive.c \
+  capture/archive.h \
+  capture/archive_chain.c \
+  capture/archive_chain.h \
+  capture/archive_member.c \
+  capture/archive_member.h \
+  capture/capture.c \
+  capture/capture.h \
+  capture/detect.c \
+  capture/detect.h \
+  capture/encoding.c \
+  capture/encoding.h \
+  capture/format.h \
+  capture/formats.c \
+  capture/raw.c \
+  capture/raw.h \
+  capture/record.h \
+  capture/signal_list.c \
+  capture/signal_list.h \
+  capture/sniff.h \
+  capture/sniff_foreign.c \
+  capture/sniff_text.c \
+  capture/sr.c \
+  capture/stream.c \
+  capture/stream.h \
+  capture/stream_file.c \
+  capture/stream_layer.h \
+  capture/stream_text.c \
+  capture/stream_zstd.c \
+  capture/vcd.c

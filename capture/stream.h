@@ -36,6 +36,8 @@ struct stream *stream_open(const char *path, const struct capture_options *optio
 struct stream *stream_create(const struct stream_source *source, void *context);
 /* Borrows `bytes`, and hands them over at most `chunk_bytes` at a time. */
 struct stream *stream_from_memory(const void *bytes, size_t count, size_t chunk_bytes);
+/* Takes over `stream`, and undoes zstd if that is what it holds. */
+struct stream *stream_unpacked(struct stream *stream);
 /* Takes over `stream`: drops a byte-order mark and turns UTF-16 and UTF-32 into UTF-8. */
 struct stream *stream_as_text(struct stream *stream);
 void stream_close(struct stream *stream);
@@ -50,9 +52,25 @@ void stream_skip(struct stream *stream, size_t count);
 /* Waits for `count` bytes: fewer only at the end. */
 size_t stream_read(struct stream *stream, void *bytes, size_t count);
 
+/* Whole units only, as many as are at hand, straight from the source where possible. Returns
+ * their number: 0 when a live source stalls, or at the end, where part of a unit may be left. */
+size_t stream_read_units(struct stream *stream, void *units, size_t unit_bytes, size_t capacity);
+
 /* What follows the bytes that are buffered. */
 enum stream_state stream_state(const struct stream *stream);
 const struct error *stream_error(const struct stream *stream);
 uint64_t stream_offset(const struct stream *stream); /* bytes consumed */
+
+/* About the file or pipe at the bottom of a stream. */
+struct stream_origin {
+    bool live;
+    bool zstd;
+    uint64_t bytes_read;
+    uint64_t bytes_total; /* 0: not known */
+};
+struct stream_origin stream_origin(const struct stream *stream);
+
+/* Completes the recording, if there is one. Closing does too, but cannot report a failure. */
+bool stream_finish(struct stream *stream, struct error *err);
 
 #endif

@@ -1,0 +1,193 @@
+#include "capture/detect.h"
+
+#include "base/mem.h"
+#include "base/text.h"
+#include "capture/sniff.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+static bool is_folder(const char *path)
+{
+    struct stat status;
+    return strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+static void refuse_zip(const struct archive *archive, struct error *err)
+{
+    size_t member;
+    if (archive_damage(archive)) {
+        *err = *archive_damage(archive);
+    } else if (archive_find(archive, "xl/workbook.xml", &member) ||
+               archive_find(archive, "content.xml", &member)) {
+        error_set(err, "this is an office document; save the table as CSV");
+    } else {
+        error_set(err, "this is a zip archive, but no .sr, .sal, .dsl or .ila capture; if it holds "
+                       "one, unpack it first");
+    }
+}
+
+static const struct capture_format *detect_zip(struct format_input *input, struct error *err)
+{
+    input->archive = archive_open(input->stream, err);
+    input->stream = NULL;
+    if (!input->archive)
+        return NULL;
+    const struct capture_format *format = format_find(CONTAINER_ZIP, input);
+    if (!format)
+        refuse_zip(input->archive, err);
+    return format;
+}
+
+static void refuse_text(struct stream *stream, struct error *err)
+{
+    enum { SHOWN_BYTES = 40, SEARCHED_BYTES = 256 << 10 };
+    const uint8_t *head;
+    /* Some tools put pages of settings, as text, before their binary data. */
+    const size_t count = stream_peek_ready(stream, SEARCHED_BYTES, &head);
+    if (sniff_is_foreign(head, MIN(count, SEARCHED_BYTES), err))
+        return;
+    char start[256] = {0};
+    memcpy(start, head, MIN(count, sizeof start - 1));
+    char *line = text_trim(start);
+    line[MIN(strcspn(line, "\r\n"), SHOWN_BYTES)] = '\0';
+    char *shown = text_printable(line);
+    error_set(err,
+              "this is text (\"%s\"), but neither a VCD nor a table of samples; name its format "
+              "with --format (--format raw reads any file as samples)",
+              shown);
+    free(shown);
+}
+
+static const struct capture_format *detect_text(struct format_input *input, struct error *err)
+{
+    input->stream = stream_as_text(input->stream);
+    const struct capture_format *format = format_find(CONTAINER_TEXT, input);
+    if (!format && stream_state(input->stream) == STREAM_FAILED)
+        *err = *stream_error(input->stream);
+    else if (!format)
+        refuse_text(input->stream, err);
+    return format;
+}
+
+static bool has_bytes(struct stream *stream, struct error *err)
+{
+    const uint8_t *head;
+    if (stream_peek(stream, 1, &head) > 0)
+        return true;
+    if (stream_state(stream) == STREAM_FAILED)
+        return FAIL(err, "%s", stream_error(stream)->text);
+    if (stream_state(stream) == STREAM_STOPPED)
+        return FAIL(err, "no data came before the run was ended");
+    if (stream_origin(stream).live)
+        return FAIL(err, "the input is empty: the program that feeds it wrote nothing");
+    return FAIL(err, "the file is empty");
+}
+
+static const struct capture_format *open_as_stated(struct format_input *input, struct error *err)
+{
+    const struct capture_format *format = format_find(CONTAINER_BINARY, input);
+    if (format)
+        return format;
+    if (format_find(CONTAINER_TEXT, input))
+        return detect_text(input, err);
+    if (format_find(CONTAINER_ZIP, input) && archive_sniff(input->stream))
+        return detect_zip(input, err);
+    error_set(err, "this is not what --format %s reads; leave the option out",
+              input->options->format);
+    return NULL;
+}
+
+static const struct capture_format *detect_by_content(struct format_input *input, struct error *err)
+{
+    if (archive_sniff(input->stream))
+        return detect_zip(input, err);
+    const struct capture_format *format = format_find(CONTAINER_BINARY, input);
+    if (format)
+        return format;
+    const uint8_t *head;
+    const size_t count = sniff_head(input->stream, &head);
+    if (sniff_is_foreign(head, count, err))
+        return NULL;
+    return sniff_is_text(head, count) ? detect_text(input, err) : &format_raw;
+}
+
+const struct capture_format *detect_format(struct format_input *input, struct error *err)
+{
+    const struct capture_options *options = input->options;
+    if (options->format && !format_named(options->format, err))
+        return NULL;
+    if (!input->stream) {
+        /* An address says what it is, whatever format a setup file states for captures. */
+        const struct capture_options unstated = {0};
+        const struct format_input address = {.source = input->source, .options = &unstated};
+        const struct capture_format *format = format_find(CONTAINER_ADDRESS, &address);
+        if (!format && is_folder(input->source))
+            format = format_find(CONTAINER_FOLDER, input);
+        if (format)
+            return format;
+        if (!(input->stream = stream_open(input->source, options, err)))
+            return NULL;
+    }
+    if (!has_bytes(input->stream, err))
+        return NULL;
+    return options->format ? open_as_stated(input, err) : detect_by_content(input, err);
+}
+
+static bool has_ending(const char *path, size_t length, const char *const *endings)
+{
+    for (; *endings; endings++) {
+        const size_t size = strlen(*endings);
+        if (length >= size && strncasecmp(path + length - size, *endings, size) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* Raw samples and plain tables carry no mark, so among strangers only their names tell them. */
+static bool has_capture_mark(const char *path)
+{
+    const struct capture_options options = {0};
+    struct error ignored;
+    struct format_input input = {.source = path, .options = &options};
+    const struct capture_format *format = detect_format(&input, &ignored);
+    bool marked = format && format != &format_raw;
+    if (marked && format->container == CONTAINER_TEXT) {
+        struct capture_info info = {0};
+        void *reader = format->open(&input, &info, &ignored);
+        marked = reader != NULL;
+        if (reader)
+            format->close(reader);
+    }
+    stream_close(input.stream);
+    archive_close(input.archive);
+    return marked;
+}
+
+bool capture_recognises(const char *path)
+{
+    static const char *const packed[] = {".zst", NULL};
+    static const char *const captures[] = {".sr",  ".vcd",   ".raw", ".bin",  ".csv",
+                                           ".tsv", ".sal",   ".dsl", ".pcap", ".pcapng",
+                                           ".ila", ".kvdat", NULL};
+    static const char *const others[] = {".ini", ".md",  ".json", ".xml", ".html",  ".u16", ".npy",
+                                         ".png", ".pgm", ".tar",  ".log", "README", NULL};
+    struct stat status;
+    const bool exists = stat(path, &status) == 0;
+    if (exists && S_ISDIR(status.st_mode)) {
+        const struct capture_options options = {0};
+        return format_find(CONTAINER_FOLDER, &(struct format_input){path, &options, NULL, NULL});
+    }
+    if (exists && !S_ISREG(status.st_mode))
+        return false;
+
+    size_t length = strlen(path);
+    const bool is_packed = has_ending(path, length, packed);
+    if (is_packed)
+        length -= strlen(packed[0]);
+    if (has_ending(path, length, others))
+        return false;
+    return is_packed || has_ending(path, length, captures) || (exists && has_capture_mark(path));
+}
