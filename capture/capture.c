@@ -28,7 +28,7 @@ static void complete_info(struct capture *capture)
     info->format = capture->format->name;
     if (capture->options.rate_hz > 0) {
         info->rate_hz = capture->options.rate_hz;
-        if (info->sample_bytes || info->tick_s == 0)
+        if (info->sample_bytes || (info->per_clock && info->tick_s == 0))
             info->tick_s = 1 / info->rate_hz;
     }
     if (!capture->input.stream)

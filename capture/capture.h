@@ -33,6 +33,7 @@ struct capture_signal {
     uint32_t width;
     uint32_t number;    /* what a number in --map means: the hardware channel, else the position */
     uint32_t low_index; /* the number that the file gives a vector's bit 0: 4 for d[15:4] */
+    bool width_guessed; /* the file gives numbers, but not how many lines made them */
 };
 
 struct capture_line {

@@ -29,3 +29,18 @@ libadcscope_a_SOURCES += \
   capture/stream_text.c \
   capture/stream_zstd.c \
   capture/vcd.c
+
+fuzz_support = tests/fuzz/fuzz.c tests/unit/packing.c tests/unit/replay.c
+unit_tests += \
+  $(fuzz_support) tests/fuzz/fuzz.h tests/unit/packing.h tests/unit/replay.h \
+  tests/fuzz/fuzz_sr.c \
+  tests/fuzz/fuzz_stream.c \
+  tests/fuzz/fuzz_zip.c \
+  tests/unit/test_fuzz.c
+
+# For tests/fuzz/run, which configures a build with clang and the sanitizers.
+.PHONY: fuzzer
+fuzzer: libadcscope.a
+	cd $(srcdir) && $(COMPILE) -I. -fsanitize=fuzzer -o $(abs_builddir)/fuzz-$(FUZZ_TARGET) \
+	  tests/fuzz/libfuzzer.c tests/fuzz/fuzz_$(FUZZ_TARGET).c $(fuzz_support) \
+	  $(abs_builddir)/libadcscope.a $(DEPS_LIBS) $(LIBS)
