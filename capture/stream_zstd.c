@@ -13,10 +13,14 @@
 /* 1 GiB, as `zstd --long=30` asks for. Only as much as the content fills is ever touched. */
 enum { ZSTD_WINDOW_LOG_LIMIT = 30 };
 
+/* zstd asks for a block together with the header of the next. */
+enum { BLOCK_HEADER_BYTES = 3 };
+
 struct unpacker {
     struct stream *packed;
     ZSTD_DCtx *zstd;
     size_t wanted; /* the input that completes the next block */
+    uint64_t produced;
     bool in_frame;
     bool holds_output;
 };
@@ -29,8 +33,8 @@ static void explain(const struct unpacker *unpacker, size_t result, struct error
                   "`zstd -dc --long=31`",
                   1 << (ZSTD_WINDOW_LOG_LIMIT - 20));
     else
-        error_set(err, "the zstd data is damaged after byte %ju: %s",
-                  (uintmax_t)stream_offset(unpacker->packed), ZSTD_getErrorName(result));
+        error_set(err, "the zstd data is damaged after %ju unpacked bytes: %s",
+                  (uintmax_t)unpacker->produced, ZSTD_getErrorName(result));
 }
 
 static void end(const struct unpacker *unpacker, enum stream_state *state, struct error *err)
@@ -65,6 +69,7 @@ static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream
             break;
         }
         ZSTD_inBuffer in = {input, unpacker->holds_output ? 0 : MIN(held, unpacker->wanted), 0};
+        const size_t before = out.pos;
         const size_t result = ZSTD_decompressStream(unpacker->zstd, &out, &in);
         if (ZSTD_isError(result)) {
             explain(unpacker, result, err);
@@ -73,7 +78,8 @@ static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream
         }
         stream_skip(packed, in.pos);
         unpacker->in_frame = result != 0;
-        unpacker->wanted = MAX(result, 1);
+        unpacker->produced += out.pos - before;
+        unpacker->wanted = result > BLOCK_HEADER_BYTES ? result - BLOCK_HEADER_BYTES : 1;
         unpacker->holds_output = result != 0 && out.pos == out.size;
     }
     return out.pos;

@@ -21,7 +21,7 @@ static void seed(struct fuzz_seeds *seeds)
 
 static void run(const uint8_t *bytes, size_t count)
 {
-    const struct capture_options options = {.format = "sr", .threads = 1 + count % 3};
+    const struct capture_options options = {.format = "sr", .threads = 1 + (unsigned)(count % 3)};
     fuzz_capture(bytes, count, &options);
 }
 
