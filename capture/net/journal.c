@@ -1,0 +1,84 @@
+/* Writes pcap records by hand: libpcap's dumper cannot tell the recorder where one ends. */
+#include "capture/net/journal.h"
+
+#include "base/mem.h"
+#include "capture/net/wire.h"
+#include "capture/record.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FILE_HEADER_BYTES = 24,
+    RECORD_HEADER_BYTES = 16,
+    LINKTYPE_RAW = 101, /* the one supported link type whose number differs in files */
+};
+
+/* A note is this, then a 4-byte kind and an 8-byte count, little-endian. */
+static const char note_magic[20] = "\0adcscope note 1";
+enum { NOTE_BYTES = sizeof note_magic + 12 };
+
+struct journal {
+    struct recorder *recorder;
+    uint8_t record[RECORD_HEADER_BYTES + SOURCE_SNAP_BYTES];
+};
+
+struct journal *journal_open(const char *path, int link_type, struct error *err)
+{
+    struct recorder *recorder = recorder_open(path, err);
+    if (!recorder)
+        return NULL;
+    uint8_t header[FILE_HEADER_BYTES] = {0};
+    wire_put(header, 4, false, 0xA1B23C4D); /* times in nanoseconds */
+    wire_put(header + 4, 2, false, PCAP_VERSION_MAJOR);
+    wire_put(header + 6, 2, false, PCAP_VERSION_MINOR);
+    wire_put(header + 16, 4, false, SOURCE_SNAP_BYTES);
+    wire_put(header + 20, 4, false, link_type == DLT_RAW ? LINKTYPE_RAW : (unsigned)link_type);
+    recorder_write(recorder, header, sizeof header, err); /* the next write reports a failure */
+
+    struct journal *journal = mem_zeroed(1, sizeof *journal);
+    journal->recorder = recorder;
+    return journal;
+}
+
+bool journal_write(struct journal *journal, const struct packet_event *event, struct error *err)
+{
+    if (event->kind == EVENT_IDLE || event->kind == EVENT_END)
+        return recorder_write(journal->recorder, NULL, 0, err);
+
+    uint8_t *body = journal->record + RECORD_HEADER_BYTES;
+    size_t captured = NOTE_BYTES, length = NOTE_BYTES;
+    if (event->kind == EVENT_FRAME) {
+        captured = MIN(event->frame.captured, SOURCE_SNAP_BYTES);
+        length = event->frame.length;
+        memcpy(body, event->frame.bytes, captured);
+    } else {
+        memcpy(body, note_magic, sizeof note_magic);
+        wire_put(body + sizeof note_magic, 4, false, event->kind);
+        wire_put(body + sizeof note_magic + 4, 8, false, event->count);
+    }
+    wire_put(journal->record, 4, false, (uint64_t)event->time_ns / 1000000000);
+    wire_put(journal->record + 4, 4, false, (uint64_t)event->time_ns % 1000000000);
+    wire_put(journal->record + 8, 4, false, captured);
+    wire_put(journal->record + 12, 4, false, length);
+    return recorder_write(journal->recorder, journal->record, RECORD_HEADER_BYTES + captured, err);
+}
+
+bool journal_close(struct journal *journal, struct error *err)
+{
+    const bool ok = recorder_close(journal->recorder, err);
+    free(journal);
+    return ok;
+}
+
+void journal_restore(struct packet_event *event)
+{
+    const struct slice *frame = &event->frame;
+    if (frame->captured != NOTE_BYTES || memcmp(frame->bytes, note_magic, sizeof note_magic) != 0)
+        return;
+    const uint64_t kind = wire_get(frame->bytes + sizeof note_magic, 4, false);
+    if (kind != EVENT_DROPS && kind != EVENT_BROKEN && kind != EVENT_TIMEOUT)
+        return;
+    event->kind = (enum event_kind)kind;
+    event->count = MIN(wire_get(frame->bytes + sizeof note_magic + 4, 8, false), UINT32_MAX);
+}
