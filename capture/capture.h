@@ -32,7 +32,8 @@ struct capture_signal {
     const char *name; /* UTF-8, with its scopes ("tb.dut.d"), without a vector's range */
     uint32_t width;
     uint32_t number;    /* what a number in --map means: the hardware channel, else the position */
-    uint32_t low_index; /* the number that the file gives a vector's bit 0: 4 for d[15:4] */
+    uint32_t low_index; /* the lowest number that the file gives a vector's bits: 4 for d[15:4] */
+    bool ascending; /* declared as d[4:15], so that `low_index` is the most significant line's */
     bool width_guessed; /* the file gives numbers, but not how many lines made them */
 };
 

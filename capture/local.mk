@@ -28,15 +28,29 @@ libadcscope_a_SOURCES += \
   capture/stream_layer.h \
   capture/stream_text.c \
   capture/stream_zstd.c \
-  capture/vcd.c
+  capture/vcd.c \
+  capture/vcd_changes.c \
+  capture/vcd_changes.h \
+  capture/vcd_codes.c \
+  capture/vcd_codes.h \
+  capture/vcd_header.c \
+  capture/vcd_header.h \
+  capture/vcd_lexer.c \
+  capture/vcd_lexer.h \
+  capture/vcd_scan.c \
+  capture/vcd_scan.h \
+  capture/vcd_signals.c \
+  capture/vcd_signals.h
 
 fuzz_support = tests/fuzz/fuzz.c tests/unit/packing.c tests/unit/replay.c
 unit_tests += \
   $(fuzz_support) tests/fuzz/fuzz.h tests/unit/packing.h tests/unit/replay.h \
   tests/fuzz/fuzz_sr.c \
   tests/fuzz/fuzz_stream.c \
+  tests/fuzz/fuzz_vcd.c \
   tests/fuzz/fuzz_zip.c \
-  tests/unit/test_fuzz.c
+  tests/unit/test_fuzz.c \
+  tests/unit/test_vcd.c
 
 # For tests/fuzz/run, which configures a build with clang and the sanitizers.
 .PHONY: fuzzer
