@@ -1,1 +1,5 @@
-libadcscope_a_SOURCES += analyze/analysis.h analyze/check.h analyze/histogram.h analyze/results.h
+libadcscope_a_SOURCES += \
+	analyze/analysis.h \
+	analyze/check.h \
+	analyze/histogram.h \
+	analyze/results.h

@@ -75,11 +75,14 @@ struct rows {
     pin_set active; /* the slow pins that were active before the first of `edges` */
     const struct chip_state *state;
     const struct port_word *write; /* ended just before this batch and is in `state`; or NULL */
-    /* The rows before this batch do not lead up to it; or NULL. The rows lost in a gap, where
-     * their number is known, come first, as undriven spans. */
+    /* The rows before this batch do not lead up to it; or NULL. Such a batch is empty. The rows
+     * lost in the gap, where their number is known, follow as undriven spans. */
     const struct capture_gap *gap;
 
     const struct row_times *times;
+    int64_t start_tick; /* stands in for the rows' ticks in a batch without any */
+    /* The write is the capture's first, and resets the chip: what came before was not set up. */
+    bool powers_on;
 };
 
 /* The tick of a row's clock edge. Costs a search, so call it for findings, not for every row. */

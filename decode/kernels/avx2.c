@@ -1,0 +1,197 @@
+/* Kernels for AVX2. */
+#include "decode/kernels/kernels.h"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+
+#define MASK_VECTOR_BYTES 32
+#define MASK_TARGET TARGET_AVX2
+#include "decode/kernels/edges.h"
+
+enum { ITEMS = 16 };
+
+TARGET_AVX2 static inline __m256i load(const void *at)
+{
+    return _mm256_loadu_si256(at);
+}
+
+TARGET_AVX2 static inline void store(void *at, __m256i value)
+{
+    _mm256_storeu_si256(at, value);
+}
+
+TARGET_AVX2 static inline __m256i spread(unsigned value)
+{
+    return _mm256_set1_epi16((short)value);
+}
+
+TARGET_AVX2 static inline __m256i load_halves(const uint8_t *low, const uint8_t *high)
+{
+    return _mm256_loadu2_m128i((const __m128i *)high, (const __m128i *)low);
+}
+
+/* Eight samples fill each half of the result. They span `sample_bytes` / 2 loads of 16 bytes,
+ * and each load's shuffle fills its own part. */
+TARGET_AVX2 static inline void split_loads(const uint8_t *samples, size_t count, size_t size,
+                                           const __m256i *orders, size_t loads, uint16_t *plane)
+{
+    for (size_t i = 0; i < count; i += ITEMS, samples += ITEMS * size) {
+        __m256i picked = _mm256_setzero_si256();
+        for (size_t part = 0; part < loads; part++) {
+            const __m256i bytes = load_halves(samples + 16 * part, samples + 8 * size + 16 * part);
+            picked = _mm256_or_si256(picked, _mm256_shuffle_epi8(bytes, orders[part]));
+        }
+        store(plane + i, picked);
+    }
+}
+
+TARGET_AVX2 static void split(const uint8_t *samples, size_t groups, unsigned sample_bytes,
+                              unsigned low_byte, unsigned high_byte, uint16_t *plane)
+{
+    __m256i orders[4];
+    for (unsigned part = 0; part < 4; part++) {
+        uint8_t picks[16];
+        for (unsigned i = 0; i < 16; i++) {
+            const unsigned byte = i / 2 * sample_bytes + (i % 2 ? high_byte : low_byte);
+            picks[i] = byte / 16 == part ? byte % 16 : 0x80;
+        }
+        orders[part] = load_halves(picks, picks);
+    }
+    if (sample_bytes <= 4)
+        split_loads(samples, groups * GROUP_SAMPLES, sample_bytes, orders, 2, plane);
+    else
+        split_loads(samples, groups * GROUP_SAMPLES, sample_bytes, orders, 4, plane);
+}
+
+/* The sign bits of 32 items, in order. */
+TARGET_AVX2 static inline uint64_t signs(__m256i first, __m256i second)
+{
+    const __m256i packed = _mm256_permute4x64_epi64(_mm256_packs_epi16(first, second), 0xD8);
+    return (uint32_t)_mm256_movemask_epi8(packed);
+}
+
+TARGET_AVX2 static inline uint64_t line_of(const uint16_t *plane, __m256i to_sign)
+{
+    return signs(_mm256_mullo_epi16(load(plane), to_sign),
+                 _mm256_mullo_epi16(load(plane + ITEMS), to_sign));
+}
+
+TARGET_AVX2 static void levels(const uint16_t *plane, size_t groups, unsigned line, uint64_t flip,
+                               uint64_t *mask)
+{
+    const __m256i to_sign = spread(0x8000u >> line);
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES)
+        mask[g] = (line_of(plane, to_sign) | line_of(plane + 2 * ITEMS, to_sign) << 32) ^ flip;
+}
+
+TARGET_AVX2 static inline __m256i steady(const uint16_t *plane, __m256i lines)
+{
+    const __m256i changed = _mm256_and_si256(_mm256_xor_si256(load(plane), load(plane - 1)), lines);
+    return _mm256_cmpeq_epi16(changed, _mm256_setzero_si256());
+}
+
+TARGET_AVX2 static void moves(const uint16_t *plane, size_t groups, uint16_t lines, uint64_t *mask)
+{
+    const __m256i watched = spread(lines);
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES)
+        mask[g] =
+            ~(signs(steady(plane, watched), steady(plane + ITEMS, watched)) |
+              signs(steady(plane + 2 * ITEMS, watched), steady(plane + 3 * ITEMS, watched)) << 32);
+}
+
+TARGET_AVX2 static void take_all(const uint16_t *plane, size_t count, struct word_shape shape,
+                                 uint16_t *words)
+{
+    const __m128i shift = _mm_cvtsi32_si128((int)shape.shift);
+    for (size_t i = 0; i < count; i += ITEMS) {
+        const __m256i lines =
+            _mm256_and_si256(_mm256_srl_epi16(load(plane + i), shift), spread(shape.lines));
+        store(words + i, _mm256_xor_si256(lines, spread(shape.flip)));
+    }
+}
+
+/* Packs first and shapes afterwards, since there are several times fewer words than samples. */
+TARGET_AVX2 static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
+                             struct word_shape shape, uint16_t *words, uint32_t *before)
+{
+    size_t count = 0;
+    for (size_t g = 0; g < groups; g++) {
+        before[g] = (uint32_t)count;
+        const uint8_t *bytes = (const uint8_t *)&mask[g];
+#pragma GCC unroll 8
+        for (int part = 0; part < 8; part++, plane += 8) {
+            const unsigned bits = bytes[part];
+            const __m128i order = _mm_loadu_si128((const __m128i *)kernels_pack_order[bits]);
+            _mm_storeu_si128((__m128i *)(words + count),
+                             _mm_shuffle_epi8(_mm_loadu_si128((const __m128i *)plane), order));
+            count += (size_t)_mm_popcnt_u32(bits);
+        }
+    }
+    before[groups] = (uint32_t)count;
+    take_all(words, count, shape, words);
+}
+
+TARGET_AVX2 static inline __m256i undo(const uint16_t *words, struct coding coding)
+{
+    __m256i value = _mm256_xor_si256(load(words), spread(coding.flip));
+    if (coding.gray) {
+        value = _mm256_xor_si256(value, _mm256_srli_epi16(value, 1));
+        value = _mm256_xor_si256(value, _mm256_srli_epi16(value, 2));
+        value = _mm256_xor_si256(value, _mm256_srli_epi16(value, 4));
+        value = _mm256_xor_si256(value, _mm256_srli_epi16(value, 8));
+    }
+    return value;
+}
+
+TARGET_AVX2 static void plain(const uint16_t *words, size_t count, struct coding coding,
+                              uint16_t *codes)
+{
+    for (size_t i = 0; i < count; i += ITEMS)
+        store(codes + i, undo(words + i, coding));
+}
+
+/* A 32-bit item holds one row of each lane, so the running sums move by 32-bit items. */
+TARGET_AVX2 static void differential(const uint16_t *words, size_t count, struct coding coding,
+                                     uint16_t *codes)
+{
+    const __m256i last = _mm256_set1_epi32(7);
+    __m256i lanes = _mm256_unpacklo_epi16(spread(codes[-2]), spread(codes[-1]));
+    for (size_t i = 0; i < count; i += ITEMS) {
+        __m256i sums = undo(words + i, coding);
+        sums = _mm256_add_epi16(sums, _mm256_slli_si256(sums, 4));
+        sums = _mm256_add_epi16(sums, _mm256_slli_si256(sums, 8));
+        const __m256i ends = _mm256_shuffle_epi32(sums, 0xFF);
+        sums = _mm256_add_epi16(sums, _mm256_permute2x128_si256(ends, ends, 0x08));
+        store(codes + i, _mm256_and_si256(_mm256_add_epi16(sums, lanes), spread(coding.lines)));
+        lanes = _mm256_add_epi16(lanes, _mm256_permutevar8x32_epi32(sums, last));
+    }
+}
+
+TARGET_AVX2 static size_t find_other(const uint16_t *codes, size_t count, uint16_t value)
+{
+    for (size_t i = 0; i < count; i += ITEMS) {
+        const uint32_t others =
+            ~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi16(load(codes + i), spread(value)));
+        if (others)
+            return i + _tzcnt_u32(others) / 2 < count ? i + _tzcnt_u32(others) / 2 : count;
+    }
+    return count;
+}
+
+TARGET_AVX2 static size_t find_marked(const uint64_t *mask, size_t groups)
+{
+    for (size_t g = 0; g < groups; g += 4) {
+        const __m256i empty = _mm256_cmpeq_epi64(load(mask + g), _mm256_setzero_si256());
+        const uint32_t marked = ~(uint32_t)_mm256_movemask_epi8(empty);
+        if (marked)
+            return g + _tzcnt_u32(marked) / 8 < groups ? g + _tzcnt_u32(marked) / 8 : groups;
+    }
+    return groups;
+}
+
+void kernels_upgrade_avx2(struct kernels *kernels)
+{
+    *kernels = (struct kernels){split,    levels, moves,        edges,      take,
+                                take_all, plain,  differential, find_other, find_marked};
+}
+#endif

@@ -1,0 +1,159 @@
+/* Kernels for AVX-512 with VBMI2: Ice Lake, Zen 4 and later. */
+#include "decode/kernels/kernels.h"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+
+#define MASK_VECTOR_BYTES 64
+#define MASK_TARGET TARGET_AVX512
+#include "decode/kernels/edges.h"
+
+enum { ITEMS = 32 };
+
+TARGET_AVX512 static inline __m512i load(const void *at)
+{
+    return _mm512_loadu_si512(at);
+}
+
+TARGET_AVX512 static inline __m512i spread(unsigned value)
+{
+    return _mm512_set1_epi16((short)value);
+}
+
+TARGET_AVX512 static inline void store_mask(uint64_t *mask, __mmask32 first, __mmask32 second)
+{
+    *mask = _cvtmask64_u64(_mm512_kunpackd(second, first));
+}
+
+TARGET_AVX512 static void split(const uint8_t *samples, size_t groups, unsigned sample_bytes,
+                                unsigned low_byte, unsigned high_byte, uint16_t *plane)
+{
+    /* Two vectors hold 32 samples of up to four bytes, or 16 wider ones. */
+    const size_t step = sample_bytes <= 4 ? ITEMS : ITEMS / 2;
+    uint8_t picks[64];
+    for (unsigned i = 0; i < 64; i++)
+        picks[i] = (uint8_t)(i / 2 * sample_bytes + (i % 2 ? high_byte : low_byte));
+    const __m512i order = load(picks);
+    for (size_t i = 0; i < groups * GROUP_SAMPLES; i += step, samples += step * sample_bytes)
+        _mm512_storeu_si512(plane + i,
+                            _mm512_permutex2var_epi8(load(samples), order, load(samples + 64)));
+}
+
+TARGET_AVX512 static void levels(const uint16_t *plane, size_t groups, unsigned line, uint64_t flip,
+                                 uint64_t *mask)
+{
+    const __m512i bit = spread(1u << line);
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES) {
+        store_mask(&mask[g], _mm512_test_epi16_mask(load(plane), bit),
+                   _mm512_test_epi16_mask(load(plane + ITEMS), bit));
+        mask[g] ^= flip;
+    }
+}
+
+TARGET_AVX512 static inline __mmask32 moved(const uint16_t *plane, __m512i lines)
+{
+    return _mm512_test_epi16_mask(_mm512_xor_si512(load(plane), load(plane - 1)), lines);
+}
+
+TARGET_AVX512 static void moves(const uint16_t *plane, size_t groups, uint16_t lines,
+                                uint64_t *mask)
+{
+    const __m512i watched = spread(lines);
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES)
+        store_mask(&mask[g], moved(plane, watched), moved(plane + ITEMS, watched));
+}
+
+TARGET_AVX512 static inline __m512i to_words(__m512i samples, struct word_shape shape)
+{
+    const __m512i shifted = _mm512_srlv_epi16(samples, spread(shape.shift));
+    return _mm512_xor_si512(_mm512_and_si512(shifted, spread(shape.lines)), spread(shape.flip));
+}
+
+TARGET_AVX512 static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
+                               struct word_shape shape, uint16_t *words, uint32_t *before)
+{
+    size_t count = 0;
+    for (size_t g = 0; g < groups; g++) {
+        before[g] = (uint32_t)count;
+        uint64_t bits = mask[g];
+        for (int half = 0; half < 2; half++, plane += ITEMS, bits >>= ITEMS) {
+            /* Compressing into a register, then storing, is far faster on AMD than to memory. */
+            const __m512i all = to_words(load(plane), shape);
+            _mm512_storeu_si512(words + count,
+                                _mm512_mask_compress_epi16(all, (__mmask32)bits, all));
+            count += (size_t)_mm_popcnt_u32((uint32_t)bits);
+        }
+    }
+    before[groups] = (uint32_t)count;
+}
+
+TARGET_AVX512 static void take_all(const uint16_t *plane, size_t count, struct word_shape shape,
+                                   uint16_t *words)
+{
+    for (size_t i = 0; i < count; i += ITEMS)
+        _mm512_storeu_si512(words + i, to_words(load(plane + i), shape));
+}
+
+TARGET_AVX512 static inline __m512i undo(const uint16_t *words, struct coding coding)
+{
+    __m512i value = _mm512_xor_si512(load(words), spread(coding.flip));
+    if (coding.gray) {
+        value = _mm512_xor_si512(value, _mm512_srli_epi16(value, 1));
+        value = _mm512_xor_si512(value, _mm512_srli_epi16(value, 2));
+        value = _mm512_xor_si512(value, _mm512_srli_epi16(value, 4));
+        value = _mm512_xor_si512(value, _mm512_srli_epi16(value, 8));
+    }
+    return value;
+}
+
+TARGET_AVX512 static void plain(const uint16_t *words, size_t count, struct coding coding,
+                                uint16_t *codes)
+{
+    for (size_t i = 0; i < count; i += ITEMS)
+        _mm512_storeu_si512(codes + i, undo(words + i, coding));
+}
+
+/* A 32-bit item holds one row of each lane, so the running sums move by 32-bit items. */
+TARGET_AVX512 static void differential(const uint16_t *words, size_t count, struct coding coding,
+                                       uint16_t *codes)
+{
+    const __m512i zero = _mm512_setzero_si512(), last = _mm512_set1_epi32(15);
+    __m512i lanes = _mm512_unpacklo_epi16(spread(codes[-2]), spread(codes[-1]));
+    for (size_t i = 0; i < count; i += ITEMS) {
+        __m512i sums = undo(words + i, coding);
+        sums = _mm512_add_epi16(sums, _mm512_alignr_epi32(sums, zero, 15));
+        sums = _mm512_add_epi16(sums, _mm512_alignr_epi32(sums, zero, 14));
+        sums = _mm512_add_epi16(sums, _mm512_alignr_epi32(sums, zero, 12));
+        sums = _mm512_add_epi16(sums, _mm512_alignr_epi32(sums, zero, 8));
+        _mm512_storeu_si512(codes + i,
+                            _mm512_and_si512(_mm512_add_epi16(sums, lanes), spread(coding.lines)));
+        lanes = _mm512_add_epi16(lanes, _mm512_permutexvar_epi32(last, sums));
+    }
+}
+
+TARGET_AVX512 static size_t find_other(const uint16_t *codes, size_t count, uint16_t value)
+{
+    for (size_t i = 0; i < count; i += ITEMS) {
+        const uint32_t others = _mm512_cmpneq_epi16_mask(load(codes + i), spread(value));
+        if (others)
+            return i + _tzcnt_u32(others) < count ? i + _tzcnt_u32(others) : count;
+    }
+    return count;
+}
+
+TARGET_AVX512 static size_t find_marked(const uint64_t *mask, size_t groups)
+{
+    for (size_t g = 0; g < groups; g += 8) {
+        const uint32_t marked = _mm512_test_epi64_mask(load(mask + g), load(mask + g));
+        if (marked)
+            return g + _tzcnt_u32(marked) < groups ? g + _tzcnt_u32(marked) : groups;
+    }
+    return groups;
+}
+
+void kernels_upgrade_avx512(struct kernels *kernels)
+{
+    *kernels = (struct kernels){split,    levels, moves,        edges,      take,
+                                take_all, plain,  differential, find_other, find_marked};
+}
+#endif
