@@ -1,3 +1,117 @@
+/* The test-pattern check: in test mode every word on the pins is the chip's pattern. */
 #include "analyze/check.h"
+#include "base/text.h"
+#include "base/units.h"
 
-const struct check check_test_pattern = {.id = "test-pattern"};
+struct test_pattern {
+    uint64_t rows, wrong;
+    uint16_t lines;       /* that were ever wrong */
+    uint16_t first_wrong; /* the word, and what it should have been */
+    uint16_t expected;
+    struct place first;
+    bool guessed; /* nobody has said which inversion is on, so the first word chose it */
+    enum inversion guess;
+};
+
+static uint16_t pattern(const struct chip *chip, enum inversion inversion)
+{
+    return (uint16_t)chip->test_word ^ inversion_mask(inversion, chip->bits);
+}
+
+/* Only an exact match counts: a near one would hide a fault of the top line behind MINV. */
+static enum inversion inversion_of(struct test_pattern *test, const struct chip *chip,
+                                   const struct chip_state *state, uint16_t word)
+{
+    if (state->from[SETTING_INVERT] != ORIGIN_DEFAULT || !chip->has_inversion)
+        return (enum inversion)state->value[SETTING_INVERT];
+    for (enum inversion inversion = 0; inversion < INVERT_COUNT && !test->guessed; inversion++)
+        if (word == pattern(chip, inversion))
+            test->guess = inversion;
+    test->guessed = true;
+    return test->guess;
+}
+
+static void see_span(struct test_pattern *test, const struct bus *bus, const struct rows *rows,
+                     const struct span *span)
+{
+    const uint16_t *words = rows->words + span->first;
+    const uint16_t expected =
+        pattern(&bus->chip, inversion_of(test, &bus->chip, rows->state, words[0]));
+    uint32_t wrong = 0;
+    uint16_t lines = 0;
+    for (uint32_t i = 0; i < span->count; i++) {
+        wrong += words[i] != expected;
+        lines |= words[i] ^ expected;
+    }
+    if (test->wrong == 0)
+        test->expected = expected;
+    if (test->wrong == 0 && wrong) {
+        uint32_t at = 0;
+        while (words[at] == expected)
+            at++;
+        test->first_wrong = words[at];
+        test->first = place_in_rows(bus, rows, span->first + at);
+    }
+    test->rows += span->count;
+    test->wrong += wrong;
+    test->lines |= lines;
+}
+
+static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
+{
+    if (!rows->state->value[SETTING_TEST])
+        return;
+    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++)
+        if (span->region == REGION_TEST && span->driven && span->count)
+            see_span(state, context->bus, rows, span);
+}
+
+static void report_wrong(const struct test_pattern *test, unsigned bits,
+                         struct check_result *result)
+{
+    char lines[96] = "";
+    for (unsigned line = 0; line < bits; line++)
+        if (test->lines >> line & 1)
+            text_append(lines, sizeof lines, "%sD%u", lines[0] ? " " : "", line);
+    /* Most lines wrong is no wiring fault: the chip is sending something else. */
+    const bool few = (unsigned)__builtin_popcount(test->lines) <= bits / 3;
+    result->measured = value_number(test->first_wrong);
+    result->first = test->first;
+    result->count = test->wrong;
+    result->lines = few ? test->lines : 0;
+    check_say(result, STATUS_FAIL, "0x%03X where 0x%03X is due, in %s of %s rows; %s differ%s: %s",
+              test->first_wrong, test->expected, units_count(test->wrong).text,
+              units_count(test->rows).text, lines, test->lines & (test->lines - 1) ? "" : "s",
+              few ? "look for a stuck, bridged or swapped line"
+                  : "the chip may not be in test mode, or the bus is reversed or shifted");
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    (void)results;
+    const struct test_pattern *test = state;
+    const struct chip *chip = &context->bus->chip;
+    if (chip->test_word == CHIP_UNSTATED) {
+        check_say(result, STATUS_SKIP, "give --test-word if the converter has a test mode");
+        return;
+    }
+    if (test->rows == 0) {
+        check_say(result, STATUS_SKIP, "capture test mode with its write, or --test-pattern");
+        return;
+    }
+    result->measured = result->expected = value_number(test->expected);
+    if (test->wrong)
+        report_wrong(test, chip->bits, result);
+    else if (test->guess != INVERT_NONE)
+        check_say(result, STATUS_PASS, "0x%03X, the pattern under --invert %s", test->expected,
+                  inversion_names[test->guess]);
+    else
+        check_say(result, STATUS_PASS, "0x%03X in all %s rows", test->expected,
+                  units_count(test->rows).text);
+}
+
+const struct check check_test_pattern = {.id = "test-pattern",
+                                         .state_bytes = sizeof(struct test_pattern),
+                                         .rows = see_rows,
+                                         .judge = judge};

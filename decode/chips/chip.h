@@ -89,6 +89,8 @@ struct cds_limit {
 struct chip_cds {
     struct cds_limit limits[CDS_INTERVAL_COUNT];
     double max_hz;
+    bool invertible;        /* by a register bit, so either way up may be right */
+    bool inverts_with_pblk; /* the same bit turns PBLK over */
 };
 
 struct chip_obp {

@@ -127,6 +127,7 @@ const struct chip chip_hd49323 = {
             [CDS_CLOCK_TO_BLACK] = {.min = {NS(25)}},
             [CDS_SIGNAL_TO_CLOCK] = {.min = {NS(0)}},
         },
+    .cds.invertible = true, /* Table 8 */
     /* The timing specifications under Table 8, and note 12 of "Notice for Use". */
     .port = {.kind = PORT_SELECT_LOW,
              .bits = 16,

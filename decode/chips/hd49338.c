@@ -169,6 +169,8 @@ const struct chip chip_hd49338 = {
             [CDS_BLACK_TO_SIGNAL] = {{PERIODS(0.5 * 0.9 * 0.85)}, {PERIODS(0.5)}, false},
             [CDS_SIGNAL_TO_CLOCK] = {{NS(1)}, {NS(9)}, true},
         },
+    .cds.invertible = true, /* Table 10 */
+    .cds.inverts_with_pblk = true,
     .obp = {.longer_than_clocks = 2, .clearance_ns = 5}, /* Figures 4 and 11 */
     /* Figure 8 and note 11 of "Notice for Use". */
     .port = {.kind = PORT_SELECT_LOW,
