@@ -10,3 +10,5 @@ libadcscope_a_SOURCES += \
 	analyze/obp_clearance.c analyze/obp_clearance.h analyze/obp_timing.c \
 	analyze/port_timing.c analyze/port_timing.h analyze/power_on.c analyze/serial.c \
 	analyze/test_pattern.c
+
+unit_tests += tests/unit/test_chips.c tests/unit/test_port.c
