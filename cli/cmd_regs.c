@@ -80,7 +80,7 @@ static void list_block(struct regs_report *report, struct pin_reader *pins,
             struct port_word word;
             if (port_feed(port, &report->chip->port, change->tick, change->high, change->unknown,
                           &word))
-                regs_report_write(report, &word, true);
+                regs_report_write(report, &word);
         }
     }
 }
@@ -143,7 +143,7 @@ static bool list(struct regs_report *report, const struct chip_options *options,
         if (path)
             registers_store(spec, &report->file, word.word, &write);
         else
-            regs_report_write(report, &word, false);
+            regs_report_write(report, &word);
     }
     const bool ok = !path || list_capture(report, source, path, err);
     regs_report_end(report, ok ? NULL : err);

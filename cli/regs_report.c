@@ -74,7 +74,7 @@ static void describe_field(const struct register_field *field, char *text, size_
     static const struct {
         const char *suffix, *unit;
     } units[] = {{"_db", " dB"}, {"_lsb", " LSB"}, {"_mhz", " MHz"},
-                 {"_mv", " mV"}, {"_times", "x"},  {"_lines", " lines"}};
+                 {"_mv", " mV"}, {"_times", "x"},  {"_lines", " line"}};
     if (field->kind == FIELD_UNKNOWN || (field->kind == FIELD_FLAG && field->number == 0))
         return;
     size_t length = strlen(field->key);
@@ -91,7 +91,8 @@ static void describe_field(const struct register_field *field, char *text, size_
     if (field->kind == FIELD_TEXT)
         text_append(text, text_bytes, " %s", field->text);
     else if (field->kind == FIELD_NUMBER)
-        text_append(text, text_bytes, " %g%s", round(field->number * 100) / 100, unit);
+        text_append(text, text_bytes, " %g%s%s", round(field->number * 100) / 100, unit,
+                    strcmp(unit, " line") == 0 ? units_plural((uint64_t)field->number) : "");
 }
 
 /* Goes on from FIELDS_COLUMN, and ends the line. */
@@ -112,13 +113,13 @@ static void print_fields(FILE *out, const struct register_write *write)
     fputc('\n', out);
 }
 
-static void print_entry(const struct regs_report *report, const struct entry *entry, bool seen)
+static void print_entry(const struct regs_report *report, const struct entry *entry)
 {
     const struct port_spec *spec = &report->chip->port;
     char when[32] = "", word[16], address[16] = "";
     if (isfinite(entry->time_s))
         snprintf(when, sizeof when, "%.6f ms", entry->time_s * 1e3);
-    else if (seen)
+    else if (report->from_capture)
         snprintf(when, sizeof when, "#%" PRId64, entry->word->tick);
     snprintf(word, sizeof word, "0x%0*X", (int)(spec->bits + 3) / 4, entry->word->word);
     if (entry->word->taken && spec->registers)
@@ -140,21 +141,22 @@ static void print_entry(const struct regs_report *report, const struct entry *en
 
 void regs_report_begin(struct regs_report *report, const char *source)
 {
+    report->from_capture = source != NULL;
     if (report->json) {
         put_json(report->json, "{\n \"schema\": 1,\n \"source\": ", text_or_null(source));
         put_json(report->json, ",\n \"chip\": ", json_string(report->chip->name));
         fputs(",\n \"writes\": [", report->json);
     }
     if (report->text)
-        fprintf(report->text, "%14s  %-6s%s\n", source ? "time" : "", "word",
-                report->chip->port.registers ? " reg  fields" : "");
+        fprintf(report->text, "%14s  word%s\n", source ? "time" : "",
+                report->chip->port.registers ? "   reg  fields" : "");
 }
 
-void regs_report_write(struct regs_report *report, const struct port_word *word, bool seen)
+void regs_report_write(struct regs_report *report, const struct port_word *word)
 {
     const struct timebase *time = &report->time;
     struct entry entry = {.word = word, .time_s = NAN};
-    if (seen && time->tick_s > 0) {
+    if (time->tick_s > 0) {
         entry.time_s = time->origin_s + (double)word->tick * time->tick_s;
         entry.timing = port_timing_judge(report->chip, time, word);
     }
@@ -167,7 +169,7 @@ void regs_report_write(struct regs_report *report, const struct port_word *word,
     if (report->json)
         put_entry_json(report, &entry);
     if (report->text)
-        print_entry(report, &entry, seen);
+        print_entry(report, &entry);
     report->writes++;
     report->invalid += entry.problem[0] != '\0';
 }
@@ -179,7 +181,8 @@ static void print_state(const struct regs_report *report)
             units_count(report->writes).text, units_plural(report->writes),
             units_count(report->invalid).text);
     const char *heading = "final state";
-    for (size_t i = 0; spec->registers && i < spec->registers->sample_count; i++) {
+    for (size_t i = 0; report->from_capture && spec->registers && i < spec->registers->sample_count;
+         i++) {
         struct register_write write;
         registers_read_back(spec, &report->file, i, &write);
         if (!report->file.written[write.address])

@@ -11,6 +11,7 @@ struct regs_report {
     FILE *text, *json; /* either may be NULL */
     const struct chip *chip;
     struct timebase time;
+    bool from_capture;
     struct register_file file;
     uint64_t writes, invalid;
 };
@@ -18,8 +19,7 @@ struct regs_report {
 /* `source` is NULL where the words come from the command line. */
 void regs_report_begin(struct regs_report *report, const char *source);
 
-/* `seen` tells a transfer on the pins from a word that was typed. */
-void regs_report_write(struct regs_report *report, const struct port_word *word, bool seen);
+void regs_report_write(struct regs_report *report, const struct port_word *word);
 
 /* `err` is NULL if the whole capture could be read. */
 void regs_report_end(struct regs_report *report, const struct error *err);
