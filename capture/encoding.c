@@ -58,7 +58,7 @@ static long score(struct encoding encoding, const uint8_t *bytes, size_t count)
     long total = 0;
     uint32_t character;
     for (size_t size; (size = encoding_next(encoding, bytes, count, &character));) {
-        total += encoding_is_control(character) ? -8 : character < 0x80;
+        total += encoding_is_control(character) && character != '\033' ? -8 : character < 0x80;
         bytes += size;
         count -= size;
     }

@@ -50,6 +50,9 @@ unit_tests += \
   tests/fuzz/fuzz_vcd.c \
   tests/fuzz/fuzz_zip.c \
   tests/unit/test_fuzz.c \
+  tests/unit/test_sniff.c \
+  tests/unit/test_sr.c \
+  tests/unit/test_stream.c \
   tests/unit/test_vcd.c
 
 # For tests/fuzz/run, which configures a build with clang and the sanitizers.

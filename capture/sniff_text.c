@@ -11,24 +11,28 @@
 enum {
     MARK_BYTES = 16,      /* enough to show any binary format's mark */
     EVIDENCE_CHARS = 128, /* fewer say little about lines and steps */
-    SAMPLE_BYTES_MAX = 8,
-    TEXT_STEP_MIN = 16, /* the mean step between characters of prose or base64 is over 20 */
     LINE_CHARS_USUAL = 500,
+    TEXT_STEP_MIN = 16, /* the mean step between characters of prose or base64 is over 20 */
+    SAMPLE_BYTES_MAX = 8,
 };
 
 struct census {
     uint32_t chars[SNIFF_HEAD_BYTES];
     size_t count;
-    size_t controls, ascii, digits;
-    size_t separators;   /* lone spaces, tabs, commas and semicolons */
-    size_t breaks;       /* CR and LF */
-    size_t close_breaks; /* those with the same break two characters before */
+    bool unmarked_wide; /* UTF-16 or UTF-32 by its zeros alone, as 12-bit words would seem */
+    size_t controls, ascii, digits, ones;
+    size_t rare;                /* punctuation that prose and data seldom use */
+    size_t separators;          /* lone spaces, tabs, commas and semicolons */
+    size_t breaks;              /* CR and LF */
+    size_t commands;            /* "$end", as a VCD has even if it is one line */
+    size_t blanks[2], zeros[2]; /* white space and '0', at even and at odd places */
 };
 
-static void take_census(struct census *census, const uint8_t *head, size_t count)
+static void decode(struct census *census, const uint8_t *head, size_t count)
 {
     const struct encoding encoding = encoding_guess(head, count);
     uint32_t *chars = census->chars;
+    census->unmarked_wide = encoding.unit_bytes > 1 && encoding.mark_bytes == 0;
     for (size_t at = encoding.mark_bytes, size; at < count; at += size, census->count++)
         if (!(size = encoding_next(encoding, head + at, count - at, &chars[census->count])))
             break;
@@ -39,42 +43,52 @@ static void take_census(struct census *census, const uint8_t *head, size_t count
         end--;
     if (end >= EVIDENCE_CHARS || end + 1 == census->count)
         census->count = end;
+}
 
+static bool is_one_of(uint32_t c, const char *set)
+{
+    return c > 0 && c < 0x80 && strchr(set, (int)c);
+}
+
+static void take_census(struct census *census, const uint8_t *head, size_t count)
+{
+    decode(census, head, count);
+    const uint32_t *chars = census->chars;
     for (size_t i = 0; i < census->count; i++) {
-        const uint32_t c = chars[i];
-        const bool colours = c == 0x1B && i + 1 < census->count && chars[i + 1] == '[';
-        const bool is_break = c == '\n' || c == '\r';
-        census->controls += encoding_is_control(c) && !colours;
+        const uint32_t c = chars[i], next = i + 1 < census->count ? chars[i + 1] : 0;
+        census->controls += encoding_is_control(c) && !(c == '\033' && next == '[');
         census->ascii += c < 0x80;
         census->digits += c >= '0' && c <= '9';
-        census->separators +=
-            (c == ' ' || c == '\t' || c == ',' || c == ';') && (i == 0 || chars[i - 1] != c);
-        census->breaks += is_break;
-        census->close_breaks += is_break && i >= 2 && chars[i - 2] == c;
+        census->ones += c == '1';
+        census->rare += is_one_of(c, "!#$%&*+@\\^`|~");
+        census->separators += is_one_of(c, " \t,;") && next != c;
+        census->breaks += c == '\n' || c == '\r';
+        census->commands += c == '$' && i + 3 < census->count && next == 'e' &&
+                            chars[i + 2] == 'n' && chars[i + 3] == 'd';
+        census->blanks[i % 2] += is_one_of(c, " \t\r\n");
+        census->zeros[i % 2] += c == '0';
     }
 }
 
-/* The mean distance between a character and its like in the sample before, at the best size. */
-static size_t least_step(const struct census *census)
+static bool makes_up(const struct census *census, size_t part, unsigned percent)
 {
-    size_t least = SIZE_MAX;
-    for (size_t stride = 1; stride <= SAMPLE_BYTES_MAX && stride < census->count; stride++) {
-        size_t sum = 0;
-        for (size_t i = stride; i < census->count; i++)
-            sum += (size_t)labs((long)census->chars[i] - (long)census->chars[i - stride]);
-        least = MIN(least, sum / (census->count - stride));
-    }
-    return least;
+    return part * 100 >= census->count * percent;
 }
 
-static bool is_bit_list(const struct census *census)
+/* Taken as samples of some size, does it often repeat itself, or move in small steps? */
+static bool is_smooth(const struct census *census)
 {
-    size_t zeros = 0, ones = 0;
-    for (size_t i = 0; i < census->count; i++) {
-        zeros += census->chars[i] == '0';
-        ones += census->chars[i] == '1';
+    for (size_t stride = 1; stride <= SAMPLE_BYTES_MAX; stride++) {
+        size_t repeats = 0, steps = 0;
+        for (size_t i = stride; i < census->count; i++) {
+            const long step = (long)census->chars[i] - (long)census->chars[i - stride];
+            repeats += step == 0;
+            steps += (size_t)labs(step);
+        }
+        if (makes_up(census, repeats, 20) || steps < TEXT_STEP_MIN * census->count)
+            return true;
     }
-    return zeros > 0 && ones > 0 && (zeros + ones + census->breaks) * 100 >= census->count * 97;
+    return false;
 }
 
 static bool is_one_word_repeated(const struct census *census)
@@ -83,25 +97,46 @@ static bool is_one_word_repeated(const struct census *census)
            memcmp(census->chars, census->chars + 2, (census->count - 2) * sizeof(uint32_t)) == 0;
 }
 
+/* Where a byte of the bus word rests at 0x0A or 0x0D, every other character is white space. Only
+ * a list of bits looks the same. */
+static bool lines_are_real(const struct census *census)
+{
+    const size_t zeros = census->zeros[0] + census->zeros[1];
+    if (zeros > 0 && census->ones > 0 && makes_up(census, zeros + census->ones, 40))
+        return true;
+    const size_t lane = MAX(census->blanks[0], census->blanks[1]);
+    return !makes_up(census, census->breaks, 12) || !makes_up(census, lane, 35);
+}
+
+/* A high byte that a clock flips between 0x20 and 0x30 reads as a space and a zero. */
+static bool is_numbers(const struct census *census)
+{
+    const size_t lane =
+        MAX(census->blanks[0] + census->zeros[0], census->blanks[1] + census->zeros[1]);
+    return makes_up(census, census->separators, 10) && makes_up(census, census->digits, 10) &&
+           makes_up(census, census->separators + census->digits, 80) && !makes_up(census, lane, 45);
+}
+
 static bool reads_as_text(const struct census *census)
 {
-    const size_t count = census->count;
-    if (census->controls * 100 > count || is_one_word_repeated(census))
+    if (census->controls * 100 > census->count || is_one_word_repeated(census))
         return false;
-    const bool mostly_ascii = census->ascii * 4 >= count * 3;
-    const bool has_words = census->separators * 32 >= count;
-    const bool has_lines = census->breaks * LINE_CHARS_USUAL >= count;
-    if (count < EVIDENCE_CHARS)
+    const bool mostly_ascii = makes_up(census, census->ascii, 75);
+    const bool has_words = makes_up(census, census->separators, 3);
+    const bool has_lines = census->breaks * LINE_CHARS_USUAL >= census->count;
+    if (census->count < EVIDENCE_CHARS)
         return mostly_ascii || has_lines || has_words;
-
-    /* Where a byte of the bus word is 0x0A or 0x0D, "lines" are one character long. */
-    if (has_lines && census->close_breaks * 4 >= census->breaks * 3)
-        return is_bit_list(census);
-    if (has_lines && (mostly_ascii || has_words))
+    if (census->commands >= 2)
         return true;
-    const bool is_numbers = census->separators * 10 >= count && census->digits * 10 >= count &&
-                            (census->separators + census->digits) * 5 >= count * 4;
-    return is_numbers || ((mostly_ascii || has_words) && least_step(census) >= TEXT_STEP_MIN);
+    if (has_lines && census->unmarked_wide && !mostly_ascii && !has_words && is_smooth(census))
+        return false;
+    if (has_lines)
+        return lines_are_real(census);
+    const bool has_text_alphabet =
+        census->unmarked_wide ? mostly_ascii && has_words : mostly_ascii || has_words;
+    const bool is_prose =
+        has_text_alphabet && !makes_up(census, census->rare, 8) && !is_smooth(census);
+    return is_prose || is_numbers(census);
 }
 
 bool sniff_is_text(const uint8_t *head, size_t count)
@@ -118,7 +153,7 @@ size_t sniff_head(struct stream *stream, const uint8_t **head)
     if (count < SNIFF_HEAD_BYTES) {
         struct census census = {0};
         take_census(&census, *head, count);
-        if (census.count < EVIDENCE_CHARS && census.controls * 8 < census.count)
+        if (census.count < EVIDENCE_CHARS && !makes_up(&census, census.controls, 12))
             count = stream_peek(stream, count * EVIDENCE_CHARS / census.count, head);
     }
     return MIN(count, SNIFF_HEAD_BYTES);
