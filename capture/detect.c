@@ -9,6 +9,29 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+static const char packed_ending[] = ".zst";
+
+/* The formats whose files begin with a mark or are text. */
+static const char *const marked_endings[] = {".sr",  ".vcd",  ".csv",    ".sal",   ".dsl",
+                                             ".ila", ".pcap", ".pcapng", ".kvdat", NULL};
+
+static bool ends_with(const char *path, size_t length, const char *ending)
+{
+    const size_t size = strlen(ending);
+    return length >= size && strncasecmp(path + length - size, ending, size) == 0;
+}
+
+/* Looks past a last ".zst". */
+static bool has_ending(const char *path, const char *const *endings)
+{
+    size_t length = strlen(path);
+    if (ends_with(path, length, packed_ending))
+        length -= strlen(packed_ending);
+    while (*endings && !ends_with(path, length, *endings))
+        endings++;
+    return *endings != NULL;
+}
+
 static bool is_folder(const char *path)
 {
     struct stat status;
@@ -43,12 +66,9 @@ static const struct capture_format *detect_zip(struct format_input *input, struc
 
 static void refuse_text(struct stream *stream, struct error *err)
 {
-    enum { SHOWN_BYTES = 40, SEARCHED_BYTES = 256 << 10 };
+    enum { SHOWN_BYTES = 40 };
     const uint8_t *head;
-    /* Some tools put pages of settings, as text, before their binary data. */
-    const size_t count = stream_peek_ready(stream, SEARCHED_BYTES, &head);
-    if (sniff_is_foreign(head, MIN(count, SEARCHED_BYTES), err))
-        return;
+    const size_t count = sniff_head(stream, &head);
     char start[256] = {0};
     memcpy(start, head, MIN(count, sizeof start - 1));
     char *line = text_trim(start);
@@ -100,6 +120,17 @@ static const struct capture_format *open_as_stated(struct format_input *input, s
     return NULL;
 }
 
+static bool is_foreign(struct stream *stream, struct error *err)
+{
+    enum { SEARCHED_BYTES = 256 << 10 };
+    const uint8_t *head;
+    size_t count = sniff_head(stream, &head);
+    /* Pages of settings in XML can stand before a binary file's mark. */
+    if (head[0] == '<')
+        count = stream_peek_ready(stream, SEARCHED_BYTES, &head);
+    return sniff_is_foreign(head, MIN(count, SEARCHED_BYTES), err);
+}
+
 static const struct capture_format *detect_by_content(struct format_input *input, struct error *err)
 {
     if (archive_sniff(input->stream))
@@ -107,11 +138,17 @@ static const struct capture_format *detect_by_content(struct format_input *input
     const struct capture_format *format = format_find(CONTAINER_BINARY, input);
     if (format)
         return format;
+    if (is_foreign(input->stream, err))
+        return NULL;
     const uint8_t *head;
     const size_t count = sniff_head(input->stream, &head);
-    if (sniff_is_foreign(head, count, err))
-        return NULL;
-    return sniff_is_text(head, count) ? detect_text(input, err) : &format_raw;
+    if (sniff_is_text(head, count))
+        return detect_text(input, err);
+    if (!has_ending(input->source, marked_endings) || !sniff_is_noise(head, count))
+        return &format_raw;
+    error_set(err, "this does not begin as a file of that name would, nor look like bus samples: "
+                   "it is damaged or of another kind (--format raw reads any file as samples)");
+    return NULL;
 }
 
 const struct capture_format *detect_format(struct format_input *input, struct error *err)
@@ -136,17 +173,8 @@ const struct capture_format *detect_format(struct format_input *input, struct er
     return options->format ? open_as_stated(input, err) : detect_by_content(input, err);
 }
 
-static bool has_ending(const char *path, size_t length, const char *const *endings)
-{
-    for (; *endings; endings++) {
-        const size_t size = strlen(*endings);
-        if (length >= size && strncasecmp(path + length - size, *endings, size) == 0)
-            return true;
-    }
-    return false;
-}
-
-/* Raw samples and plain tables carry no mark, so among strangers only their names tell them. */
+/* Any bytes pass for raw samples, so those do not count; most text is claimed as a table, so
+ * that has to open as one. */
 static bool has_capture_mark(const char *path)
 {
     const struct capture_options options = {0};
@@ -154,7 +182,7 @@ static bool has_capture_mark(const char *path)
     struct format_input input = {.source = path, .options = &options};
     const struct capture_format *format = detect_format(&input, &ignored);
     bool marked = format && format != &format_raw;
-    if (marked && format->container == CONTAINER_TEXT) {
+    if (format == &format_table) {
         struct capture_info info = {0};
         void *reader = format->open(&input, &info, &ignored);
         marked = reader != NULL;
@@ -168,10 +196,7 @@ static bool has_capture_mark(const char *path)
 
 bool capture_recognises(const char *path)
 {
-    static const char *const packed[] = {".zst", NULL};
-    static const char *const captures[] = {".sr",  ".vcd",   ".raw", ".bin",  ".csv",
-                                           ".tsv", ".sal",   ".dsl", ".pcap", ".pcapng",
-                                           ".ila", ".kvdat", NULL};
+    static const char *const raw_endings[] = {".raw", ".bin", NULL};
     static const char *const others[] = {".ini", ".md",  ".json", ".xml", ".html",  ".u16", ".npy",
                                          ".png", ".pgm", ".tar",  ".log", "README", NULL};
     struct stat status;
@@ -180,14 +205,8 @@ bool capture_recognises(const char *path)
         const struct capture_options options = {0};
         return format_find(CONTAINER_FOLDER, &(struct format_input){path, &options, NULL, NULL});
     }
-    if (exists && !S_ISREG(status.st_mode))
+    if ((exists && !S_ISREG(status.st_mode)) || has_ending(path, others))
         return false;
-
-    size_t length = strlen(path);
-    const bool is_packed = has_ending(path, length, packed);
-    if (is_packed)
-        length -= strlen(packed[0]);
-    if (has_ending(path, length, others))
-        return false;
-    return is_packed || has_ending(path, length, captures) || (exists && has_capture_mark(path));
+    return ends_with(path, strlen(path), packed_ending) || has_ending(path, marked_endings) ||
+           has_ending(path, raw_endings) || (exists && has_capture_mark(path));
 }

@@ -11,6 +11,9 @@ size_t sniff_head(struct stream *stream, const uint8_t **head);
 
 bool sniff_is_text(const uint8_t *head, size_t count);
 
+/* As packed data is: no byte tends to repeat at the distance of a sample. */
+bool sniff_is_noise(const uint8_t *head, size_t count);
+
 /* If these bytes start a kind of file that holds no capture we read, says so in `err`. */
 bool sniff_is_foreign(const uint8_t *head, size_t count, struct error *err);
 

@@ -32,6 +32,8 @@ static void explain(const struct unpacker *unpacker, size_t result, struct error
                   "the zstd window is over the limit of %d MiB; pipe the file through "
                   "`zstd -dc --long=31`",
                   1 << (ZSTD_WINDOW_LOG_LIMIT - 20));
+    else if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation)
+        error_set(err, "no memory for the zstd window; pack the file without --long");
     else
         error_set(err, "the zstd data is damaged after %ju unpacked bytes: %s",
                   (uintmax_t)unpacker->produced, ZSTD_getErrorName(result));
