@@ -1,0 +1,319 @@
+/* Puts data lines in order: the right one makes the picture smoothest under some output code. */
+#include "analyze/info/bit_order.h"
+
+#include "base/mem.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    WORDS_MAX = 1 << 16,
+    SEARCH_PAIRS = 1024,
+    STANDARD_ROW_MAX = 9,
+    LANE_LINES_MAX = 12,
+    LANE_LINES_MIN = 4,
+    EXACT_BITS_MAX = 5,
+};
+
+/* A difference in roughness counts from this many standard errors. */
+#define SURE_SIGMAS 4.0
+
+enum inverted { INVERTED_NONE, INVERTED_LOW, INVERTED_MSB };
+
+/* Inversions that only mirror or shift the picture need no entry of their own. */
+static const struct coding {
+    bool gray, differential;
+    enum inverted inverted;
+} codings[] = {
+    {false, false, INVERTED_NONE}, {true, false, INVERTED_NONE}, {true, false, INVERTED_LOW},
+    {false, true, INVERTED_NONE},  {false, true, INVERTED_MSB},  {true, true, INVERTED_NONE},
+    {true, true, INVERTED_LOW},
+};
+
+/* `from[i]` is the place, among the data lines in channel order, of bit i. */
+struct guess {
+    uint8_t from[BUS_BITS_MAX];
+    const struct coding *coding;
+};
+
+struct ordering {
+    unsigned bits;
+    uint16_t *words; /* a row's data lines in channel order */
+    size_t count;
+    float *costs; /* of a step between neighbours of one colour, by its size modulo full scale */
+};
+
+/* A guess's decoding is linear over XOR, so it splits into one table for each byte. */
+struct decoding {
+    uint16_t by_byte[2][256];
+};
+
+static uint16_t ungray(unsigned word)
+{
+    for (unsigned shift = 1; shift < BUS_BITS_MAX; shift *= 2)
+        word ^= word >> shift;
+    return (uint16_t)word;
+}
+
+static void prepare(struct decoding *decoding, const struct guess *guess, unsigned bits)
+{
+    uint16_t by_line[BUS_BITS_MAX] = {0};
+    for (unsigned bit = 0; bit < bits; bit++)
+        by_line[guess->from[bit]] = guess->coding->gray ? ungray(1u << bit) : (uint16_t)(1u << bit);
+    const unsigned msb = 1u << bits >> 1;
+    const enum inverted inverted = guess->coding->inverted;
+    const unsigned flipped = inverted == INVERTED_LOW   ? msb - 1
+                             : inverted == INVERTED_MSB ? msb
+                                                        : 0;
+    decoding->by_byte[0][0] = guess->coding->gray ? ungray(flipped) : (uint16_t)flipped;
+    decoding->by_byte[1][0] = 0;
+    for (unsigned half = 0; half < 2; half++)
+        for (unsigned byte = 1; byte < 256; byte++)
+            decoding->by_byte[half][byte] = decoding->by_byte[half][byte & (byte - 1)] ^
+                                            by_line[8 * half + (unsigned)__builtin_ctz(byte)];
+}
+
+static unsigned decode(const struct decoding *decoding, uint16_t word)
+{
+    return decoding->by_byte[0][word & 0xFF] ^ decoding->by_byte[1][word >> 8];
+}
+
+static float cost_at(const struct ordering *ordering, const struct decoding *decoding,
+                     bool differential, size_t row)
+{
+    const unsigned before = differential ? 0 : decode(decoding, ordering->words[row - 2]);
+    const unsigned step = decode(decoding, ordering->words[row]) - before;
+    return ordering->costs[step & ((1u << ordering->bits) - 1)];
+}
+
+/* The mean cost of about `pairs` steps, spread over the rows. */
+static double roughness(const struct ordering *ordering, const struct guess *guess, size_t pairs)
+{
+    struct decoding decoding;
+    prepare(&decoding, guess, ordering->bits);
+    const size_t stride = ordering->count / pairs | 1;
+    double sum = 0;
+    size_t count = 0;
+    for (size_t row = 2; row < ordering->count; row += stride, count++)
+        sum += cost_at(ordering, &decoding, guess->coding->differential, row);
+    return sum / (double)MAX(count, 1);
+}
+
+/* By how many standard errors `other` is rougher than `guess`, which has the same coding. */
+static double rougher_by(const struct ordering *ordering, const struct guess *guess,
+                         const struct guess *other)
+{
+    struct decoding one, two;
+    prepare(&one, guess, ordering->bits);
+    prepare(&two, other, ordering->bits);
+    const bool differential = guess->coding->differential;
+    double sum = 0, squares = 0;
+    for (size_t row = 2; row < ordering->count; row++) {
+        const double more =
+            cost_at(ordering, &two, differential, row) - cost_at(ordering, &one, differential, row);
+        sum += more;
+        squares += more * more;
+    }
+    return squares > 0 ? sum / sqrt(squares) : 0;
+}
+
+static struct guess swapped(struct guess guess, unsigned a, unsigned b)
+{
+    const uint8_t held = guess.from[a];
+    guess.from[a] = guess.from[b];
+    guess.from[b] = held;
+    return guess;
+}
+
+static struct guess moved(struct guess guess, unsigned from, unsigned to)
+{
+    for (; from < to; from++)
+        guess = swapped(guess, from, from + 1);
+    for (; from > to; from--)
+        guess = swapped(guess, from, from - 1);
+    return guess;
+}
+
+/* Swaps and moves lines, by at most `reach` places, for as long as that helps. */
+static double improve(const struct ordering *ordering, struct guess *guess, size_t pairs,
+                      unsigned reach)
+{
+    double best = roughness(ordering, guess, pairs);
+    for (bool better = true; better;) {
+        better = false;
+        for (unsigned a = ordering->bits; a--;) {
+            for (unsigned b = a > reach ? a - reach : 0; b < a; b++) {
+                const struct guess tries[] = {swapped(*guess, a, b), moved(*guess, a, b),
+                                              moved(*guess, b, a)};
+                for (size_t i = 0; i < (a - b > 1 ? COUNT_OF(tries) : 1); i++) {
+                    const double rough = roughness(ordering, &tries[i], pairs);
+                    if (rough < best) {
+                        best = rough;
+                        *guess = tries[i];
+                        better = true;
+                    }
+                }
+            }
+        }
+    }
+    return best;
+}
+
+/* The lines by how often they differ from two rows before, the busiest lowest. */
+static struct guess by_activity(const struct ordering *ordering)
+{
+    size_t changes[BUS_BITS_MAX] = {0};
+    for (size_t row = 2; row < ordering->count; row++)
+        for (uint64_t changed = ordering->words[row] ^ ordering->words[row - 2]; changed;)
+            changes[lines_pop(&changed)]++;
+    struct guess guess = {0};
+    for (unsigned bit = 0; bit < ordering->bits; bit++) {
+        guess.from[bit] = (uint8_t)bit;
+        for (unsigned at = bit; at && changes[guess.from[at]] > changes[guess.from[at - 1]]; at--)
+            guess = swapped(guess, at, at - 1);
+    }
+    return guess;
+}
+
+static struct guess search(const struct ordering *ordering, bool coded)
+{
+    struct guess starts[3] = {by_activity(ordering)};
+    for (unsigned bit = 0; bit < ordering->bits; bit++) {
+        starts[1].from[bit] = (uint8_t)bit;
+        starts[2].from[bit] = (uint8_t)(ordering->bits - 1 - bit);
+    }
+    struct guess best = {.coding = codings};
+    double least = INFINITY;
+    for (size_t i = 0; i < (coded ? COUNT_OF(codings) : 1) * COUNT_OF(starts); i++) {
+        struct guess guess = starts[i % COUNT_OF(starts)];
+        guess.coding = &codings[i / COUNT_OF(starts)];
+        improve(ordering, &guess, SEARCH_PAIRS, BUS_BITS_MAX);
+        const double rough = roughness(ordering, &guess, WORDS_MAX);
+        if (rough < least) {
+            least = rough;
+            best = guess;
+        }
+    }
+    improve(ordering, &best, WORDS_MAX, 3);
+    return best;
+}
+
+static unsigned find_unsure(const struct ordering *ordering, const struct guess *guess)
+{
+    unsigned unsure = 0;
+    for (unsigned low = 0; low < ordering->bits; low++) {
+        for (unsigned high = low + 1; high < MIN(low + 4, ordering->bits); high++) {
+            const struct guess other = swapped(*guess, low, high);
+            if (rougher_by(ordering, guess, &other) < SURE_SIGMAS)
+                unsure |= (1u << high) - (1u << low);
+        }
+    }
+    return unsure;
+}
+
+/* Lines that the data cannot order go the way that the channels of the others do. */
+static struct guess follow_channels(struct guess guess, unsigned bits, unsigned unsure)
+{
+    int rising = 0;
+    for (unsigned bit = 0; bit + 1 < bits; bit++)
+        if (!(unsure >> bit & 1))
+            rising += guess.from[bit + 1] > guess.from[bit] ? 1 : -1;
+    for (unsigned round = 0; round < bits; round++)
+        for (unsigned bit = 0; bit + 1 < bits; bit++)
+            if (unsure >> bit & 1 && (guess.from[bit + 1] > guess.from[bit]) != (rising >= 0))
+                guess = swapped(guess, bit, bit + 1);
+    return guess;
+}
+
+/* Whether each lane's differences, from the standard pair on, add up to the same blank word in
+ * every line. One line in the wrong place breaks that, however deep in the noise. */
+static bool lanes_close(const struct ordering *ordering, const struct guess *guess,
+                        const struct pulse_lines *pulses)
+{
+    const size_t period = pulses->obp.period_rows;
+    const size_t first = pulses->obp.first_row;
+    const size_t length = (pulses->still_row % period + period - first % period) % period;
+    const size_t lines =
+        MIN((ordering->count - MIN(first, ordering->count)) / period, LANE_LINES_MAX);
+    if (length <= STANDARD_ROW_MAX || lines < LANE_LINES_MIN)
+        return false;
+    struct decoding decoding;
+    prepare(&decoding, guess, ordering->bits);
+    unsigned last[STANDARD_ROW_MAX + 2] = {0};
+    size_t repeats[STANDARD_ROW_MAX + 2] = {0};
+    for (size_t line = 0; line < lines; line++) {
+        unsigned sums[2] = {0};
+        for (size_t row = length + 1; row--;) {
+            unsigned *sum = &sums[row % 2];
+            *sum += decode(&decoding, ordering->words[first + line * period + row]);
+            *sum &= (1u << ordering->bits) - 1;
+            if (row < COUNT_OF(last)) {
+                repeats[row] += line && *sum == last[row];
+                last[row] = *sum;
+            }
+        }
+    }
+    for (size_t row = 0; row + 1 < COUNT_OF(last); row++)
+        if (repeats[row] == lines - 1 && repeats[row + 1] == lines - 1)
+            return true;
+    return false;
+}
+
+/* Tries every order of the lowest `bits` lines. Returns how many close the lanes. */
+static unsigned find_closing(const struct ordering *ordering, struct guess guess, unsigned bits,
+                             const struct pulse_lines *pulses, struct guess *closing)
+{
+    if (bits == 0) {
+        const bool closes = lanes_close(ordering, &guess, pulses);
+        *closing = closes ? guess : *closing;
+        return closes;
+    }
+    unsigned count = 0;
+    for (unsigned bit = 0; bit < bits; bit++)
+        count += find_closing(ordering, swapped(guess, bit, bits - 1), bits - 1, pulses, closing);
+    return count;
+}
+
+static struct ordering gather(const struct latched *latched, const unsigned *lines, unsigned bits)
+{
+    struct ordering ordering = {.bits = bits, .count = MIN(latched->count, WORDS_MAX)};
+    ordering.words = mem_zeroed(ordering.count + 1, sizeof *ordering.words);
+    for (size_t row = 0; row < ordering.count; row++)
+        for (unsigned bit = 0; bit < bits; bit++)
+            ordering.words[row] |= (uint16_t)((latched->rows[row] >> lines[bit] & 1) << bit);
+    /* Like a square for noise, like a logarithm for the picture's edges. */
+    const unsigned scale = 1u << bits;
+    ordering.costs = mem_zeroed(scale, sizeof *ordering.costs);
+    for (unsigned step = 0; step < scale; step++) {
+        const float size = (float)MIN(step, scale - step);
+        ordering.costs[step] = log1pf(size * size / 16);
+    }
+    return ordering;
+}
+
+struct bit_order bit_order_find(const struct latched *latched, uint64_t data, bool coded,
+                                const struct pulse_lines *pulses)
+{
+    struct bit_order order = {0};
+    unsigned lines[BUS_BITS_MAX] = {0};
+    while (data)
+        lines[order.bits++] = lines_pop(&data);
+    struct ordering ordering = gather(latched, lines, order.bits);
+    struct guess guess = search(&ordering, coded);
+    order.unsure = find_unsure(&ordering, &guess);
+    guess = follow_channels(guess, order.bits, order.unsure);
+
+    const unsigned low_bits = MIN(order.bits, EXACT_BITS_MAX);
+    struct guess closing = guess;
+    if (guess.coding->differential && pulses->obp.line != NO_LINE && pulses->pblk.line != NO_LINE &&
+        find_closing(&ordering, guess, low_bits, pulses, &closing) == 1) {
+        guess = closing;
+        order.unsure &= ~((1u << low_bits) - 1);
+    }
+    for (unsigned bit = 0; bit < order.bits; bit++)
+        order.lines[bit] = lines[guess.from[bit]];
+    free(ordering.words);
+    free(ordering.costs);
+    return order;
+}

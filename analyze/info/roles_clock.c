@@ -1,0 +1,240 @@
+/* Finds the serial port and the clock of a trace, and latches its rows. */
+#include "analyze/info/roles.h"
+
+#include "base/mem.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    BURST_EDGES_MIN = 8,
+    BURST_EDGES_MAX = 64,
+    CLOCK_EDGES_MIN = 16,
+    CLOCK_EDGES_JUDGED = 4096,
+    PHASES = 16,
+    ROWS_MAX = 1 << 18,
+};
+
+/* Whether `clock` has the same number of evenly spaced edges in every whole frame. */
+static bool has_equal_bursts(const struct trace *trace, unsigned select, bool level, unsigned clock)
+{
+    size_t edges = 0, burst = 0;
+    int64_t last = 0, shortest = INT64_MAX;
+    size_t steps = 0, even_steps = 0;
+    bool whole = false;
+    for (size_t i = 1; i < trace->count; i++) {
+        const int64_t tick = trace->points[i].tick;
+        if (trace_rose(trace, i) >> clock & 1) {
+            if (edges++) {
+                shortest = MIN(shortest, tick - last);
+                steps++;
+                even_steps += (tick - last) / 2 <= shortest;
+            }
+            last = tick;
+        }
+        if (!(trace_changed(trace, i) >> select & 1))
+            continue;
+        if ((trace->points[i].levels >> select & 1) != level && whole) {
+            if (edges < BURST_EDGES_MIN || edges > BURST_EDGES_MAX || (burst && edges != burst))
+                return false;
+            burst = edges;
+        }
+        whole = true;
+        edges = 0;
+    }
+    return burst && even_steps * 5 >= steps * 4;
+}
+
+/* The busiest line that moves no faster than the port's clock, and only around its bursts. */
+static unsigned find_port_data(const struct trace *trace, uint64_t lines,
+                               const struct port_lines *port, bool level)
+{
+    uint64_t outside[CAPTURE_LINES_MAX] = {0};
+    for (size_t i = 1; i < trace->count; i++)
+        if ((trace->points[i].levels >> port->select & 1) != level)
+            for (uint64_t changed = trace_changed(trace, i) & lines; changed;)
+                outside[lines_pop(&changed)]++;
+    const uint64_t frame_edges = trace->toggles[port->select];
+    unsigned best = NO_LINE;
+    while (lines) {
+        const unsigned line = lines_pop(&lines);
+        const uint64_t toggles = trace->toggles[line];
+        if (toggles > outside[line] && outside[line] <= frame_edges + 2 &&
+            toggles <= trace->toggles[port->clock] / 2 + frame_edges &&
+            (best == NO_LINE || toggles > trace->toggles[best]))
+            best = line;
+    }
+    return best;
+}
+
+static bool find_port_under(const struct trace *trace, uint64_t lines, struct port_lines *port)
+{
+    uint64_t rose_at[2] = {0};
+    for (size_t i = 1; i < trace->count; i++)
+        rose_at[trace->points[i].levels >> port->select & 1] |= trace_rose(trace, i);
+    for (int level = 0; level < 2; level++) {
+        for (uint64_t clocks = rose_at[level] & ~rose_at[!level] & lines; clocks;) {
+            port->clock = lines_pop(&clocks);
+            if (!has_equal_bursts(trace, port->select, level, port->clock))
+                continue;
+            port->data = find_port_data(trace, lines & ~line_bit(port->clock), port, level);
+            if (port->data != NO_LINE)
+                return true;
+        }
+    }
+    return false;
+}
+
+bool roles_find_port(const struct trace *trace, uint64_t lines, struct port_lines *port)
+{
+    for (uint64_t selects = lines; selects;) {
+        port->select = lines_pop(&selects);
+        const uint64_t toggles = trace->toggles[port->select];
+        if (toggles >= 2 && toggles * BURST_EDGES_MIN <= trace->count &&
+            find_port_under(trace, lines & ~line_bit(port->select), port))
+            return true;
+    }
+    return false;
+}
+
+struct rhythm {
+    double period_ticks; /* 0: it has none */
+    double duty;
+};
+
+static int by_length(const void *a, const void *b)
+{
+    const int64_t *x = a, *y = b;
+    return (*x > *y) - (*x < *y);
+}
+
+static struct rhythm measure_rhythm(const struct trace *trace, unsigned line)
+{
+    int64_t periods[CLOCK_EDGES_JUDGED];
+    size_t count = 0;
+    int64_t rise = 0;
+    double high_ticks = 0;
+    bool risen = false;
+    for (size_t i = 1; i < trace->count && count < CLOCK_EDGES_JUDGED; i++) {
+        const int64_t tick = trace->points[i].tick;
+        if (trace_rose(trace, i) >> line & 1) {
+            periods[count] = tick - rise;
+            count += risen;
+            risen = true;
+            rise = tick;
+        } else if (risen && trace_changed(trace, i) >> line & 1) {
+            high_ticks += (double)(tick - rise);
+        }
+    }
+    if (count < CLOCK_EDGES_MIN)
+        return (struct rhythm){0};
+    qsort(periods, count, sizeof *periods, by_length);
+    /* At under three samples a clock, periods of two and of three samples mix. */
+    const size_t strays = count / 50;
+    const int64_t shortest = periods[strays], longest = periods[count - 1 - strays];
+    if (longest - shortest > shortest / 2)
+        return (struct rhythm){0};
+    /* A ramp's lowest bit also toggles at every sample, but stops in blanking. */
+    if (longest == 2 && periods[count - 1] > 3)
+        return (struct rhythm){0};
+    double sum = 0;
+    for (size_t i = strays; i < count - strays; i++)
+        sum += (double)periods[i];
+    const double period = sum / (double)(count - 2 * strays);
+    return (struct rhythm){period, high_ticks / (double)count / period};
+}
+
+/* How far a line's period is from the clock's, as a share. */
+static double mismatch(struct rhythm a, struct rhythm b)
+{
+    return fabs(a.period_ticks / b.period_ticks - 1);
+}
+
+/* A clock toggles twice for each time that a data line can. */
+static bool outruns_others(const struct trace *trace, uint64_t others, unsigned clock)
+{
+    while (others)
+        if (trace->toggles[lines_pop(&others)] * 4 > trace->toggles[clock] * 3)
+            return false;
+    return true;
+}
+
+bool roles_find_clock(const struct trace *trace, uint64_t lines, struct clock_lines *clock)
+{
+    struct rhythm rhythms[CAPTURE_LINES_MAX] = {{0}};
+    unsigned best = NO_LINE;
+    for (uint64_t left = lines; left;) {
+        const unsigned line = lines_pop(&left);
+        const struct rhythm rhythm = rhythms[line] = measure_rhythm(trace, line);
+        if (rhythm.period_ticks == 0)
+            continue;
+        /* Sampling pulses have the clock's period, but a shorter duty. */
+        if (best == NO_LINE || (mismatch(rhythm, rhythms[best]) < 0.05
+                                    ? fabs(rhythm.duty - 0.5) < fabs(rhythms[best].duty - 0.5)
+                                    : rhythm.period_ticks < rhythms[best].period_ticks))
+            best = line;
+    }
+    if (best == NO_LINE)
+        return false;
+    *clock = (struct clock_lines){.line = best, .period_ticks = rhythms[best].period_ticks};
+    for (unsigned line = 0; line < CAPTURE_LINES_MAX; line++)
+        if (rhythms[line].period_ticks > 0 && mismatch(rhythms[line], rhythms[best]) < 0.05)
+            clock->alike |= line_bit(line);
+    return outruns_others(trace, lines & ~clock->alike, best);
+}
+
+/* The time after the clock's rising edge that lies farthest from the changes of `lines`. */
+static int64_t quietest_offset(const struct trace *trace, uint64_t lines,
+                               const struct clock_lines *clock)
+{
+    /* A change that shows at a tick happened in the one before it. */
+    double moves[PHASES] = {0};
+    int64_t rise = trace->points[0].tick;
+    for (size_t i = 1; i < trace->count; i++) {
+        const int64_t tick = trace->points[i].tick;
+        rise = trace_rose(trace, i) >> clock->line & 1 ? tick : rise;
+        const double phase = ((double)(tick - rise) - 0.5) / clock->period_ticks + 1;
+        if (phase < 3)
+            moves[(size_t)(phase * PHASES) % PHASES] +=
+                lines_count(trace_changed(trace, i) & lines);
+    }
+    int64_t best = 0;
+    double least = INFINITY;
+    for (int candidate = 0; candidate < PHASES; candidate++) {
+        const double offset = floor(clock->period_ticks * candidate / PHASES);
+        double nearness = 0;
+        for (int bin = 0; bin < PHASES; bin++)
+            nearness +=
+                moves[bin] * cos(2 * M_PI * ((bin + 0.5) / PHASES - offset / clock->period_ticks));
+        if (nearness < least) {
+            least = nearness;
+            best = (int64_t)offset;
+        }
+    }
+    return best;
+}
+
+struct latched roles_latch(const struct trace *trace, uint64_t lines,
+                           const struct clock_lines *clock)
+{
+    struct latched latched = {mem_resize(NULL, ROWS_MAX, sizeof *latched.rows), 0};
+    const struct trace_point *points = trace->points;
+    if (!clock) {
+        /* A long rest says no more than a short one. */
+        for (size_t i = 0; i + 1 < trace->count; i++)
+            for (int64_t held = MIN(points[i + 1].tick - points[i].tick, ROWS_MAX / 16);
+                 held > 0 && latched.count < ROWS_MAX; held--)
+                latched.rows[latched.count++] = points[i].levels;
+        return latched;
+    }
+    const int64_t offset = quietest_offset(trace, lines, clock);
+    for (size_t i = 1, at = 1; i < trace->count && latched.count < ROWS_MAX; i++) {
+        if (!(trace_rose(trace, i) >> clock->line & 1))
+            continue;
+        for (at = MAX(at, i);
+             at + 1 < trace->count && points[at + 1].tick - points[i].tick <= offset;)
+            at++;
+        latched.rows[latched.count++] = points[at].levels;
+    }
+    return latched;
+}
