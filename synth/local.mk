@@ -8,6 +8,9 @@ libadcscope_a_SOURCES += \
 	capture/write/writer.c capture/write/writer.h \
 	cli/cmd_extract.c \
 	cli/cmd_synth.c \
+	cli/extract_cut.c cli/extract_cut.h \
+	cli/extract_locate.c cli/extract_locate.h \
+	cli/extract_pins.c cli/extract_pins.h \
 	synth/analyser.c synth/analyser.h \
 	synth/converter.c synth/converter.h \
 	synth/events.c synth/events.h \
@@ -26,3 +29,4 @@ libadcscope_a_SOURCES += \
 	synth/transfer.c synth/transfer.h \
 	synth/truth.c synth/truth.h \
 	synth/wiring.c synth/wiring.h
+unit_tests += tests/unit/test_synth.c tests/unit/test_writer.c

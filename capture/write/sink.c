@@ -4,16 +4,19 @@
 
 #include "base/mem.h"
 #include "base/outfile.h"
+#include "base/stop.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <zstd.h>
 
-enum { BUFFER_BYTES = 128 << 10, PIPE_BYTES = 1 << 20, PRINT_BYTES_MAX = 512 };
+enum { BUFFER_BYTES = 128 << 10, PIPE_BYTES = 1 << 20, PRINT_BYTES_MAX = 512, STALL_MS = 250 };
 
 struct sink {
     const char *path;
@@ -33,7 +36,7 @@ struct sink *sink_open(const char *path, bool compressed, struct error *err)
     struct sink *sink = mem_zeroed(1, sizeof *sink);
     sink->path = path;
     sink->out = out;
-    setvbuf(outfile_stream(out), NULL, _IONBF, 0);
+
 #ifdef F_SETPIPE_SZ
     /* A roomy pipe wakes its reader less often. On anything but a pipe this does nothing. */
     fcntl(fileno(outfile_stream(out)), F_SETPIPE_SZ, PIPE_BYTES);
@@ -59,10 +62,23 @@ int sink_error(const struct sink *sink)
     return sink->error_number;
 }
 
-static void store(struct sink *sink, const void *bytes, size_t count)
+static void store(struct sink *sink, const uint8_t *bytes, size_t count)
 {
-    if (count && !sink->error_number && fwrite(bytes, 1, count, outfile_stream(sink->out)) != count)
-        sink_fail(sink, errno);
+    struct pollfd file = {.fd = fileno(outfile_stream(sink->out)), .events = POLLOUT};
+    while (count && !sink->error_number) {
+        /* After Ctrl-C, a reader that has stalled is not waited for. */
+        if (stop_requested() && poll(&file, 1, STALL_MS) == 0) {
+            sink_fail(sink, EINTR);
+            return;
+        }
+        const ssize_t written = write(file.fd, bytes, count);
+        if (written < 0 && errno == EAGAIN)
+            poll(&file, 1, STALL_MS);
+        else if (written < 0 && errno != EINTR)
+            sink_fail(sink, errno);
+        bytes += MAX(written, 0);
+        count -= (size_t)MAX(written, 0);
+    }
 }
 
 static void pass_on(struct sink *sink, const void *bytes, size_t count, ZSTD_EndDirective directive)

@@ -7,7 +7,7 @@
 
 enum {
     FIRST_IDENTIFIER = '%', /* past '#' and '$', which weak readers take for times and keywords */
-    RECORD_BYTES_MAX = TIMESCALE_DIGITS_MAX + 3 * WRITER_LINES_MAX + 72 * WRITER_VECTORS_MAX,
+    RECORD_BYTES_MAX = TIMESCALE_DIGITS_MAX + 3 * WRITER_LINES_MAX + 4 * 64 * WRITER_VECTORS_MAX,
 };
 
 struct vcd_writer {
@@ -39,6 +39,18 @@ static void write_preamble(const struct vcd_writer *vcd)
                units[(vcd->scale.decimals + 2) / 3]);
 }
 
+static void declare_vector(const struct vcd_writer *vcd, unsigned index)
+{
+    const struct writer_vector *vector = &vcd->layout->vectors[index];
+    const char own = identifier(WRITER_LINES_MAX + index);
+    if (!vcd->layout->split_vectors)
+        sink_print(vcd->sink, "$var wire %u %c %s [%u:0] $end\n", vector->width, own, vector->name,
+                   vector->width - 1);
+    for (unsigned bit = vector->width; vcd->layout->split_vectors && bit-- > 0;)
+        sink_print(vcd->sink, "$var wire 1 %c%c %s [%u] $end\n", own, identifier(bit), vector->name,
+                   bit);
+}
+
 static void *vcd_open(struct sink *sink, const struct writer_layout *layout)
 {
     struct vcd_writer *vcd = mem_zeroed(1, sizeof *vcd);
@@ -53,9 +65,7 @@ static void *vcd_open(struct sink *sink, const struct writer_layout *layout)
         if (layout->lines[bit])
             sink_print(sink, "$var wire 1 %c %s $end\n", identifier(bit), layout->lines[bit]);
     for (unsigned i = 0; i < layout->vector_count; i++)
-        sink_print(sink, "$var wire %u %c %s [%u:0] $end\n", layout->vectors[i].width,
-                   identifier(WRITER_LINES_MAX + i), layout->vectors[i].name,
-                   layout->vectors[i].width - 1);
+        declare_vector(vcd, i);
     sink_print(sink, "$upscope $end\n$enddefinitions $end\n");
     return vcd;
 }
@@ -83,6 +93,21 @@ static char *put_vector(char *at, const struct writer_state *state, unsigned ind
     return at;
 }
 
+static char *put_vector_bits(char *at, const struct writer_state *before,
+                             const struct writer_state *now, unsigned index, unsigned width)
+{
+    const bool all = !before || before->known[index] != now->known[index];
+    for (unsigned bit = 0; bit < width; bit++) {
+        if (!all && !((before->values[index] ^ now->values[index]) >> bit & 1))
+            continue;
+        *at++ = now->known[index] ? (char)('0' + (now->values[index] >> bit & 1)) : 'x';
+        *at++ = identifier(WRITER_LINES_MAX + index);
+        *at++ = identifier(bit);
+        *at++ = '\n';
+    }
+    return at;
+}
+
 static void vcd_change(void *self, const struct writer_state *before,
                        const struct writer_state *now)
 {
@@ -102,7 +127,9 @@ static void vcd_change(void *self, const struct writer_state *before,
     for (unsigned i = 0; i < vcd->layout->vector_count; i++)
         if (!before || before->known[i] != now->known[i] ||
             (now->known[i] && before->values[i] != now->values[i]))
-            at = put_vector(at, now, i);
+            at = vcd->layout->split_vectors
+                     ? put_vector_bits(at, before, now, i, vcd->layout->vectors[i].width)
+                     : put_vector(at, now, i);
     if (at != values)
         sink_write(vcd->sink, record, (size_t)(at - record));
 }

@@ -27,25 +27,26 @@ struct writer {
     int64_t sample_count;
 };
 
+/* The length of `text` without a last ".zst", which is noted in `kind`. */
+static size_t length_unpacked(const char *text, struct writer_kind *kind)
+{
+    const size_t length = strlen(text), suffix = strlen(".zst");
+    if (length < suffix || strcasecmp(text + length - suffix, ".zst") != 0)
+        return length;
+    kind->compressed = true;
+    return length - suffix;
+}
+
 struct writer_kind writer_kind_of(const char *path, const char *stated)
 {
-    static const char zst[] = ".zst";
-    const size_t zst_length = sizeof zst - 1;
     struct writer_kind kind = {0};
-    const char *const texts[] = {path, stated};
-    for (size_t i = 0; i < COUNT_OF(texts) && texts[i]; i++) {
-        size_t end = strlen(texts[i]);
-        if (end >= zst_length && strcasecmp(texts[i] + end - zst_length, zst) == 0) {
-            kind.compressed = true;
-            end -= zst_length;
-        }
-        const char *dot = i == 0 ? memrchr(path, '.', end) : NULL;
-        const char *start = i == 1 ? stated : dot ? dot + 1 : path + end;
-        const size_t length = MIN((size_t)(texts[i] + end - start), sizeof kind.format - 1);
-        for (size_t k = 0; k < length; k++)
-            kind.format[k] = (char)tolower((unsigned char)start[k]);
-        kind.format[length] = '\0';
-    }
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    const char *end = name + length_unpacked(name, &kind);
+    const char *dot = memrchr(name, '.', (size_t)(end - name));
+    const char *start = stated ? stated : dot ? dot + 1 : end;
+    const size_t length = stated ? length_unpacked(stated, &kind) : (size_t)(end - start);
+    for (size_t i = 0; i < MIN(length, sizeof kind.format - 1); i++)
+        kind.format[i] = (char)tolower((unsigned char)start[i]);
     return kind;
 }
 

@@ -24,6 +24,7 @@ struct writer_layout {
     /* Values beside the lines, in formats that have vectors. */
     struct writer_vector vectors[WRITER_VECTORS_MAX];
     unsigned vector_count;
+    bool split_vectors; /* declare each of their bits apart, as some simulators do */
 };
 
 /* Everything from `tick` on. An unknown line has the level 0. */
