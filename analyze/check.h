@@ -2,6 +2,7 @@
 #ifndef ANALYZE_CHECK_H
 #define ANALYZE_CHECK_H
 
+#include "analyze/black.h"
 #include "analyze/results.h"
 
 enum stimulus { STIMULUS_NONE, STIMULUS_RAMP, STIMULUS_SINE };
@@ -25,12 +26,17 @@ struct check_context {
 struct check {
     const char *id;
     size_t state_bytes; /* zeroed at the start and at a reset */
+    /* Judges the codes: starts afresh when the chip is first set up, and may fail merely because
+     * the bus was misread. */
+    bool reads_codes;
 
     /* Each of these may be NULL. `rows` is on the hot path: it sees every batch. */
     void (*start)(void *state, const struct check_context *context);
     void (*rows)(void *state, const struct check_context *context, const struct rows *rows);
     void (*window)(void *state, const struct check_context *context,
                    const struct survey_window *window, const struct chip_state *chip_state);
+    void (*black)(void *state, const struct check_context *context,
+                  const struct black_reading *window, const struct chip_state *chip_state);
     void (*release)(void *state);
 
     /* Gives the verdict on what has been seen; a live run asks several times a second and goes
@@ -49,6 +55,18 @@ extern const struct check *const check_table[];
 
 void check_say(struct check_result *result, enum status status, const char *format, ...)
     PRINTF_LIKE(3);
+
+/* Adds to the message. */
+void check_add(struct check_result *result, const char *format, ...) PRINTF_LIKE(2);
+
+/* Appends "D5" or "D5, D6 and D7" to the message. */
+void check_add_lines(struct check_result *result, uint16_t lines);
+
+/* The chip's own name for a pin. */
+const char *check_pin_name(const struct bus *bus, enum pin pin);
+
+/* Levels mean nothing until the code is known: turns a pass into a skip that says so. */
+void check_needs_code(struct check_result *result, const struct bus *bus);
 
 struct value value_number(double number);
 struct value value_text(const char *text);

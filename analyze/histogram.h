@@ -1,8 +1,9 @@
-/* Reading a histogram: selections and their statistics. */
+/* Counts per code: gathering them, selections, and their statistics. */
 #ifndef ANALYZE_HISTOGRAM_H
 #define ANALYZE_HISTOGRAM_H
 
 #include "analyze/results.h"
+#include "decode/kernels/kernels.h"
 
 enum { REGIONS_ALL = (1 << REGION_COUNT) - 1, LANES_BOTH = 3 };
 
@@ -16,11 +17,21 @@ struct code_stats {
 
 void histogram_init(struct histogram *histogram, size_t codes);
 void histogram_free(struct histogram *histogram);
+void histogram_clear(struct histogram *histogram);
+void histogram_add(struct histogram *sum, const struct histogram *part);
+
+/* Counts the known codes of these spans. */
+void histogram_tally(struct histogram *histogram, const struct kernels *kernels,
+                     const uint16_t *codes, const struct span *spans, size_t span_count);
 
 /* Stores in `counts` the sum over a set of regions (1 << region) and of lanes (1 << lane). */
 void histogram_select(const struct histogram *histogram, unsigned regions, unsigned lanes,
                       uint64_t *counts);
 
 struct code_stats histogram_stats(const uint64_t *counts, size_t codes);
+
+/* Both are over the two lanes together. */
+struct code_stats histogram_region_stats(const struct histogram *histogram, unsigned regions);
+uint64_t histogram_count(const struct histogram *histogram, enum region region, unsigned code);
 
 #endif

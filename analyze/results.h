@@ -65,6 +65,7 @@ struct results {
     const char *chip_title; /* this and `format` are static strings */
     const char *format;
     unsigned bits;
+    char map[768];            /* as --map takes it */
     double rate_hz, clock_hz; /* 0: not known */
     double tick_s;            /* the scale of `totals.eye` and `phase_ticks`; 0: not known */
     int64_t phase_ticks;

@@ -5,5 +5,6 @@ libadcscope_a_SOURCES += \
 	base/outfile.c base/outfile.h \
 	base/stop.c base/stop.h \
 	base/text.c base/text.h \
+	base/turn.c base/turn.h \
 	base/units.c base/units.h
 unit_tests += tests/unit/test_base.c

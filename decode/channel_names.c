@@ -97,6 +97,17 @@ static void add_signal(const struct capture_info *info, uint32_t signal, struct 
         add_line(bus, signal, bit);
 }
 
+static uint32_t channel_bit_of(const struct capture_signal *vector, uint32_t index)
+{
+    const uint32_t offset = index - vector->low_index;
+    return vector->ascending ? vector->width - 1 - offset : offset;
+}
+
+uint32_t channel_index_of(const struct capture_signal *vector, uint32_t bit)
+{
+    return vector->low_index + (vector->ascending ? vector->width - 1 - bit : bit);
+}
+
 /* "name[3]" or "name[11:0]", whose right-hand index is the least significant. */
 static enum lookup find_slice(const struct capture_info *info, const char *text,
                               struct line_list *bus, struct error *err)
@@ -127,7 +138,7 @@ static enum lookup find_slice(const struct capture_info *info, const char *text,
         return LOOKUP_BAD;
     }
     for (uint32_t i = 0; i <= MAX(high, low) - MIN(high, low); i++)
-        add_line(bus, signal, (high > low ? low + i : low - i) - vector->low_index);
+        add_line(bus, signal, channel_bit_of(vector, high > low ? low + i : low - i));
     bus->exact = true;
     return LOOKUP_FOUND;
 }

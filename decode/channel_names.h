@@ -31,6 +31,9 @@ enum lookup channel_find_bus(const struct capture_info *info, const char *text,
 /* The only vector of `width` lines (0: of any width that a bus can have). */
 bool channel_only_vector(const struct capture_info *info, unsigned width, struct line_list *bus);
 
+/* The number that the file gives one of a vector's bits. */
+uint32_t channel_index_of(const struct capture_signal *vector, uint32_t bit);
+
 /* Appends a near miss for `typed` (which may be NULL), or else the first few names. */
 void channel_append_hint(const struct capture_info *info, const char *typed, struct error *err);
 

@@ -22,14 +22,22 @@ struct decoder_options {
     int skew_rows;
     unsigned threads;   /* 0: as many as pay */
     size_t block_bytes; /* 0: what suits the cache */
+
+    /* For a source that somebody is watching: called after each block of the head. The head then
+     * also ends when the source stalls with some evidence in. */
+    void (*on_wait)(void *context, const struct capture_stats *stats);
+    void *wait_context;
 };
 
 /* What the head of the capture says about the output code. */
 struct code_evidence {
+    bool weighed; /* false: the chip has one code only, or nothing is assumed of the data */
     bool code_sure, invert_sure; /* every other choice fits clearly worse */
     enum output_code code;       /* the best fit, whatever was stated */
     enum inversion invert;
     int standard_row;
+    int pair_bias;    /* where the pair is, less where a register word puts it */
+    bool confirms;    /* the data alone would give the code in use */
     bool contradicts; /* it fits clearly better than what was stated or written */
 };
 
@@ -47,13 +55,16 @@ struct bus {
     struct eye eye;      /* empty for a source with one sample per clock */
     int64_t phase_ticks; /* data is read this long after the tick that shows the edge */
     struct code_evidence evidence;
+    int64_t phase_min_ticks, phase_max_ticks; /* the phases that lie in the eye */
+    bool time_from_clock;                     /* the time scale rests on a stated --clock */
     int blank_end_clocks; /* where the head shows blanking to end; or CHIP_UNSTATED */
 };
 
 /* Totals so far. */
 struct decoder_totals {
     uint64_t rows, unknown_rows;
-    int64_t last_edge_tick, end_tick; /* end_tick is set once the source has ended */
+    int64_t last_edge_tick; /* of the clock; negative: none since the last gap */
+    int64_t end_tick;       /* set once the source has ended */
     bool ended;
     struct chip_state state;
     struct eye eye; /* over every surveyed stretch */

@@ -34,11 +34,13 @@ void latched_free(struct latched *latched)
     *latched = (struct latched){0};
 }
 
-void latched_add_fault(struct latched *latched, size_t index, enum fault_kind kind, int64_t ticks)
+void latched_add_fault(struct latched *latched, size_t index, enum fault_kind kind, int64_t tick,
+                       int64_t ticks)
 {
     latched->faults = mem_reserve(latched->faults, &latched->fault_capacity,
                                   latched->fault_count + 1, sizeof *latched->faults);
-    latched->faults[latched->fault_count++] = (struct row_fault){(uint32_t)index, kind, ticks};
+    latched->faults[latched->fault_count++] =
+        (struct row_fault){(uint32_t)index, kind, tick, ticks};
 }
 
 static void marked_ticks(const struct row_times *times, size_t index, size_t count, int64_t *ticks)

@@ -9,7 +9,7 @@
 /* Pins that are followed change by change. */
 #define PINS_SLOW ((pin_set) ~(PIN_BIT(PIN_CLOCK) | PIN_BIT(PIN_VALID) | PINS_CDS))
 
-/* Stands for a clock edge that lies before the block; latch_chain() fills it in. */
+/* Stands for a clock edge that lies before the block; sample_latch_chain() fills it in. */
 #define TICK_EARLIER INT64_MIN
 #define TICK_NONE (INT64_MIN + 1)
 
@@ -87,7 +87,8 @@ static inline void latched_add_event(struct latched *latched, struct latch_event
     latched->events[latched->event_count++] = event;
 }
 
-void latched_add_fault(struct latched *latched, size_t index, enum fault_kind kind, int64_t ticks);
+void latched_add_fault(struct latched *latched, size_t index, enum fault_kind kind, int64_t tick,
+                       int64_t ticks);
 
 int64_t row_times_tick(const struct row_times *times, size_t index);
 

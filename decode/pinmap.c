@@ -321,7 +321,8 @@ void pinmap_append_source(const struct capture_info *info, const struct pin_sour
         channel_find_signal(info, signal->name, &found, &unused) == LOOKUP_FOUND;
     text_append(text, text_bytes, "%s", source->inverted ? "!" : "");
     if (signal->width > 1)
-        text_append(text, text_bytes, "%s[%u]", signal->name, signal->low_index + source->line.bit);
+        text_append(text, text_bytes, "%s[%u]", signal->name,
+                    channel_index_of(signal, source->line.bit));
     else if (name_serves)
         text_append(text, text_bytes, "%s", signal->name);
     else
@@ -337,7 +338,7 @@ static bool describe_whole_bus(const struct pinmap *map, const struct capture_in
     char channel[512];
     if (first->width > 1)
         snprintf(channel, sizeof channel, "%s[%u:%u]", first->name,
-                 first->low_index + high->line.bit, first->low_index + low->line.bit);
+                 channel_index_of(first, high->line.bit), channel_index_of(first, low->line.bit));
     else
         snprintf(channel, sizeof channel, "%s-%s", first->name,
                  info->signals[high->line.signal].name);

@@ -50,8 +50,9 @@ enum fault_kind {
 };
 
 struct row_fault {
-    uint32_t index;
+    uint32_t index; /* the row of the edge, or the next one: that may lie after the batch */
     enum fault_kind kind;
+    int64_t tick;
     int64_t ticks;
 };
 

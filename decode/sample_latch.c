@@ -145,18 +145,15 @@ static void note_clock_fault(const struct sample_latch *latch, size_t position, 
     const bool rises = clock_at(latch, (ptrdiff_t)position);
     const unsigned limit = rises ? rules->low_short : rules->high_short;
     const unsigned length = level_length(latch, (ptrdiff_t)position, limit);
-    if (length <= limit)
-        latched_add_fault(out, index, FAULT_RUNT, length);
-    if (!rises)
-        return;
     const int64_t tick = latch->tick + (int64_t)position, edge = edge_before(latch, position);
-    /* Until sample_latch_chain(), a period that began before the stretch holds its end. */
-    if (edge == TICK_EARLIER)
-        latched_add_fault(out, index, FAULT_LONG_PERIOD, -1 - (int64_t)position);
-    else if (tick - edge > rules->period_max)
-        latched_add_fault(out, index, FAULT_LONG_PERIOD, tick - edge);
-    else if (tick - edge <= rules->period_short)
-        latched_add_fault(out, index, FAULT_SHORT_PERIOD, tick - edge);
+    if (length <= limit)
+        latched_add_fault(out, index, FAULT_RUNT, tick, length);
+    if (rises && edge == TICK_EARLIER)
+        latched_add_fault(out, index, FAULT_LONG_PERIOD, tick, TICK_EARLIER);
+    else if (rises && tick - edge > rules->period_max)
+        latched_add_fault(out, index, FAULT_LONG_PERIOD, tick, tick - edge);
+    else if (rises && tick - edge <= rules->period_short)
+        latched_add_fault(out, index, FAULT_SHORT_PERIOD, tick, tick - edge);
 }
 
 static inline void note_pins(const struct sample_latch *latch, size_t position,
@@ -275,7 +272,8 @@ static void note_faults(struct sample_latch *latch, const struct chunk *chunk, s
             if (latch->faulty[g] & marks & -marks)
                 note_clock_fault(latch, position, out);
             if (reads & marks & -marks)
-                latched_add_fault(out, rows_before(latch, position), FAULT_UNSTEADY, 0);
+                latched_add_fault(out, rows_before(latch, position), FAULT_UNSTEADY,
+                                  latch->tick + (int64_t)position, 0);
         }
     }
 }
@@ -371,10 +369,10 @@ void sample_latch_chain(const struct sample_latch *latch, struct latched *out, i
     }
     for (size_t i = 0; i < out->fault_count && out->faults[i].index == 0; i++) {
         struct row_fault *fault = &out->faults[i];
-        if (fault->ticks >= 0)
+        if (fault->ticks != TICK_EARLIER)
             continue;
         const bool is_first = *edge_tick == TICK_NONE;
-        fault->ticks = is_first ? 0 : latch->tick - 1 - fault->ticks - *edge_tick;
+        fault->ticks = is_first ? 0 : fault->tick - *edge_tick;
         if (fault->ticks <= latch->rules.period_short)
             fault->kind = FAULT_SHORT_PERIOD;
         if (is_first ||

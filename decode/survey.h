@@ -3,11 +3,10 @@
 #ifndef DECODE_SURVEY_H
 #define DECODE_SURVEY_H
 
-#include "decode/pins.h"
+#include "decode/eye.h"
+#include "decode/pinmap.h"
 
 #include <stddef.h>
-
-enum { EYE_BINS = 128 };
 
 /* One surveyed stretch without a gap: every change of every mapped line. */
 struct survey_window {
@@ -20,17 +19,47 @@ struct survey_window {
     double resolution_ticks;
 };
 
-/* When the data lines move, over one clock period from the active edge. */
-struct eye {
-    uint64_t moves[EYE_BINS];
-    uint64_t line_moves[BUS_BITS_MAX][EYE_BINS];
-    uint64_t total;
-    double period_ticks;
-    double blur_ticks; /* sampling widens the moving stretch by this much */
-
-    bool found; /* there is a steady stretch; only then do the next two hold */
-    double open_ticks;
-    double centre_ticks; /* from the active edge; negative: before it */
+/* Sums over the windows so far. */
+struct survey_totals {
+    uint64_t edges;
+    uint64_t periods, regular_periods;
+    double all_ticks, regular_ticks; /* their lengths */
+    double high_ticks;               /* of the regular periods, from the active edge */
+    /* Of the head only. A quick toggle comes one sample after the same line's last. */
+    uint64_t word_changes, toggles, quick_toggles;
+    uint16_t quick_lines;
+    double grain_ticks;
+    struct eye eye; /* not yet searched */
 };
+
+/* Sees each window; false leaves it out of the totals. */
+typedef bool survey_hook(void *context, struct survey_window *window);
+
+struct survey;
+
+struct survey_setup {
+    bool falling_edge;
+    pin_set active_high;
+    /* With 0 this is the survey of the head: it works the grain out, and takes every stretch in
+     * which the data lines move. */
+    double grain_ticks;
+    survey_hook *hook; /* may be NULL */
+    void *context;
+};
+
+struct survey *survey_create(const struct pinmap *map, const struct capture_info *info,
+                             const struct survey_setup *setup);
+void survey_destroy(struct survey *survey);
+
+/* Takes every block in order. */
+void survey_feed(struct survey *survey, const struct capture_block *block);
+
+const struct survey_totals *survey_totals(const struct survey *survey);
+
+/* The head's survey takes no more once it has this. */
+bool survey_has_enough(const struct survey *survey);
+
+/* No later window begins before this tick. */
+int64_t survey_pending_tick(const struct survey *survey);
 
 #endif

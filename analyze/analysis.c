@@ -1,0 +1,213 @@
+#include "analyze/analysis.h"
+
+#include "analyze/histogram.h"
+#include "analyze/settings.h"
+#include "base/mem.h"
+
+#include <isa-l/crc.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct analysis {
+    struct decoder *decoder;
+    struct check_context context;
+    struct row_sink tap;
+    struct kernels kernels;
+
+    size_t check_count;
+    void *states[CHECKS_MAX];
+    struct black_meter black;
+    struct histogram histograms[DECODER_THREADS_MAX]; /* each made by its own thread */
+    uint32_t digest;
+};
+
+static void start_check(struct analysis *analysis, size_t i)
+{
+    const struct check *check = check_table[i];
+    analysis->states[i] = mem_zeroed(1, MAX(check->state_bytes, 1));
+    if (check->start)
+        check->start(analysis->states[i], &analysis->context);
+}
+
+static void end_check(struct analysis *analysis, size_t i)
+{
+    if (check_table[i]->release)
+        check_table[i]->release(analysis->states[i]);
+    free(analysis->states[i]);
+}
+
+struct analysis *analysis_create(struct decoder *decoder, const struct analysis_options *options)
+{
+    struct analysis *analysis = mem_zeroed(1, sizeof *analysis);
+    analysis->decoder = decoder;
+    analysis->context = (struct check_context){decoder_bus(decoder), options};
+    kernels_init(&analysis->kernels, cpu_level());
+    while (check_table[analysis->check_count])
+        start_check(analysis, analysis->check_count++);
+    return analysis;
+}
+
+void analysis_destroy(struct analysis *analysis)
+{
+    if (!analysis)
+        return;
+    for (size_t i = 0; i < analysis->check_count; i++)
+        end_check(analysis, i);
+    for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
+        histogram_free(&analysis->histograms[i]);
+    free(analysis);
+}
+
+static void restart_checks(struct analysis *analysis, bool all)
+{
+    for (size_t i = 0; i < analysis->check_count; i++) {
+        if (all || check_table[i]->reads_codes) {
+            end_check(analysis, i);
+            start_check(analysis, i);
+        }
+    }
+}
+
+void analysis_reset(struct analysis *analysis)
+{
+    restart_checks(analysis, true);
+    for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
+        histogram_free(&analysis->histograms[i]);
+    memset(&analysis->black, 0, sizeof analysis->black);
+    analysis->digest = 0;
+}
+
+static void on_black(void *context, const struct black_reading *window,
+                     const struct chip_state *state)
+{
+    const struct analysis *analysis = context;
+    for (size_t i = 0; i < analysis->check_count; i++)
+        if (check_table[i]->black)
+            check_table[i]->black(analysis->states[i], &analysis->context, window, state);
+}
+
+static bool on_rows(void *context, const struct rows *rows)
+{
+    struct analysis *analysis = context;
+    if (rows->powers_on)
+        restart_checks(analysis, false);
+    for (size_t i = 0; i < analysis->check_count; i++)
+        if (check_table[i]->rows)
+            check_table[i]->rows(analysis->states[i], &analysis->context, rows);
+    black_meter_feed(&analysis->black, analysis->context.bus, rows, on_black, analysis);
+    if (analysis->context.options->digest)
+        analysis->digest = crc32_gzip_refl(analysis->digest, (const uint8_t *)rows->codes,
+                                           rows->count * sizeof *rows->codes);
+    return !analysis->tap.rows || analysis->tap.rows(analysis->tap.context, rows);
+}
+
+static void on_window(void *context, const struct survey_window *window,
+                      const struct chip_state *state)
+{
+    const struct analysis *analysis = context;
+    for (size_t i = 0; i < analysis->check_count; i++)
+        if (check_table[i]->window)
+            check_table[i]->window(analysis->states[i], &analysis->context, window, state);
+    if (analysis->tap.window)
+        analysis->tap.window(analysis->tap.context, window, state);
+}
+
+static void on_tally(void *context, unsigned thread, const uint16_t *codes,
+                     const struct span *spans, size_t span_count)
+{
+    struct analysis *analysis = context;
+    struct histogram *histogram = &analysis->histograms[thread];
+    if (!histogram->codes)
+        histogram_init(histogram, (size_t)1 << analysis->context.bus->chip.bits);
+    histogram_tally(histogram, &analysis->kernels, codes, spans, span_count);
+    if (analysis->tap.tally)
+        analysis->tap.tally(analysis->tap.context, thread, codes, spans, span_count);
+}
+
+static void on_pulse(void *context)
+{
+    const struct analysis *analysis = context;
+    if (analysis->tap.pulse)
+        analysis->tap.pulse(analysis->tap.context);
+}
+
+bool analysis_run(struct analysis *analysis, const struct row_sink *tap, struct error *err)
+{
+    analysis->tap = tap ? *tap : (struct row_sink){0};
+    const struct row_sink sink = {analysis, on_rows, on_window, on_tally, on_pulse};
+    return decoder_run(analysis->decoder, &sink, err);
+}
+
+/* Faults that spoil the codes themselves, the most telling first. */
+static bool spoils_codes(const struct check *check, const struct check_result *result)
+{
+    if (result->status != STATUS_FAIL)
+        return false;
+    if (check == &check_eye)
+        return result->measured.number == 0 || !result->lines;
+    return check != &check_clock || result->count > 0;
+}
+
+static void put_root_cause_first(struct results *results)
+{
+    static const struct check *const causes[] = {&check_bus_wiring, &check_eye, &check_clock,
+                                                 &check_output_code};
+    for (size_t c = 0; c < COUNT_OF(causes); c++) {
+        size_t root = 0;
+        while (check_table[root] != causes[c])
+            root++;
+        const struct check_result cause = results->checks[root];
+        if (!spoils_codes(causes[c], &cause))
+            continue;
+        for (size_t i = 0; i < results->check_count; i++)
+            if (i != root && check_table[i]->reads_codes &&
+                results->checks[i].status == STATUS_FAIL)
+                results->checks[i].follows = cause.id;
+        memmove(results->checks + 1, results->checks, root * sizeof cause);
+        results->checks[0] = cause;
+        return;
+    }
+}
+
+static void describe_bus(const struct bus *bus, struct results *results)
+{
+    const struct chip_state *state = &results->totals.state;
+    results->chip_title = bus->chip.title;
+    results->format = bus->info->format;
+    results->bits = bus->chip.bits;
+    pinmap_describe(&bus->map, bus->info, &bus->chip, results->map, sizeof results->map);
+    results->rate_hz = bus->info->rate_hz;
+    results->clock_hz = bus->clock_hz;
+    results->tick_s = bus->time.tick_s;
+    results->phase_ticks = bus->phase_ticks;
+    results->clamp_lsb = state->from[SETTING_CLAMP] ? state->value[SETTING_CLAMP] : CHIP_UNSTATED;
+}
+
+void analysis_results(struct analysis *analysis, struct results *results)
+{
+    const struct bus *bus = analysis->context.bus;
+    decoder_totals(analysis->decoder, &results->totals);
+    describe_bus(bus, results);
+    if (results->histogram.codes == (size_t)1 << bus->chip.bits) {
+        histogram_clear(&results->histogram);
+    } else {
+        histogram_free(&results->histogram);
+        histogram_init(&results->histogram, (size_t)1 << bus->chip.bits);
+    }
+    for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
+        if (analysis->histograms[i].codes)
+            histogram_add(&results->histogram, &analysis->histograms[i]);
+    black_meter_trend(&analysis->black, &results->black);
+    results->has_digest = analysis->context.options->digest;
+    results->digest = analysis->digest;
+
+    results->check_count = analysis->check_count;
+    for (size_t i = 0; i < analysis->check_count; i++) {
+        results->checks[i] = (struct check_result){.id = check_table[i]->id};
+        if (check_table[i]->judge)
+            check_table[i]->judge(analysis->states[i], &analysis->context, results,
+                                  &results->checks[i]);
+    }
+    put_root_cause_first(results);
+    settings_list(bus, results);
+}

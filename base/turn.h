@@ -1,0 +1,23 @@
+/* Lets threads through a stage one at a time, in the order of their tickets: 0, 1, 2, ... */
+#ifndef BASE_TURN_H
+#define BASE_TURN_H
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdint.h>
+
+struct turn {
+    _Alignas(64) atomic_uint_fast64_t now;
+    atomic_uint sleepers;
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+};
+
+void turn_init(struct turn *turn);
+void turn_destroy(struct turn *turn);
+
+/* Whatever earlier holders wrote is visible once this returns. */
+void turn_wait(struct turn *turn, uint64_t ticket);
+void turn_pass(struct turn *turn);
+
+#endif

@@ -1,0 +1,271 @@
+#include "decode/code_cost.h"
+
+#include "decode/kernels/kernels.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    GROUP = COST_GROUP_ROWS,
+    LOOKBACK = 4,
+    GROUPS_MEASURED = 128, /* and those around OBP, where the standard pair is */
+    LEVEL_PENALTY_BITS = 48,
+    BLACK_NEAR_LSB = 40,
+    BLACK_FAR_LSB = 256,
+};
+
+struct mean {
+    double sum, count;
+};
+
+struct cost_meter {
+    struct latched *evidence;
+    struct timeline *timeline;
+    int32_t *signal; /* the codes, with the unknown ones carried on from their differences */
+    uint8_t *near_obp;
+
+    const struct chip *chip;
+    struct code_cost *cost;
+    struct mean blank, black, wrong_blank, wrong_black, active;
+    unsigned last_blank;
+    struct chip_state state;
+};
+
+struct cost_meter *cost_meter_create(struct latched *evidence)
+{
+    struct cost_meter *meter = mem_zeroed(1, sizeof *meter);
+    meter->evidence = evidence;
+    meter->timeline = timeline_create();
+    meter->signal = mem_zeroed(evidence->count + 2, sizeof *meter->signal);
+    meter->near_obp = mem_zeroed(evidence->count / GROUP + 2, 1);
+    return meter;
+}
+
+void cost_meter_destroy(struct cost_meter *meter)
+{
+    timeline_destroy(meter->timeline);
+    free(meter->signal);
+    free(meter->near_obp);
+    free(meter);
+}
+
+bool clamp_is_level(const struct chip_clamp *clamp, int lsb)
+{
+    const int above = lsb - clamp->min_lsb;
+    return !clamp->steps ||
+           (above >= 0 && above % clamp->step_lsb == 0 && above / clamp->step_lsb < clamp->steps);
+}
+
+static void add_to(struct mean *mean, double value, double count)
+{
+    mean->sum += value * count;
+    mean->count += count;
+}
+
+static double mean_of(struct mean mean)
+{
+    return mean.count > 0 ? mean.sum / mean.count : 0;
+}
+
+/* The least mean error of three predictors: the lane's mean (noise), the lane's last code (a
+ * picture), and a resonator fitted to the group (a ramp or a sine). */
+static float group_bits(const float *x)
+{
+    float steps[GROUP + 3], sums[4] = {0}, errors[3][4] = {{0}}, power[4] = {0}, cross[4] = {0};
+    for (int i = 0; i < GROUP + 3; i++)
+        steps[i] = x[i - 3] - x[i - 4];
+    for (int i = 0; i < GROUP; i += 4) {
+        for (int j = 0; j < 4; j++) {
+            sums[j] += x[i + j];
+            power[j] += steps[i + j + 2] * steps[i + j + 2];
+            cross[j] += steps[i + j + 2] * (steps[i + j + 3] + steps[i + j + 1]);
+        }
+    }
+    const float even = (sums[0] + sums[2]) * 2 / GROUP, odd = (sums[1] + sums[3]) * 2 / GROUP;
+    const float means[4] = {even, odd, even, odd};
+    const float gain = (cross[0] + cross[1] + cross[2] + cross[3]) /
+                       (power[0] + power[1] + power[2] + power[3] + 1e-3F);
+    for (int i = 0; i < GROUP; i += 4) {
+        for (int j = 0; j < 4; j++) {
+            errors[0][j] += fabsf(x[i + j] - means[j]);
+            errors[1][j] += fabsf(x[i + j] - x[i + j - 2]);
+            errors[2][j] += fabsf(steps[i + j + 3] + steps[i + j + 1] - gain * steps[i + j + 2]);
+        }
+    }
+    float least = INFINITY;
+    for (int k = 0; k < 3; k++)
+        least = MIN(least, errors[k][0] + errors[k][1] + errors[k][2] + errors[k][3]);
+    return GROUP * log2f(1 + 4 * least / GROUP);
+}
+
+/* Works backwards from the rows that follow, so that the join costs nothing. */
+static void carry_unknown(struct cost_meter *meter, const struct rows *rows, size_t first,
+                          size_t end)
+{
+    const int32_t *value = rows->state->value;
+    const unsigned bits = meter->chip->bits;
+    const struct coding coding = {inversion_mask((enum inversion)value[SETTING_INVERT], bits), 0,
+                                  value[SETTING_CODE] & CODE_GRAY};
+    const int32_t half = 1 << (bits - 1);
+    int32_t *signal = meter->signal + rows->first, low = INT32_MAX, high = INT32_MIN;
+    for (size_t i = end; i-- > first;) {
+        if (!(value[SETTING_CODE] & CODE_DIFF))
+            signal[i] = coding_undo(coding, rows->words[i]);
+        else if (i + 2 < end)
+            signal[i] = signal[i + 2] - ((coding_undo(coding, rows->words[i + 2]) ^ half) - half);
+        else
+            signal[i] = i + 2 < rows->count && rows->codes[i + 2] != CODE_UNKNOWN
+                            ? rows->codes[i + 2]
+                            : half;
+        low = MIN(low, signal[i]);
+        high = MAX(high, signal[i]);
+    }
+    /* No signal leaves the converter's range. And quiet data in mid-range reads as well as
+     * inverted differences as it does plainly, which is far likelier. */
+    if (high - low > 4 * half || (value[SETTING_CODE] & CODE_DIFF && value[SETTING_INVERT]))
+        meter->cost->rough_bits += (high - low > 4 * half ? 1 : 0.02) * (double)(end - first);
+}
+
+static void measure_groups(struct cost_meter *meter, const struct rows *rows, size_t first,
+                           size_t end)
+{
+    const size_t stride = meter->evidence->count / GROUP / GROUPS_MEASURED + 1;
+    const int32_t *signal = meter->signal;
+    const uint16_t *codes = meter->evidence->codes;
+    for (size_t group = (rows->first + first + LOOKBACK + GROUP - 1) / GROUP;
+         (group + 1) * GROUP <= rows->first + end; group++) {
+        if (group % stride && !meter->near_obp[group])
+            continue;
+        float x[LOOKBACK + GROUP];
+        const size_t start = group * GROUP - LOOKBACK;
+        for (size_t i = 0; i < LOOKBACK + GROUP; i++)
+            x[i] = (float)(codes[start + i] == CODE_UNKNOWN ? signal[start + i] : codes[start + i]);
+        meter->cost->group_bits[group] = group_bits(x + LOOKBACK);
+        meter->cost->rough_bits += meter->cost->group_bits[group];
+    }
+}
+
+static void note_blank(struct cost_meter *meter, const struct chip_state *state,
+                       const uint16_t *codes, size_t count)
+{
+    const struct chip *chip = meter->chip;
+    const int code = codes[count - 1];
+    const bool is_right = chip->blank.level == BLANK_AT_CODE    ? code == chip->blank.code_lsb
+                          : chip->blank.level != BLANK_AT_CLAMP ? true
+                          : state->from[SETTING_CLAMP] ? code == state->value[SETTING_CLAMP]
+                                                       : clamp_is_level(&chip->clamp, code);
+    add_to(&meter->wrong_blank, !is_right, (double)count);
+    add_to(&meter->blank, code, (double)count);
+    /* Lanes that go astray are steady while blanked, but somewhere else on each line. */
+    if (chip->blank.level != BLANK_ANALOG && meter->blank.count > (double)count)
+        meter->cost->rough_bits += meter->last_blank == (unsigned)code ? 0 : 8;
+    meter->last_blank = (unsigned)code;
+}
+
+static void note_black(struct cost_meter *meter, const struct chip_state *state,
+                       const uint16_t *codes, size_t count)
+{
+    const struct chip_clamp *clamp = &meter->chip->clamp;
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += codes[i];
+    const double mean = sum / (double)count, top = clamp->min_lsb + clamp->steps * clamp->step_lsb;
+    const bool is_far = state->from[SETTING_CLAMP]
+                            ? fabs(mean - state->value[SETTING_CLAMP]) > BLACK_FAR_LSB
+                            : clamp->steps && mean > top + BLACK_FAR_LSB;
+    add_to(&meter->wrong_black, is_far, (double)count);
+    add_to(&meter->black, mean, (double)count);
+}
+
+static void note_levels(struct cost_meter *meter, const struct rows *rows, const struct span *span)
+{
+    const uint16_t *codes = rows->codes + span->first;
+    const enum input_mode input = (enum input_mode)rows->state->value[SETTING_INPUT];
+    if (span->region == REGION_BLANK)
+        note_blank(meter, rows->state, codes, span->count);
+    else if (span->region == REGION_BLACK && input == INPUT_CDS)
+        note_black(meter, rows->state, codes, span->count);
+    for (size_t i = 0; span->region == REGION_ACTIVE && input == INPUT_Y && i < span->count; i++)
+        add_to(&meter->active,
+               abs(codes[i] - meter->chip->inputs[INPUT_Y].level_lsb) <= BLACK_FAR_LSB / 2, 1);
+}
+
+static void note_guesses(struct cost_meter *meter, const struct rows *rows, size_t count)
+{
+    const struct chip_state *state = rows->state;
+    for (enum setting setting = SETTING_CODE; setting <= SETTING_STANDARD_ROW; setting++) {
+        if (state->from[setting] != ORIGIN_SERIAL)
+            meter->cost->rows_on_guess[setting] += count;
+        else
+            meter->cost->rewritten = true;
+    }
+}
+
+static bool is_measured(const struct span *span)
+{
+    return span->driven && span->region != REGION_TEST;
+}
+
+static bool measure_rows(void *context, const struct rows *rows)
+{
+    struct cost_meter *meter = context;
+    meter->state = *rows->state;
+    for (size_t i = 0; i < rows->edge_count; i++) {
+        const size_t row = rows->first + rows->edges[i].index;
+        if (rows->edges[i].pin == PIN_OBP && rows->edges[i].active)
+            meter->near_obp[row / GROUP] = meter->near_obp[(row + GROUP / 2) / GROUP] = 1;
+    }
+    size_t measured_from = 0, unknown_from = 0;
+    for (size_t i = 0; i < rows->span_count; i++) {
+        const struct span *span = &rows->spans[i];
+        const bool is_last = i + 1 == rows->span_count;
+        const size_t end = span->first + span->count;
+        if (span->known || !span->driven)
+            unknown_from = end;
+        else if (is_last || span[1].known || !span[1].driven)
+            carry_unknown(meter, rows, unknown_from, end);
+        if (!is_measured(span)) {
+            measured_from = end;
+            continue;
+        }
+        if (span->known)
+            note_levels(meter, rows, span);
+        if (is_last || !is_measured(span + 1)) {
+            measure_groups(meter, rows, measured_from, end);
+            note_guesses(meter, rows, end - measured_from);
+        }
+    }
+    return true;
+}
+
+static double level_bits(const struct cost_meter *meter)
+{
+    const struct chip_state *state = &meter->state;
+    double faults = mean_of(meter->wrong_blank) + mean_of(meter->wrong_black);
+    const bool compares = meter->chip->blank.level == BLANK_AT_CLAMP && meter->blank.count > 0 &&
+                          meter->black.count > 0;
+    const double apart = fabs(mean_of(meter->blank) - mean_of(meter->black));
+    if (compares && apart > BLACK_NEAR_LSB)
+        faults += 0.5;
+    /* A wrong blank word must not pass for an uncoded one that happens to be a clamp level. */
+    if (state->value[SETTING_PLAIN_BLANK] && !(state->value[SETTING_CODE] & CODE_DIFF) &&
+        !state->from[SETTING_CLAMP] && !(compares && apart <= meter->chip->clamp.step_lsb))
+        faults += 1.5;
+    if (meter->active.count > 0 && mean_of(meter->active) < 0.01)
+        faults += 1; /* no sync tips */
+    return faults * LEVEL_PENALTY_BITS;
+}
+
+void cost_meter_measure(struct cost_meter *meter, const struct steering_setup *guess,
+                        struct code_cost *cost)
+{
+    *cost = (struct code_cost){.group_bits = cost->group_bits};
+    meter->chip = guess->basis.chip;
+    meter->cost = cost;
+    meter->state = guess->state;
+    meter->blank = meter->black = meter->wrong_blank = meter->wrong_black = meter->active =
+        (struct mean){0};
+    timeline_start(meter->timeline, guess, measure_rows, meter);
+    timeline_feed(meter->timeline, meter->evidence);
+    cost->level_bits = level_bits(meter);
+}

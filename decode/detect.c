@@ -1,0 +1,118 @@
+#include "decode/detect.h"
+
+#include "decode/blank_end.h"
+#include "decode/code_cost.h"
+#include "decode/code_search.h"
+#include "decode/polarity.h"
+
+#include <stdlib.h>
+
+enum { TEST_ROWS_MIN = 32 };
+
+/* Boyer and Moore's vote: `value` is the majority, if there is one. */
+struct majority {
+    int value;
+    size_t lead;
+};
+
+struct blank_survey {
+    struct majority word, code; /* the code only while no clamp level has been given */
+    struct blank_ends ends;
+    unsigned lead_rows;
+    int skew_rows;
+};
+
+static void vote(struct majority *majority, int value)
+{
+    if (!majority->lead)
+        majority->value = value;
+    majority->lead += majority->value == value ? 1 : (size_t)-1;
+}
+
+static bool survey_blanks(void *context, const struct rows *rows)
+{
+    struct blank_survey *survey = context;
+    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
+        for (size_t i = 0; span->region == REGION_BLANK && span->driven && i < span->count; i++) {
+            vote(&survey->word, rows->words[span->first + i]);
+            if (span->known && !rows->state->from[SETTING_CLAMP])
+                vote(&survey->code, rows->codes[span->first + i]);
+        }
+    }
+    blank_ends_feed(&survey->ends, rows, survey->lead_rows, survey->skew_rows);
+    return true;
+}
+
+static struct blank_survey look_at_blanks(struct latched *evidence,
+                                          const struct steering_setup *setup)
+{
+    struct blank_survey survey = {
+        .word = {CHIP_UNSTATED},
+        .code = {CHIP_UNSTATED},
+        .lead_rows = delays_for(&setup->basis, &setup->state).blank_sure + 2,
+        .skew_rows = setup->basis.skew_rows,
+    };
+    struct timeline *timeline = timeline_create();
+    timeline_start(timeline, setup, survey_blanks, &survey);
+    timeline_feed(timeline, evidence);
+    timeline_destroy(timeline);
+    return survey;
+}
+
+static void set_detected(struct chip_state *state, enum setting setting, int32_t value)
+{
+    if (state->from[setting] == ORIGIN_DEFAULT) {
+        state->value[setting] = value;
+        state->from[setting] = ORIGIN_DETECTED;
+    }
+}
+
+/* The head waits for the bus to move, so one word throughout it is one word throughout. */
+static void detect_test_pattern(const struct latched *evidence, struct steering_setup *setup)
+{
+    const struct chip *chip = setup->basis.chip;
+    size_t same = 0;
+    while (same < evidence->count && evidence->words[same] == evidence->words[0])
+        same++;
+    if (chip->test_word == CHIP_UNSTATED || same < MAX(evidence->count, TEST_ROWS_MIN))
+        return;
+    for (enum inversion invert = 0; invert < INVERT_COUNT; invert++) {
+        if ((evidence->words[0] ^ inversion_mask(invert, chip->bits)) == chip->test_word) {
+            set_detected(&setup->state, SETTING_TEST, 1);
+            set_detected(&setup->state, SETTING_INVERT, invert);
+        }
+    }
+}
+
+struct code_evidence detect_settings(struct latched *evidence, const struct pinmap *map,
+                                     bool wants_code, struct steering_setup *setup)
+{
+    const struct chip *chip = setup->basis.chip;
+    struct chip_state *state = &setup->state;
+    polarity_detect(evidence, map, setup);
+    detect_test_pattern(evidence, setup);
+
+    /* Until the end of blanking is known, only the rows under the pulse count as blank. */
+    setup->basis.blank_end_clocks = 0;
+    const int blank_word = look_at_blanks(evidence, setup).word.value;
+    const int32_t default_clamp = state->value[SETTING_CLAMP];
+    if (!state->from[SETTING_CLAMP] && blank_word != CHIP_UNSTATED)
+        state->value[SETTING_CLAMP] = blank_word; /* is what an uncoded blank word is told by */
+
+    struct code_evidence found = {.code_sure = true, .invert_sure = true};
+    const bool is_differential = state->value[SETTING_CODE] & CODE_DIFF;
+    if (state->from[SETTING_TEST] != ORIGIN_DETECTED && (wants_code || is_differential))
+        found = code_search(evidence, setup, blank_word, wants_code);
+
+    const struct blank_survey blanks = look_at_blanks(evidence, setup);
+    const bool ends_digitally =
+        chip->blank.level != BLANK_ANALOG && delays_blank_end(chip, state) != CHIP_UNSTATED;
+    setup->basis.blank_end_clocks =
+        ends_digitally ? blank_ends_estimate(&blanks.ends) : CHIP_UNSTATED;
+    if (!state->from[SETTING_CLAMP])
+        state->value[SETTING_CLAMP] = default_clamp;
+    if (chip->blank.level == BLANK_AT_CLAMP && blanks.code.lead &&
+        clamp_is_level(&chip->clamp, blanks.code.value))
+        set_detected(state, SETTING_CLAMP, blanks.code.value);
+    return found;
+}

@@ -1,0 +1,26 @@
+/* The rows that detection looks at: a bounded part of the head, with its dull stretches left out.
+ */
+#ifndef DECODE_EVIDENCE_H
+#define DECODE_EVIDENCE_H
+
+#include "decode/latched.h"
+
+/* Zeroed at the start. */
+struct evidence {
+    struct latched rows;
+    bool wants_obp;
+
+    size_t chunk_row, chunk_event; /* where the chunk being filled begins */
+    struct latch_event pins;       /* their latest levels */
+    pin_set chunk_high;            /* and those at its start */
+    uint64_t chunks, lively_chunks, dull_chunks, obp_edges;
+    bool after_edge, complete;
+};
+
+void evidence_init(struct evidence *evidence, const struct pinmap *map);
+void evidence_free(struct evidence *evidence);
+
+/* Takes every batch in order, until `complete` is set. */
+void evidence_add(struct evidence *evidence, const struct latched *latched);
+
+#endif

@@ -1,0 +1,25 @@
+/* Moves blocks from a spool through a latch, on one thread or several. Each thread takes a block
+ * all the way, so that it stays in that core's cache; the stages that need order are taken in turn.
+ */
+#ifndef DECODE_PIPELINE_H
+#define DECODE_PIPELINE_H
+
+#include "decode/change_latch.h"
+#include "decode/spool.h"
+
+struct pipeline_stages {
+    void *context;
+    /* In order: each batch of rows, and then the block that completed them, whatever its kind.
+     * Either ends the run by returning false. */
+    latched_consumer *rows;
+    bool (*block)(void *context, const struct capture_block *block,
+                  const struct capture_stats *stats, int64_t edge_tick);
+    /* In any order, each batch after `rows` has had it. May be NULL. */
+    void (*tally)(void *context, unsigned thread, const struct latched *latched);
+};
+
+/* Runs from where the spool stands until its end, or until a stage has had enough. */
+void pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t block_bytes,
+                  unsigned threads, const struct pipeline_stages *stages);
+
+#endif

@@ -1,0 +1,200 @@
+#include "decode/steering.h"
+
+#define PINS_TIMING ((pin_set)(PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK)))
+
+static void adopt_state(struct steering *steering)
+{
+    const int32_t *value = steering->state.value;
+    steering->delays = delays_for(&steering->setup.basis, &steering->state);
+    steering->active_high =
+        (pin_set)((steering->setup.basis.chip->active_high & ~PINS_TIMING) |
+                  value[SETTING_OBP_HIGH] << PIN_OBP | value[SETTING_PBLK_HIGH] << PIN_PBLK);
+    steering->unusual = true;
+}
+
+void steering_init(struct steering *steering, const struct steering_setup *setup)
+{
+    const struct port_spec *port = &setup->basis.chip->port;
+    memset(steering, 0, sizeof *steering);
+    steering->setup = *setup;
+    steering->state = setup->state;
+    steering->restarts = true;
+    steering->reads_port = port->kind != PORT_NONE && !(port_pins(port) & ~setup->connected);
+    adopt_state(steering);
+}
+
+bool steering_event(struct steering *steering, const struct latch_event *event,
+                    struct port_word *word)
+{
+    if (event->kind == EVENT_UNREAD || event->kind == EVENT_READ) {
+        steering->unread = event->kind == EVENT_UNREAD;
+        steering->unusual = true;
+        return false;
+    }
+    const pin_set became_known = event->unknown ^ steering->unknown;
+    const pin_set changed = (event->high ^ steering->high) | became_known;
+    steering->high = event->high;
+    steering->unknown = event->unknown;
+    if (event->kind != EVENT_PINS || became_known & (PINS_TIMING | PIN_BIT(PIN_OUTPUT_OFF)))
+        steering->restarts = true;
+    steering->newly_known |= became_known;
+    if (event->kind == EVENT_START)
+        steering->port = (struct port_reader){0};
+    for (unsigned pins = changed & (pin_set)~PINS_PORT; pins; pins &= pins - 1) {
+        steering->changed[__builtin_ctz(pins)].tick = event->tick;
+        steering->changed[__builtin_ctz(pins)].edge_tick = event->edge_tick;
+    }
+    return steering->reads_port && (changed & PINS_PORT || event->kind == EVENT_START) &&
+           port_feed(&steering->port, &steering->setup.basis.chip->port, event->tick, event->high,
+                     event->unknown, word);
+}
+
+static bool differs(const struct chip_state *a, const struct chip_state *b, enum setting setting)
+{
+    return a->value[setting] != b->value[setting];
+}
+
+static void postpone(uint64_t *until_row, uint64_t row)
+{
+    *until_row = MAX(*until_row, row);
+}
+
+void steering_write(struct steering *steering, const struct port_word *word, uint64_t row)
+{
+    static const enum setting recoding[] = {
+        SETTING_CODE,     SETTING_INVERT,    SETTING_STANDARD_ROW, SETTING_TEST,
+        SETTING_OBP_HIGH, SETTING_PBLK_HIGH, SETTING_OBP_FALLING};
+    if (!word->taken)
+        return;
+    const struct chip *chip = steering->setup.basis.chip;
+    const struct chip_state before = steering->state, *now = &steering->state;
+    port_apply(chip, word->word, ORIGIN_SERIAL, &steering->state);
+    adopt_state(steering);
+    steering->has_written = true;
+
+    const struct delays *delays = &steering->delays;
+    const uint64_t refilled_row = row + delays->refill;
+    for (size_t i = 0; i < COUNT_OF(recoding); i++) {
+        if (differs(&before, now, recoding[i])) {
+            steering->restarts = true;
+            postpone(&steering->coded_row, row + delays->recode);
+            postpone(&steering->settled_row, refilled_row);
+        }
+    }
+    if (differs(&before, now, SETTING_CLAMP) || differs(&before, now, SETTING_INPUT))
+        postpone(&steering->settled_row, refilled_row);
+    if (differs(&before, now, SETTING_STANDBY) || differs(&before, now, SETTING_SLEEP)) {
+        postpone(&steering->driven_row, row + delays->drive);
+        postpone(&steering->settled_row, refilled_row);
+    }
+    if (before.value[SETTING_RESET] > now->value[SETTING_RESET] ||
+        before.value[SETTING_SLEEP] > now->value[SETTING_SLEEP])
+        postpone(&steering->settled_row, refilled_row + (uint64_t)chip->clamp.calibration_clocks);
+}
+
+static pin_set active_now(const struct steering *steering)
+{
+    return (pin_set) ~(steering->high ^ steering->active_high) & (pin_set)~steering->unknown &
+           steering->setup.connected & PINS_SLOW & (pin_set)~PINS_PORT;
+}
+
+pin_set steering_active(const struct steering *steering)
+{
+    const pin_set trusted = steering->moved | (steering->setup.trust_pblk ? PIN_BIT(PIN_PBLK) : 0);
+    return steering->row_active & (pin_set)(trusted | ~PINS_TIMING);
+}
+
+static void open_blank(struct steering *steering, uint64_t row, bool close_call)
+{
+    const struct delays *delays = &steering->delays;
+    const uint64_t sure_row = row + delays->blank_sure + close_call;
+    const uint64_t maybe_row = row + delays->blank_maybe - (close_call && delays->blank_maybe);
+    schedule_spell(&steering->schedule, maybe_row, sure_row, IN_MARGIN);
+    schedule_add(&steering->schedule, sure_row, IN_BLANK, 1);
+    steering->blank_open = true;
+}
+
+static void close_blank(struct steering *steering, uint64_t row)
+{
+    const struct delays *delays = &steering->delays;
+    if (steering->blank_open)
+        schedule_add(&steering->schedule, row + delays->unblank_maybe, IN_BLANK, 0);
+    schedule_spell(&steering->schedule, steering->blank_open ? row + delays->unblank_maybe : row,
+                   row + delays->unblank_sure, IN_MARGIN);
+    steering->blank_open = false;
+}
+
+void steering_restart(struct steering *steering, uint64_t row)
+{
+    schedule_clear(&steering->schedule);
+    steering->restarts = steering->blank_open = steering->window_open = false;
+    steering->unusual = true;
+    steering->row_active = active_now(steering);
+    steering->newly_known = 0;
+    if (!pin_in(steering->setup.connected, PIN_PBLK) || pin_in(steering->unknown, PIN_PBLK))
+        return;
+    /* Blanking may have ended, or begun, just before. */
+    if (pin_in(steering_active(steering), PIN_PBLK)) {
+        schedule_spell(&steering->schedule, row, row + steering->delays.blank_sure, IN_MARGIN);
+        open_blank(steering, row, true);
+    } else {
+        close_blank(steering, row);
+    }
+}
+
+/* The chip may have seen this edge a clock later than the analyser did. */
+static bool is_close_call(const struct steering *steering, const struct row_edge *edge)
+{
+    return edge->since_clock_ticks >= 0 &&
+           steering->setup.period_ticks - (double)edge->since_clock_ticks <=
+               1.2 * steering->setup.grain_ticks;
+}
+
+static void follow_obp(struct steering *steering, uint64_t row, bool active)
+{
+    const struct delays *delays = &steering->delays;
+    struct schedule *schedule = &steering->schedule;
+    if (active) {
+        steering->line_row = row;
+        if (steering->state.value[SETTING_CODE] & CODE_DIFF)
+            schedule_spell(schedule, row + delays->pair, row + delays->pair + 2, IN_PAIR);
+    }
+    if (!delays->window_follows_obp) {
+        if (active)
+            schedule_spell(schedule, row + delays->window_open, row + delays->window_close,
+                           IN_WINDOW);
+    } else if (active != steering->window_open) {
+        schedule_add(schedule, row + (active ? delays->window_open : delays->window_close),
+                     IN_WINDOW, active);
+        steering->window_open = active;
+    }
+}
+
+size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
+                      struct row_edge *edges)
+{
+    const pin_set active = active_now(steering);
+    const pin_set pins = (active ^ steering->row_active) & (pin_set)~steering->newly_known;
+    steering->newly_known = 0;
+    steering->row_active = active;
+    steering->moved |= pins;
+    size_t count = 0;
+    for (unsigned left = pins; left; left &= left - 1) {
+        const enum pin pin = (enum pin)__builtin_ctz(left);
+        const int64_t tick = steering->changed[pin].tick, clock = steering->changed[pin].edge_tick;
+        struct row_edge *edge = &edges[count++];
+        *edge = (struct row_edge){index, (uint8_t)pin, pin_in(active, pin), tick,
+                                  clock == TICK_NONE ? -1 : tick - clock};
+        if (pin == PIN_OBP) {
+            follow_obp(steering, row, edge->active);
+        } else if (pin == PIN_PBLK && edge->active) {
+            open_blank(steering, row, is_close_call(steering, edge));
+        } else if (pin == PIN_PBLK) {
+            close_blank(steering, row);
+        } else if (pin == PIN_OUTPUT_OFF) {
+            postpone(&steering->driven_row, row + steering->delays.drive);
+            steering->unusual = true;
+        }
+    }
+    return count;
+}

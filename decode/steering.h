@@ -1,0 +1,66 @@
+/* Follows the control pins and the serial port, and says what each row is for. */
+#ifndef DECODE_STEERING_H
+#define DECODE_STEERING_H
+
+#include "decode/delays.h"
+#include "decode/latched.h"
+#include "decode/schedule.h"
+
+struct steering_setup {
+    struct delay_basis basis;
+    struct chip_state state;
+    pin_set connected;
+    /* A PBLK that is active from the start counts. Otherwise it must move first: a probe that is
+     * not connected reads as a steady level too. */
+    bool trust_pblk;
+    double period_ticks; /* 0: not known */
+    double grain_ticks;
+};
+
+struct steering {
+    struct steering_setup setup;
+    struct chip_state state;
+    struct delays delays;
+    struct schedule schedule;
+    pin_set active_high;
+
+    /* The slow pins as the latest event left them, and as the latest row saw them. */
+    pin_set high, unknown;
+    pin_set row_active;
+    pin_set newly_known; /* or newly unknown, since that row: that is no edge */
+    pin_set moved;       /* ever */
+    bool restarts;       /* the next row has no past */
+    bool unread;
+    struct {
+        int64_t tick, edge_tick;
+    } changed[PIN_COUNT];
+
+    bool blank_open, window_open;
+    uint64_t line_row; /* OBP's latest leading edge */
+    /* Rows before these are, in turn: undriven; of unknown code; in a margin. */
+    uint64_t driven_row, coded_row, settled_row;
+    bool unusual; /* one of those, or a mode of the chip, may bear on the next row */
+
+    bool reads_port, has_written;
+    struct port_reader port;
+};
+
+void steering_init(struct steering *steering, const struct steering_setup *setup);
+
+/* True if the event ends a serial transfer, which is then in `word`. */
+bool steering_event(struct steering *steering, const struct latch_event *event,
+                    struct port_word *word);
+
+/* Obeys a transfer that takes effect before `row`. */
+void steering_write(struct steering *steering, const struct port_word *word, uint64_t row);
+
+/* Call one of these before a row that follows events: the first if `restarts` is set. The second
+ * stores the row's edges, at most PIN_COUNT, and returns their number. */
+void steering_restart(struct steering *steering, uint64_t row);
+size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
+                      struct row_edge *edges);
+
+/* The pins that are active, and believed. */
+pin_set steering_active(const struct steering *steering);
+
+#endif

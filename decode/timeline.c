@@ -1,0 +1,382 @@
+#include "decode/timeline.h"
+
+#include "decode/kernels/kernels.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { LOST_BATCH_ROWS = 16384 };
+
+/* How a run of words becomes codes. */
+enum reading { READ_UNKNOWN, READ_ABSOLUTE, READ_DIFFERENCE, READ_UNCODED, READ_TEST };
+
+struct timeline {
+    struct kernels kernels;
+    rows_consumer *consume;
+    void *context;
+    bool stopped;
+    uint64_t rows, unknown_rows;
+    uint16_t past_words[ROWS_HISTORY], past_codes[ROWS_HISTORY];
+
+    struct coding coding;
+    bool differential, plain_blank;
+    unsigned lanes_known; /* how many of the last two rows a difference can build on */
+    bool pins_changed;
+
+    /* The block being fed, its batch that is being gathered, and the run not yet decoded. */
+    struct latched *block;
+    size_t batch_start, batch_span, batch_fault;
+    pin_set batch_active;
+    struct port_word write;
+    bool has_write, powers_on;
+    struct row_edge *edges;
+    size_t edge_count, edge_capacity;
+    size_t run_start;
+    enum reading run_reading;
+
+    /* A gap whose rows are still to be counted. */
+    double lost_step_ticks;
+    bool in_gap;
+    int64_t row_tick; /* of the latest row */
+    struct latched lost;
+
+    struct steering steering;
+};
+
+struct timeline *timeline_create(void)
+{
+    struct timeline *timeline = mem_zeroed(1, sizeof *timeline);
+    kernels_init(&timeline->kernels, cpu_level());
+    return timeline;
+}
+
+void timeline_destroy(struct timeline *timeline)
+{
+    if (!timeline)
+        return;
+    latched_free(&timeline->lost);
+    free(timeline->edges);
+    free(timeline);
+}
+
+static void adopt_coding(struct timeline *timeline)
+{
+    const int32_t *value = timeline->steering.state.value;
+    const unsigned bits = timeline->steering.setup.basis.chip->bits;
+    timeline->coding =
+        (struct coding){inversion_mask((enum inversion)value[SETTING_INVERT], bits),
+                        (uint16_t)((1u << bits) - 1), value[SETTING_CODE] & CODE_GRAY};
+    timeline->differential = value[SETTING_CODE] & CODE_DIFF;
+    timeline->plain_blank = value[SETTING_PLAIN_BLANK];
+}
+
+void timeline_start(struct timeline *timeline, const struct steering_setup *setup,
+                    rows_consumer *consume, void *context)
+{
+    steering_init(&timeline->steering, setup);
+    adopt_coding(timeline);
+    timeline->consume = consume;
+    timeline->context = context;
+    timeline->stopped = timeline->in_gap = false;
+    timeline->rows = timeline->unknown_rows = 0;
+    timeline->lanes_known = 0;
+    memset(timeline->past_words, 0, sizeof timeline->past_words);
+    memset(timeline->past_codes, 0xFF, sizeof timeline->past_codes);
+}
+
+struct timeline_totals timeline_totals(const struct timeline *timeline)
+{
+    return (struct timeline_totals){timeline->rows, timeline->unknown_rows,
+                                    &timeline->steering.state, timeline->steering.moved};
+}
+
+static void decode_run(struct timeline *timeline, size_t end)
+{
+    const size_t count = end - timeline->run_start;
+    const uint16_t *words = timeline->block->words + timeline->run_start;
+    uint16_t *codes = timeline->block->codes + timeline->run_start;
+    struct coding coding = timeline->coding;
+    timeline->run_start = end;
+    if (!count)
+        return;
+    if (timeline->run_reading == READ_DIFFERENCE) {
+        timeline->kernels.differential(words, count, coding, codes);
+    } else if (timeline->run_reading == READ_UNKNOWN) {
+        memset(codes, 0xFF, count * sizeof *codes);
+        timeline->unknown_rows += count;
+    } else {
+        coding.gray &= timeline->run_reading == READ_ABSOLUTE;
+        coding.flip = timeline->run_reading == READ_UNCODED ? 0 : coding.flip;
+        timeline->kernels.plain(words, count, coding, codes);
+    }
+}
+
+/* Delivers the rows gathered before `end`, and begins the next batch there. */
+static void deliver(struct timeline *timeline, size_t end, bool is_last)
+{
+    struct latched *block = timeline->block;
+    const uint32_t start = (uint32_t)timeline->batch_start;
+    decode_run(timeline, end);
+    size_t fault_end = timeline->batch_fault;
+    for (; fault_end < block->fault_count && (is_last || block->faults[fault_end].index < end);
+         fault_end++)
+        block->faults[fault_end].index -= start;
+    block->times.base = start;
+    const struct rows rows = {
+        .first = timeline->rows + start,
+        .count = end - start,
+        .words = block->words + start,
+        .codes = block->codes + start,
+        .spans = block->spans + timeline->batch_span,
+        .span_count = block->span_count - timeline->batch_span,
+        .edges = timeline->edges,
+        .edge_count = timeline->edge_count,
+        .faults = block->faults ? block->faults + timeline->batch_fault : NULL,
+        .fault_count = fault_end - timeline->batch_fault,
+        .active = timeline->batch_active,
+        .state = &timeline->steering.state,
+        .write = timeline->has_write ? &timeline->write : NULL,
+        .times = &block->times,
+        .start_tick = timeline->has_write ? timeline->write.tick : timeline->row_tick,
+        .powers_on = timeline->has_write && timeline->powers_on,
+    };
+    if (!timeline->stopped && (rows.count || rows.write || rows.fault_count))
+        timeline->stopped = !timeline->consume(timeline->context, &rows);
+    for (size_t i = timeline->batch_span; start && i < block->span_count; i++)
+        block->spans[i].first += start;
+    block->times.base = 0;
+    timeline->batch_start = end;
+    timeline->batch_span = block->span_count;
+    timeline->batch_fault = fault_end;
+    timeline->batch_active = steering_active(&timeline->steering);
+    timeline->edge_count = 0;
+    timeline->has_write = false;
+}
+
+static void take_event(struct timeline *timeline, const struct latch_event *event, size_t index)
+{
+    struct steering *steering = &timeline->steering;
+    struct port_word word;
+    timeline->pins_changed = true;
+    if (!steering_event(steering, event, &word))
+        return;
+    deliver(timeline, index, false);
+    const bool is_first = !steering->has_written;
+    steering_write(steering, &word, timeline->rows + index);
+    adopt_coding(timeline);
+    timeline->write = word;
+    timeline->has_write = true;
+    timeline->powers_on = is_first && word.taken && steering->state.value[SETTING_RESET];
+}
+
+static void take_pins(struct timeline *timeline, size_t index)
+{
+    struct steering *steering = &timeline->steering;
+    timeline->pins_changed = false;
+    if (steering->restarts) {
+        if (index > timeline->batch_start)
+            deliver(timeline, index, false);
+        steering_restart(steering, timeline->rows + index);
+        timeline->batch_active = steering_active(steering);
+        timeline->lanes_known = 0;
+        return;
+    }
+    if (timeline->edge_count + PIN_COUNT > timeline->edge_capacity)
+        timeline->edges = mem_reserve(timeline->edges, &timeline->edge_capacity,
+                                      timeline->edge_count + PIN_COUNT, sizeof *timeline->edges);
+    timeline->edge_count +=
+        steering_edges(steering, timeline->rows + index, (uint32_t)(index - timeline->batch_start),
+                       timeline->edges + timeline->edge_count);
+}
+
+static bool before_row(uint64_t row, uint64_t until_row, uint64_t *end_row)
+{
+    if (row < until_row)
+        *end_row = MIN(*end_row, until_row);
+    return row < until_row;
+}
+
+/* The chip's modes, and the waits after a change of them. */
+static void allow_for_modes(struct timeline *timeline, uint64_t row, uint64_t *end_row,
+                            struct span *span, enum reading *reading)
+{
+    struct steering *steering = &timeline->steering;
+    const int32_t *value = steering->state.value;
+    const bool floats = before_row(row, steering->driven_row, end_row) || steering->unread ||
+                        value[SETTING_STANDBY] || value[SETTING_SLEEP] ||
+                        pin_in(steering->row_active | steering->unknown, PIN_OUTPUT_OFF);
+    const bool uncoded = before_row(row, steering->coded_row, end_row) ||
+                         (timeline->differential && pin_in(steering->unknown, PIN_OBP));
+    const bool unsettled = before_row(row, steering->settled_row, end_row);
+    const bool unsure = value[SETTING_RESET] || pin_in(steering->unknown, PIN_PBLK);
+    const bool unblanked =
+        steering->setup.basis.chip->blank.plain_output_only && value[SETTING_INVERT];
+    if (value[SETTING_TEST]) {
+        span->region = REGION_TEST;
+        span->standard = false;
+        *reading = READ_TEST;
+    }
+    if (unsettled || (unsure && !value[SETTING_TEST]) ||
+        (unblanked && span->region == REGION_BLANK))
+        span->region = REGION_MARGIN;
+    span->driven = !floats;
+    if (floats || uncoded)
+        *reading = READ_UNKNOWN;
+    steering->unusual =
+        floats || uncoded || unsettled || unsure || unblanked || value[SETTING_TEST];
+}
+
+/* Where the blank word bypasses the coder, only the word itself tells whether a row near the end
+ * of blanking is blank. */
+static bool is_uncoded(const struct timeline *timeline, size_t index, uint64_t *end_row)
+{
+    const struct steering *steering = &timeline->steering;
+    if (schedule_in(&steering->schedule, IN_BLANK))
+        return true;
+    if (!schedule_in(&steering->schedule, IN_MARGIN))
+        return false;
+    *end_row = timeline->rows + index + 1;
+    return timeline->block->words[index] == steering->state.value[SETTING_CLAMP];
+}
+
+static inline void add_span(struct timeline *timeline, struct span span)
+{
+    struct latched *block = timeline->block;
+    if (block->span_count == block->span_capacity)
+        block->spans = mem_reserve(block->spans, &block->span_capacity, block->span_count + 1,
+                                   sizeof *block->spans);
+    block->spans[block->span_count++] = span;
+}
+
+/* Takes the rows from `index` that are alike, up to `end` at most, and returns where they stop. */
+static inline size_t take_span(struct timeline *timeline, size_t index, size_t end)
+{
+    struct steering *steering = &timeline->steering;
+    const struct schedule *schedule = &steering->schedule;
+    const uint64_t row = timeline->rows + index;
+    const uint64_t change_row = schedule_advance(&steering->schedule, row);
+    uint64_t end_row = MIN(timeline->rows + end, change_row);
+    struct span span = {
+        .first = (uint32_t)(index - timeline->batch_start),
+        .region = schedule_in(schedule, IN_BLANK)    ? REGION_BLANK
+                  : schedule_in(schedule, IN_MARGIN) ? REGION_MARGIN
+                  : schedule_in(schedule, IN_WINDOW) ? REGION_BLACK
+                                                     : REGION_ACTIVE,
+        .lane = (row - steering->line_row) & 1,
+        .driven = true,
+        .window = schedule_in(schedule, IN_WINDOW),
+        .standard = schedule_in(schedule, IN_PAIR),
+    };
+    enum reading reading = !timeline->differential || span.standard ? READ_ABSOLUTE
+                           : timeline->lanes_known == 2             ? READ_DIFFERENCE
+                                                                    : READ_UNKNOWN;
+    if (timeline->plain_blank && is_uncoded(timeline, index, &end_row)) {
+        reading = READ_UNCODED;
+        span.standard = false;
+    }
+    if (steering->unusual)
+        allow_for_modes(timeline, row, &end_row, &span, &reading);
+
+    span.count = (uint32_t)(end_row - row);
+    span.known = reading != READ_UNKNOWN;
+    const bool carries_lanes = reading == READ_ABSOLUTE || reading == READ_DIFFERENCE;
+    timeline->lanes_known = carries_lanes ? MIN(timeline->lanes_known + span.count, 2) : 0;
+    if (reading != timeline->run_reading) {
+        decode_run(timeline, index);
+        timeline->run_reading = reading;
+    }
+    add_span(timeline, span);
+    return index + span.count;
+}
+
+static void open_block(struct timeline *timeline, struct latched *block)
+{
+    memcpy(block->words - ROWS_HISTORY, timeline->past_words, sizeof timeline->past_words);
+    memcpy(block->codes - ROWS_HISTORY, timeline->past_codes, sizeof timeline->past_codes);
+    block->spans = mem_reserve(block->spans, &block->span_capacity, 1, sizeof *block->spans);
+    block->span_count = 0;
+    timeline->block = block;
+    timeline->batch_start = timeline->batch_span = timeline->batch_fault = timeline->run_start = 0;
+    timeline->batch_active = steering_active(&timeline->steering);
+}
+
+static void close_block(struct timeline *timeline)
+{
+    const struct latched *block = timeline->block;
+    deliver(timeline, block->count, true);
+    memcpy(timeline->past_words, block->words + block->count - ROWS_HISTORY,
+           sizeof timeline->past_words);
+    memcpy(timeline->past_codes, block->codes + block->count - ROWS_HISTORY,
+           sizeof timeline->past_codes);
+    timeline->rows += block->count;
+    if (block->count)
+        timeline->row_tick = row_times_tick(&block->times, block->count - 1);
+}
+
+/* Delivers the rows that would have come before one at `tick`. */
+static void fill_gap(struct timeline *timeline, double tick)
+{
+    const double step = timeline->lost_step_ticks;
+    double left = step > 0 ? round((tick - (double)timeline->row_tick) / step) - 1 : 0;
+    timeline->in_gap = false;
+    while (left > 0 && !timeline->stopped) {
+        struct latched *lost = &timeline->lost;
+        latched_reset(lost, LOST_BATCH_ROWS);
+        lost->count = (size_t)fmin(left, LOST_BATCH_ROWS);
+        lost->times = (struct row_times){.first_tick = timeline->row_tick + llround(step),
+                                         .step_ticks = step};
+        memset(lost->words, 0, lost->count * sizeof *lost->words);
+        open_block(timeline, lost);
+        add_span(timeline, (struct span){.count = (uint32_t)lost->count, .region = REGION_MARGIN});
+        timeline->run_reading = READ_UNKNOWN;
+        close_block(timeline);
+        left -= (double)lost->count;
+    }
+}
+
+bool timeline_feed(struct timeline *timeline, struct latched *latched)
+{
+    if (timeline->in_gap && latched->count)
+        fill_gap(timeline, (double)row_times_tick(&latched->times, 0));
+    open_block(timeline, latched);
+    const struct latch_event *events = latched->events;
+    const size_t count = latched->count, event_count = latched->event_count;
+    for (size_t index = 0, event = 0;;) {
+        for (; event < event_count && events[event].index <= index; event++)
+            take_event(timeline, &events[event], index);
+        if (index == count)
+            break;
+        if (timeline->pins_changed)
+            take_pins(timeline, index);
+        const size_t end = event < event_count ? events[event].index : count;
+        while (index < end)
+            index = take_span(timeline, index, end);
+    }
+    close_block(timeline);
+    return !timeline->stopped;
+}
+
+bool timeline_gap(struct timeline *timeline, const struct capture_gap *gap, int64_t tick,
+                  double step_ticks)
+{
+    const bool countable =
+        gap->samples && timeline->rows && (!timeline->in_gap || timeline->lost_step_ticks > 0);
+    timeline->lost_step_ticks = countable ? step_ticks : 0;
+    timeline->in_gap = true;
+    const struct rows rows = {.first = timeline->rows,
+                              .words = timeline->past_words + ROWS_HISTORY,
+                              .codes = timeline->past_codes + ROWS_HISTORY,
+                              .state = &timeline->steering.state,
+                              .gap = gap,
+                              .start_tick = tick};
+    if (!timeline->stopped)
+        timeline->stopped = !timeline->consume(timeline->context, &rows);
+    return !timeline->stopped;
+}
+
+bool timeline_end(struct timeline *timeline, int64_t tick)
+{
+    if (timeline->in_gap)
+        fill_gap(timeline, (double)tick);
+    return !timeline->stopped;
+}
