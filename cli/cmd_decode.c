@@ -39,13 +39,13 @@ static enum exit_status run(const struct invocation *invocation)
     return ok ? EXIT_PASSED : command_fail(source, &err);
 }
 
-const struct command command_decode = {"decode",
-                                       "CAPTURE -o FILE",
-                                       "Write one code per row",
-                                       "adcscope decode board.sr -o codes.u16",
-                                       1,
-                                       1,
-                                       true,
-                                       specs,
-                                       sizeof(struct decode_options),
-                                       run};
+const struct command command_decode = {.name = "decode",
+                                       .operands = "CAPTURE -o FILE",
+                                       .summary = "Write one code per row",
+                                       .example = "adcscope decode board.sr -o codes.u16",
+                                       .operands_min = 1,
+                                       .operands_max = 1,
+                                       .reads_captures = true,
+                                       .specs = specs,
+                                       .own_bytes = sizeof(struct decode_options),
+                                       .run = run};
