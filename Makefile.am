@@ -11,8 +11,9 @@ noinst_LIBRARIES = libadcscope.a
 libadcscope_a_SOURCES =
 unit_tests =
 EXTRA_PROGRAMS =
-EXTRA_DIST = README.md setup.sh docs fixtures
+EXTRA_DIST = README.md setup.sh .ci/run .clang-format .clang-tidy docs examples fixtures
 CLEANFILES =
+source_folders = analyze base capture cli decode synth tests tui
 
 include base/local.mk
 include capture/local.mk

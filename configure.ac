@@ -8,6 +8,7 @@ AM_SILENT_RULES([yes])
 AC_PROG_CC
 AM_PROG_AR
 AC_PROG_RANLIB
+AC_PROG_AWK
 AC_PATH_PROG([PYTHON3], [python3], [python3], [/usr/bin:$PATH])
 
 AC_SEARCH_LIBS([log2], [m])
@@ -16,6 +17,9 @@ PKG_CHECK_MODULES([DEPS],
   [libzstd libzip libisal libpcap ncursesw jansson inih libpng kissfft-float])
 PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+# The man page is made from the program's own help, so the program must run here.
+AM_CONDITIONAL([NATIVE_BUILD], [test "$cross_compiling" != yes])
 
 AC_ARG_ENABLE([werror],
   [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])

@@ -1,5 +1,5 @@
 /* adcscope synth: the options of a modelled capture. */
-#include "cli/command_line.h"
+#include "cli/config.h"
 
 #include "base/mem.h"
 #include "base/text.h"
@@ -213,13 +213,6 @@ static void list_faults(void)
 static bool take_chip(const struct invocation *invocation, struct chip_options *chip,
                       struct error *err)
 {
-    for (size_t i = 0; i < invocation->line->option_count; i++) {
-        const struct typed_option *option = &invocation->line->options[i];
-        if (option->group && option->group->options != &options_chip)
-            return FAIL(err, "--%s is for reading a capture; synth has no use for it%s",
-                        option->spec->name,
-                        strcmp(option->spec->name, "skew") == 0 ? ", but has --skew-ns" : "");
-    }
     struct config config;
     const bool ok = config_load(&config, invocation, NULL, err);
     *chip = config.decoder.chip;
@@ -266,6 +259,7 @@ const struct command command_synth = {
                "adcscope synth -o bad.vcd --fault swapped=D5,D6\n"
                "adcscope synth -o - --endless --realtime | adcscope view - --rate 200M",
     .reads_captures = true,
+    .only_group = &options_chip,
     .specs = specs,
     .own_bytes = sizeof(struct own),
     .run = run,

@@ -5,9 +5,13 @@
 #include "base/text.h"
 #include "cli/terminal.h"
 
+#include <config.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <unistd.h>
+
+const char command_version[] = PACKAGE_VERSION;
 
 const struct command *const command_table[] = {
     &command_verify,  &command_decode,  &command_view,  &command_info,  &command_regs,
@@ -38,6 +42,12 @@ void command_warn(const char *source, const char *format, ...)
     vsnprintf(warning.text, sizeof warning.text, format, args);
     va_end(args);
     complain(source, "warning: ", warning.text);
+}
+
+void command_out_of_memory(void)
+{
+    fputs("adcscope: out of memory\n", stderr);
+    _exit(EXIT_CANNOT_RUN);
 }
 
 static void on_stop_signal(int signal_number)

@@ -20,12 +20,13 @@ struct invocation {
 
 struct command {
     const char *name;
-    const char *operands; /* "CAPTURE..." */
-    const char *summary;
-    const char *example;               /* whole command lines, one to a line */
-    size_t operands_min, operands_max; /* SIZE_MAX: any number */
-    bool reads_captures;               /* takes the groups that struct config holds */
-    const struct option_spec *specs;   /* its own; may be NULL */
+    const char *operands;                  /* "CAPTURE..." */
+    const char *summary;                   /* in lower case, with no full stop */
+    const char *example;                   /* whole command lines, one to a line */
+    size_t operands_min, operands_max;     /* SIZE_MAX: any number */
+    bool reads_captures;                   /* takes the groups that struct config holds */
+    const struct option_group *only_group; /* or, if set, only this one of them */
+    const struct option_spec *specs;       /* its own; may be NULL */
     size_t own_bytes;
     void (*more_help)(FILE *out); /* prints after the options; may be NULL */
     enum exit_status (*run)(const struct invocation *invocation);
@@ -37,9 +38,12 @@ extern const struct command command_verify, command_decode, command_view, comman
 /* In the order of the help; ends with NULL. */
 extern const struct command *const command_table[];
 
+extern const char command_version[]; /* "0.1.0" */
+
 /* Prints "adcscope: SOURCE: TEXT" to standard error, made printable. `source` may be NULL. */
 enum exit_status command_fail(const char *source, const struct error *err);
 void command_warn(const char *source, const char *format, ...) PRINTF_LIKE(2);
+__attribute__((noreturn)) void command_out_of_memory(void);
 
 /* Makes the first Ctrl-C or SIGTERM a stop_request(), so that the run ends with its report. */
 void command_stop_on_signal(void);

@@ -56,7 +56,8 @@ static struct typed_option search_command(struct search *search, const struct co
     if (matches(search, &option_setup))
         found.spec = &option_setup;
     for (const struct config_group *group = config_groups; !found.spec && group->options; group++) {
-        found.spec = search_specs(search, group->options->specs);
+        if (config_group_offered(group, command))
+            found.spec = search_specs(search, group->options->specs);
         found.group = group;
     }
     return found;
@@ -169,7 +170,7 @@ static bool read_setup(struct command_line *line, struct error *err)
         return false;
     for (size_t i = 0; i < line->setup.count; i++) {
         const struct setup_entry *entry = &line->setup.entries[i];
-        const struct option_spec *spec = option_find(line->command->specs, entry->key);
+        const struct option_spec *spec = config_own_option(line->command, entry);
         if (spec && !option_apply(spec, line->own, entry->value, ORIGIN_SETUP, err))
             return setup_file_blame(&line->setup, entry, err);
     }

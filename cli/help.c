@@ -2,9 +2,11 @@
 #include "cli/help.h"
 
 #include "cli/command_line.h"
+#include "cli/memo.h"
 #include "cli/terminal.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { SUMMARY_COLUMN = 12, HELP_COLUMN = 30 };
@@ -71,15 +73,18 @@ void help_command(FILE *out, const struct command *command)
     const char *operands = or_empty(command->operands);
     fprintf(out, "Usage: adcscope %s%s%s [OPTION...]\n\n", command->name, *operands ? " " : "",
             operands);
-    terminal_wrap(out, or_empty(command->summary), 0, 0, TERMINAL_COLUMNS);
+    char *sentence = memo_format("%s.", or_empty(command->summary));
+    sentence[0] = (char)toupper((unsigned char)sentence[0]);
+    terminal_wrap(out, sentence, 0, 0, TERMINAL_COLUMNS);
+    free(sentence);
     fputs("\nOptions:\n", out);
     for (const struct option_spec *spec = command->specs; spec && spec->name; spec++)
         print_option(out, spec);
     if (command->reads_captures)
         print_option(out, &option_setup);
     print_option(out, &option_help);
-    if (command->reads_captures)
-        for (const struct config_group *group = config_groups; group->options; group++)
+    for (const struct config_group *group = config_groups; group->options; group++)
+        if (config_group_offered(group, command))
             print_group(out, group->options, command);
     if (command->more_help) {
         fputc('\n', out);

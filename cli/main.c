@@ -1,6 +1,4 @@
 /* Sets up the process, and hands the command line to its command. */
-#include <config.h>
-
 #include "base/cpu.h"
 #include "base/mem.h"
 #include "base/text.h"
@@ -15,12 +13,6 @@
 #include <string.h>
 #include <unistd.h>
 
-static void exit_out_of_memory(void)
-{
-    fputs("adcscope: out of memory\n", stderr);
-    _exit(EXIT_CANNOT_RUN);
-}
-
 /* Jansson would otherwise drop what it cannot allocate, and leave a report with holes. */
 static void *allocate_json(size_t bytes)
 {
@@ -29,8 +21,9 @@ static void *allocate_json(size_t bytes)
 
 static bool prepare_process(struct error *err)
 {
-    mem_on_exhaustion(exit_out_of_memory);
+    mem_on_exhaustion(command_out_of_memory);
     json_set_alloc_funcs(allocate_json, free);
+    json_object_seed(0); /* before any thread can race to do it */
     /* The character set only: numbers are read and written alike in every locale. */
     setlocale(LC_CTYPE, "");
     /* A closed pipe or a file size limit is then a write error, with a message and status 2. */
@@ -87,7 +80,7 @@ static enum exit_status run(char **words, size_t count)
         return EXIT_CANNOT_RUN;
     }
     if (!strcmp(words[0], "--version") || !strcmp(words[0], "-V")) {
-        puts(PACKAGE_STRING);
+        printf("adcscope %s\n", command_version);
         return EXIT_PASSED;
     }
     const bool help =

@@ -8,6 +8,9 @@
  * target, and is "yes" or "no" for a flag. Errors give the cause; the caller adds the place. */
 typedef bool option_parser(void *target, const char *text, enum origin from, struct error *err);
 
+/* `argument` also tells what kind of value it is. With ',' or '=' it adds to a list, and a setup
+ * file may repeat its key. With FILE it names a file, which a setup file found unasked may not do.
+ * Words between bars are offered by the shell's completion. */
 struct option_spec {
     const char *name;     /* without the dashes; also the setup file's key */
     const char *argument; /* as the help shows it; NULL for a flag */

@@ -1,6 +1,21 @@
 /* Options that say what a source holds and how long to read it. */
 #include "cli/options.h"
 
+enum { FORMATS_MAX = 32 };
+
+static bool parse_format(void *target, const char *text, enum origin from, struct error *err)
+{
+    (void)from;
+    const char *names[FORMATS_MAX + 2] = {"auto"};
+    for (size_t i = 0; i < FORMATS_MAX && capture_format_name(i); i++)
+        names[i + 1] = capture_format_name(i);
+    int index;
+    if (!option_choose(text, names, &index, err))
+        return false;
+    *(const char **)target = index ? names[index] : NULL;
+    return true;
+}
+
 static bool parse_sample_bytes(void *target, const char *text, enum origin from, struct error *err)
 {
     (void)from;
@@ -31,7 +46,8 @@ static bool parse_duration(void *target, const char *text, enum origin from, str
 #define AT(member) offsetof(struct capture_options, member)
 
 static const struct option_spec specs[] = {
-    {"format", "NAME", "the input's format (default: told by content)", option_text, AT(format), 0},
+    {"format", "NAME", "the input's format (default: told by content)", parse_format, AT(format),
+     0},
     {"rate", "HZ", "the sample rate, where the input does not say: 200M", option_hz, AT(rate_hz),
      0},
     {"sample-bytes", "N", "bytes in a raw sample, 1 to 8 (default 2)", parse_sample_bytes,

@@ -67,6 +67,8 @@ static const struct option_spec specs[] = {
     {"dnl-max", "LSB", "the largest DNL that passes", parse_lsb, AT(dnl_max_lsb), 0},
     {"inl-max", "LSB", "the largest peak-to-peak INL that passes", parse_lsb, AT(inl_max_lsb_pp),
      0},
+    {"digest", NULL, "report a CRC-32 of the decoded codes, for [expect]", option_flag, AT(digest),
+     0},
     {0},
 };
 

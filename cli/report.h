@@ -7,23 +7,43 @@
 #include <jansson.h>
 #include <stdio.h>
 
-enum verdict { VERDICT_PASS, VERDICT_FAIL, VERDICT_ERROR };
+enum { REPORT_SCHEMA = 1 };
+
+/* In rising order of concern. */
+enum verdict { VERDICT_PASS, VERDICT_FAIL, VERDICT_ERROR, VERDICT_COUNT };
+extern const char *const verdict_names[]; /* ends with NULL */
+
+enum exit_status report_exit_status(enum verdict verdict);
 
 /* A capture's part of the JSON report: `results` judged by what `config` requires and expects.
- * `results` is NULL if nothing could be read; `err` is NULL if all could. The caller owns it. */
+ * `results` is NULL if nothing could be read; `err` is NULL if all could. The caller owns it.
+ * docs/report.schema.json describes it. */
 json_t *report_capture(const char *source, const struct config *config,
                        const struct results *results, const struct error *err);
 enum verdict report_verdict(const json_t *capture);
 
-/* Writes a whole JSON report of this one capture. */
+/* A check's message, with what was demanded of it, and without its place and command. */
+struct report_finding {
+    char text[1024];
+};
+struct report_finding report_finding(const json_t *check);
+
+/* Writes a whole JSON report of this one capture, which stays the caller's. */
 bool report_save_json(const char *path, json_t *capture, struct error *err);
 
 /* A JSON string of any bytes, made printable; a number, whole if it can be, or null for NAN. */
 json_t *report_string(const char *text);
 json_t *report_number(double number);
 
+/* An object's member, or "" and 0 where it is absent or of another type. */
+const char *report_text_at(const json_t *object, const char *key);
+double report_number_at(const json_t *object, const char *key);
+uint64_t report_count_at(const json_t *object, const char *key);
+
 /* Writes any JSON document whole or not at all; "-" is standard output. */
 bool report_write_json(const char *path, const json_t *document, struct error *err);
-void report_print_json(FILE *out, const json_t *document);
+
+/* The same text, with no newline after it. Free it. */
+char *report_dump_json(const json_t *document);
 
 #endif

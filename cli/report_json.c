@@ -7,8 +7,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Enough for a picosecond in a capture of some minutes, and free of binary fractions' tails. */
-enum { REAL_DIGITS = 14 };
+/* 14 digits hold a picosecond in a capture of a minute, and leave out binary fractions' tails. */
+enum { DUMP_FLAGS = JSON_INDENT(2) | JSON_REAL_PRECISION(14) };
 
 json_t *report_string(const char *text)
 {
@@ -27,10 +27,26 @@ json_t *report_number(double number)
     return json_real(number);
 }
 
-void report_print_json(FILE *out, const json_t *document)
+const char *report_text_at(const json_t *object, const char *key)
 {
-    json_dumpf(document, out, JSON_INDENT(1) | JSON_REAL_PRECISION(REAL_DIGITS));
-    fputc('\n', out);
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : "";
+}
+
+double report_number_at(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+uint64_t report_count_at(const json_t *object, const char *key)
+{
+    const json_int_t count = json_integer_value(json_object_get(object, key));
+    return count > 0 ? (uint64_t)count : 0;
+}
+
+char *report_dump_json(const json_t *document)
+{
+    return json_dumps(document, DUMP_FLAGS);
 }
 
 bool report_write_json(const char *path, const json_t *document, struct error *err)
@@ -38,6 +54,7 @@ bool report_write_json(const char *path, const json_t *document, struct error *e
     struct outfile *out = outfile_open(path, err);
     if (!out)
         return false;
-    report_print_json(outfile_stream(out), document);
+    json_dumpf(document, outfile_stream(out), DUMP_FLAGS);
+    fputc('\n', outfile_stream(out));
     return outfile_commit(out, err);
 }

@@ -9,7 +9,7 @@ enum { SETUP_FILE_BYTES_MAX = 256 << 10, SETUP_ENTRIES_MAX = 1024 };
 struct setup_entry {
     char *section; /* lower case; "" before the first header */
     char *key;     /* lower case, with dashes between its words */
-    char *value;   /* without quotes; "yes" where the key stands alone */
+    char *value;   /* without quotes or comment */
     unsigned line;
 };
 

@@ -35,6 +35,37 @@ static bool continues_character(char byte)
     return ((unsigned char)byte & 0xC0) == 0x80;
 }
 
+static size_t characters_in(const char *text, size_t bytes)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < bytes; i++)
+        count += !continues_character(text[i]);
+    return count;
+}
+
+void terminal_ink(FILE *out, const struct terminal *terminal, enum ink ink)
+{
+    static const char *const codes[] = {
+        [INK_PLAIN] = "0",    [INK_TITLE] = "1",  [INK_QUIET] = "2", [INK_GOOD] = "1;32",
+        [INK_DOUBT] = "1;33", [INK_BAD] = "1;31", [INK_DATA] = "36",
+    };
+    if (terminal->colour)
+        fprintf(out, "\033[%sm", codes[ink]);
+}
+
+size_t terminal_print(FILE *out, const struct terminal *terminal, enum ink ink, const char *text)
+{
+    char *safe = terminal_text(text);
+    const size_t width = characters_in(safe, strlen(safe));
+    if (ink != INK_PLAIN)
+        terminal_ink(out, terminal, ink);
+    fputs(safe, out);
+    if (ink != INK_PLAIN)
+        terminal_ink(out, terminal, INK_PLAIN);
+    free(safe);
+    return width;
+}
+
 char *terminal_text(const char *text)
 {
     char *copy = text_printable(text);
@@ -55,12 +86,10 @@ void terminal_wrap(FILE *out, const char *text, size_t at, size_t indent, size_t
         size_t spaces = strspn(next, " ");
         const char *word = next + spaces;
         const size_t bytes = strcspn(word, " ");
-        size_t width = 0;
-        for (size_t i = 0; i < bytes; i++)
-            width += !continues_character(word[i]);
+        const size_t width = characters_in(word, bytes);
         if (bytes == 0)
             break;
-        if (next != safe && at + spaces + width > columns) {
+        if (at > indent && at + spaces + width > columns) {
             fputc('\n', out);
             at = 0;
             spaces = indent;

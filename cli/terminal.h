@@ -16,6 +16,14 @@ struct terminal {
 
 struct terminal terminal_probe(FILE *stream);
 
+enum ink { INK_PLAIN, INK_TITLE, INK_QUIET, INK_GOOD, INK_DOUBT, INK_BAD, INK_DATA };
+
+/* Colours what is printed next, until INK_PLAIN. Does nothing where there is no colour. */
+void terminal_ink(FILE *out, const struct terminal *terminal, enum ink ink);
+
+/* Prints `text`, made safe, in that ink, and returns its width in characters. */
+size_t terminal_print(FILE *out, const struct terminal *terminal, enum ink ink, const char *text);
+
 /* A copy with no control characters, and ASCII unless the locale is UTF-8. Free it. */
 char *terminal_text(const char *text);
 

@@ -1,0 +1,23 @@
+/* A progress line on standard error, for runs that last long enough to want one. */
+#ifndef CLI_PROGRESS_H
+#define CLI_PROGRESS_H
+
+#include "cli/terminal.h"
+#include "decode/decoder.h"
+
+struct progress {
+    const struct decoder *decoder;
+    struct terminal terminal;
+    double started_s, next_draw_s;
+    bool drawn;
+};
+
+void progress_start(struct progress *progress, const struct decoder *decoder);
+
+/* A row sink's `pulse`; `context` is the struct. Draws nothing unless on a terminal. */
+void progress_pulse(void *context);
+
+/* Wipes the line. */
+void progress_finish(struct progress *progress);
+
+#endif

@@ -1,0 +1,386 @@
+/* The report for people, drawn from a capture's JSON. */
+#include "cli/report_text.h"
+
+#include "base/mem.h"
+#include "base/units.h"
+#include "cli/memo.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    SCREEN_LINES = 23, /* leaves the last of 24 to the prompt */
+    NAME_COLUMN = 8,
+    MESSAGE_COLUMN = 24,
+    SETTINGS_COLUMN = 12,
+};
+
+/* What a check needs, in a few words: shown where its own message would take too much room. */
+static const struct {
+    const char *id, *needs;
+    bool central; /* what most people came for, so the last to be cut short */
+} skip_notes[] = {
+    {"pipeline-delay", "MARK or PBLK", true},
+    {"clamp-level", "OBP, --clamp", true},
+    {"preblank-code", "PBLK", true},
+    {"output-code", "whole lines", false},
+    {"bus-wiring", "a picture or ramp", false},
+    {"test-pattern", "test mode", false},
+    {"clock", "a timed ADCLK", false},
+    {"eye", "more samples a clock", false},
+    {"cds-timing", "CDS pulses, finely sampled", false},
+    {"obp-timing", "OBP", false},
+    {"serial", "port writes", false},
+    {"power-on", "the port from reset", false},
+    {"continuity", "counted packets", false},
+    {"linearity", "a long --stimulus", false},
+};
+
+enum skip_detail { SKIPS_WHOLE, SKIPS_CENTRAL_WHOLE, SKIPS_NOTED };
+
+struct layout {
+    enum skip_detail skips;
+    bool spaced;
+    unsigned histogram_lines;
+};
+
+struct page {
+    FILE *out;
+    const struct terminal *terminal;
+    struct layout layout;
+};
+
+static bool has_status(const json_t *check, enum status status)
+{
+    return strcmp(report_text_at(check, "status"), status_names[status]) == 0;
+}
+
+static bool is_ok(const json_t *check)
+{
+    return json_is_true(json_object_get(check, "ok"));
+}
+
+/* How a check counts, once requirements and expectations are allowed for. */
+enum outcome { OUTCOME_BAD, OUTCOME_EXPECTED, OUTCOME_WARNED, OUTCOME_PASSED, OUTCOME_SKIPPED };
+
+static const struct {
+    const char *label, *counted;
+    enum ink ink;
+} outcomes[] = {
+    [OUTCOME_BAD] = {"FAIL", "failed", INK_BAD},
+    [OUTCOME_EXPECTED] = {"fail", "failed as expected", INK_GOOD},
+    [OUTCOME_WARNED] = {"warn", "warned", INK_DOUBT},
+    [OUTCOME_PASSED] = {"pass", "passed", INK_GOOD},
+    [OUTCOME_SKIPPED] = {"skip", "skipped", INK_QUIET},
+};
+
+static enum outcome outcome_of(const json_t *check)
+{
+    if (!is_ok(check))
+        return OUTCOME_BAD;
+    if (has_status(check, STATUS_FAIL))
+        return OUTCOME_EXPECTED;
+    if (has_status(check, STATUS_WARN))
+        return OUTCOME_WARNED;
+    return has_status(check, STATUS_PASS) ? OUTCOME_PASSED : OUTCOME_SKIPPED;
+}
+
+static void wrap(const struct page *page, const char *text, size_t at, size_t indent)
+{
+    terminal_wrap(page->out, text, at, indent, page->terminal->columns);
+}
+
+static void wrap_indented(const struct page *page, const char *text, size_t indent)
+{
+    fprintf(page->out, "%*s", (int)indent, "");
+    wrap(page, text, indent, indent);
+}
+
+/* Prints `text` in a column that starts at `at` and is followed by another at `next`. */
+static void print_column(const struct page *page, enum ink ink, const char *text, size_t at,
+                         size_t next)
+{
+    const size_t end = at + terminal_print(page->out, page->terminal, ink, text);
+    fprintf(page->out, "%*s", (int)(end < next ? next - end : 1), "");
+}
+
+static void print_gap(const struct page *page)
+{
+    if (page->layout.spaced)
+        fputc('\n', page->out);
+}
+
+static void print_heading(const struct page *page, const json_t *capture)
+{
+    const uint64_t rows = report_count_at(capture, "rows");
+    const uint64_t unknown = report_count_at(capture, "unknown_rows");
+    char text[256] = "";
+    text_append(text, sizeof text, "  %s, %s row%s", report_text_at(capture, "chip"),
+                units_count(rows).text, units_plural(rows));
+    if (unknown)
+        text_append(text, sizeof text, " (%s unknown)", units_count(unknown).text);
+    if (report_number_at(capture, "rate_hz") > 0)
+        text_append(text, sizeof text, ", sampled at %s",
+                    units_si(report_number_at(capture, "rate_hz"), "S/s").text);
+    if (*report_text_at(capture, "digest"))
+        text_append(text, sizeof text, ", digest %s", report_text_at(capture, "digest"));
+    const size_t at =
+        terminal_print(page->out, page->terminal, INK_TITLE, report_text_at(capture, "source"));
+    wrap(page, text, at, 2);
+}
+
+static void print_value(FILE *out, const char *name, const json_t *value)
+{
+    const double number = json_number_value(value);
+    if (!json_is_number(value))
+        fputs(json_is_string(value) ? json_string_value(value) : "unstated", out);
+    else if (strcmp(name, "rate") == 0 || strcmp(name, "clock") == 0)
+        fputs(units_si(number, "Hz").text, out);
+    else
+        fprintf(out, "%.6g", number);
+}
+
+/* A line for each origin, the strongest first. */
+static void print_settings(const struct page *page, const json_t *capture)
+{
+    json_t *settings = json_object_get(capture, "settings");
+    for (int from = ORIGIN_OPTION; from >= ORIGIN_DEFAULT; from--) {
+        struct memo memo;
+        FILE *list = memo_open(&memo);
+        const char *separator = "";
+        const char *name;
+        const json_t *setting;
+        json_object_foreach(settings, name, setting)
+        {
+            if (strcmp(report_text_at(setting, "from"), origin_names[from]) != 0)
+                continue;
+            fprintf(list, "%s%s ", separator, name);
+            print_value(list, name, json_object_get(setting, "value"));
+            separator = ", ";
+        }
+        if (from == ORIGIN_SETUP && *report_text_at(capture, "setup"))
+            fprintf(list, *separator ? " (%s)" : "%s", report_text_at(capture, "setup"));
+        char *text = memo_close(&memo);
+        if (*text) {
+            fputs("  ", page->out);
+            print_column(page, INK_QUIET, origin_names[from], 2, SETTINGS_COLUMN);
+            wrap(page, text, SETTINGS_COLUMN, SETTINGS_COLUMN);
+        }
+        free(text);
+    }
+}
+
+struct report_finding report_text_place(const json_t *check)
+{
+    struct report_finding place = {""};
+    if (!json_object_get(check, "row") || has_status(check, STATUS_PASS) ||
+        has_status(check, STATUS_SKIP))
+        return place;
+    text_append(place.text, sizeof place.text, "First at row %s",
+                units_count(report_count_at(check, "row")).text);
+    if (json_is_number(json_object_get(check, "time_s")))
+        text_append(place.text, sizeof place.text, " (%s)",
+                    units_si(report_number_at(check, "time_s"), "s").text);
+    text_append(place.text, sizeof place.text, ".");
+    return place;
+}
+
+/* Never wrapped, so that it can be copied. */
+static void print_command(const struct page *page, const char *before, const char *command)
+{
+    fprintf(page->out, "%*s%s", NAME_COLUMN, "", before);
+    terminal_print(page->out, page->terminal, INK_DATA, command);
+    fputc('\n', page->out);
+}
+
+static void print_check(const struct page *page, const json_t *check)
+{
+    const enum outcome outcome = outcome_of(check);
+    const struct report_finding finding = report_finding(check);
+    fputs("  ", page->out);
+    print_column(page, outcomes[outcome].ink, outcomes[outcome].label, 2, NAME_COLUMN);
+    print_column(page, outcome == OUTCOME_BAD ? INK_TITLE : INK_PLAIN, report_text_at(check, "id"),
+                 NAME_COLUMN, MESSAGE_COLUMN);
+    wrap(page, finding.text, MESSAGE_COLUMN, MESSAGE_COLUMN);
+
+    struct report_finding more = report_text_place(check);
+    const char *cause = report_text_at(check, "follows");
+    if (*cause)
+        text_append(more.text, sizeof more.text, "%sProbably follows from %s.",
+                    *more.text ? " " : "", cause);
+    if (*more.text)
+        wrap_indented(page, more.text, MESSAGE_COLUMN);
+    const char *repair = report_text_at(check, "repair_map");
+    if (*repair && !strstr(finding.text, repair))
+        print_command(page, "Undo it with --map ", repair);
+    if (*report_text_at(check, "extract") && !*cause && outcome != OUTCOME_EXPECTED)
+        print_command(page, "", report_text_at(check, "extract"));
+}
+
+/* The note that stands for a skipped check's message in this layout, or NULL. */
+static const char *skip_note(const struct page *page, const json_t *check)
+{
+    for (size_t i = 0; page->layout.skips != SKIPS_WHOLE && i < COUNT_OF(skip_notes); i++)
+        if (strcmp(skip_notes[i].id, report_text_at(check, "id")) == 0 &&
+            (page->layout.skips == SKIPS_NOTED || !skip_notes[i].central))
+            return skip_notes[i].needs;
+    return NULL;
+}
+
+/* Returns whether some skipped checks got a note only. */
+static bool print_checks(const struct page *page, const json_t *checks)
+{
+    for (size_t i = 0; i < json_array_size(checks); i++)
+        if (outcome_of(json_array_get(checks, i)) != OUTCOME_SKIPPED)
+            print_check(page, json_array_get(checks, i));
+
+    char notes[1024] = "";
+    for (size_t i = 0; i < json_array_size(checks); i++) {
+        const json_t *check = json_array_get(checks, i);
+        if (outcome_of(check) != OUTCOME_SKIPPED)
+            continue;
+        const char *note = skip_note(page, check);
+        if (note)
+            text_append(notes, sizeof notes, "%s%s (%s%s)", *notes ? ", " : "",
+                        report_text_at(check, "id"), *notes ? "" : "needs ", note);
+        else
+            print_check(page, check);
+    }
+    if (!*notes)
+        return false;
+    fputs("  ", page->out);
+    print_column(page, INK_QUIET, outcomes[OUTCOME_SKIPPED].label, 2, NAME_COLUMN);
+    wrap(page, notes, NAME_COLUMN, NAME_COLUMN);
+    return true;
+}
+
+static void append_counts(char *text, size_t text_bytes, const json_t *checks)
+{
+    size_t counts[COUNT_OF(outcomes)] = {0};
+    for (size_t i = 0; i < json_array_size(checks); i++)
+        counts[outcome_of(json_array_get(checks, i))]++;
+    const char *separator = "";
+    for (size_t i = 0; i < COUNT_OF(outcomes); i++) {
+        if (!counts[i])
+            continue;
+        text_append(text, text_bytes, "%s%zu %s", separator, counts[i], outcomes[i].counted);
+        separator = ", ";
+    }
+}
+
+static size_t print_verdict(const struct page *page, enum verdict verdict)
+{
+    static const char *const labels[] = {"PASS", "FAIL", "ERROR"};
+    return terminal_print(page->out, page->terminal, verdict == VERDICT_PASS ? INK_GOOD : INK_BAD,
+                          labels[verdict]);
+}
+
+static void print_page(const struct page *page, const json_t *capture)
+{
+    const json_t *checks = json_object_get(capture, "checks");
+    const json_t *histogram = json_object_get(capture, "histogram");
+    print_heading(page, capture);
+    print_settings(page, capture);
+    print_gap(page);
+    const bool noted = print_checks(page, checks);
+    print_gap(page);
+    if (histogram) {
+        report_text_histogram(page->out, histogram, page->layout.histogram_lines, page->terminal);
+        print_gap(page);
+    }
+
+    char text[sizeof(struct error) + 256] = "  ";
+    append_counts(text, sizeof text, checks);
+    if (report_verdict(capture) == VERDICT_ERROR)
+        text_append(text, sizeof text, ", but: %s", report_text_at(capture, "error"));
+    else if (noted)
+        text_append(text, sizeof text, " (--verbose says why)");
+    const size_t at = print_verdict(page, report_verdict(capture));
+    wrap(page, text, at, at + 2);
+}
+
+static size_t lines_in(const json_t *capture, const struct terminal *terminal, struct layout layout)
+{
+    struct memo memo;
+    print_page(&(struct page){memo_open(&memo), terminal, layout}, capture);
+    char *text = memo_close(&memo);
+    size_t lines = 0;
+    for (const char *at = text; *at; at++)
+        lines += *at == '\n';
+    free(text);
+    return lines;
+}
+
+/* The roomiest layout that fits a screen; where none does, one that reads well. */
+static struct layout choose_layout(const json_t *capture, const struct terminal *terminal)
+{
+    static const struct layout layouts[] = {
+        {SKIPS_WHOLE, true, 3},          {SKIPS_CENTRAL_WHOLE, true, 3},
+        {SKIPS_CENTRAL_WHOLE, true, 2},  {SKIPS_CENTRAL_WHOLE, false, 3},
+        {SKIPS_CENTRAL_WHOLE, false, 2}, {SKIPS_CENTRAL_WHOLE, false, 1},
+        {SKIPS_NOTED, false, 2},         {SKIPS_NOTED, false, 1},
+    };
+    const json_t *checks = json_object_get(capture, "checks");
+    bool judged = false;
+    for (size_t i = 0; i < json_array_size(checks); i++)
+        judged |= !has_status(json_array_get(checks, i), STATUS_SKIP);
+    if (!judged)
+        return layouts[0];
+    for (size_t i = 0; i < COUNT_OF(layouts); i++)
+        if (lines_in(capture, terminal, layouts[i]) <= SCREEN_LINES)
+            return layouts[i];
+    return layouts[2];
+}
+
+void report_text_whole(FILE *out, const json_t *capture, const struct terminal *terminal,
+                       bool verbose)
+{
+    const struct layout layout =
+        verbose ? (struct layout){SKIPS_WHOLE, true, 6} : choose_layout(capture, terminal);
+    print_page(&(struct page){out, terminal, layout}, capture);
+}
+
+void report_text_brief(FILE *out, const json_t *capture, const struct terminal *terminal)
+{
+    const struct page page = {.out = out, .terminal = terminal};
+    const json_t *checks = json_object_get(capture, "checks");
+    char counts[256] = "";
+    append_counts(counts, sizeof counts, checks);
+    if (*report_text_at(capture, "digest"))
+        text_append(counts, sizeof counts, "; digest %s", report_text_at(capture, "digest"));
+
+    fprintf(out, "%*s", (int)(6 - print_verdict(&page, report_verdict(capture))), "");
+    terminal_print(out, terminal, INK_PLAIN, report_text_at(capture, "source"));
+    if (*counts) {
+        fputs("  ", out);
+        terminal_print(out, terminal, INK_QUIET, counts);
+    }
+    fputc('\n', out);
+    if (*report_text_at(capture, "error"))
+        wrap_indented(&page, report_text_at(capture, "error"), NAME_COLUMN);
+    for (size_t i = 0; i < json_array_size(checks); i++) {
+        const json_t *check = json_array_get(checks, i);
+        const bool unforeseen_warning =
+            outcome_of(check) == OUTCOME_WARNED && !json_object_get(check, "expected_status");
+        if (outcome_of(check) == OUTCOME_BAD || unforeseen_warning)
+            print_check(&page, check);
+    }
+}
+
+void report_text_summary(FILE *out, const struct report_set *set, size_t passed_over,
+                         const struct terminal *terminal)
+{
+    const size_t *counts = set->verdicts;
+    const size_t total = counts[VERDICT_PASS] + counts[VERDICT_FAIL] + counts[VERDICT_ERROR];
+    const struct page page = {.out = out, .terminal = terminal};
+    fputc('\n', out);
+    print_verdict(&page, report_set_verdict(set));
+    fprintf(out, "  %zu capture%s", total, units_plural(total));
+    if (set->shard.count)
+        fprintf(out, " of %zu (shard %u/%u)", set->shard.total, set->shard.index, set->shard.count);
+    fprintf(out, ": %zu passed, %zu failed, %zu error%s", counts[VERDICT_PASS],
+            counts[VERDICT_FAIL], counts[VERDICT_ERROR], units_plural(counts[VERDICT_ERROR]));
+    if (passed_over)
+        fprintf(out, "; %zu other file%s passed over", passed_over, units_plural(passed_over));
+    fputc('\n', out);
+}
