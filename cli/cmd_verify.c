@@ -237,7 +237,7 @@ static const struct option_spec specs[] = {
      option_text, AT(report_paths[REPORT_JSON]), 0},
     {"junit", "FILE", "write the report as JUnit XML", option_text, AT(report_paths[REPORT_JUNIT]),
      0},
-    {"verbose", NULL, "say why each check was skipped; in a batch, print every report whole",
+    {"verbose", NULL, "give every check its own line; in a batch, print every report whole",
      option_flag, AT(verbose), 'v'},
     {"jobs", "N", "captures to verify at once (default: one for each processor)", parse_jobs,
      AT(jobs), 'j'},

@@ -48,14 +48,23 @@ static json_t *value_json(const struct value *value)
     return value->kind == VALUE_TEXT ? report_string(value->text) : json_null();
 }
 
+/* Outside the chip's state, the decoder cannot tell a setup file from an option, nor a stated
+ * default ("edge rising") from silence. */
+static enum origin true_origin(const struct config *config, const struct result_setting *setting)
+{
+    const enum origin stated = config_origin(config, setting->name);
+    if (stated == ORIGIN_DEFAULT || text_index(setting_names, setting->name) >= 0)
+        return setting->from;
+    return setting->from == ORIGIN_OPTION || setting->from == ORIGIN_DEFAULT ? stated
+                                                                             : setting->from;
+}
+
 static json_t *settings_json(const struct config *config, const struct results *results)
 {
     json_t *settings = json_object();
     for (size_t i = 0; i < results->setting_count; i++) {
         const struct result_setting *setting = &results->settings[i];
-        enum origin from = setting->from;
-        if (from == ORIGIN_OPTION && config_origin(config, setting->name) == ORIGIN_SETUP)
-            from = ORIGIN_SETUP;
+        const enum origin from = true_origin(config, setting);
         json_object_set_new(settings, setting->name,
                             json_pack("{s:o, s:s}", "value", value_json(&setting->value), "from",
                                       origin_names[from]));
@@ -255,7 +264,7 @@ struct report_finding report_finding(const json_t *check)
         text_append(finding.text, sizeof finding.text, "required, but skipped: ");
     else if (*expected && strcmp(expected, status) != 0)
         text_append(finding.text, sizeof finding.text,
-                    "[expect] says %s, but it is a %s: ", expected, status);
+                    "[expect] says %s, but the status is %s: ", expected, status);
     else if (*expected && strcmp(status, status_names[STATUS_FAIL]) == 0)
         text_append(finding.text, sizeof finding.text, "fails as expected: ");
 

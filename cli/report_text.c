@@ -15,28 +15,11 @@ enum {
     SETTINGS_COLUMN = 12,
 };
 
-/* What a check needs, in a few words: shown where its own message would take too much room. */
-static const struct {
-    const char *id, *needs;
-    bool central; /* what most people came for, so the last to be cut short */
-} skip_notes[] = {
-    {"pipeline-delay", "MARK or PBLK", true},
-    {"clamp-level", "OBP, --clamp", true},
-    {"preblank-code", "PBLK", true},
-    {"output-code", "whole lines", false},
-    {"bus-wiring", "a picture or ramp", false},
-    {"test-pattern", "test mode", false},
-    {"clock", "a timed ADCLK", false},
-    {"eye", "more samples a clock", false},
-    {"cds-timing", "CDS pulses, finely sampled", false},
-    {"obp-timing", "OBP", false},
-    {"serial", "port writes", false},
-    {"power-on", "the port from reset", false},
-    {"continuity", "counted packets", false},
-    {"linearity", "a long --stimulus", false},
+enum skip_detail {
+    SKIPS_LISTED, /* like any other check */
+    SKIPS_PACKED, /* in one paragraph */
+    SKIPS_NAMED,  /* without their messages */
 };
-
-enum skip_detail { SKIPS_WHOLE, SKIPS_CENTRAL_WHOLE, SKIPS_NOTED };
 
 struct layout {
     enum skip_detail skips;
@@ -115,15 +98,13 @@ static void print_heading(const struct page *page, const json_t *capture)
     const uint64_t rows = report_count_at(capture, "rows");
     const uint64_t unknown = report_count_at(capture, "unknown_rows");
     char text[256] = "";
-    text_append(text, sizeof text, "  %s, %s row%s", report_text_at(capture, "chip"),
+    text_append(text, sizeof text, "  %s, %s" TERMINAL_TIE "row%s", report_text_at(capture, "chip"),
                 units_count(rows).text, units_plural(rows));
     if (unknown)
-        text_append(text, sizeof text, " (%s unknown)", units_count(unknown).text);
-    if (report_number_at(capture, "rate_hz") > 0)
-        text_append(text, sizeof text, ", sampled at %s",
-                    units_si(report_number_at(capture, "rate_hz"), "S/s").text);
+        text_append(text, sizeof text, " (%s" TERMINAL_TIE "unknown)", units_count(unknown).text);
     if (*report_text_at(capture, "digest"))
-        text_append(text, sizeof text, ", digest %s", report_text_at(capture, "digest"));
+        text_append(text, sizeof text, ", digest" TERMINAL_TIE "%s",
+                    report_text_at(capture, "digest"));
     const size_t at =
         terminal_print(page->out, page->terminal, INK_TITLE, report_text_at(capture, "source"));
     wrap(page, text, at, 2);
@@ -134,8 +115,10 @@ static void print_value(FILE *out, const char *name, const json_t *value)
     const double number = json_number_value(value);
     if (!json_is_number(value))
         fputs(json_is_string(value) ? json_string_value(value) : "unstated", out);
-    else if (strcmp(name, "rate") == 0 || strcmp(name, "clock") == 0)
-        fputs(units_si(number, "Hz").text, out);
+    else if (strcmp(name, "rate") == 0)
+        fprintf(out, "%.6g" TERMINAL_TIE "MS/s", number / 1e6);
+    else if (strcmp(name, "clock") == 0)
+        fprintf(out, "%.6g" TERMINAL_TIE "MHz", number / 1e6);
     else
         fprintf(out, "%.6g", number);
 }
@@ -154,7 +137,7 @@ static void print_settings(const struct page *page, const json_t *capture)
         {
             if (strcmp(report_text_at(setting, "from"), origin_names[from]) != 0)
                 continue;
-            fprintf(list, "%s%s ", separator, name);
+            fprintf(list, "%s%s" TERMINAL_TIE, separator, name);
             print_value(list, name, json_object_get(setting, "value"));
             separator = ", ";
         }
@@ -217,41 +200,57 @@ static void print_check(const struct page *page, const json_t *check)
         print_command(page, "", report_text_at(check, "extract"));
 }
 
-/* The note that stands for a skipped check's message in this layout, or NULL. */
-static const char *skip_note(const struct page *page, const json_t *check)
+static const json_t *next_skipped(const json_t *checks, size_t *index)
 {
-    for (size_t i = 0; page->layout.skips != SKIPS_WHOLE && i < COUNT_OF(skip_notes); i++)
-        if (strcmp(skip_notes[i].id, report_text_at(check, "id")) == 0 &&
-            (page->layout.skips == SKIPS_NOTED || !skip_notes[i].central))
-            return skip_notes[i].needs;
+    while (*index < json_array_size(checks))
+        if (outcome_of(json_array_get(checks, (*index)++)) == OUTCOME_SKIPPED)
+            return json_array_get(checks, *index - 1);
     return NULL;
 }
 
-/* Returns whether some skipped checks got a note only. */
-static bool print_checks(const struct page *page, const json_t *checks)
+/* "serial, power-on (capture SCK, SDATA and CS); continuity (only for packet streams)" */
+static void print_skips_packed(const struct page *page, const json_t *checks)
+{
+    size_t index = 0;
+    const json_t *check = next_skipped(checks, &index);
+    if (!check)
+        return;
+    struct memo memo;
+    FILE *list = memo_open(&memo);
+    for (const json_t *next; check; check = next) {
+        next = next_skipped(checks, &index);
+        const char *message = report_text_at(check, "message");
+        fputs(report_text_at(check, "id"), list);
+        const bool explained = page->layout.skips == SKIPS_PACKED && *message &&
+                               strcmp(message, report_text_at(next, "message")) != 0;
+        if (explained)
+            fprintf(list, TERMINAL_TIE "(%s)", message);
+        if (next)
+            fputs(explained ? "; " : ", ", list);
+    }
+    if (page->layout.skips == SKIPS_NAMED)
+        fputs(" (--verbose says what they need)", list);
+    char *text = memo_close(&memo);
+    fputs("  ", page->out);
+    print_column(page, INK_QUIET, outcomes[OUTCOME_SKIPPED].label, 2, NAME_COLUMN);
+    terminal_ink(page->out, page->terminal, INK_QUIET);
+    wrap(page, text, NAME_COLUMN, NAME_COLUMN);
+    terminal_ink(page->out, page->terminal, INK_PLAIN);
+    free(text);
+}
+
+static void print_checks(const struct page *page, const json_t *checks)
 {
     for (size_t i = 0; i < json_array_size(checks); i++)
         if (outcome_of(json_array_get(checks, i)) != OUTCOME_SKIPPED)
             print_check(page, json_array_get(checks, i));
-
-    char notes[1024] = "";
-    for (size_t i = 0; i < json_array_size(checks); i++) {
-        const json_t *check = json_array_get(checks, i);
-        if (outcome_of(check) != OUTCOME_SKIPPED)
-            continue;
-        const char *note = skip_note(page, check);
-        if (note)
-            text_append(notes, sizeof notes, "%s%s (%s%s)", *notes ? ", " : "",
-                        report_text_at(check, "id"), *notes ? "" : "needs ", note);
-        else
-            print_check(page, check);
+    if (page->layout.skips != SKIPS_LISTED) {
+        print_skips_packed(page, checks);
+        return;
     }
-    if (!*notes)
-        return false;
-    fputs("  ", page->out);
-    print_column(page, INK_QUIET, outcomes[OUTCOME_SKIPPED].label, 2, NAME_COLUMN);
-    wrap(page, notes, NAME_COLUMN, NAME_COLUMN);
-    return true;
+    size_t index = 0;
+    for (const json_t *check; (check = next_skipped(checks, &index));)
+        print_check(page, check);
 }
 
 static void append_counts(char *text, size_t text_bytes, const json_t *checks)
@@ -282,7 +281,7 @@ static void print_page(const struct page *page, const json_t *capture)
     print_heading(page, capture);
     print_settings(page, capture);
     print_gap(page);
-    const bool noted = print_checks(page, checks);
+    print_checks(page, checks);
     print_gap(page);
     if (histogram) {
         report_text_histogram(page->out, histogram, page->layout.histogram_lines, page->terminal);
@@ -293,8 +292,6 @@ static void print_page(const struct page *page, const json_t *capture)
     append_counts(text, sizeof text, checks);
     if (report_verdict(capture) == VERDICT_ERROR)
         text_append(text, sizeof text, ", but: %s", report_text_at(capture, "error"));
-    else if (noted)
-        text_append(text, sizeof text, " (--verbose says why)");
     const size_t at = print_verdict(page, report_verdict(capture));
     wrap(page, text, at, at + 2);
 }
@@ -315,10 +312,9 @@ static size_t lines_in(const json_t *capture, const struct terminal *terminal, s
 static struct layout choose_layout(const json_t *capture, const struct terminal *terminal)
 {
     static const struct layout layouts[] = {
-        {SKIPS_WHOLE, true, 3},          {SKIPS_CENTRAL_WHOLE, true, 3},
-        {SKIPS_CENTRAL_WHOLE, true, 2},  {SKIPS_CENTRAL_WHOLE, false, 3},
-        {SKIPS_CENTRAL_WHOLE, false, 2}, {SKIPS_CENTRAL_WHOLE, false, 1},
-        {SKIPS_NOTED, false, 2},         {SKIPS_NOTED, false, 1},
+        {SKIPS_LISTED, true, 3},  {SKIPS_PACKED, true, 3},  {SKIPS_PACKED, true, 2},
+        {SKIPS_PACKED, false, 3}, {SKIPS_PACKED, false, 2}, {SKIPS_PACKED, false, 1},
+        {SKIPS_NAMED, false, 2},  {SKIPS_NAMED, false, 1},
     };
     const json_t *checks = json_object_get(capture, "checks");
     bool judged = false;
@@ -329,14 +325,14 @@ static struct layout choose_layout(const json_t *capture, const struct terminal 
     for (size_t i = 0; i < COUNT_OF(layouts); i++)
         if (lines_in(capture, terminal, layouts[i]) <= SCREEN_LINES)
             return layouts[i];
-    return layouts[2];
+    return layouts[1];
 }
 
 void report_text_whole(FILE *out, const json_t *capture, const struct terminal *terminal,
                        bool verbose)
 {
     const struct layout layout =
-        verbose ? (struct layout){SKIPS_WHOLE, true, 6} : choose_layout(capture, terminal);
+        verbose ? (struct layout){SKIPS_LISTED, true, 6} : choose_layout(capture, terminal);
     print_page(&(struct page){out, terminal, layout}, capture);
 }
 

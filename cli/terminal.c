@@ -79,24 +79,34 @@ char *terminal_text(const char *text)
     return copy;
 }
 
+static void print_word(FILE *out, char *word)
+{
+    for (char *tie; (tie = strstr(word, TERMINAL_TIE));) {
+        *tie = ' ';
+        const char *rest = tie + strlen(TERMINAL_TIE);
+        memmove(tie + 1, rest, strlen(rest) + 1);
+    }
+    terminal_print(out, &(struct terminal){0}, INK_PLAIN, word);
+}
+
 void terminal_wrap(FILE *out, const char *text, size_t at, size_t indent, size_t columns)
 {
-    char *safe = terminal_text(text);
-    for (const char *next = safe; *next;) {
-        size_t spaces = strspn(next, " ");
-        const char *word = next + spaces;
-        const size_t bytes = strcspn(word, " ");
-        const size_t width = characters_in(word, bytes);
-        if (bytes == 0)
-            break;
+    char *safe = text_printable(text);
+    size_t spaces = 0;
+    for (char *rest = safe; rest; spaces++) {
+        char *word = strsep(&rest, " ");
+        const size_t width = characters_in(word, strlen(word));
+        if (width == 0)
+            continue;
         if (at > indent && at + spaces + width > columns) {
             fputc('\n', out);
             at = 0;
             spaces = indent;
         }
-        fprintf(out, "%*s%.*s", (int)spaces, "", (int)bytes, word);
+        fprintf(out, "%*s", (int)spaces, "");
+        print_word(out, word);
         at += spaces + width;
-        next = word + bytes;
+        spaces = 0;
     }
     fputc('\n', out);
     free(safe);

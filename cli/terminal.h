@@ -27,6 +27,9 @@ size_t terminal_print(FILE *out, const struct terminal *terminal, enum ink ink, 
 /* A copy with no control characters, and ASCII unless the locale is UTF-8. Free it. */
 char *terminal_text(const char *text);
 
+/* Joins two words that terminal_wrap() must keep on one line. It is printed as a space. */
+#define TERMINAL_TIE "\u00a0"
+
 /* Prints `text`, made safe, and a newline, from a cursor at column `at`. It breaks between words
  * to stay within `columns`, and indents each further line by `indent`. */
 void terminal_wrap(FILE *out, const char *text, size_t at, size_t indent, size_t columns);

@@ -18,7 +18,7 @@ BUILDS_THE_PROGRAM = re.compile(r"(\./setup\.sh|make|git)\b")
 OPTIONAL_TOOLS = ("parallel", "sigrok-cli", "iverilog", "vcd2fst", "zstd", "tmux")
 OPTION = re.compile(r"(?<![\w-])--[a-z][a-z0-9-]*")
 # Options of other programs that the prose names without their command.
-FOREIGN_OPTIONS = {"--enable-werror", "--prefix", "--continuous", "--sshlogin"}
+FOREIGN_OPTIONS = {"--enable-werror", "--prefix", "--continuous", "--sshlogin", "--long"}
 
 
 def is_whole_command(text):
