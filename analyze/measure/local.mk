@@ -1,1 +1,7 @@
-libadcscope_a_SOURCES += analyze/measure/linearity.c cli/cmd_measure.c cli/cmd_decode.c
+libadcscope_a_SOURCES += \
+	analyze/measure/linearity.c \
+	base/scratch.c base/scratch.h \
+	cli/caveats.c cli/caveats.h \
+	cli/cmd_decode.c cli/cmd_measure.c \
+	cli/code_writer.c cli/code_writer.h \
+	cli/row_table.c cli/row_table.h

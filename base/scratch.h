@@ -1,0 +1,12 @@
+/* Room on disk for what cannot be streamed. */
+#ifndef BASE_SCRATCH_H
+#define BASE_SCRATCH_H
+
+#include "base/error.h"
+
+#include <stdio.h>
+
+/* A file in TMPDIR, for reading and writing, that is gone once it is closed. NULL on failure. */
+FILE *scratch_open(struct error *err);
+
+#endif
