@@ -147,10 +147,17 @@ static void copy_pins(struct cut *cut, int64_t end_tick)
         take_levels(cut, &change);
 }
 
+/* Without a clock, a change belongs to the nearest row, which may be the one before it. */
+static int64_t settled_tick(const struct cut *cut, int64_t row_tick)
+{
+    return row_tick +
+           (cut->bus->map.per_clock ? (int64_t)((cut->bus->time.grain_ticks - 1) / 2) : 0);
+}
+
 static void begin(struct cut *cut, int64_t first_tick)
 {
     const struct cut_request *request = cut->request;
-    const int64_t from = cut->bus->map.per_clock ? first_tick
+    const int64_t from = cut->bus->map.per_clock ? settled_tick(cut, first_tick)
                          : request->first_row    ? cut->before_tick
                                                  : INT64_MIN;
     const struct pin_change levels = pin_cursor_seek(cut->cursor, from);
@@ -160,7 +167,7 @@ static void begin(struct cut *cut, int64_t first_tick)
                     [VECTOR_ROW] = {"row", 64 - (unsigned)__builtin_clzll(last_row | 2)}},
         .vector_count = 2,
         .split_vectors = request->split_vectors};
-    cut->start_tick = levels.tick;
+    cut->start_tick = cut->bus->map.per_clock ? first_tick : levels.tick;
     choose_step(cut);
     lay_out_lines(cut, &layout);
     lay_out_time(cut, &layout);
@@ -170,7 +177,7 @@ static void begin(struct cut *cut, int64_t first_tick)
 
 static void copy_row(struct cut *cut, int64_t tick, uint16_t code, bool known)
 {
-    copy_pins(cut, tick + 1);
+    copy_pins(cut, settled_tick(cut, tick) + 1);
     const int64_t at = output_tick(cut, tick);
     move_to(cut, at);
     cut->state.values[VECTOR_CODE] = code;

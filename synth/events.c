@@ -276,14 +276,15 @@ static bool gather_wishes(const struct synth_plan *plan, struct wishes *wishes, 
         row = options->writes[i].has_row ? options->writes[i].row : row;
         wish(wishes, write, row, false);
     }
+    /* A port with nothing else to do is told the settings that already hold. They also give a
+     * port with no select a known start, without which a short word could be one that was cut. */
+    if (options->write_count == 0 && !options->power_on)
+        for (unsigned i = 0; i < synth_part_of(&plan->chip)->register_count; i++)
+            wish(wishes, synth_transfer_healthy(plan, word_of(plan, &plan->state, i)), 0, false);
     struct synth_write write;
     for (unsigned i = 0; i < plan->fault_count; i++)
         if (write_of_fault(plan, &plan->faults[i], &write))
             wish(wishes, write, plan->faults[i].row, plan->faults[i].kind == SYNTH_WRITE_IN_VIDEO);
-    /* A port with nothing else to do is told the settings that already hold. */
-    if (wishes->count == 0 && !options->power_on)
-        for (unsigned i = 0; i < synth_part_of(&plan->chip)->register_count; i++)
-            wish(wishes, synth_transfer_healthy(plan, word_of(plan, &plan->state, i)), 0, false);
     qsort(wishes->items, wishes->count, sizeof *wishes->items, compare_wishes);
     return true;
 }

@@ -9,6 +9,7 @@ libadcscope_a_SOURCES += \
 	cli/cmd_extract.c \
 	cli/cmd_synth.c \
 	cli/extract_cut.c cli/extract_cut.h \
+	cli/extract_hint.c cli/extract_hint.h \
 	cli/extract_locate.c cli/extract_locate.h \
 	cli/extract_pins.c cli/extract_pins.h \
 	synth/analyser.c synth/analyser.h \

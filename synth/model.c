@@ -124,15 +124,11 @@ static uint64_t next_event_row(const struct synth_model *model)
     return next;
 }
 
-static int nominal_pipeline(const struct synth_model *model)
-{
-    return model->plan->chip.inputs[model->state.value[SETTING_INPUT]].pipeline_clocks;
-}
-
 static int actual_pipeline(const struct synth_model *model)
 {
     const struct synth_fault *fault = fault_now(model, SYNTH_PIPELINE);
-    return fault ? (int)fault->value : nominal_pipeline(model);
+    const struct chip_input *input = &model->plan->chip.inputs[model->state.value[SETTING_INPUT]];
+    return fault ? (int)fault->value : input->pipeline_clocks;
 }
 
 static void find_blanking(struct synth_model *model, const pin_set *active, size_t count)
@@ -140,8 +136,9 @@ static void find_blanking(struct synth_model *model, const pin_set *active, size
     const struct chip_blank *blank = &model->plan->chip.blank;
     const int pipeline = actual_pipeline(model);
     int start = blank->start_clocks == CHIP_UNSTATED ? pipeline : blank->start_clocks;
-    int end = blank->end_clocks;
-    end = end == CHIP_UNSTATED ? pipeline : MAX(end + pipeline - nominal_pipeline(model), 0);
+    /* The end is given for the CDS input, and moves with the pipeline. */
+    const int longer = pipeline - model->plan->chip.inputs[INPUT_CDS].pipeline_clocks;
+    int end = blank->end_clocks == CHIP_UNSTATED ? pipeline : MAX(blank->end_clocks + longer, 0);
     if (blank->within_ns > 0)
         start = end = 0;
     const bool off = blank->plain_output_only && model->state.value[SETTING_INVERT] != INVERT_NONE;

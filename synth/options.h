@@ -26,35 +26,32 @@ struct synth_options {
     uint64_t seed;
 
     enum synth_scene scene;
-    unsigned width, height;        /* of the picture, in pixels and lines */
-    struct synth_number amplitude; /* as a share of full scale */
-    bool overdrive;
-    double tone_hz;
-    double harmonics_dbc[SYNTH_HARMONICS_MAX]; /* from the second on */
+    unsigned width, height; /* of the picture, in pixels and lines */
     unsigned harmonic_count;
+    double harmonics_dbc[SYNTH_HARMONICS_MAX]; /* from the second on */
+    double tone_hz;
+    struct synth_number amplitude; /* as a share of full scale */
     double interference_hz;
     struct synth_number interference_lsb; /* peak */
     struct synth_number noise_lsb;        /* rms */
     double dnl_lsb, inl_lsb;              /* peak */
 
     double clock_hz, rate_hz;
-    bool per_clock, falling_edge;
-    unsigned sample_bytes;
     struct synth_number delay_ns, skew_ns, jitter_ns;
+    unsigned sample_bytes;
     pin_set pins_added, pins_dropped; /* any pin stands for its whole group */
 
-    /* At most one length. */
+    /* At most one length, `endless` included. */
     uint64_t rows, lines, frames, bytes;
     double duration_s;
-    bool endless;
-    bool loop; /* frames repeat, noise and all, so that a stretch of them can be replayed */
     uint64_t idle_rows;
 
-    bool power_on;
     struct synth_write_request writes[SYNTH_WRITES_MAX];
-    unsigned write_count;
     struct synth_fault faults[SYNTH_FAULTS_MAX];
-    unsigned fault_count;
+    unsigned write_count, fault_count;
+
+    bool overdrive, per_clock, falling_edge, power_on, endless;
+    bool loop; /* frames repeat, noise and all, so that a stretch of them can be replayed */
 };
 
 static inline double synth_number_or(struct synth_number number, double fallback)

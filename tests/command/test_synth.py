@@ -84,14 +84,13 @@ class Signals(SynthTest):
                     self.assert_same(codes[first:], truth[first:])
 
     def test_blanking_and_the_step_fall_in_the_datasheets_rows(self):
-        for args, delay, blank_end in (([], 12, 12), (["--input", "adc"], 11, 12),
-                                       (["--fault", "pipeline=9"], 9, 9)):
+        for args, delay in ([], 12), (["--input", "adc"], 11), (["--fault", "pipeline=9"], 9):
             samples, truth = self.model("--scene", "flat", "--pins", "+mark", "--noise", 0, "--lines",
                                         4, "--fault", "blank-code=7", *args)
             rows = latch(samples)
             a, r = falls(rows >> PBLK & 1)[0], rises(rows >> PBLK & 1)[1]
             self.assert_same(np.flatnonzero(truth[a - 20:r + 40] == 7) + a - 20,
-                             np.arange(a + 3, r + blank_end + 1))
+                             np.arange(a + 3, r + delay + 1))
             m = rises(rows >> MARK & 1)[0]
             self.assertEqual(m + np.flatnonzero(truth[m:] != truth[m])[0], m + delay + 1)
 
