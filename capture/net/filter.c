@@ -37,9 +37,11 @@ bool filter_install(pcap_t *live, const char *text, struct error *err)
         return false;
     filter_free(&filter);
 
-    const size_t bytes = sizeof unjudged + strlen(text) + sizeof " or ()";
+    /* The kernel looks past one VLAN tag, but not past a second. */
+    const char *tagged = pcap_datalink(live) == DLT_EN10MB ? "ether[12:2] = 0x8100 or " : "";
+    const size_t bytes = strlen(tagged) + sizeof unjudged + strlen(text) + sizeof " or ()";
     char *wider = mem_zeroed(bytes, 1);
-    snprintf(wider, bytes, "%s or (%s)", unjudged, text);
+    snprintf(wider, bytes, "%s%s or (%s)", tagged, unjudged, text);
     bool ok = filter_compile(&filter, live, wider, err);
     free(wider);
     if (!ok)

@@ -7,6 +7,7 @@ libadcscope_a_SOURCES += \
 	capture/net/flows.c capture/net/flows.h \
 	capture/net/fragments.c capture/net/fragments.h \
 	capture/net/frame.c capture/net/frame.h \
+	capture/net/intake.c capture/net/intake.h \
 	capture/net/journal.c capture/net/journal.h \
 	capture/net/layout.c capture/net/layout.h \
 	capture/net/packet_options.h \
@@ -20,4 +21,5 @@ libadcscope_a_SOURCES += \
 	capture/net/wire.h \
 	cli/options_packets.c \
 	analyze/continuity.c
-unit_tests += tests/unit/frames.c tests/unit/frames.h tests/unit/test_packets.c tests/fuzz/fuzz_pcap.c
+fuzz_support += tests/unit/frames.c
+unit_tests += tests/unit/frames.h tests/unit/test_packets.c tests/fuzz/fuzz_pcap.c

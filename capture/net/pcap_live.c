@@ -25,6 +25,7 @@ struct drop_mark {
 struct interface {
     pcap_t *live;
     pcap_t *like; /* of the same link type, for filters that do not run in the kernel */
+    bool loopback;
     double deadline_s;
     int64_t stopped_ns; /* 0: still running */
 
@@ -45,12 +46,16 @@ static void poll_drops(struct interface *interface, int64_t now_ns)
 {
     struct pcap_stat stats;
     interface->polled_ns = now_ns;
-    if (pcap_stats(interface->live, &stats) != 0 || stats.ps_drop == interface->drops_seen)
+    if (pcap_stats(interface->live, &stats) != 0)
+        return;
+    /* On loopback the ring gets each packet as it leaves and again as it arrives. */
+    const unsigned drops = interface->loopback ? (stats.ps_drop + 1) / 2 : stats.ps_drop;
+    if (drops == interface->drops_seen)
         return;
     if (interface->mark_count < DROP_MARKS_MAX)
         interface->marks[interface->mark_count++] = (struct drop_mark){now_ns, 0};
-    interface->marks[interface->mark_count - 1].count += stats.ps_drop - interface->drops_seen;
-    interface->drops_seen = stats.ps_drop;
+    interface->marks[interface->mark_count - 1].count += drops - interface->drops_seen;
+    interface->drops_seen = drops;
 }
 
 static bool fetch(struct interface *interface, struct packet_event *event, struct error *err)
@@ -141,6 +146,7 @@ static bool start(struct interface *interface, const char *name, const char *fil
 {
     if (!*name)
         return FAIL(err, "name an interface, as in pcap:eth0");
+    interface->loopback = strcmp(name, "lo") == 0;
     char cause[PCAP_ERRBUF_SIZE] = "";
     interface->live = pcap_create(name, cause);
     if (!interface->live)

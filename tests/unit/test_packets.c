@@ -53,7 +53,11 @@ static struct outcome read_file(struct packed file, const struct capture_options
     struct outcome outcome = {0};
     struct capture *capture = capture_open_stream(
         stream_from_memory(file.bytes, file.count, file.count), options, &outcome.error);
-    ck_assert_msg(capture, "%s", outcome.error.text);
+    if (!capture) {
+        outcome.failed = true;
+        free(file.bytes);
+        return outcome;
+    }
     struct capture_block block;
     capture_block_init(&block, 256);
     while (!(outcome.failed = !capture_read(capture, &block, &outcome.error)) &&
