@@ -1,1 +1,25 @@
-libadcscope_a_SOURCES += cli/cmd_view.c
+libadcscope_a_SOURCES += \
+	analyze/monitor/activity.c analyze/monitor/activity.h \
+	analyze/monitor/logbook.c analyze/monitor/logbook.h \
+	analyze/monitor/monitor.c analyze/monitor/monitor.h \
+	analyze/monitor/preview.c analyze/monitor/preview.h \
+	analyze/monitor/recent.c analyze/monitor/recent.h \
+	analyze/monitor/snapshot.h \
+	analyze/monitor/waveform.c analyze/monitor/waveform.h \
+	tui/palette.c tui/palette.h \
+	tui/pane.c tui/pane.h \
+	tui/plot.c tui/plot.h \
+	tui/screen.c tui/screen.h \
+	tui/view.c tui/view.h \
+	tui/view_bits.c \
+	tui/view_black.c \
+	tui/view_checks.c \
+	tui/view_eye.c \
+	tui/view_help.c \
+	tui/view_histogram.c \
+	tui/view_line.c \
+	tui/view_log.c \
+	tui/view_overview.c \
+	tui/view_picture.c \
+	tui/viewer.c tui/viewer.h \
+	cli/cmd_view.c

@@ -1,0 +1,105 @@
+"""Live rates with the viewer on, drawing into a pseudo-terminal of 120 by 40."""
+import fcntl
+import json
+import os
+import pty
+import re
+import socket
+import struct
+import subprocess
+import termios
+import threading
+import time
+from pathlib import Path
+
+UDP_SECONDS, PIPE_SECONDS, PACKET_SAMPLES = 30, 10, 700
+MODEL = ("--code", "diff-gray", "--loop", "--realtime")
+
+
+class Viewer:
+    def __init__(self, bench, *args, stdin=subprocess.DEVNULL):
+        self.folder = bench.dir / "live"
+        self.folder.mkdir(exist_ok=True)
+        self.terminal, far_end = pty.openpty()
+        fcntl.ioctl(far_end, termios.TIOCSWINSZ, struct.pack("4H", 40, 120, 0, 0))
+        self.process = subprocess.Popen(
+            [os.path.abspath(bench.adcscope), "view", *args], stdin=stdin, stdout=far_end,
+            cwd=self.folder, start_new_session=True,
+            env={**os.environ, "TERM": "xterm-256color", "LC_ALL": "C.UTF-8"})
+        os.close(far_end)
+        self.drawing = threading.Event()
+        threading.Thread(target=self.drain, daemon=True).start()
+        self.drawing.wait(10)
+
+    def drain(self):
+        try:
+            while os.read(self.terminal, 65536):
+                self.drawing.set()
+        except OSError:
+            pass  # the viewer has gone
+
+    def mib(self, field):
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(re.search(field + r":\s+(\d+)", status)[1]) / 1024
+
+    def watch(self, sender):
+        """Returns the report, the sender's wall time, and a note on memory and processor time."""
+        began = time.monotonic()
+        time.sleep(3)
+        early_mib = self.mib("VmRSS")
+        sender.wait()
+        seconds = time.monotonic() - began
+        time.sleep(2)
+        self.peak_mib, self.growth_mib = self.mib("VmHWM"), self.mib("VmRSS") - early_mib
+        os.write(self.terminal, b"sq")
+        usage = os.wait4(self.process.pid, 0)[2]
+        os.close(self.terminal)
+        self.load = f"{(usage.ru_utime + usage.ru_stime) / seconds:.0%} of a core"
+        saved, = self.folder.glob("adcscope-*.json")
+        report = json.loads(saved.read_text())["captures"][0]
+        saved.unlink()
+        return report, seconds
+
+    def memory_rows(self, bench, name):
+        bench.row(name, "peak memory", self.peak_mib, must=64, unit="MiB")
+        bench.row(name, "memory growth after 3 s", self.growth_mib, must=8, unit="MiB")
+
+
+def run_udp(bench):
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        address = f"udp://127.0.0.1:{probe.getsockname()[1]}"
+    viewer = Viewer(bench, address, "--map", "ADCLK=none", "--counter", "0:4:be")
+    report, seconds = viewer.watch(subprocess.Popen(
+        [bench.adcscope, "synth", "-o", address, "--per-clock", *MODEL, "--packet-samples",
+         str(PACKET_SAMPLES), "--duration", f"{UDP_SECONDS}s"]))
+    lost = next(check["measured"] for check in report["checks"] if check["id"] == "continuity")
+    never_came = -(-(36_000_000 * UDP_SECONDS - report["rows"]) // PACKET_SAMPLES)
+
+    name = f"UDP for {UDP_SECONDS} s, viewer on"
+    bench.row(name, "real time", round(report["rows"] / seconds / 1e6, 1), must=36,
+              unit="M rows/s", higher_is_better=True,
+              note=f"payloads of {4 + 2 * PACKET_SAMPLES} bytes; {viewer.load}")
+    bench.row(name, "packets lost", max(lost, never_came), must=0, unit="")
+    viewer.memory_rows(bench, name)
+
+
+def run_pipe(bench):
+    source, sink = os.pipe()
+    viewer = Viewer(bench, "-", "--rate", "200M", stdin=source)
+    sender = subprocess.Popen(
+        [bench.adcscope, "synth", "-o", "-", *MODEL, "--duration", f"{PIPE_SECONDS}s"], stdout=sink)
+    os.close(source)
+    os.close(sink)
+    report, seconds = viewer.watch(sender)
+
+    name = f"pipe for {PIPE_SECONDS} s, viewer on"
+    megabytes = report["rows"] * (200 / 36) * 2 / 1e6
+    bench.row(name, "real time", round(megabytes / seconds, -1), must=400, unit="MB/s",
+              higher_is_better=True, note=f"{seconds:.2f} s with start-up; {viewer.load}")
+    viewer.memory_rows(bench, name)
+
+
+def run(bench):
+    run_udp(bench)
+    run_pipe(bench)

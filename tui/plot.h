@@ -1,0 +1,59 @@
+/* Axes, bars and traces. */
+#ifndef TUI_PLOT_H
+#define TUI_PLOT_H
+
+#include "tui/pane.h"
+
+#include <stddef.h>
+
+struct range {
+    double low, high;
+};
+
+struct plot {
+    struct pane area;
+    struct pane left, below; /* for the axes */
+    struct range x, y;
+};
+
+/* Room for an axis at the left and one below. Set the ranges before drawing. */
+struct plot plot_layout(struct pane pane);
+
+/* `values` with a margin, at least `span_min` wide, and on round numbers so that it holds still. */
+struct range plot_roomy(struct range values, double span_min);
+
+/* Three digits and a prefix, for axes and rates: "1.5k", "36M". */
+struct plot_number {
+    char text[16];
+};
+struct plot_number plot_number(double value);
+
+void plot_x_axis(const struct plot *plot, double step_min);
+void plot_y_axis(const struct plot *plot);
+/* For a y range that is in decades. */
+void plot_y_axis_log(const struct plot *plot);
+
+/* The cell that a value falls in, which may lie outside the area. */
+int plot_column(const struct plot *plot, double x);
+int plot_row(const struct plot *plot, double y);
+
+/* Dashed lines across the area. */
+void plot_level(const struct plot *plot, double y, enum role role, const char *label);
+void plot_marker(const struct plot *plot, int column, enum role role);
+
+/* A bar of `share` of the height, always visible unless 0. ROLE_RAMP shades it by height. */
+void plot_bar(const struct plot *plot, int column, double share, enum role role);
+
+/* Values spread evenly over the width. Where many share a dot, their whole range is drawn. */
+struct trace {
+    const void *context;
+    size_t count;
+    /* False where there is no value. `*role` comes as ROLE_TRACE. */
+    bool (*at)(const void *context, size_t index, struct range *values, enum role *role);
+};
+
+/* False if there is no value at all. */
+bool plot_trace_range(const struct trace *trace, struct range *values);
+void plot_trace(const struct plot *plot, const struct trace *trace);
+
+#endif
