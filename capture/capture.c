@@ -50,9 +50,8 @@ static struct capture *start(const char *source, struct stream *stream,
     capture->options = *options;
     capture->input = (struct format_input){mem_strdup(source), &capture->options, stream, NULL};
     capture->format = detect_format(&capture->input, err);
-    if (capture->format)
-        capture->reader = capture->format->open(&capture->input, &capture->info, err);
-    if (capture->reader) {
+    if (capture->format &&
+        (capture->reader = capture->format->open(&capture->input, &capture->info, err))) {
         complete_info(capture);
         return capture;
     }
@@ -79,7 +78,7 @@ void capture_close(struct capture *capture)
 {
     if (!capture)
         return;
-    if (capture->reader)
+    if (capture->format && capture->reader)
         capture->format->close(capture->reader);
     stream_close(capture->input.stream);
     archive_close(capture->input.archive);

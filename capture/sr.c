@@ -67,6 +67,7 @@ static int take_key(void *user, const char *section, const char *key, const char
     struct metadata *metadata = user;
     if (strcasecmp(section, "device 1") != 0)
         return 1;
+    metadata->has_analog |= number_after(key, "analog") > 0;
     const uint64_t probe = number_after(key, "probe");
     char **field = probe >= 1 && probe <= CAPTURE_LINES_MAX ? &metadata->probes[probe - 1]
                    : strcasecmp(key, "capturefile") == 0    ? &metadata->capture_file
@@ -77,7 +78,6 @@ static int take_key(void *user, const char *section, const char *key, const char
         free(*field);
         *field = unescaped(value);
     }
-    metadata->has_analog |= number_after(key, "analog") > 0;
     return 1;
 }
 

@@ -23,9 +23,10 @@ START_TEST(constant_word_is_samples)
     static const uint8_t bytes[] = {0,   4,   '\t', '\n', '\r', ' ',  '#',  '$',
                                     ',', '0', '1',  'A',  'z',  0xC3, 0xFE, 0xFF};
     uint8_t head[SNIFF_HEAD_BYTES];
-    for (size_t pair = 0; pair < sizeof bytes * sizeof bytes; pair++) {
+    const size_t kinds = COUNT_OF(bytes);
+    for (size_t pair = 0; pair < kinds * kinds; pair++) {
         for (size_t i = 0; i < sizeof head; i++)
-            head[i] = bytes[i % 2 ? pair / sizeof bytes : pair % sizeof bytes];
+            head[i] = bytes[i % 2 ? pair / kinds : pair % kinds];
         ck_assert_msg(passes_as_samples(head), "%02X %02X", head[0], head[1]);
     }
 }
