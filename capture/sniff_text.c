@@ -119,15 +119,16 @@ static bool is_numbers(const struct census *census)
 
 static bool reads_as_text(const struct census *census)
 {
-    if (census->controls * 100 > census->count || is_one_word_repeated(census))
+    const size_t strays_max = census->count < 2 * (size_t)MARK_BYTES ? 0 : 2 + census->count / 100;
+    if (census->commands >= 2)
+        return true;
+    if (census->controls > strays_max || is_one_word_repeated(census))
         return false;
     const bool mostly_ascii = makes_up(census, census->ascii, 75);
     const bool has_words = makes_up(census, census->separators, 3);
     const bool has_lines = census->breaks * LINE_CHARS_USUAL >= census->count;
     if (census->count < EVIDENCE_CHARS)
         return mostly_ascii || has_lines || has_words;
-    if (census->commands >= 2)
-        return true;
     if (has_lines && census->unmarked_wide && !mostly_ascii && !has_words && is_smooth(census))
         return false;
     if (has_lines)

@@ -107,6 +107,17 @@ START_TEST(text_is_text_in_any_encoding_and_length)
 }
 END_TEST
 
+START_TEST(stray_control_character_leaves_text_text)
+{
+    static const char *const strays[] = {
+        "$var wire 1 ! \2\3\4\377 $end $enddefinitions $end #0 0!",
+        "First page of the notes.\n\fSecond page.\n",
+    };
+    for (size_t i = 0; i < COUNT_OF(strays); i++)
+        ck_assert(sniff_is_text((const uint8_t *)strays[i], strlen(strays[i])));
+}
+END_TEST
+
 START_TEST(refusal_names_the_cause_and_yields_to_the_format_option)
 {
     static const struct {
@@ -152,6 +163,7 @@ TEST_SUITE("sniff")
     tcase_add_test(tests, constant_word_is_samples);
     tcase_add_test(tests, quiet_bus_is_samples);
     tcase_add_loop_test(tests, text_is_text_in_any_encoding_and_length, 0, COUNT_OF(texts));
+    tcase_add_test(tests, stray_control_character_leaves_text_text);
     tcase_add_test(tests, refusal_names_the_cause_and_yields_to_the_format_option);
     tcase_add_test(tests, samples_may_begin_like_a_skippable_frame_or_a_byte_order_mark);
 }
