@@ -101,9 +101,9 @@ struct chip_obp {
 /* One write of the power-on sequence: any word with (word & mask) == value. */
 struct power_step {
     const char *what; /* NULL ends the sequence */
+    double wait_s;    /* since the step before */
     uint32_t mask, value;
     uint32_t same_mask; /* bits that must be as in the step before */
-    double wait_s;      /* since the step before */
     bool calibrates;    /* starts clamp.calibration_clocks, in which nothing may be written */
     bool either_order;  /* may change places with the step before */
     bool optional;
