@@ -16,7 +16,7 @@ enum { BLACK, SIGNAL, HOLD, PIXELS_TO_TELL = 256 };
 
 /* One interval against its limit. Times are in ns. */
 struct reading {
-    bool taken;
+    bool taken, is_min;
     double ns, limit_ns; /* the nearer limit */
     double margin_ns;    /* negative: outside */
     char name[48];
@@ -29,6 +29,7 @@ struct cds_timing {
     double needed_hz;     /* the rate that the others would have needed */
     char unresolved[48];
     bool inverted;
+    int64_t from_tick; /* before power-on the timing generator need not be running properly */
 };
 
 /* One stretch under one state, as it is being judged. */
@@ -87,7 +88,7 @@ static void hold_to_limit(struct stretch *stretch, enum cds_interval interval, c
     const double min = bound_ns(&limit->min, period_ns, -INFINITY);
     const double max = bound_ns(&limit->max, period_ns, INFINITY);
     const bool low = ns - min < max - ns;
-    struct reading reading = {true, ns, low ? min : max, low ? ns - min : max - ns, ""};
+    struct reading reading = {true, low, ns, low ? min : max, low ? ns - min : max - ns, ""};
     snprintf(reading.name, sizeof reading.name, to ? "%s to %s" : "%s width", from, to);
 
     /* Half the range, for a range; an open one is given a tenth of the pixel as its size. */
@@ -245,40 +246,28 @@ static bool sampled_finely(const struct bus *bus, double period_ticks)
     return !bus->map.per_clock && bus->time.grain_ticks < 0.45 * period_ticks;
 }
 
+static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
+{
+    (void)context;
+    if (rows->powers_on)
+        *(struct cds_timing *)state = (struct cds_timing){.from_tick = rows->write->tick};
+}
+
 static void see_window(void *check_state, const struct check_context *context,
                        const struct survey_window *window, const struct chip_state *chip_state)
 {
+    struct cds_timing *cds = check_state;
     const struct bus *bus = context->bus;
     if (!(bus->map.connected & PINS_CDS) || bus->time.tick_s == 0 ||
-        !sampled_finely(bus, window->period_ticks))
+        !sampled_finely(bus, window->period_ticks) ||
+        (cds->from_tick && window->changes[0].tick < cds->from_tick))
         return;
-    /* A write inside the window may turn the pulses over, so the port is followed here too. */
-    const pin_set port = port_pins(&bus->chip.port);
-    const bool has_port = port && (bus->map.connected & port) == port;
-    struct chip_state state = *chip_state;
-    struct port_reader reader = {0};
     struct cds_pulses pulses;
     cds_pulses_start(&pulses, bus, window);
-    for (size_t i = 0; i < window->count; i++) {
-        const struct pin_change *change = &window->changes[i], *before = change - (i > 0);
-        struct port_word word;
-        cds_pulses_feed(&pulses, before, change, is_sampling(bus, &state, change->high));
-        if (!has_port || (i > 0 && !((before->high ^ change->high) & PINS_PORT)) ||
-            !port_feed(&reader, &bus->chip.port, change->tick, change->high, change->unknown,
-                       &word) ||
-            !word.taken)
-            continue;
-        const struct chip_state old = state;
-        port_apply(&bus->chip, word.word, ORIGIN_SERIAL, &state);
-        if (state.value[SETTING_CDS_INVERTED] != old.value[SETTING_CDS_INVERTED] ||
-            state.value[SETTING_RESET]) {
-            /* Before a reset, or a first word on polarity, the chip was not set up. */
-            if (old.from[SETTING_CDS_INVERTED] != ORIGIN_DEFAULT)
-                judge_stretch(check_state, &pulses, &old, window);
-            cds_pulses_start(&pulses, bus, window);
-        }
-    }
-    judge_stretch(check_state, &pulses, &state, window);
+    for (const struct pin_change *change = window->changes + 1;
+         change < window->changes + window->count; change++)
+        cds_pulses_feed(&pulses, change - 1, change, is_sampling(bus, chip_state, change->high));
+    judge_stretch(cds, &pulses, chip_state, window);
 }
 
 static void explain_skip(const struct cds_timing *cds, const struct bus *bus,
@@ -286,8 +275,8 @@ static void explain_skip(const struct cds_timing *cds, const struct bus *bus,
 {
     const double period_ns = bus->clock_hz > 0 ? 1e9 / bus->clock_hz : 0;
     if (cds->needed_hz > 0)
-        check_say(result, STATUS_SKIP, "%s needs %s, or a clock that slides past the samples",
-                  cds->unresolved, units_si(cds->needed_hz, "S/s").text);
+        check_say(result, STATUS_SKIP, "%s needs %s", cds->unresolved,
+                  units_si(cds->needed_hz, "S/s").text);
     else if (state->value[SETTING_INPUT] != INPUT_CDS)
         check_say(result, STATUS_SKIP, "--input %s does not use the pulses",
                   input_names[state->value[SETTING_INPUT]]);
@@ -313,19 +302,21 @@ static void judge(void *state, const struct check_context *context, const struct
         result->measured = value_number(round(worst->ns * 100) / 100);
         result->expected = value_number(round(worst->limit_ns * 100) / 100);
     }
-    if (finding_report(&cds->wrong, STATUS_FAIL, "survey", result) ||
+    if (finding_report(&cds->wrong, STATUS_FAIL, "time", result) ||
         !finding_has_pins(bus, pair, result))
         return;
     if (cds->resolved == 0)
         explain_skip(cds, bus, &results->totals.state, result);
     else if (worst->taken)
-        check_say(result, STATUS_PASS, "%s %.1f ns, limit %.1f%s", worst->name, worst->ns,
-                  worst->limit_ns, cds->inverted ? "; inverted" : "");
+        check_say(result, STATUS_PASS, "%s %.1f ns (at %s %.1f)%s", worst->name, worst->ns,
+                  worst->is_min ? "least" : "most", worst->limit_ns,
+                  cds->inverted ? "; inverted" : "");
     else
         check_say(result, STATUS_PASS, "once per pixel, in turn");
 }
 
 const struct check check_cds_timing = {.id = "cds-timing",
                                        .state_bytes = sizeof(struct cds_timing),
+                                       .rows = see_rows,
                                        .window = see_window,
                                        .judge = judge};

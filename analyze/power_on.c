@@ -198,7 +198,7 @@ static void judge(void *state, const struct check_context *context, const struct
     const struct power_on *power = state;
     const struct chip *chip = &context->bus->chip;
     if (!chip->power_on) {
-        check_say(result, STATUS_SKIP, "--chip %s prescribes no sequence", chip->name);
+        check_say(result, STATUS_SKIP, "this chip prescribes no sequence");
         return;
     }
     if (!finding_has_pins(context->bus, port_pins(&chip->port), result))
@@ -222,7 +222,7 @@ static void judge(void *state, const struct check_context *context, const struct
     else if (power->interrupted)
         check_say(result, STATUS_SKIP, "capture the sequence without a gap");
     else
-        check_say(result, STATUS_SKIP, "capture from power-on, before %s", chip->power_on[0].what);
+        check_say(result, STATUS_SKIP, "capture from power-on");
 }
 
 const struct check check_power_on = {

@@ -1,6 +1,5 @@
 /* The test-pattern check: in test mode every word on the pins is the chip's pattern. */
 #include "analyze/check.h"
-#include "base/text.h"
 #include "base/units.h"
 
 struct test_pattern {
@@ -18,11 +17,10 @@ static uint16_t pattern(const struct chip *chip, enum inversion inversion)
     return (uint16_t)chip->test_word ^ inversion_mask(inversion, chip->bits);
 }
 
-/* Only an exact match counts: a near one would hide a fault of the top line behind MINV. */
 static enum inversion inversion_of(struct test_pattern *test, const struct chip *chip,
                                    const struct chip_state *state, uint16_t word)
 {
-    if (state->from[SETTING_INVERT] != ORIGIN_DEFAULT || !chip->has_inversion)
+    if (state->from[SETTING_INVERT] > ORIGIN_DETECTED || !chip->has_inversion)
         return (enum inversion)state->value[SETTING_INVERT];
     for (enum inversion inversion = 0; inversion < INVERT_COUNT && !test->guessed; inversion++)
         if (word == pattern(chip, inversion))
@@ -69,19 +67,17 @@ static void see_rows(void *state, const struct check_context *context, const str
 static void report_wrong(const struct test_pattern *test, unsigned bits,
                          struct check_result *result)
 {
-    char lines[96] = "";
-    for (unsigned line = 0; line < bits; line++)
-        if (test->lines >> line & 1)
-            text_append(lines, sizeof lines, "%sD%u", lines[0] ? " " : "", line);
     /* Most lines wrong is no wiring fault: the chip is sending something else. */
     const bool few = (unsigned)__builtin_popcount(test->lines) <= bits / 3;
     result->measured = value_number(test->first_wrong);
     result->first = test->first;
     result->count = test->wrong;
     result->lines = few ? test->lines : 0;
-    check_say(result, STATUS_FAIL, "0x%03X where 0x%03X is due, in %s of %s rows; %s differ%s: %s",
+    check_say(result, STATUS_FAIL, "0x%03X where 0x%03X is due, in %s of %s rows; wrong on ",
               test->first_wrong, test->expected, units_count(test->wrong).text,
-              units_count(test->rows).text, lines, test->lines & (test->lines - 1) ? "" : "s",
+              units_count(test->rows).text);
+    check_add_lines(result, test->lines);
+    check_add(result, ": %s",
               few ? "look for a stuck, bridged or swapped line"
                   : "the chip may not be in test mode, or the bus is reversed or shifted");
 }
@@ -93,16 +89,19 @@ static void judge(void *state, const struct check_context *context, const struct
     const struct test_pattern *test = state;
     const struct chip *chip = &context->bus->chip;
     if (chip->test_word == CHIP_UNSTATED) {
-        check_say(result, STATUS_SKIP, "give --test-word if the converter has a test mode");
+        check_say(result, STATUS_SKIP, "give the pattern with --test-word");
         return;
     }
     if (test->rows == 0) {
-        check_say(result, STATUS_SKIP, "capture test mode with its write, or --test-pattern");
+        check_say(result, STATUS_SKIP, "capture the chip in test mode");
         return;
     }
     result->measured = result->expected = value_number(test->expected);
     if (test->wrong)
         report_wrong(test, chip->bits, result);
+    else if (test->guess == INVERT_MSB)
+        check_say(result, STATUS_SKIP, "D%u is faulty unless MINV is on: give --invert",
+                  chip->bits - 1);
     else if (test->guess != INVERT_NONE)
         check_say(result, STATUS_PASS, "0x%03X, the pattern under --invert %s", test->expected,
                   inversion_names[test->guess]);

@@ -5,6 +5,8 @@
 
 #include <limits.h>
 
+enum { SILENT_PERIODS = 32 };
+
 pin_set port_pins(const struct port_spec *spec)
 {
     if (spec->kind == PORT_NONE)
@@ -76,6 +78,11 @@ static void finish(const struct port_reader *reader, const struct port_spec *spe
 {
     *word = reader->word;
     word->tick = tick;
+    /* With no select to frame a word, a long silence before it shows that it began in sight. */
+    const int64_t silence = word->first_bit_tick - reader->first_tick;
+    if (spec->kind != PORT_SELECT_LOW && word->ticks[PORT_PERIOD_MAX] > 0 &&
+        silence / SILENT_PERIODS > word->ticks[PORT_PERIOD_MAX])
+        word->cut = false;
     word->undefined = reader->undefined_bits != 0;
     const bool whole =
         spec->kind == PORT_SELECT_LOW ? word->bits == spec->bits : word->bits >= spec->bits;
@@ -108,6 +115,7 @@ bool port_feed(struct port_reader *reader, const struct port_spec *spec, int64_t
     reader->high = high;
     if (!reader->started) {
         reader->started = true;
+        reader->first_tick = tick;
         if (shifting(spec, high))
             begin(reader, tick, true);
         return false;

@@ -66,6 +66,7 @@ struct port_reader {
     bool clocked; /* `read_tick` holds */
     bool moved;   /* `data_tick` holds */
     pin_set high;
+    int64_t first_tick;           /* of the levels seen */
     int64_t read_tick, data_tick; /* the latest reading edge and change of the data line */
     uint32_t undefined_bits;
     struct port_word word;

@@ -72,6 +72,7 @@ class Serial(ControlTest):
         self.expect("pass", board)
         board.write(1500, 0x860, bits=11)
         self.expect("fail", board, says="11 bits")
+        self.expect("fail", self.board(0x860, "an2108", bits=11), says="11 bits")
         self.expect("warn", self.board(0x860, "an2108", bits=16), says="16 bits")
 
     def test_generic(self):
@@ -81,10 +82,9 @@ class Serial(ControlTest):
         self.expect("fail", self.board(chip="generic"), "--serial-bits", 12)
 
     def test_writes_in_video(self):
-        for row, status in [(8 * LINE + 50, "warn"), (3 * LINE - 60, "warn"), (5 * LINE, "pass")]:
+        for row, status in [(8 * LINE + 50, "warn"), (3 * LINE - 60, "warn"), (3 * LINE, "pass")]:
             board = self.board()
-            if status == "warn" and row < 3 * LINE:
-                board.pins.clear()
+            board.pins.clear()
             board.write(row, 0x804A)
             self.expect(status, board)
 
@@ -198,6 +198,9 @@ class Pattern(ControlTest):
         board.test[:], board.invert[:] = 1, 3
         self.expect("pass", board, "--test-pattern")
         self.expect("fail", board, "--test-pattern", "--invert", "none")
+        board.invert[:] = 2
+        self.expect("skip", board, "--test-pattern", says="D11")
+        self.expect("pass", board, "--test-pattern", "--invert", "msb")
 
 
 class Cds(ControlTest):
@@ -252,6 +255,14 @@ class Cds(ControlTest):
         board.pblk_high[row:] = 1
         for name in ("SPBLK", "SPSIG"):
             board.pins[name] = [(ns, level ^ (ns < board.ns(row))) for ns, level in board.pins[name]] + [(board.ns(row), 0)]
+        self.expect("pass", board, rate=200e6)
+
+    def test_pulses_before_power_on_do_not_count(self):
+        board = self.hd49338()
+        board.pins["SPSIG"] = [(-1, 1)] + [change for change in board.pins["SPSIG"] if change[0] > board.ns(4 * LINE)]
+        self.expect("fail", board, rate=200e6)
+        board.write(4 * LINE + 20, clamp_word(128, running=0))
+        board.write(5 * LINE, clamp_word(128))
         self.expect("pass", board, rate=200e6)
 
     def test_dead_and_missing_pulses(self):
