@@ -2,6 +2,7 @@
 #include "cli/config.h"
 
 #include "base/mem.h"
+#include "base/stop.h"
 #include "base/units.h"
 #include "cli/extract_cut.h"
 #include "cli/extract_locate.h"
@@ -176,7 +177,12 @@ static enum exit_status run_job(struct job *job, const struct invocation *invoca
     struct cut_outcome outcome;
     if (!config_load(&job->config, invocation, job->source, &err) || !open_output(job, &err))
         return command_fail(NULL, &err);
-    if (!cut(job, &outcome, &err))
+    /* So that Ctrl-C leaves no scratch copy behind. */
+    command_stop_on_signal();
+    const bool ok = cut(job, &outcome, &err);
+    if (stop_requested())
+        error_set(&err, "interrupted, so %s is not written", job->own->path);
+    if (!ok || stop_requested())
         return command_fail(job->source, &err);
     struct sink *sink = job->sink;
     job->sink = NULL;

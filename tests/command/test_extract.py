@@ -1,12 +1,13 @@
 """extract: the cut holds the right rows, at the right times, for us and for other programs."""
 import os
 import re
+import signal
 import subprocess
 import zipfile
 
 import numpy as np
 
-from harness import SHARED, UNKNOWN, CommandTest, needs, needs_shared
+from harness import ADCSCOPE, SHARED, UNKNOWN, CommandTest, needs, needs_shared
 
 
 def read_vcd(text):
@@ -86,6 +87,16 @@ class Extract(CommandTest):
                                                env={"TMPDIR": str(self.dir)}))
                 self.assertEqual((rows[2], codes), (row, [128, 128, 129, 128, 128]))
         self.assertEqual(sorted(os.listdir(self.dir)), ["a.raw", "cut.vcd"])
+
+    def test_ctrl_c_leaves_no_scratch_copy(self):
+        data = self.run_tool("synth", "-o", "-", "--frames", 3).stdout
+        with subprocess.Popen([ADCSCOPE, "extract", "-", "--around", "eye", "-o", "cut.vcd"],
+                              cwd=self.dir, env={**os.environ, "TMPDIR": str(self.dir)},
+                              stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            process.stdin.write(data)  # more than a pipe holds, so the program is under way
+            process.send_signal(signal.SIGINT)
+            self.assertIn(b"interrupted", process.communicate(timeout=60)[1])
+        self.assertEqual((process.returncode, os.listdir(self.dir)), (2, []))
 
     def test_the_command_in_a_failure_works(self):
         self.synth("a.sr", "--lines", 30, "--fault", "missing-pulse@7000")

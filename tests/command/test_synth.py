@@ -316,7 +316,7 @@ class Streams(SynthTest):
                 ("-o /dev/full", "No space"), ("-o udp://5000", "udp://"),
                 ("-o a.raw --truth a.raw", "two outputs"), ("-o a.raw --rows 0", "above 0"),
                 ("-o a.raw --rows 9 --lines 9", "one length"), ("-o a.raw --width 101", "even"),
-                ("-o a.raw --map D=0-11", "no use"), ("-o a.raw --noise -1", "--noise"),
+                ("-o a.raw --map D=0-11", "no option"), ("-o a.raw --noise -1", "--noise"),
                 ("-o a.raw --fault stuck", "stuck-low"), ("-o a.raw --fault swapped=D5", "D5,D6"),
                 ("-o a.raw --fault inverted=D12", "no such line"),
                 ("-o a.raw --fault dnl@5", "no @ROW"), ("-o a.raw --fault packet-lost", ".pcap"),
