@@ -1,0 +1,3 @@
+#include "analyze/check.h"
+
+const struct check check_linearity = {.id = "linearity"};
