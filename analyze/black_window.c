@@ -113,8 +113,11 @@ static void close_window(struct black_window *window, const struct bus *bus,
 {
     const uint32_t length = (uint32_t)(rows->first + index - window->first_row);
     const uint32_t excused = bus->chip.clamp.window_first == CHIP_UNSTATED ? length / 2 : 0;
-    window->blanked_run =
-        window->blank_rows > excused && window->video_since ? window->blanked_run + 1 : 0;
+    const bool pblk_guessed = pin_in(bus->chip.polarity_unknown, PIN_PBLK) &&
+                              rows->state->from[SETTING_PBLK_HIGH] == ORIGIN_DEFAULT;
+    window->blanked_run = window->blank_rows > excused && window->video_since && !pblk_guessed
+                              ? window->blanked_run + 1
+                              : 0;
     if (window->blanked_run >= BLANKED_RUN)
         note_blanked(window, bus, rows, index, length);
     else if (window->black_rows == length)

@@ -176,7 +176,11 @@ static bool pulses_are_high(const struct cds_pulses *pulses, const struct chip_s
         return normally_high != (state->value[SETTING_CDS_INVERTED] != 0);
     if (pin_in(chip->polarity_unknown, pin))
         return cds_pulses_seem_high(pulses, pin);
-    if (chip->cds.inverts_with_pblk && pin_in(bus->map.connected, PIN_PBLK))
+    /* With the port probed, a polarity that is only assumed may be about to be written. */
+    const bool pblk_tells =
+        pin_in(bus->map.connected, PIN_PBLK) &&
+        (state->from[SETTING_PBLK_HIGH] != ORIGIN_DEFAULT || !pin_in(bus->map.connected, PIN_SCK));
+    if (chip->cds.inverts_with_pblk && pblk_tells)
         return state->value[SETTING_PBLK_HIGH];
     /* One bit turns both over, so the first decides for the second. */
     if (chip->cds.invertible)

@@ -60,10 +60,6 @@ void obp_clearance_see(struct obp_clearance *clearance, const struct bus *bus,
     double offset = (double)edge->since_clock_ticks - (other_edge ? period / 2 : 0);
     offset -= offset > period / 2 ? period : 0;
     const double ticks = fabs(offset);
-    /* A simulation without delays moves every signal on the edge, and has no timing to judge. */
-    if (bus->info->rate_hz == 0 && bus->time.grain_ticks <= 1 && !bus->info->sample_bytes &&
-        ticks == 0)
-        return;
 
     follow_lines(clearance, bus, edge->tick);
     const uint64_t row = rows->first + edge->index;
@@ -101,7 +97,9 @@ static double mean_error_ticks(const struct obp_clearance *clearance, const stru
 bool obp_clearance_judge(const struct obp_clearance *clearance, const struct bus *bus,
                          struct check_result *result)
 {
-    if (clearance->count == 0)
+    /* A simulation without delays moves every signal on the edge, and has no timing to judge. */
+    if (clearance->count == 0 ||
+        (bus->info->rate_hz == 0 && !bus->info->sample_bytes && clearance->max_ticks == 0))
         return false;
     /* Distances that differ by more than sampling explains are not one edge, and have no mean. */
     const bool steady = clearance->max_ticks - clearance->min_ticks <= 2 * bus->time.grain_ticks;

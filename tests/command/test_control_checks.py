@@ -257,6 +257,12 @@ class Cds(ControlTest):
             board.pins[name] = [(ns, level ^ (ns < board.ns(row))) for ns, level in board.pins[name]] + [(board.ns(row), 0)]
         self.expect("pass", board, rate=200e6)
 
+    def test_pulses_that_are_inverted_before_the_write_that_says_so(self):
+        board = self.hd49338(high=True)
+        board.pblk_high[:] = 1
+        board.write(4 * LINE + 20, clamp_word(128, sp_inverted=1))
+        self.expect("pass", board, rate=200e6)
+
     def test_pulses_before_power_on_do_not_count(self):
         board = self.hd49338()
         board.pins["SPSIG"] = [(-1, 1)] + [change for change in board.pins["SPSIG"] if change[0] > board.ns(4 * LINE)]
@@ -320,6 +326,23 @@ class Obp(ControlTest):
             board = Board(lines=lines, clock=clock)
             board.obp_delay_ns = delay_ns
             self.expect(status, board, rate=100e6)
+
+    def test_a_simulation_without_delays_has_no_clearance(self):
+        board = Board(lines=6)
+        head = ("$timescale 1ns $end $var wire 12 d D $end $var wire 1 c ADCLK $end "
+                "$var wire 1 o OBP $end $enddefinitions $end\n")
+        for delay_ns, status in [(0, "pass"), (1, "fail")]:
+            (self.dir / "a.vcd").write_text(head + "".join(
+                f"#{50 * row}\n1c\n#{50 * row + delay_ns}\nb{word:b} d\n{int(not obp)}o\n#{50 * row + 25}\n0c\n"
+                for row, (word, obp) in enumerate(zip(board.words(), board.obp))))
+            self.assertEqual(self.verify("a.vcd").status(self.check), status)
+
+    def test_lost_packets_raise_no_alarm(self):
+        for row in (0, 760, 1540, 7000):
+            self.synth("a.pcap", "--per-clock", "--lines", 40, "--packet-samples", 50,
+                       "--fault", f"packet-lost=3@{row + 3150}")
+            report = self.verify("a.pcap", "--map", "ADCLK=none", "--header", 4, "--counter", "0:4:be")
+            self.assertEqual((report.having("fail", "warn"), report.status(self.check)), (["continuity"], "pass"))
 
     def test_rhythm(self):
         board = Board()
