@@ -1,8 +1,8 @@
-EXTRA_DIST += tests/run tests/command tests/bench tests/fuzz
+EXTRA_DIST += tests/run tests/command tests/bench tests/cross tests/fuzz
 
 if HAVE_CHECK
 check_PROGRAMS = run-unit-tests
-run_unit_tests_SOURCES = tests/unit/main.c tests/unit/suite.h $(unit_tests)
+run_unit_tests_SOURCES = tests/unit/main.c tests/unit/suite.h tests/unit/random.h $(unit_tests)
 run_unit_tests_LDADD = libadcscope.a $(DEPS_LIBS) $(CHECK_LIBS)
 endif
 

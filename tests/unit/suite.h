@@ -2,8 +2,9 @@
 #ifndef TESTS_UNIT_SUITE_H
 #define TESTS_UNIT_SUITE_H
 
+#include "tests/unit/random.h"
+
 #include <check.h>
-#include <stdint.h>
 
 void suite_register(const char *name, void (*fill)(TCase *tests));
 
@@ -15,14 +16,5 @@ void suite_register(const char *name, void (*fill)(TCase *tests));
         suite_register(name, fill_suite);                                                          \
     }                                                                                              \
     static void fill_suite(TCase *tests)
-
-/* SplitMix64: the same sequence on every machine. */
-static inline uint64_t test_random(uint64_t *seed)
-{
-    uint64_t z = *seed += 0x9E3779B97F4A7C15u;
-    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9u;
-    z = (z ^ (z >> 27)) * 0x94D049BB133111EBu;
-    return z ^ (z >> 31);
-}
 
 #endif

@@ -1,0 +1,48 @@
+"""Results are the same on every CPU path, with any number of threads and any block size."""
+import hashlib
+import json
+
+from harness import CommandTest
+
+CAPTURES = {
+    "long.raw": ("--rate 200M", "--bytes 12M --code diff-gray --fault blank-word@900000 --fault missing-pulse@700000"
+                                " --fault runt-pulse@800000 --fault black-step@600000"),
+    "rows.raw": ("--map ADCLK=none", "--per-clock --bytes 6M --code diff --blank-word plain"),
+    "port.sr": ("", "--lines 200 --pins +port,+cds,+oeb --write 0x9033@40000 --write 0x80a2@90000"),
+    "slow.sr": ("", "--lines 40 --clock 6M --rate 500M --code gray --fault runt-pulse@9000"),
+    "dump.vcd": ("", "--lines 150 --code diff-gray --fault missing-pulse@30000"),
+    "lossy.pcap": ("--header 4 --counter 0:4:be --rate 200M", "--bytes 6M --code diff-gray --fault packet-lost=3@300000"),
+}
+
+
+class Determinism(CommandTest):
+    def outcome(self, name, options, threads, **env):
+        arguments = name, *options.split(), "--threads", threads
+        report = json.loads(self.run_tool("verify", *arguments, "--json", "-", expect=None, env=env).out)
+        capture = report["captures"][0]
+        for check in capture["checks"]:
+            check["message"] = check["message"].replace(f" --threads {threads}", "")
+            check.pop("extract", None)
+        self.assertGreater(capture["rows"], 20000)
+        return capture, hashlib.sha256(self.decode(*arguments, env=env).tobytes()).hexdigest()
+
+    def cpus(self):
+        return [cpu for cpu in ("scalar", "avx2", "avx512", "neon")
+                if self.run_tool("--version", expect=None, env={"ADCSCOPE_CPU": cpu}).returncode == 0]
+
+    def test_paths_threads_and_blocks(self):
+        self.maxDiff = None
+        cpus = self.cpus()
+        variants = [(cpu, 2, 1 << 18) for cpu in cpus[1:]] + [(cpus[-1], 3, 4098), (cpus[-1], 4, 70000), (cpus[-1], 1, 250)]
+        for name, (options, recipe) in CAPTURES.items():
+            self.synth(name, *recipe.split())
+            wanted = self.outcome(name, options, 1, ADCSCOPE_CPU="scalar")
+            for cpu, threads, block_bytes in variants:
+                with self.subTest(name, cpu=cpu, threads=threads, block_bytes=block_bytes):
+                    self.assertEqual(self.outcome(name, options, threads, ADCSCOPE_CPU=cpu,
+                                                  ADCSCOPE_BLOCK_BYTES=str(block_bytes)), wanted)
+
+    def test_blocks_of_one_sample(self):
+        self.synth("short.raw", "--lines", 30, "--code", "diff-gray", "--fault", "missing-pulse@9000")
+        self.assertEqual(self.outcome("short.raw", "--rate 200M", 1, ADCSCOPE_BLOCK_BYTES="24"),
+                         self.outcome("short.raw", "--rate 200M", 1))
