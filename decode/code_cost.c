@@ -92,6 +92,8 @@ static float group_bits(const float *x)
             errors[2][j] += fabsf(steps[i + j + 3] + steps[i + j + 1] - gain * steps[i + j + 2]);
         }
     }
+    /* Or a jump between two groups would cost nothing. */
+    errors[0][0] += fabsf(x[-2] - even) + fabsf(x[-1] - odd);
     float least = INFINITY;
     for (int k = 0; k < 3; k++)
         least = MIN(least, errors[k][0] + errors[k][1] + errors[k][2] + errors[k][3]);

@@ -9,6 +9,9 @@
  */
 static const double samples_to_judge = 4;
 
+/* Below this, a clock cannot be told from a faster one, unless it is in step at exactly two. */
+static const double samples_least = 2.15;
+
 /* The rate that any healthy board can be read at, per hertz of its clock. */
 static const double samples_advised = 5;
 
@@ -79,9 +82,11 @@ static bool refuse_low_rate(const struct bus *bus, const char *sign, struct erro
 }
 
 /* A clock beyond half the sample rate shows as a slower one, but the data gives it away. */
-static bool is_aliased(const struct survey_totals *head)
+static bool is_aliased(const struct survey_totals *head, double samples_per_clock)
 {
-    return __builtin_popcount(head->quick_lines) >= 3 && 8 * head->quick_toggles > head->toggles;
+    const uint64_t one_in = samples_per_clock < 3 ? 50 : 8;
+    return __builtin_popcount(head->quick_lines) >= 3 &&
+           one_in * head->quick_toggles > head->toggles;
 }
 
 static bool check_rate(const struct bus *bus, const struct survey_totals *head, struct error *err)
@@ -93,13 +98,16 @@ static bool check_rate(const struct bus *bus, const struct survey_totals *head, 
     if (options->clock_hz > 0 && bus->info->rate_hz > 0 &&
         bus->info->rate_hz < 2 * options->clock_hz * (1 - TIMEBASE_ERROR))
         return refuse_low_rate(bus, "that is under two samples per clock", err);
-    if (bus->chip.any_bus && (bus->period_ticks == 0 || !is_aliased(head)))
-        return true;
     const double samples = head->all_ticks / (double)MAX(head->periods, 1) / head->grain_ticks;
-    if (bus->period_ticks == 0 && head->periods >= 16 && samples < samples_to_judge)
+    if (bus->period_ticks > 0 && is_aliased(head, samples))
+        return refuse_low_rate(
+            bus, "the data lines change several times in what shows as one clock", err);
+    if (bus->chip.any_bus || head->periods < 16)
+        return true;
+    if (bus->period_ticks == 0 ? samples < samples_to_judge
+                               : samples > 2 && samples < samples_least)
         return refuse_low_rate(bus, "the clock's pulses fall between the samples", err);
-    if (bus->eye.total && bus->eye.open_ticks == 0 &&
-        (samples < samples_to_judge || is_aliased(head)))
+    if (bus->eye.total && bus->eye.open_ticks == 0 && samples < samples_to_judge)
         return refuse_low_rate(bus, "the data lines are steady at no sample of the period", err);
     return true;
 }

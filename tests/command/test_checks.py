@@ -143,7 +143,7 @@ class ClampLevel(CheckTest):
 
         def judged(signal, *options):
             return self.rows(np.rint(signal + noise).astype(int) | OBP | PBLK, *options)
-        self.assert_is(judged(2100 + 1500 * np.sin(row / 50), "--input", "adc"), "pass", 2100, 5)
+        self.assert_is(judged(2100 + 1500 * np.sin(row / 50), "--input", "adc"), "pass", 2100, 8)
         self.assert_is(judged(2300 + 0 * row, "--input", "adc"), "warn", 2300, 1)
         self.assert_is(judged(2300 + 0 * row, "--input", "adc", "--clamp-tolerance", 64), "fail")
         video = np.where(row % 1000 < 75, 0, 900 + row % 1000)

@@ -129,4 +129,4 @@ class Simulation(CommandTest):
                 self.assert_healthy(report)
                 self.assertEqual(report.check("pipeline-delay")["measured"], 12)
                 self.assertEqual(report.status("preblank-code"), "pass")
-                self.assertEqual(report["unknown_rows"], 13)
+                self.assertEqual(report["unknown_rows"], 4)  # x until the first blanking

@@ -17,16 +17,18 @@ START_TEST(edges_agree_with_counting_samples)
     kernels_init(&kernels, CPU_SCALAR);
     uint64_t seed = 1;
     for (int round = 0; round < 500; round++) {
-        const struct pulse_rules rules = {
-            1 + (unsigned)(test_random(&seed) % PULSE_REACH_MAX), (unsigned)(test_random(&seed) % 20),
-            (unsigned)(test_random(&seed) % 6), (unsigned)(test_random(&seed) % 6)};
+        const struct pulse_rules rules = {1 + (unsigned)(test_random(&seed) % PULSE_REACH_MAX),
+                                          (unsigned)(test_random(&seed) % 20),
+                                          (unsigned)(test_random(&seed) % 6),
+                                          (unsigned)(test_random(&seed) % 6)};
         uint64_t clock[1 + GROUPS] = {0}, rising[2][GROUPS] = {{0}}, faulty[2][GROUPS] = {{0}};
         int rose = -1000, fell = -1000;
         for (int at = 0, high = 0; at < GROUPS * GROUP_SAMPLES; at++) {
             const int group = at / GROUP_SAMPLES;
             const uint64_t bit = UINT64_C(1) << at % GROUP_SAMPLES;
-            if (test_random(&seed) % (2 + round % 30) == 0) {
-                const unsigned since_rise = (unsigned)(at - rose), since_fall = (unsigned)(at - fell);
+            if (test_random(&seed) % (uint64_t)(2 + round % 30) == 0) {
+                const unsigned since_rise = (unsigned)(at - rose),
+                               since_fall = (unsigned)(at - fell);
                 high = !high;
                 if (high ? since_rise > rules.period_max || since_rise <= rules.period_short ||
                                since_fall <= rules.low_short
