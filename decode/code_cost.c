@@ -10,6 +10,7 @@ enum {
     LOOKBACK = 4,
     GROUPS_MEASURED = 128, /* and those around OBP, where the standard pair is */
     LEVEL_PENALTY_BITS = 48,
+    WRAP_PENALTY_BITS = 24,
     BLACK_NEAR_LSB = 40,
     BLACK_FAR_LSB = 256,
 };
@@ -100,6 +101,33 @@ static float group_bits(const float *x)
     return GROUP * log2f(1 + 4 * least / GROUP);
 }
 
+/* A signal does not pass smoothly from full scale to zero, but it may well jump there, and an
+ * inversion that shortens a jump is none the likelier for it. So jumps are costed the short way
+ * round, and only the smooth passages are held against the guess. */
+static float wrapped_group_bits(const float *x, float range)
+{
+    float unwrapped[LOOKBACK + GROUP], steps[LOOKBACK + GROUP], step_sum = 0;
+    bool wraps = false;
+    for (int i = 2; i < LOOKBACK + GROUP; i++)
+        wraps |= fabsf(x[i] - x[i - 2]) > range / 2;
+    const float bits = group_bits(x + LOOKBACK);
+    if (!wraps)
+        return bits;
+    unwrapped[0] = x[0];
+    unwrapped[1] = x[1];
+    for (int i = 2; i < LOOKBACK + GROUP; i++) {
+        const float step = x[i] - x[i - 2];
+        steps[i] = step > range / 2 ? step - range : step < -range / 2 ? step + range : step;
+        unwrapped[i] = unwrapped[i - 2] + steps[i];
+        step_sum += fabsf(steps[i]);
+    }
+    float other = group_bits(unwrapped + LOOKBACK);
+    for (int i = LOOKBACK; i < LOOKBACK + GROUP; i++)
+        if (fabsf(x[i] - x[i - 2]) > range / 2 && fabsf(steps[i]) <= 4 * step_sum / GROUP + 4)
+            other += WRAP_PENALTY_BITS;
+    return MIN(bits, other);
+}
+
 /* Works backwards from the rows that follow, so that the join costs nothing. */
 static void carry_unknown(struct cost_meter *meter, const struct rows *rows, size_t first,
                           size_t end)
@@ -142,7 +170,7 @@ static void measure_groups(struct cost_meter *meter, const struct rows *rows, si
         const size_t start = group * GROUP - LOOKBACK;
         for (size_t i = 0; i < LOOKBACK + GROUP; i++)
             x[i] = (float)(codes[start + i] == CODE_UNKNOWN ? signal[start + i] : codes[start + i]);
-        meter->cost->group_bits[group] = group_bits(x + LOOKBACK);
+        meter->cost->group_bits[group] = wrapped_group_bits(x, (float)(1 << meter->chip->bits));
         meter->cost->rough_bits += meter->cost->group_bits[group];
     }
 }
@@ -253,6 +281,10 @@ static double level_bits(const struct cost_meter *meter)
     if (state->value[SETTING_PLAIN_BLANK] && !(state->value[SETTING_CODE] & CODE_DIFF) &&
         !state->from[SETTING_CLAMP] && !(compares && apart <= meter->chip->clamp.step_lsb))
         faults += 1.5;
+    /* Inverting the signal around such a word changes the steps to it, which proves nothing. */
+    if (state->value[SETTING_PLAIN_BLANK] && state->value[SETTING_INVERT] &&
+        !(state->value[SETTING_CODE] & CODE_DIFF) && !(compares && apart <= BLACK_NEAR_LSB))
+        faults += (double)meter->evidence->count;
     if (meter->active.count > 0 && mean_of(meter->active) < 0.01)
         faults += 1; /* no sync tips */
     return faults * LEVEL_PENALTY_BITS;

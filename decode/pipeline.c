@@ -24,6 +24,7 @@ struct pipeline {
     const struct latch_plan *plan;
     const struct pipeline_stages *stages;
     size_t block_bytes;
+    bool tallies_apart; /* outside the turn, while another thread has it */
     atomic_uint_fast64_t tickets;
     atomic_bool done; /* no further block is to be read */
 
@@ -37,7 +38,7 @@ struct pipeline {
     unsigned delivering_worker;
 };
 
-static bool deliver_changes(void *context, struct latched *latched)
+static bool deliver_and_tally(void *context, struct latched *latched)
 {
     const struct pipeline *pipeline = context;
     const struct pipeline_stages *stages = pipeline->stages;
@@ -67,11 +68,12 @@ static bool deliver_block(struct worker *worker)
     struct pipeline *pipeline = worker->pipeline;
     const struct pipeline_stages *stages = pipeline->stages;
     bool goes_on;
+    pipeline->delivering_worker = worker->number;
     if (worker->latch) {
         sample_latch_chain(worker->latch, &worker->latched, &pipeline->edge_tick);
-        goes_on = stages->rows(stages->context, &worker->latched);
+        goes_on = pipeline->tallies_apart ? stages->rows(stages->context, &worker->latched)
+                                          : deliver_and_tally(pipeline, &worker->latched);
     } else {
-        pipeline->delivering_worker = worker->number;
         goes_on = change_latch_feed(pipeline->change_latch, &worker->block);
         pipeline->edge_tick = change_latch_edge_tick(pipeline->change_latch);
     }
@@ -98,7 +100,7 @@ static bool work_once(struct worker *worker)
     }
     turn_pass(&pipeline->delivering);
 
-    if (delivers && worker->latch && pipeline->stages->tally)
+    if (delivers && pipeline->tallies_apart)
         pipeline->stages->tally(pipeline->stages->context, worker->number, &worker->latched);
     return has_block;
 }
@@ -130,7 +132,9 @@ void pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t blo
     turn_init(&pipeline.reading);
     turn_init(&pipeline.delivering);
     if (!sample_latch_suits(plan))
-        pipeline.change_latch = change_latch_create(plan, deliver_changes, &pipeline);
+        pipeline.change_latch = change_latch_create(plan, deliver_and_tally, &pipeline);
+
+    pipeline.tallies_apart = threads > 1 && stages->tally && !pipeline.change_latch;
 
     struct worker workers[DECODER_THREADS_MAX] = {{.pipeline = &pipeline}};
     unsigned started = 1;

@@ -14,7 +14,8 @@ struct pipeline_stages {
     latched_consumer *rows;
     bool (*block)(void *context, const struct capture_block *block,
                   const struct capture_stats *stats, int64_t edge_tick);
-    /* In any order, each batch after `rows` has had it. May be NULL. */
+    /* In any order, each batch after `rows` has had it; with one thread, before `block`. May be
+     * NULL. */
     void (*tally)(void *context, unsigned thread, const struct latched *latched);
 };
 

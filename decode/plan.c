@@ -158,6 +158,12 @@ static bool choose_phase(struct bus *bus, struct error *err)
                      half = (eye->open_ticks - eye->blur_ticks) / 2;
         bus->phase_min_ticks = (int64_t)ceil(centre - half);
         bus->phase_max_ticks = (int64_t)floor(centre + half);
+        /* A write may switch to an input whose data comes later: the edge suits both. */
+        const bool may_switch =
+            bus->chip.inputs[INPUT_ADC].present && pin_in(bus->map.connected, PIN_SCK);
+        if (may_switch && options->phase_unit == PHASE_AUTO && bus->phase_ticks < 0 &&
+            (double)bus->phase_max_ticks >= bus->time.grain_ticks)
+            bus->phase_ticks = 0;
     }
     return true;
 }

@@ -73,7 +73,8 @@ struct rows {
     const struct row_fault *faults;
     size_t fault_count;
 
-    pin_set active; /* the slow pins that were active before the first of `edges` */
+    pin_set active;        /* the slow pins that were active before the first of `edges` */
+    pin_set high, unknown; /* their levels then, whether or not they have moved yet */
     const struct chip_state *state;
     const struct port_word *write; /* ended just before this batch and is in `state`; or NULL */
     /* The rows before this batch do not lead up to it; or NULL. Such a batch is empty. The rows

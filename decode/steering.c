@@ -98,6 +98,21 @@ static pin_set active_now(const struct steering *steering)
            steering->setup.connected & PINS_SLOW & (pin_set)~PINS_PORT;
 }
 
+void steering_adopt_known(struct steering *steering)
+{
+    const pin_set pins = steering->newly_known;
+    steering->row_active ^= (steering->row_active ^ active_now(steering)) & pins;
+    steering->row_high ^= (steering->row_high ^ steering->high) & pins;
+    steering->row_unknown = steering->unknown;
+    steering->newly_known = 0;
+}
+
+static void look_at_pins(struct steering *steering)
+{
+    steering->newly_known = UINT16_MAX;
+    steering_adopt_known(steering);
+}
+
 pin_set steering_active(const struct steering *steering)
 {
     const pin_set trusted = steering->moved | (steering->setup.trust_pblk ? PIN_BIT(PIN_PBLK) : 0);
@@ -129,8 +144,7 @@ void steering_restart(struct steering *steering, uint64_t row)
     schedule_clear(&steering->schedule);
     steering->restarts = steering->blank_open = steering->window_open = false;
     steering->unusual = true;
-    steering->row_active = active_now(steering);
-    steering->newly_known = 0;
+    look_at_pins(steering);
     if (!pin_in(steering->setup.connected, PIN_PBLK) || pin_in(steering->unknown, PIN_PBLK))
         return;
     /* Blanking may have ended, or begun, just before. */
@@ -173,10 +187,9 @@ static void follow_obp(struct steering *steering, uint64_t row, bool active)
 size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
                       struct row_edge *edges)
 {
-    const pin_set active = active_now(steering);
-    const pin_set pins = (active ^ steering->row_active) & (pin_set)~steering->newly_known;
-    steering->newly_known = 0;
+    const pin_set active = active_now(steering), pins = active ^ steering->row_active;
     steering->row_active = active;
+    steering->row_high = steering->high;
     steering->moved |= pins;
     size_t count = 0;
     for (unsigned left = pins; left; left &= left - 1) {

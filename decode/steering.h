@@ -26,7 +26,7 @@ struct steering {
 
     /* The slow pins as the latest event left them, and as the latest row saw them. */
     pin_set high, unknown;
-    pin_set row_active;
+    pin_set row_active, row_high, row_unknown;
     pin_set newly_known; /* or newly unknown, since that row: that is no edge */
     pin_set moved;       /* ever */
     bool restarts;       /* the next row has no past */
@@ -54,13 +54,14 @@ bool steering_event(struct steering *steering, const struct latch_event *event,
 /* Obeys a transfer that takes effect before `row`. */
 void steering_write(struct steering *steering, const struct port_word *word, uint64_t row);
 
-/* Call one of these before a row that follows events: the first if `restarts` is set. The second
- * stores the row's edges, at most PIN_COUNT, and returns their number. */
+/* Before a row that follows events, call the first if `restarts` is set, and the second if
+ * `newly_known` is. Then the third stores the row's edges, at most PIN_COUNT, and counts them. */
 void steering_restart(struct steering *steering, uint64_t row);
+void steering_adopt_known(struct steering *steering);
 size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
                       struct row_edge *edges);
 
-/* The pins that are active, and believed. */
+/* The pins that were active then, and believed. */
 pin_set steering_active(const struct steering *steering);
 
 #endif

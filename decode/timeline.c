@@ -26,7 +26,7 @@ struct timeline {
     /* The block being fed, its batch that is being gathered, and the run not yet decoded. */
     struct latched *block;
     size_t batch_start, batch_span, batch_fault;
-    pin_set batch_active;
+    pin_set batch_active, batch_high, batch_unknown;
     struct port_word write;
     bool has_write, powers_on;
     struct row_edge *edges;
@@ -111,6 +111,13 @@ static void decode_run(struct timeline *timeline, size_t end)
     }
 }
 
+static void note_pins(struct timeline *timeline)
+{
+    timeline->batch_active = steering_active(&timeline->steering);
+    timeline->batch_high = timeline->steering.row_high;
+    timeline->batch_unknown = timeline->steering.row_unknown;
+}
+
 /* Delivers the rows gathered before `end`, and begins the next batch there. */
 static void deliver(struct timeline *timeline, size_t end, bool is_last)
 {
@@ -134,6 +141,8 @@ static void deliver(struct timeline *timeline, size_t end, bool is_last)
         .faults = block->faults ? block->faults + timeline->batch_fault : NULL,
         .fault_count = fault_end - timeline->batch_fault,
         .active = timeline->batch_active,
+        .high = timeline->batch_high,
+        .unknown = timeline->batch_unknown,
         .state = &timeline->steering.state,
         .write = timeline->has_write ? &timeline->write : NULL,
         .times = &block->times,
@@ -148,7 +157,7 @@ static void deliver(struct timeline *timeline, size_t end, bool is_last)
     timeline->batch_start = end;
     timeline->batch_span = block->span_count;
     timeline->batch_fault = fault_end;
-    timeline->batch_active = steering_active(&timeline->steering);
+    note_pins(timeline);
     timeline->edge_count = 0;
     timeline->has_write = false;
 }
@@ -173,13 +182,15 @@ static void take_pins(struct timeline *timeline, size_t index)
 {
     struct steering *steering = &timeline->steering;
     timeline->pins_changed = false;
-    if (steering->restarts) {
+    if (steering->restarts || steering->newly_known) {
         if (index > timeline->batch_start)
             deliver(timeline, index, false);
-        steering_restart(steering, timeline->rows + index);
-        timeline->batch_active = steering_active(steering);
-        timeline->lanes_known = 0;
-        return;
+        if (steering->restarts) {
+            steering_restart(steering, timeline->rows + index);
+            timeline->lanes_known = 0;
+        }
+        steering_adopt_known(steering);
+        note_pins(timeline);
     }
     if (timeline->edge_count + PIN_COUNT > timeline->edge_capacity)
         timeline->edges = mem_reserve(timeline->edges, &timeline->edge_capacity,
@@ -297,7 +308,7 @@ static void open_block(struct timeline *timeline, struct latched *block)
     block->span_count = 0;
     timeline->block = block;
     timeline->batch_start = timeline->batch_span = timeline->batch_fault = timeline->run_start = 0;
-    timeline->batch_active = steering_active(&timeline->steering);
+    note_pins(timeline);
 }
 
 static void close_block(struct timeline *timeline)

@@ -72,6 +72,23 @@ class Detection(CodeTest):
                 lost = ~blank & (column >= 53) & (column < 59) & ("diff" in code)
                 self.assert_same(self.decode(*capture), np.where(lost, UNKNOWN, bench.codes))
 
+    def test_a_flat_input_is_not_taken_for_its_inverse_with_a_plain_blank_word(self):
+        bench = Bench(marks=False)
+        bench.light[:] = 2742
+        self.assert_same(self.decode(*self.save(bench.per_clock()), "--input", "adc"), bench.codes)
+
+    def test_a_bright_flat_field_is_not_taken_for_an_inversion(self):
+        for light in 2742, 3900, 5000:
+            for code in CODES:
+                bench = Bench(lines=100, code=code, marks=False)
+                bench.light = np.where(bench.light > 0, light, 0)
+                self.assert_found(bench, code, "none", 59 * ("diff" in code))
+
+    def test_minv_shows_where_a_signal_crosses_mid_scale(self):
+        codes = np.rint(2048 + 1000 * np.sin(np.arange(20000) / 40)).astype(int)
+        decoded = self.decode(*self.save(codes ^ 0x800))
+        self.assertTrue((decoded == codes).all() or (decoded == 4095 - codes).all())
+
     def test_inverted_pulses(self):
         bench = Bench(code="diff")
         bench.obp_high[:] = bench.pblk_high[:] = 1

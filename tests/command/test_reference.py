@@ -73,9 +73,11 @@ class RealBuses(CommandTest):
 
     def test_z80(self):
         for options in (), ("--phase", "0"):
-            self.compare("kc85-20mhz.sr", "CLK", "rising", "A", range(16), *options)
+            self.compare("kc85-20mhz.sr", "CLK", "falling", "A", range(16), *options)
             self.compare("kc85-20mhz.sr", "/RD", "rising", "D", range(8), *options)
-        self.compare("kc85-20mhz.sr", "CLK", "falling", "D", range(8), "--phase", "0")
+            self.compare("kc85-20mhz.sr", "CLK", "rising", "D", range(8), *options)
+        # Once, A0 has moved by the sample that shows this edge: the eye lies before it.
+        self.compare("kc85-20mhz.sr", "CLK", "rising", "A", range(16), "--phase", "0")
 
     def test_mcs48(self):
         for options in (), ("--phase", "0"):
