@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "capture/table/number.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -100,9 +101,17 @@ double dialect_rate_hz(const struct head *head)
     static const char *const keys[] = {"samplerate", "sample rate", "sampling rate"};
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         struct cell rest;
+        if (!find_above(head, keys[i], &rest))
+            continue;
+        /* A spreadsheet may have put more cells after it, and a no-break space before its unit. */
+        struct cell_text rate = cell_show(value_after_key(rest));
+        const char *comma = strchr(rate.text, ',');
+        const bool decimal = comma && isdigit((unsigned char)comma[1]);
+        rate.text[strcspn(rate.text, decimal ? ";\t\"" : ",;\t\"")] = '\0';
+        for (char *at = rate.text; *at; at++)
+            *at = (char)(isascii(*at) ? *at : ' ');
         double hz;
-        if (find_above(head, keys[i], &rest) &&
-            units_parse_hz(cell_show(value_after_key(rest)).text, &hz) && hz >= 1e-3 && hz <= 1e12)
+        if (units_parse_hz(rate.text, &hz) && hz >= 1e-3 && hz <= 1e12)
             return hz;
     }
     return 0;

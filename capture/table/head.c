@@ -124,7 +124,7 @@ static bool has_digit(struct cell cell)
 /* A number, or what stands where one went missing. */
 static bool is_numeric(struct cell cell)
 {
-    static const char *const missing[] = {"n/a", "na", "nan", "inf", "-inf", "null", "-", NULL};
+    static const char *const missing[] = {"n/a", "na", "nan", "inf", "-inf", "null", NULL};
     struct value value;
     struct decimal number;
     return value_parse(cell, 16, 0, &value) == VALUE_READ || decimal_parse(cell, ';', &number) ||
@@ -154,7 +154,7 @@ static char find_separator(const struct search *search)
     size_t sampled = 0;
     for (size_t i = search->count; i-- && sampled < SAMPLE_LINES;) {
         const struct cell line = search->lines[i].text;
-        if (!has_digit(line) || line_kind(line, ',') != LINE_CELLS)
+        if (!has_digit(line) || line_kind(line, ';') != LINE_CELLS)
             continue;
         sampled++;
         for (size_t c = 0; c < sizeof candidates; c++)
@@ -237,7 +237,9 @@ static struct tally tally_line(const struct search *search, struct cell line)
         enum time_unit unit;
         if (cell.length == 0)
             continue;
-        if (search->numeric[i] && is_numeric(cell))
+        /* A dash is a missing number in a list, and no unit in a row of units. */
+        if (search->numeric[i] &&
+            (is_numeric(cell) || (width == 1 && cell_equal(cell, cell_of("-")))))
             tally.numbers++;
         else if (search->numeric[i])
             tally.words++;
@@ -296,7 +298,7 @@ static size_t include_damaged_rows(const struct search *search, size_t header, s
         if (!has_cells(search, i))
             continue;
         const struct tally tally = tally_line(search, search->lines[i].text);
-        if (!tally.numbers || tally.numbers < tally.words || !has_digit(search->lines[i].text) ||
+        if (!tally.numbers || tally.numbers < tally.words ||
             (header >= row && tally.cells != search->sampled_width))
             break;
         row = i;

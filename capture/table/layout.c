@@ -185,6 +185,11 @@ static bool is_analog(const struct planning *plan, size_t column)
            cell_find(name, "(V)", NULL);
 }
 
+static size_t readable_cells(const struct profile *profile)
+{
+    return profile->levels + profile->unknowns + profile->numbers;
+}
+
 static enum column_role role_of(const struct planning *plan, size_t column)
 {
     const struct profile *profile = &plan->profiles[column];
@@ -193,9 +198,9 @@ static enum column_role role_of(const struct planning *plan, size_t column)
         return COLUMN_WINDOW;
     if (plan->layout->dialect->has_windows && strcmp(words.text, "gap") == 0)
         return COLUMN_GAP;
-    const size_t readable = profile->levels + profile->unknowns + profile->numbers;
-    return is_analog(plan, column) || readable * 2 < plan->head->row_count ? COLUMN_UNUSED
-                                                                           : COLUMN_VALUE;
+    /* Empty cells do not count against a column: leaving out a VALID would be a misreading. */
+    const bool numeric = readable_cells(profile) && readable_cells(profile) * 2 >= profile->filled;
+    return numeric && !is_analog(plan, column) ? COLUMN_VALUE : COLUMN_UNUSED;
 }
 
 static void size_column(const struct planning *plan, size_t index, bool alone)
@@ -210,6 +215,8 @@ static void size_column(const struct planning *plan, size_t index, bool alone)
                                 profile_radix(profile, column->width, dialect->pads_hex)};
     for (size_t i = 0; i < COUNT_OF(choices) && !column->radix; i++)
         column->radix = choices[i];
+    column->patchy =
+        (plan->head->row_count - readable_cells(profile)) * 16 > plan->head->row_count + 16;
     column->radix_stated = plan->stated_radixes[index] != 0;
     column->radix_open = !column->radix && profile->open;
     if (column->width)

@@ -23,6 +23,7 @@ struct column {
 
     /* COLUMN_VALUE */
     unsigned radix;    /* 0: open, so that only cells which tell their own can be read */
+    bool patchy;       /* many cells in the head are empty or hold words */
     bool radix_stated; /* by the file */
     bool radix_open;   /* the head has cells that need one */
     size_t width;

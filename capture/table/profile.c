@@ -79,12 +79,14 @@ static void note_number(struct profile *profile, struct cell cell, enum value_st
 static void note_cell(struct profile *profile, struct cell cell)
 {
     if (cell.length == 1 && digit_value(cell.text[0]) < 2) {
+        profile->filled++;
         profile->bare_bits++;
         profile->levels++;
         profile->length_min = 1;
         profile->length_max = MAX(profile->length_max, 1);
         return;
     }
+    profile->filled += cell.length > 0;
     struct value value;
     struct decimal number;
     enum value_status status = value_parse(cell, 0, 0, &value);
@@ -103,7 +105,9 @@ static void note_cell(struct profile *profile, struct cell cell)
     profile->negative |= value.negative;
     note_number(profile, cell, status);
     /* A padded "001" is a bus that happens to be low. */
-    const bool padded = cell.length > 1 && cell.text[0] == '0' && !strchr(".,", cell.text[1]);
+    struct value as_hex;
+    const bool padded =
+        cell.length > 1 && cell.text[0] == '0' && value_parse(cell, 16, 0, &as_hex) == VALUE_READ;
     if (status == VALUE_READ && value.width <= 1 && !value.negative && !padded)
         profile->levels++;
     else

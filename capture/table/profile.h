@@ -5,7 +5,9 @@
 #include "capture/table/head.h"
 
 struct profile {
-    /* Cells by kind. Those that are empty or hold words are of none. */
+    size_t filled; /* cells that are not empty */
+
+    /* Those by kind; words are of none. */
     size_t levels;    /* 0 or 1, however written */
     size_t unknowns;  /* X */
     size_t numbers;   /* any other whole number */

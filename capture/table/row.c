@@ -45,10 +45,11 @@ void row_parser_init(struct row_parser *parser, const struct layout *layout,
         .fields = mem_zeroed(CAPTURE_LINES_MAX, sizeof *parser->fields),
         .window_column = layout->column_count,
         .gap_column = layout->column_count,
+        .cells_min = 1,
         .cells = mem_zeroed(layout->column_count, sizeof *parser->cells),
     };
     for (size_t i = 0; i < layout->column_count; i++) {
-        if (layout->columns[i].role != COLUMN_UNUSED)
+        if (layout->columns[i].role != COLUMN_UNUSED && !layout->columns[i].patchy)
             parser->cells_min = i + 1;
         if (layout->columns[i].role == COLUMN_WINDOW)
             parser->window_column = i;
@@ -160,6 +161,10 @@ static bool read_field(const struct row_parser *parser, const struct field *fiel
     struct value value;
     const enum value_status status =
         value_parse(parser->cells[field->column], column->radix, field->first_bit, &value);
+    if (parser->lenient && status == VALUE_BAD && column->patchy) {
+        row->unknown |= field_spread(field, UINT64_MAX);
+        return true;
+    }
     if (status == VALUE_BAD || (status == VALUE_OPEN && column->width == 1 && value.width > 1))
         return explain_bad_value(parser, field->column, err);
     if (status == VALUE_OPEN && !parser->lenient)
@@ -184,7 +189,10 @@ static bool read_stamp(const struct row_parser *parser, size_t column,
         return true;
     if (!decimal_parse(parser->cells[column], parser->layout->separator, &number))
         return FAIL_CELL(parser, column, err, "is not a %s",
-                         rule->counts ? "row number" : "time that can be read in one way only");
+                         rule->counts ? "row number"
+                         : memchr(parser->cells[column].text, ',', parser->cells[column].length)
+                             ? "time, or its comma could be a decimal or a thousands mark"
+                             : "time");
     if (stamp_from(rule, number, stamp))
         return true;
     return FAIL_CELL(parser, column, err, "%s",
@@ -198,7 +206,7 @@ bool row_parse(const struct row_parser *parser, struct cell line, bool unended, 
     static const struct stamp_rule counting = {.counts = true};
     const struct layout *layout = parser->layout;
     const size_t wanted = layout->column_count;
-    const size_t count = line_split(line, layout->separator, parser->cells, parser->cells_min);
+    const size_t count = line_split(line, layout->separator, parser->cells, wanted);
     const size_t last = parser->cells_min - 1;
     if (unended &&
         (count <= last || parser->cells[last].length < layout->columns[last].fixed_length))

@@ -31,7 +31,8 @@ struct table_options {
     unsigned data_line; /* where the rows begin, from 1 */
     bool word_list;     /* every cell is one word, however many stand in a line */
 
-    /* For a look at all channels: a column whose radix is open reads as unknown. */
+    /* For a look at all channels: cells read as unknown in a column whose radix is open, or
+     * which is plainly not all numbers. */
     bool lenient;
     /* Every row takes the general parser, which the fast one is tested against. */
     bool reference_parser;

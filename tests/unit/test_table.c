@@ -71,6 +71,10 @@ static const struct example {
     {"time_ns,code\n0,0x80\n28,0x81\n56,0x82\n83,0x83\n",
      .wanted = "code[15:0]: 0=80 1=81 2=82 3=83 end 4"},
 
+    {"t (s),a,b\n-,-,-\n0,0E+00,1E+00\n3e-8,1,0\n4e-8,1,1\n", .wanted = SALEAE_ROWS},
+    {"; libsigrok\n; Samplerate: 1\u00a0MHz,note\nTime,a\n1,0\n4,1\n",
+     .wanted = "a: 0=0 3=1 end 4"},
+
     /* Word lists and radixes */
     {"// dump\n@0\n080\n\n0ff // peak\nxxx\n", .wanted = "D[15:0]: 0=80 1=ff 2=0?ffff end 3"},
     {"a00\n080\n081\n", .wanted = "D[15:0]: 0=a00 1=80 2=81 end 3"},
@@ -99,6 +103,8 @@ static const struct example {
     {"time,a\n5,0\n1,1\n", "a: 0=0 1=1 end 2", {.time_column = "none"}},
 
     /* Faults */
+    {"d,VALID\n0x1,1\n0x2,\n0x3,\n0x4,\n0x5,1\n", .wanted = "d[15:0] VALID: 0=10001 ! line 3"},
+    {"time unit: s, a, b\n?!, X, X\n1, 0, 1\n2, 1, 1\n", .wanted = "a b: ! line 2"},
     {"Time [s],a\n0,0\n2,1\n\n1,0\n", .wanted = "a: 0=0 2000000000000=1 ! line 5: time runs back"},
     {"Time [s],a\n0,0\n1E-9,1\n1E-9,0\n", .wanted = "a: 0=0 1000=1 ! line 4: the row has the time"},
     {"Time [s],a\n0,0\n1E-9,0\n1E-9,1\n", .wanted = "a: 0=0 1000=1 end 1001"},
