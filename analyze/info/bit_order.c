@@ -10,10 +10,10 @@
 enum {
     WORDS_MAX = 1 << 16,
     SEARCH_PAIRS = 1024,
-    STANDARD_ROW_MAX = 9,
-    LANE_LINES_MAX = 12,
+    PAIR_ROWS = 11, /* from OBP, in which the standard pair begins */
+    LANE_LINES_MAX = 24,
     LANE_LINES_MIN = 4,
-    EXACT_BITS_MAX = 5,
+    TRIALS_MAX = 600,
 };
 
 /* A difference in roughness counts from this many standard errors. */
@@ -226,53 +226,84 @@ static struct guess follow_channels(struct guess guess, unsigned bits, unsigned 
     return guess;
 }
 
-/* Whether each lane's differences, from the standard pair on, add up to the same blank word in
- * every line. One line in the wrong place breaks that, however deep in the noise. */
-static bool lanes_close(const struct ordering *ordering, const struct guess *guess,
-                        const struct pulse_lines *pulses)
+/* The stretches from OBP to the next blanking, in which a differential code's lanes run. */
+struct lanes {
+    size_t first_row, period_rows, length_rows, count;
+    unsigned trials_left;
+};
+
+static struct lanes find_lanes(const struct ordering *ordering, const struct pulse_lines *pulses)
 {
+    if (pulses->obp.line == NO_LINE || pulses->pblk.line == NO_LINE)
+        return (struct lanes){0};
     const size_t period = pulses->obp.period_rows;
-    const size_t first = pulses->obp.first_row;
+    const size_t first = MIN(pulses->obp.first_row, ordering->count);
     const size_t length = (pulses->still_row % period + period - first % period) % period;
-    const size_t lines =
-        MIN((ordering->count - MIN(first, ordering->count)) / period, LANE_LINES_MAX);
-    if (length <= STANDARD_ROW_MAX || lines < LANE_LINES_MIN)
-        return false;
+    const size_t count = MIN((ordering->count - first) / period, LANE_LINES_MAX);
+    return (struct lanes){first, period, length, length > PAIR_ROWS ? count : 0, TRIALS_MAX};
+}
+
+/* Whether, in their lowest `bits` bits, the differences from the standard pair on add up to one
+ * blank word in both lanes of nearly every line. A line in the wrong place breaks that, however
+ * deep in the noise it lies. */
+static bool lanes_close(const struct ordering *ordering, const struct lanes *lanes,
+                        const struct guess *guess, unsigned bits)
+{
     struct decoding decoding;
     prepare(&decoding, guess, ordering->bits);
-    unsigned last[STANDARD_ROW_MAX + 2] = {0};
-    size_t repeats[STANDARD_ROW_MAX + 2] = {0};
-    for (size_t line = 0; line < lines; line++) {
+    const unsigned mask = (1u << bits) - 1;
+    unsigned last[PAIR_ROWS] = {0};
+    size_t closed[PAIR_ROWS] = {0};
+    for (size_t line = 0; line < lanes->count; line++) {
+        const uint16_t *words = ordering->words + lanes->first_row + line * lanes->period_rows;
+        const unsigned no_step = decode(&decoding, words[lanes->length_rows]);
         unsigned sums[2] = {0};
-        for (size_t row = length + 1; row--;) {
-            unsigned *sum = &sums[row % 2];
-            *sum += decode(&decoding, ordering->words[first + line * period + row]);
-            *sum &= (1u << ordering->bits) - 1;
-            if (row < COUNT_OF(last)) {
-                repeats[row] += line && *sum == last[row];
-                last[row] = *sum;
-            }
+        for (size_t row = lanes->length_rows; row--;) {
+            sums[row % 2] += decode(&decoding, words[row]);
+            if (row >= PAIR_ROWS)
+                continue;
+            /* Under inversion each word adds an offset, so both lanes must have as many. */
+            const unsigned sum = sums[row % 2] & mask;
+            const unsigned other =
+                sums[!(row % 2)] + ((lanes->length_rows - row) % 2 ? no_step : 0);
+            closed[row] += line && sum == last[row] && sum == (other & mask);
+            last[row] = sum;
         }
     }
-    for (size_t row = 0; row + 1 < COUNT_OF(last); row++)
-        if (repeats[row] == lines - 1 && repeats[row + 1] == lines - 1)
+    for (size_t row = 0; row < PAIR_ROWS; row++)
+        if (closed[row] * 8 >= (lanes->count - 1) * 7)
             return true;
     return false;
 }
 
-/* Tries every order of the lowest `bits` lines. Returns how many close the lanes. */
-static unsigned find_closing(const struct ordering *ordering, struct guess guess, unsigned bits,
-                             const struct pulse_lines *pulses, struct guess *closing)
+/* Places the lines from `bit` up. The low bits of a sum depend on the lines below them alone, in
+ * gray code too, so a wrong choice shows at once. */
+static bool close_lanes(const struct ordering *ordering, struct lanes *lanes, struct guess *guess,
+                        unsigned bit)
 {
-    if (bits == 0) {
-        const bool closes = lanes_close(ordering, &guess, pulses);
-        *closing = closes ? guess : *closing;
-        return closes;
+    const unsigned settled = MIN(bit + 1 + guess->coding->gray, ordering->bits);
+    for (unsigned from = bit; from < ordering->bits && lanes->trials_left; from++) {
+        struct guess tried = moved(*guess, from, bit);
+        lanes->trials_left--;
+        if (lanes_close(ordering, lanes, &tried, settled) &&
+            close_lanes(ordering, lanes, &tried, bit + 1)) {
+            *guess = tried;
+            return true;
+        }
     }
-    unsigned count = 0;
-    for (unsigned bit = 0; bit < bits; bit++)
-        count += find_closing(ordering, swapped(guess, bit, bits - 1), bits - 1, pulses, closing);
-    return count;
+    return bit == ordering->bits;
+}
+
+/* The neighbours that could change places with the lanes still closing. */
+static unsigned unsure_by_lanes(const struct ordering *ordering, const struct lanes *lanes,
+                                const struct guess *guess)
+{
+    unsigned unsure = 0;
+    for (unsigned low = 0; low + 1 < ordering->bits; low++) {
+        const struct guess other = swapped(*guess, low, low + 1);
+        unsure |= (unsigned)lanes_close(ordering, lanes, &other, ordering->bits) << low;
+    }
+    return unsure;
 }
 
 static struct ordering gather(const struct latched *latched, const unsigned *lines, unsigned bits)
@@ -304,13 +335,10 @@ struct bit_order bit_order_find(const struct latched *latched, uint64_t data, bo
     order.unsure = find_unsure(&ordering, &guess);
     guess = follow_channels(guess, order.bits, order.unsure);
 
-    const unsigned low_bits = MIN(order.bits, EXACT_BITS_MAX);
-    struct guess closing = guess;
-    if (guess.coding->differential && pulses->obp.line != NO_LINE && pulses->pblk.line != NO_LINE &&
-        find_closing(&ordering, guess, low_bits, pulses, &closing) == 1) {
-        guess = closing;
-        order.unsure &= ~((1u << low_bits) - 1);
-    }
+    struct lanes lanes = find_lanes(&ordering, pulses);
+    if (guess.coding->differential && lanes.count >= LANE_LINES_MIN &&
+        close_lanes(&ordering, &lanes, &guess, 0))
+        order.unsure &= unsure_by_lanes(&ordering, &lanes, &guess);
     for (unsigned bit = 0; bit < order.bits; bit++)
         order.lines[bit] = lines[guess.from[bit]];
     free(ordering.words);

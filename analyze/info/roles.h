@@ -28,7 +28,8 @@ struct latched {
     size_t count;
 };
 
-/* Reads `lines` where they are quietest. With no `clock`, each tick is a row. Free the rows. */
+/* Reads `lines` where they are quietest, and leaves out an idle start and end. With no `clock`,
+ * each tick is a row. Free the rows. */
 struct latched roles_latch(const struct trace *trace, uint64_t lines,
                            const struct clock_lines *clock);
 

@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     BURST_EDGES_MIN = 8,
@@ -13,6 +14,7 @@ enum {
     CLOCK_EDGES_JUDGED = 4096,
     PHASES = 16,
     ROWS_MAX = 1 << 18,
+    LIVELY_ROWS = 16,
 };
 
 /* Whether `clock` has the same number of evenly spaced edges in every whole frame. */
@@ -214,8 +216,8 @@ static int64_t quietest_offset(const struct trace *trace, uint64_t lines,
     return best;
 }
 
-struct latched roles_latch(const struct trace *trace, uint64_t lines,
-                           const struct clock_lines *clock)
+static struct latched latch_all(const struct trace *trace, uint64_t lines,
+                                const struct clock_lines *clock)
 {
     struct latched latched = {mem_resize(NULL, ROWS_MAX, sizeof *latched.rows), 0};
     const struct trace_point *points = trace->points;
@@ -236,5 +238,29 @@ struct latched roles_latch(const struct trace *trace, uint64_t lines,
             at++;
         latched.rows[latched.count++] = points[at].levels;
     }
+    return latched;
+}
+
+static bool is_lively(const uint64_t *rows, uint64_t lines)
+{
+    size_t changes = 0;
+    for (size_t row = 1; row < LIVELY_ROWS; row++)
+        changes += ((rows[row] ^ rows[row - 1]) & lines) != 0;
+    return changes * 2 >= LIVELY_ROWS;
+}
+
+struct latched roles_latch(const struct trace *trace, uint64_t lines,
+                           const struct clock_lines *clock)
+{
+    struct latched latched = latch_all(trace, lines, clock);
+    size_t first = 0, end = latched.count;
+    while (first + LIVELY_ROWS <= end && !is_lively(latched.rows + first, lines))
+        first++;
+    if (first + LIVELY_ROWS > end)
+        return latched;
+    while (!is_lively(latched.rows + end - LIVELY_ROWS, lines))
+        end--;
+    latched.count = end - first;
+    memmove(latched.rows, latched.rows + first, latched.count * sizeof *latched.rows);
     return latched;
 }

@@ -3,6 +3,7 @@
 
 #include "base/mem.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum {
@@ -12,6 +13,7 @@ enum {
     DELAY_ROWS_MAX = 32, /* from a pin to its effect on the bus */
     STILL_ROWS_MIN = 4,
     MARK_EDGES_MIN = 2,
+    MARK_DELAY_ROWS_MIN = 4,
 };
 
 static bool level_at(const struct latched *latched, size_t row, unsigned line)
@@ -42,13 +44,11 @@ static size_t steady_size(size_t *sizes, size_t count)
     return near * 10 >= count * 8 ? median : 0;
 }
 
-static struct pulse measure_pulse(const struct latched *latched, unsigned line)
+static struct pulse measure_pulse(const struct latched *latched, unsigned line, bool active_high)
 {
     const struct pulse none = {.line = NO_LINE};
-    size_t high_rows = 0;
-    for (size_t row = 0; row < latched->count; row++)
-        high_rows += level_at(latched, row, line);
-    struct pulse pulse = {.line = line, .active_high = high_rows * 2 < latched->count};
+
+    struct pulse pulse = {.line = line, .active_high = active_high};
     size_t periods[PULSES_JUDGED], widths[PULSES_JUDGED];
     size_t count = 0, start = 0;
     for (size_t row = 1; row < latched->count && count < PULSES_JUDGED; row++) {
@@ -70,60 +70,75 @@ static struct pulse measure_pulse(const struct latched *latched, unsigned line)
     pulse.width_rows = steady_size(widths, count);
     const bool spans_trace =
         pulse.period_rows * (count + 2) * 2 > latched->count || count == PULSES_JUDGED;
-    return pulse.period_rows >= PERIOD_ROWS_MIN && pulse.width_rows && spans_trace ? pulse : none;
+    return pulse.period_rows >= PERIOD_ROWS_MIN && pulse.width_rows &&
+                   pulse.width_rows * 2 <= pulse.period_rows && spans_trace
+               ? pulse
+               : none;
 }
 
-/* How many of `lines` toggle, on average, at each delay after the edges of `line`. `edge_kinds` has
- * bit 0 for falling edges and bit 1 for rising ones. Returns the number of edges. */
-static size_t toggles_after(const struct latched *latched, unsigned line, unsigned edge_kinds,
-                            uint64_t lines, double *means, size_t delays)
-{
-    size_t edges = 0;
-    for (size_t delay = 0; delay < delays; delay++)
-        means[delay] = 0;
-    for (size_t row = 2; row + delays <= latched->count && edges < PULSES_JUDGED; row++) {
-        if (!toggles_at(latched, row, line) || !(edge_kinds >> level_at(latched, row, line) & 1))
-            continue;
-        edges++;
-        for (size_t delay = 0; delay < delays; delay++)
-            means[delay] +=
-                lines_count((latched->rows[row + delay] ^ latched->rows[row + delay - 2]) & lines);
-    }
-    for (size_t delay = 0; delay < delays && edges; delay++)
-        means[delay] /= (double)edges;
-    return edges;
-}
-
-/* Blanking stills the bus a little after it begins, and lets it go a little after it ends. Returns
- * a delay at which the bus is still, or 0. */
+/* Blanking stills the bus a little after it begins. Returns a delay at which it has, or 0. */
 static size_t blanking_delay(const struct latched *latched, const struct pulse *pulse,
                              uint64_t data)
 {
-    double means[DELAY_ROWS_MAX];
-    if (!toggles_after(latched, pulse->line, 1u << pulse->active_high, data, means, DELAY_ROWS_MAX))
-        return 0;
+    size_t toggles[DELAY_ROWS_MAX] = {0};
+    for (size_t row = 2; row + DELAY_ROWS_MAX <= latched->count; row++) {
+        if (!toggles_at(latched, row, pulse->line) ||
+            level_at(latched, row, pulse->line) != pulse->active_high)
+            continue;
+        const uint64_t *rows = latched->rows + row - 2;
+        for (size_t delay = 0; delay < DELAY_ROWS_MAX; delay++)
+            toggles[delay] += lines_count((rows[delay + 2] ^ rows[delay]) & data);
+    }
     size_t still = 0;
     for (size_t delay = 1; delay < DELAY_ROWS_MAX; delay++) {
-        still = means[delay] < means[0] / 8 ? still + 1 : 0;
+        still = toggles[delay] * 8 < toggles[0] ? still + 1 : 0;
         if (still == STILL_ROWS_MIN)
             return delay < pulse->width_rows + STILL_ROWS_MIN ? delay : 0;
     }
     return 0;
 }
 
-/* How much more the bus moves some clocks after the line's edges than at them. A data line moves
- * with the step that it is part of; MARK moves ahead of it. */
+/* Adds, for each delay after the line's edges of one kind, how much the other lines change in the
+ * same way every time. Noise averages out, whatever the code. Returns the number of edges. */
+static size_t add_responses(const struct latched *latched, unsigned line, bool rising,
+                            uint64_t data, double *responses)
+{
+    int sums[DELAY_ROWS_MAX][CAPTURE_LINES_MAX] = {{0}};
+    size_t edges = 0;
+    for (size_t row = 2; row + DELAY_ROWS_MAX <= latched->count && edges < PULSES_JUDGED; row++) {
+        if (!toggles_at(latched, row, line) || level_at(latched, row, line) != rising)
+            continue;
+        edges++;
+        for (size_t delay = 0; delay < DELAY_ROWS_MAX; delay++) {
+            const uint64_t now = latched->rows[row + delay];
+            for (uint64_t changed = (now ^ latched->rows[row + delay - 2]) & data; changed;) {
+                const unsigned other = lines_pop(&changed);
+                sums[delay][other] += now >> other & 1 ? 1 : -1;
+            }
+        }
+    }
+    for (size_t delay = 0; delay < DELAY_ROWS_MAX && edges; delay++)
+        for (size_t other = 0; other < CAPTURE_LINES_MAX; other++)
+            responses[delay] += pow(sums[delay][other] / (double)edges, 2) / 2;
+    return edges;
+}
+
+/* How much more the bus responds some clocks after the line's edges than at them. A data line
+ * moves with the step that it is part of; MARK moves ahead of it. */
 static double lead_of(const struct latched *latched, unsigned line, uint64_t data)
 {
-    double means[DELAY_ROWS_MAX];
+    double responses[DELAY_ROWS_MAX] = {0};
     data &= ~line_bit(line);
-    const size_t edges = toggles_after(latched, line, 3, data, means, DELAY_ROWS_MAX);
+    const size_t edges = add_responses(latched, line, true, data, responses) +
+                         add_responses(latched, line, false, data, responses);
     if (edges < MARK_EDGES_MIN)
         return 0;
-    double at_edge = MAX(means[0], MAX(means[1], means[2])), later = 0;
-    for (size_t delay = 4; delay < DELAY_ROWS_MAX; delay++)
-        later = MAX(later, means[delay]);
-    return later - at_edge - 2.0 / (double)edges;
+    double at_edge = 0, later = 0;
+    for (size_t delay = 0; delay < DELAY_ROWS_MAX; delay++) {
+        double *peak = delay < MARK_DELAY_ROWS_MIN ? &at_edge : &later;
+        *peak = MAX(*peak, responses[delay]);
+    }
+    return later - 2 * at_edge;
 }
 
 static uint64_t slow_lines(const struct latched *latched, uint64_t lines)
@@ -144,7 +159,7 @@ static uint64_t slow_lines(const struct latched *latched, uint64_t lines)
 static unsigned find_mark(const struct latched *latched, uint64_t candidates, uint64_t data)
 {
     unsigned mark = NO_LINE;
-    double best = 0.75;
+    double best = 0.3;
     while (candidates) {
         const unsigned line = lines_pop(&candidates);
         const double lead = lead_of(latched, line, data);
@@ -165,7 +180,10 @@ void roles_find_pulses(const struct latched *latched, uint64_t lines, uint64_t d
     size_t count = 0;
     const uint64_t slow = slow_lines(latched, lines & ~data);
     for (uint64_t left = slow; left;) {
-        found[count] = measure_pulse(latched, lines_pop(&left));
+        const unsigned line = lines_pop(&left);
+        found[count] = measure_pulse(latched, line, true);
+        if (found[count].line == NO_LINE)
+            found[count] = measure_pulse(latched, line, false);
         count += found[count].line != NO_LINE;
     }
     const uint64_t busy = lines & ~slow;

@@ -6,6 +6,7 @@
 #include "base/units.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static bool stamp_from_epoch(int64_t epoch_s, struct decimal seconds, int64_t *stamp)
 {
