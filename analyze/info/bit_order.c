@@ -189,7 +189,9 @@ static struct guess search(const struct ordering *ordering, bool coded)
         struct guess guess = starts[i % COUNT_OF(starts)];
         guess.coding = &codings[i / COUNT_OF(starts)];
         improve(ordering, &guess, SEARCH_PAIRS, BUS_BITS_MAX);
-        const double rough = roughness(ordering, &guess, WORDS_MAX);
+        /* Differences are about as smooth as a picture, but a picture is nothing like them. */
+        const double rough =
+            roughness(ordering, &guess, WORDS_MAX) * (guess.coding->differential ? 0.8 : 1);
         if (rough < least) {
             least = rough;
             best = guess;

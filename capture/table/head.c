@@ -32,7 +32,7 @@ struct search {
 
 enum name_kind head_name_kind(struct cell name, enum time_unit *unit)
 {
-    static const char *const times[] = {"time", "times", "timestamp", "t", NULL};
+    static const char *const times[] = {"time", "times", "timestamp", "t", "zeit", "temps", NULL};
     static const char *const indexes[] = {
         "sample",
         "samples",
@@ -481,8 +481,9 @@ bool head_read(struct head *head, struct stream *stream, const struct table_opti
         .cells = mem_resize(NULL, TABLE_COLUMNS_MAX, sizeof *search.cells),
         .numeric = mem_zeroed(TABLE_COLUMNS_MAX, sizeof *search.numeric),
     };
-    const bool found = collect_lines(&search, stream, err) && find_parts(&search, options, err);
+    bool found = collect_lines(&search, stream, err);
     head->above = search.lines;
+    found = found && find_parts(&search, options, err);
     free(search.cells);
     free(search.numeric);
     if (!found || !dialect_accept(head, err))

@@ -4,7 +4,6 @@
 
 #include "base/mem.h"
 #include "base/text.h"
-#include "capture/sniff.h"
 #include "capture/table/axis.h"
 
 #include <stdlib.h>
@@ -27,11 +26,8 @@ struct table {
 /* Tables bear no mark, so they get any text: opening it tells best why it is none. */
 static bool table_sniff(const struct format_input *input)
 {
-    enum { SEARCHED_BYTES = 256 << 10 };
-    const uint8_t *head;
-    struct error ignored;
-    const size_t count = stream_peek_ready(input->stream, SEARCHED_BYTES, &head);
-    return !sniff_is_foreign(head, MIN(count, SEARCHED_BYTES), &ignored);
+    (void)input;
+    return true;
 }
 
 static struct cell copy_of(struct cell cell)

@@ -219,5 +219,7 @@ class Suggestion(InfoTest):
 
     @needs_shared
     def test_a_real_three_wire_port(self):
-        report = self.info(SHARED / "captures/sigrok/spi-count-lsb.sr", "--chip", "generic")
-        self.assertEqual(roles_of(report["suggestion"]["map"]), {"SCK": "0", "CS": "1", "SDATA": "2"})
+        report = self.info(SHARED / "captures/sigrok/adxl345_axis.sr", "--chip", "generic")
+        roles = roles_of(report["suggestion"]["map"])
+        self.assertEqual((roles["SCK"], roles["CS"]), ("0", "3"))
+        self.assertIn(roles["SDATA"], "12")  # the port has a line for each direction

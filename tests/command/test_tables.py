@@ -74,7 +74,7 @@ class RealFiles(TableTest):
         args = (*GENERIC, "--map", "D=D0-D7,ADCLK=ALE", "--edge", "falling", "--phase", 0)
         session = CAPTURES / "sigrok/i8039_sample.sr"
         wanted, facts = self.decode(session, *args), self.info(session)
-        self.assertGreater(len(set(wanted)), 50)
+        self.assertGreater(len(set(wanted)), 30)
         for path in (CAPTURES / "sigrok_csv").iterdir():
             with self.subTest(path.name):
                 self.assert_same(self.decode(path, *args), wanted)

@@ -120,6 +120,9 @@ static const struct example {
      .wanted = "! decoded results"},
     {"Model,MSO\nTIME,CH1\n0,0.02\n1e-9,3.28\n2e-9,3.3\n", .wanted = "! analog values only"},
     {"Time [s],a\n", .wanted = "! neither a VCD nor a table"},
+    {"a b\nc d\n"
+     "Hello\nthere\nHello\nthere\nHello\nthere\nHello\nthere\nHello\nthere\nHello\n2024\n",
+     .wanted = "! neither a VCD nor a table"},
     {"Dear all,\nthe 2 boards are in.\n", .wanted = "! neither a VCD nor a table"},
 };
 
