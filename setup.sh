@@ -67,7 +67,7 @@ build() {
     mkdir -p build
     [ -x configure ] || quietly autoreconf -i
     [ -f build/Makefile ] || quietly sh -c 'cd build && ../configure'
-    quietly make -C build -j"$(getconf _NPROCESSORS_ONLN)" "$@"
+    quietly make -C build -j"$(nproc 2>/dev/null || echo 2)" "$@"
 }
 
 # The lists of packages are split into words on purpose.

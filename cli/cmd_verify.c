@@ -66,7 +66,8 @@ static struct decoder *open_capture(const struct verification *run, const char *
 {
     if (!config_load(config, run->invocation, source, err))
         return NULL;
-    if (run->jobs > 1 && !config->decoder.threads)
+    const bool one_thread_each = run->jobs > 1 || (run->is_batch && run->options->jobs);
+    if (one_thread_each && !config->decoder.threads)
         config->decoder.threads = 1;
     return decoder_open(source, &config->decoder, err);
 }

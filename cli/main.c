@@ -107,7 +107,8 @@ int main(int argc, char **argv)
     enum exit_status status = run(argv + 1, argc > 0 ? (size_t)argc - 1 : 0);
     errno = 0;
     if (fflush(stdout) != 0 || ferror(stdout)) {
-        error_set(&err, "cannot write: %s", strerror(errno ? errno : EIO));
+        error_set(&err, "cannot write: %s",
+                  errno ? strerror(errno) : "it was closed, or the disk is full");
         status = command_fail("standard output", &err);
     }
     return (int)status;

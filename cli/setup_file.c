@@ -4,6 +4,7 @@
 
 #include "base/mem.h"
 #include "base/text.h"
+#include "capture/encoding.h"
 
 #include <ctype.h>
 #include <ini.h>
@@ -135,10 +136,14 @@ static int add_entry(void *context, const char *section, const char *name, const
     }
     file->entries =
         mem_reserve(file->entries, &file->capacity, file->count + 1, sizeof *file->entries);
+    char *key = plain_name(name);
+    const char *value = bare_value(separator + 1);
     file->entries[file->count++] = (struct setup_entry){
         .section = plain_name(section),
-        .key = plain_name(name),
-        .value = mem_strdup(bare_value(separator + 1)),
+        .key = key,
+        /* Channel names in a legacy code page are then read as a capture's are. Paths are bytes. */
+        .value = strcmp(key, "map") == 0 ? encoding_name_to_utf8(value, strlen(value))
+                                         : mem_strdup(value),
         .line = reading->number,
     };
     reading->entry_indent = reading->indent;

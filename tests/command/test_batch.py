@@ -120,7 +120,7 @@ class JUnit(BatchTest):
 
     def test_any_name_stays_text(self):
         name = self.bad_dump(os.fsdecode(b"<a b=\"'&]]>\x01\n\xff\xef\xbf\xbe\xc3\xa9.sr"))
-        self.write("v.vcd", b"$var wire 1 ! <&\x02\xff]]> $end $enddefinitions $end #0 0! #1 1!\n")
+        self.write("v.vcd", b"$var wire 1 ! <&\xff]]> $end $enddefinitions $end #0 0! #1 1!\n")
         root = self.junit(name, "v.vcd", expect=2)
         self.assertEqual(root[0].get("name"), "<a b=\"'&]]>??????\u00e9.sr")
         self.assertIn("<&", root.find(".//error").get("message"))

@@ -205,6 +205,13 @@ class Running(DumpTest):
         self.assertEqual((self.dir / "r.json").read_text(), "old")
         self.assertEqual(sorted(os.listdir(self.dir)), ["a.sr", "r.json"])
 
+    def test_an_old_report_is_replaced(self):
+        self.dump()
+        self.write("r.out", "old")
+        for source in ("a.sr", "a.sr", "."):
+            self.run_tool("verify", source, "--json", "r.out")
+            self.assertEqual(json.loads((self.dir / "r.out").read_text())["verdict"], "pass")
+
     def test_report_paths_are_tried_first(self):
         self.long_file()
         self.dump()

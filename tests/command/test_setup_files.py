@@ -111,6 +111,12 @@ class Syntax(DumpTest):
                 self.write("a.sr.ini", content)
                 self.assertEqual(self.verify("a.sr"), wanted)
 
+    def test_a_channel_name_in_a_legacy_code_page(self):
+        vcd = self.synth("a.vcd", "--lines", 8)
+        vcd.write_text(vcd.read_text().replace(" OBP ", " Schwarz\u00e4 "), encoding="utf-8")
+        self.write("a.vcd.ini", b"map = OBP=Schwarz\xe4\n")
+        self.assertEqual(self.verify("a.vcd").status("clamp-level"), "pass")
+
     def test_the_end_of_a_long_line_counts(self):
         self.dump(setup="require = " + "eye, " * 1000 + "continuity\n")
         self.assertTrue(self.verify("a.sr", expect=1).check("continuity")["required"])
