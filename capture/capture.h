@@ -23,6 +23,7 @@ struct capture_options {
     double duration_s;       /* a live source ends after this much wall time */
     const char *record_path; /* keeps a live source's bytes as they came */
     unsigned threads;        /* a reader may use this many; 0 and 1 mean the caller's only */
+    bool only_looking;       /* the source is no input yet, so an output may replace it */
     struct table_options table;
     struct packet_options packets;
 };

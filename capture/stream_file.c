@@ -99,7 +99,8 @@ struct stream *stream_open(const char *path, const struct capture_options *optio
     const int descriptor = open_descriptor(path, &status, err);
     if (descriptor < 0)
         return NULL;
-    outfile_protect(path);
+    if (!options->only_looking)
+        outfile_protect(path);
 
     struct file *file = mem_zeroed(1, sizeof *file);
     struct stream *stream = stream_create(&source, file);

@@ -2,6 +2,7 @@
 #include "tests/unit/suite.h"
 
 #include "base/mem.h"
+#include "base/outfile.h"
 #include "base/stop.h"
 #include "capture/format.h"
 #include "tests/unit/packing.h"
@@ -246,6 +247,11 @@ START_TEST(folder_scans_go_by_name_then_by_content)
         ck_assert_int_eq(capture_recognises(path), i == 0);
     }
     ck_assert(!capture_recognises(folder));
+
+    struct error err;
+    ck_assert(outfile_allowed(path, &err));
+    capture_close(capture_open(path, &(struct capture_options){0}, &err));
+    ck_assert(!outfile_allowed(path, &err));
 }
 END_TEST
 
