@@ -109,7 +109,7 @@ static bool is_modellable(const struct row_parser *parser, struct cell line, str
     const struct layout *layout = parser->layout;
     const size_t count = line_split(line, layout->separator, cells, layout->column_count);
     for (size_t i = 0; i < parser->field_count; i++)
-        if (parser->fields[i].first_bit)
+        if (parser->fields[i].first_bit || parser->fields[i].column >= count)
             return false;
     for (size_t i = 0; i < count && count <= layout->column_count; i++)
         if (memchr(cells[i].text, '"', cells[i].length))
