@@ -2,7 +2,7 @@
 
 #include "base/mem.h"
 
-enum { ANCHOR_USES = 64 };
+enum { ANCHOR_USES = 64, FLAT_ROWS = 32 };
 
 static void halve_trend(struct black_trend *trend)
 {
@@ -64,18 +64,32 @@ static void open_window(struct black_meter *meter, const struct bus *bus, const 
     meter->sum = meter->squares = 0;
 }
 
-static void close_window(struct black_meter *meter, const struct bus *bus,
-                         const struct chip_state *state, black_consumer *consume, void *context)
+/* Without PBLK, a window in vertical blanking shows only by being flat. `end` follows its codes. */
+static bool looks_blanked(const struct bus *bus, const uint16_t *end)
+{
+    const struct chip_blank *blank = &bus->chip.blank;
+    if (pin_in(bus->map.connected, PIN_PBLK) || blank->level == BLANK_AT_CLAMP ||
+        (blank->level == BLANK_AT_CODE && end[-1] != blank->code_lsb))
+        return false;
+    for (int back = 2; back <= FLAT_ROWS; back++)
+        if (end[-back] != end[-1])
+            return false;
+    return true;
+}
+
+static void close_window(struct black_meter *meter, const struct bus *bus, const struct rows *rows,
+                         size_t end, black_consumer *consume, void *context)
 {
     struct black_reading *window = &meter->window;
     const struct chip_clamp *clamp = &bus->chip.clamp;
     /* What blanking or a gap leaves of a window counts if it is more than half. */
-    if (2 * (int64_t)window->count > clamp->window_last - clamp->window_first + 1) {
+    if (2 * (int64_t)window->count > clamp->window_last - clamp->window_first + 1 &&
+        !looks_blanked(bus, rows->codes + end)) {
         const double share = 1.0 / window->count;
         window->mean = (double)meter->sum * share;
         window->variance = (double)meter->squares * share - window->mean * window->mean;
         add_to_trend(meter, window);
-        consume(context, window, state);
+        consume(context, window, rows->state);
     }
     window->count = 0;
 }
@@ -88,7 +102,7 @@ void black_meter_feed(struct black_meter *meter, const struct bus *bus, const st
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         if (span->region != REGION_BLACK || !span->known) {
             if (meter->window.count)
-                close_window(meter, bus, rows->state, consume, context);
+                close_window(meter, bus, rows, span->first, consume, context);
             continue;
         }
         if (!meter->window.count)

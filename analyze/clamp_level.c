@@ -212,6 +212,15 @@ static void explain_no_windows(const struct clamp *clamp, const struct bus *bus,
                   obp);
 }
 
+/* Some runs of lines lie well below the others, as those in vertical blanking would. */
+static bool may_be_blanking(const struct clamp *clamp)
+{
+    const struct level_series *series = clamp->held.lines ? &clamp->held : &clamp->loose;
+    const struct level_extremes runs = level_series_extremes(series);
+    const double mean = series->offset_sum / (double)series->lines;
+    return runs.low_lsb < runs.high_lsb && mean - runs.low_lsb > runs.high_lsb - mean;
+}
+
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
@@ -223,6 +232,12 @@ static void judge(void *state, const struct check_context *context, const struct
         judge_loose(&clamp->loose, bus, band.tolerance_lsb, result);
     if (clamp->held.lines && result->status != STATUS_FAIL)
         judge_held(clamp, bus, band, result);
+    if (result->status == STATUS_FAIL && bus->chip.blank.level == BLANK_ANALOG &&
+        !pin_in(bus->map.connected, PIN_PBLK) && may_be_blanking(clamp)) {
+        result->status = STATUS_WARN;
+        check_add(result, ". Or those lines are blanked: capture %s",
+                  check_pin_name(bus, PIN_PBLK));
+    }
     if (!clamp->held.lines && !clamp->loose.lines) {
         if (last->value[SETTING_INPUT] == INPUT_ADC)
             input_level_judge_centre(context, results, result);

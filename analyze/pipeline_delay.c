@@ -36,11 +36,14 @@ static void on_rows(void *state, const struct check_context *context, const stru
 /* How often a dark word is the blank word by chance. */
 static double chance_of_blank(const struct histogram *histogram)
 {
-    const unsigned code = histogram_region_stats(histogram, 1 << REGION_BLANK).mode;
     const enum region dark =
         histogram_region_stats(histogram, 1 << REGION_BLACK).count ? REGION_BLACK : REGION_ACTIVE;
     const uint64_t rows = histogram_region_stats(histogram, 1u << dark).count;
-    return ((double)histogram_count(histogram, dark, code) + 1) / ((double)rows + 1);
+    uint64_t alike = 1;
+    for (unsigned code = 0; code < histogram->codes; code++)
+        if (histogram_count(histogram, REGION_BLANK, code))
+            alike += histogram_count(histogram, dark, code);
+    return (double)alike / ((double)rows + 1);
 }
 
 /* The end of blanking in clocks, if the lines seen prove it to within the clock that it may shift.

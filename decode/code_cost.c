@@ -10,6 +10,8 @@ enum {
     LOOKBACK = 4,
     GROUPS_MEASURED = 128, /* and those around OBP, where the standard pair is */
     LEVEL_PENALTY_BITS = 48,
+    LEVEL_LINE_BITS = 6, /* and this for each line that shows it */
+    JUMP_LSB = 48,
     WRAP_PENALTY_BITS = 24,
     BLACK_NEAR_LSB = 40,
     BLACK_FAR_LSB = 256,
@@ -28,7 +30,7 @@ struct cost_meter {
     const struct chip *chip;
     struct code_cost *cost;
     struct mean blank, black, wrong_blank, wrong_black, active;
-    unsigned last_blank;
+    unsigned last_blank, lines;
     struct chip_state state;
 };
 
@@ -68,11 +70,30 @@ static double mean_of(struct mean mean)
     return mean.count > 0 ? mean.sum / mean.count : 0;
 }
 
+static float capped_sum(const float *errors, float cap)
+{
+    float sums[4] = {0};
+    for (int i = 0; i < GROUP; i += 4)
+        for (int j = 0; j < 4; j++)
+            sums[j] += MIN(errors[i + j], cap);
+    return sums[0] + sums[1] + sums[2] + sums[3];
+}
+
+/* An edge in the picture is of another height under each guess, so all count as equally high. */
+static float sum_without_jumps(const float *errors)
+{
+    float typical = INFINITY;
+    for (int pass = 0; pass < 3; pass++)
+        typical = capped_sum(errors, typical) / GROUP;
+    return capped_sum(errors, JUMP_LSB + 12 * typical);
+}
+
 /* The least mean error of three predictors: the lane's mean (noise), the lane's last code (a
  * picture), and a resonator fitted to the group (a ramp or a sine). */
 static float group_bits(const float *x)
 {
-    float steps[GROUP + 3], sums[4] = {0}, errors[3][4] = {{0}}, power[4] = {0}, cross[4] = {0};
+    float steps[GROUP + 3], sums[4] = {0}, errors[2][4] = {{0}}, lane_steps[GROUP], power[4] = {0},
+                            cross[4] = {0};
     for (int i = 0; i < GROUP + 3; i++)
         steps[i] = x[i - 3] - x[i - 4];
     for (int i = 0; i < GROUP; i += 4) {
@@ -89,14 +110,14 @@ static float group_bits(const float *x)
     for (int i = 0; i < GROUP; i += 4) {
         for (int j = 0; j < 4; j++) {
             errors[0][j] += fabsf(x[i + j] - means[j]);
-            errors[1][j] += fabsf(x[i + j] - x[i + j - 2]);
-            errors[2][j] += fabsf(steps[i + j + 3] + steps[i + j + 1] - gain * steps[i + j + 2]);
+            lane_steps[i + j] = fabsf(x[i + j] - x[i + j - 2]);
+            errors[1][j] += fabsf(steps[i + j + 3] + steps[i + j + 1] - gain * steps[i + j + 2]);
         }
     }
     /* Or a jump between two groups would cost nothing. */
     errors[0][0] += fabsf(x[-2] - even) + fabsf(x[-1] - odd);
-    float least = INFINITY;
-    for (int k = 0; k < 3; k++)
+    float least = sum_without_jumps(lane_steps);
+    for (int k = 0; k < 2; k++)
         least = MIN(least, errors[k][0] + errors[k][1] + errors[k][2] + errors[k][3]);
     return GROUP * log2f(1 + 4 * least / GROUP);
 }
@@ -203,7 +224,10 @@ static void note_black(struct cost_meter *meter, const struct chip_state *state,
     const bool is_far = state->from[SETTING_CLAMP]
                             ? fabs(mean - state->value[SETTING_CLAMP]) > BLACK_FAR_LSB
                             : clamp->steps && mean > top + BLACK_FAR_LSB;
-    add_to(&meter->wrong_black, is_far, (double)count);
+    const struct chip_input *direct = &meter->chip->inputs[INPUT_ADC];
+    const bool may_be_centre = direct->present && !state->from[SETTING_INPUT] &&
+                               fabs(mean - direct->level_lsb) <= BLACK_NEAR_LSB;
+    add_to(&meter->wrong_black, may_be_centre ? 0.5 : is_far, (double)count);
     add_to(&meter->black, mean, (double)count);
 }
 
@@ -242,6 +266,7 @@ static bool measure_rows(void *context, const struct rows *rows)
     meter->state = *rows->state;
     for (size_t i = 0; i < rows->edge_count; i++) {
         const size_t row = rows->first + rows->edges[i].index;
+        meter->lines += rows->edges[i].pin == PIN_PBLK && rows->edges[i].active;
         if (rows->edges[i].pin == PIN_OBP && rows->edges[i].active)
             meter->near_obp[row / GROUP] = meter->near_obp[(row + GROUP / 2) / GROUP] = 1;
     }
@@ -281,13 +306,9 @@ static double level_bits(const struct cost_meter *meter)
     if (state->value[SETTING_PLAIN_BLANK] && !(state->value[SETTING_CODE] & CODE_DIFF) &&
         !state->from[SETTING_CLAMP] && !(compares && apart <= meter->chip->clamp.step_lsb))
         faults += 1.5;
-    /* Inverting the signal around such a word changes the steps to it, which proves nothing. */
-    if (state->value[SETTING_PLAIN_BLANK] && state->value[SETTING_INVERT] &&
-        !(state->value[SETTING_CODE] & CODE_DIFF) && !(compares && apart <= BLACK_NEAR_LSB))
-        faults += (double)meter->evidence->count;
     if (meter->active.count > 0 && mean_of(meter->active) < 0.01)
         faults += 1; /* no sync tips */
-    return faults * LEVEL_PENALTY_BITS;
+    return faults * (double)(LEVEL_PENALTY_BITS + LEVEL_LINE_BITS * meter->lines);
 }
 
 void cost_meter_measure(struct cost_meter *meter, const struct steering_setup *guess,
@@ -296,6 +317,7 @@ void cost_meter_measure(struct cost_meter *meter, const struct steering_setup *g
     *cost = (struct code_cost){.group_bits = cost->group_bits};
     meter->chip = guess->basis.chip;
     meter->cost = cost;
+    meter->lines = 0;
     meter->state = guess->state;
     meter->blank = meter->black = meter->wrong_blank = meter->wrong_black = meter->active =
         (struct mean){0};

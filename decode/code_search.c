@@ -45,7 +45,7 @@ static double oddness_bits(const struct guess *guess)
     const int pair_off =
         value[SETTING_CODE] & CODE_DIFF ? value[SETTING_STANDARD_ROW] - PAIR_ROW_USUAL : 0;
     return value[SETTING_CODE] + (value[SETTING_INVERT] ? 4 : 0) + 6 * value[SETTING_PLAIN_BLANK] +
-           0.25 * abs(pair_off) + 4 * abs(guess->pair_bias) + 8 * guess->ignores_port;
+           0.5 * (pair_off != 0) + 4 * abs(guess->pair_bias) + 8 * guess->ignores_port;
 }
 
 static const struct guess *try_guess(struct search *search, struct guess guess)

@@ -55,6 +55,7 @@ static void blank_delays(const struct delay_basis *basis, const struct chip_stat
     /* The end may shift by a clock. A pipeline that is too short is not the blank word's fault. */
     const int last_sure = seen == CHIP_UNSTATED ? end - 2 : MIN(seen, end - 1);
     delays->unblank_maybe = skewed(basis, last_sure + 1);
+    delays->unblank_seen = seen > 0 ? skewed(basis, seen + 1) : 0;
     delays->unblank_sure = skewed(basis, MIN(MAX(seen, end), end + 2) + 2 + settle);
 }
 

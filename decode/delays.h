@@ -17,6 +17,7 @@ struct delay_basis {
 struct delays {
     unsigned blank_maybe, blank_sure; /* after PBLK's leading edge */
     unsigned unblank_maybe, unblank_sure;
+    unsigned unblank_seen; /* where the capture shows it; 0: it does not */
     bool window_follows_obp;
     unsigned window_open;
     unsigned window_close; /* from the trailing edge if the window follows OBP */

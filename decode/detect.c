@@ -5,9 +5,9 @@
 #include "decode/code_search.h"
 #include "decode/polarity.h"
 
-#include <stdlib.h>
+#include <math.h>
 
-enum { TEST_ROWS_MIN = 32 };
+enum { TEST_ROWS_MIN = 32, CENTRE_NEAR_LSB = 128 };
 
 /* Boyer and Moore's vote: `value` is the majority, if there is one. */
 struct majority {
@@ -18,6 +18,7 @@ struct majority {
 struct blank_survey {
     struct majority word, code; /* the code only while no clamp level has been given */
     struct blank_ends ends;
+    double black_sum, black_rows;
     unsigned lead_rows;
     int skew_rows;
 };
@@ -37,6 +38,12 @@ static bool survey_blanks(void *context, const struct rows *rows)
             vote(&survey->word, rows->words[span->first + i]);
             if (span->known && !rows->state->from[SETTING_CLAMP])
                 vote(&survey->code, rows->codes[span->first + i]);
+        }
+    }
+    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
+        for (size_t i = 0; span->region == REGION_BLACK && span->known && i < span->count; i++) {
+            survey->black_sum += rows->codes[span->first + i];
+            survey->black_rows++;
         }
     }
     blank_ends_feed(&survey->ends, rows, survey->lead_rows, survey->skew_rows);
@@ -84,6 +91,28 @@ static void detect_test_pattern(const struct latched *evidence, struct steering_
     }
 }
 
+/* ADCIN and Y-IN need OBP for a differential code, but have their own levels under it. */
+static void detect_direct_input(const struct blank_survey *survey, struct steering_setup *setup)
+{
+    const struct chip *chip = setup->basis.chip;
+    struct chip_state *state = &setup->state;
+    if (!chip->inputs[INPUT_ADC].present || survey->black_rows == 0)
+        return;
+    struct chip_state direct = *state;
+    direct.value[SETTING_INPUT] = INPUT_ADC;
+    const int end = setup->basis.blank_end_clocks;
+    const bool ends_early = end == delays_blank_end(chip, &direct);
+    const double level = survey->black_sum / survey->black_rows;
+    const bool has_clamp = state->from[SETTING_CLAMP];
+    if (fabs(level - chip->inputs[INPUT_ADC].level_lsb) <= CENTRE_NEAR_LSB &&
+        (ends_early || (end == CHIP_UNSTATED && !has_clamp)))
+        set_detected(state, SETTING_INPUT, INPUT_ADC);
+    else if (fabs(level - chip->inputs[INPUT_Y].level_lsb) <= chip->clamp.tolerance_lsb &&
+             ends_early && has_clamp &&
+             fabs(level - state->value[SETTING_CLAMP]) > 3 * chip->clamp.tolerance_lsb)
+        set_detected(state, SETTING_INPUT, INPUT_Y);
+}
+
 struct code_evidence detect_settings(struct latched *evidence, const struct pinmap *map,
                                      bool wants_code, struct steering_setup *setup)
 {
@@ -114,5 +143,6 @@ struct code_evidence detect_settings(struct latched *evidence, const struct pinm
     if (chip->blank.level == BLANK_AT_CLAMP && blanks.code.lead &&
         clamp_is_level(&chip->clamp, blanks.code.value))
         set_detected(state, SETTING_CLAMP, blanks.code.value);
+    detect_direct_input(&blanks, setup);
     return found;
 }

@@ -52,8 +52,13 @@ static bool is_pulse_at(const struct level_counts *counts, bool level)
 
 static bool blanks_at(const struct level_counts *counts, bool level)
 {
-    return counts->edges && is_steady_at(counts, level) &&
-           change_rate(counts, !level) > 3 * change_rate(counts, level) + 0.05;
+    if (!counts->edges || !is_steady_at(counts, level))
+        return false;
+    /* A simulated scene without noise is steady too, but for its edges. */
+    if (is_steady_at(counts, !level))
+        return counts->changes[!level] >= 4 &&
+               change_rate(counts, !level) > 1.4 * change_rate(counts, level);
+    return change_rate(counts, !level) > 3 * change_rate(counts, level) + 0.05;
 }
 
 static void detect(struct chip_state *state, enum setting setting, bool high, bool low)

@@ -127,6 +127,7 @@ static void open_blank(struct steering *steering, uint64_t row, bool close_call)
     schedule_spell(&steering->schedule, maybe_row, sure_row, IN_MARGIN);
     schedule_add(&steering->schedule, sure_row, IN_BLANK, 1);
     steering->blank_open = true;
+    steering->unblank_row = 0;
 }
 
 static void close_blank(struct steering *steering, uint64_t row)
@@ -136,6 +137,8 @@ static void close_blank(struct steering *steering, uint64_t row)
         schedule_add(&steering->schedule, row + delays->unblank_maybe, IN_BLANK, 0);
     schedule_spell(&steering->schedule, steering->blank_open ? row + delays->unblank_maybe : row,
                    row + delays->unblank_sure, IN_MARGIN);
+    steering->unblank_row =
+        steering->blank_open && delays->unblank_seen ? row + delays->unblank_seen : 0;
     steering->blank_open = false;
 }
 

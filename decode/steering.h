@@ -36,7 +36,8 @@ struct steering {
     } changed[PIN_COUNT];
 
     bool blank_open, window_open;
-    uint64_t line_row; /* OBP's latest leading edge */
+    uint64_t unblank_row; /* where the latest blanking should have ended; 0: no telling */
+    uint64_t line_row;    /* OBP's latest leading edge */
     /* Rows before these are, in turn: undriven; of unknown code; in a margin. */
     uint64_t driven_row, coded_row, settled_row;
     bool unusual; /* one of those, or a mode of the chip, may bear on the next row */

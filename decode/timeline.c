@@ -239,15 +239,20 @@ static void allow_for_modes(struct timeline *timeline, uint64_t row, uint64_t *e
 
 /* Where the blank word bypasses the coder, only the word itself tells whether a row near the end
  * of blanking is blank. */
-static bool is_uncoded(const struct timeline *timeline, size_t index, uint64_t *end_row)
+static enum reading read_around_blank(const struct timeline *timeline, size_t index,
+                                      enum reading otherwise, uint64_t *end_row)
 {
     const struct steering *steering = &timeline->steering;
+    const uint64_t row = timeline->rows + index;
     if (schedule_in(&steering->schedule, IN_BLANK))
-        return true;
+        return READ_UNCODED;
     if (!schedule_in(&steering->schedule, IN_MARGIN))
-        return false;
-    *end_row = timeline->rows + index + 1;
-    return timeline->block->words[index] == steering->state.value[SETTING_CLAMP];
+        return otherwise;
+    *end_row = row + 1;
+    if (timeline->block->words[index] != steering->state.value[SETTING_CLAMP])
+        return otherwise;
+    /* Past its usual end, this is blanking a clock late, or a pixel with the same word. */
+    return steering->unblank_row && row >= steering->unblank_row ? READ_UNKNOWN : READ_UNCODED;
 }
 
 static inline void add_span(struct timeline *timeline, struct span span)
@@ -281,9 +286,9 @@ static inline size_t take_span(struct timeline *timeline, size_t index, size_t e
     enum reading reading = !timeline->differential || span.standard ? READ_ABSOLUTE
                            : timeline->lanes_known == 2             ? READ_DIFFERENCE
                                                                     : READ_UNKNOWN;
-    if (timeline->plain_blank && is_uncoded(timeline, index, &end_row)) {
-        reading = READ_UNCODED;
-        span.standard = false;
+    if (timeline->plain_blank) {
+        reading = read_around_blank(timeline, index, reading, &end_row);
+        span.standard &= reading == READ_ABSOLUTE;
     }
     if (steering->unusual)
         allow_for_modes(timeline, row, &end_row, &span, &reading);

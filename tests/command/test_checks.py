@@ -272,3 +272,22 @@ class Eye(CheckTest):
         samples[edges(samples)[90 * LINE + 150] + phase] ^= 4
         check = self.assert_is(self.sampled(samples, 500e6), "warn")
         self.assertEqual(check["row"], 90 * LINE + 150)
+
+
+class HealthyOddities(CommandTest):
+    """Boards that are right, in ways that once looked wrong."""
+
+    def test_no_alarm(self):
+        small = "--width 100 --height 30 --frames 2"
+        for recipe, options in (
+                (f"{small} --clock 10M --rate 500M --noise 0 --jitter-ns 0 --code gray --write 0x8092@3000", ""),
+                (f"{small} --seed 32 --pins +port --clock 27M --rate 100M --scene flat --noise 0 --obp-active high", ""),
+                ("--height 10 --frames 2 --pins +port --clock 20M --rate 125M --scene flat --noise 0 --code diff"
+                 " --pblk-active high --cds-pulses inverted", ""),
+                ("--lines 50 --write 0x8800@16000", ""),
+                ("--lines 30 --input adc --code diff-gray", ""),
+                ("--lines 30 --input y --code diff", ""),
+                ("--chip generic --pipeline 7 --height 30 --frames 2 --pins -pblk --noise 1",
+                 "--chip generic --pipeline 7")):
+            with self.subTest(recipe):
+                self.assert_healthy(self.verify(self.synth("a.sr", *recipe.split()), *options.split()))
