@@ -4,7 +4,7 @@
 #include "base/units.h"
 #include "cli/command.h"
 
-static struct error *add(struct caveats *caveats)
+struct error *caveats_add(struct caveats *caveats)
 {
     return &caveats->items[caveats->count++];
 }
@@ -15,7 +15,7 @@ static void doubt_code(const struct bus *bus, struct caveats *caveats)
     const char *code = code_names[bus->state.value[SETTING_CODE]];
     const char *invert = inversion_names[bus->state.value[SETTING_INVERT]];
     if (evidence->contradicts) {
-        struct error *caveat = add(caveats);
+        struct error *caveat = caveats_add(caveats);
         error_set(caveat, "the data fits --code %s --invert %s", code_names[evidence->code],
                   inversion_names[evidence->invert]);
         if (evidence->code & CODE_DIFF)
@@ -26,11 +26,11 @@ static void doubt_code(const struct bus *bus, struct caveats *caveats)
                     "--invert %s); leave those options out to have them detected",
                     code, invert);
     } else if (evidence->weighed && !evidence->code_sure) {
-        error_set(add(caveats),
+        error_set(caveats_add(caveats),
                   "the data does not decide the output code, so it was read as %s: give --code%s",
                   code, evidence->invert_sure ? "" : " and --invert");
     } else if (evidence->weighed && !evidence->invert_sure) {
-        error_set(add(caveats),
+        error_set(caveats_add(caveats),
                   "the data does not decide the inversion, so it was read as --invert %s: "
                   "give --invert",
                   invert);
@@ -43,20 +43,20 @@ static void doubt_rows(const struct bus *bus, const struct decoder_totals *total
     const int32_t code = totals->state.value[SETTING_CODE];
     const uint64_t lost = totals->capture.packets.lost;
     if (totals->rows && totals->unknown_rows == totals->rows && code & CODE_DIFF)
-        error_set(add(caveats),
+        error_set(caveats_add(caveats),
                   "every row is unknown: the %s code cannot be undone without the standard pair "
                   "that follows OBP; capture OBP and name it with --map OBP=CHANNEL, or give "
                   "--code binary for the bus words as they are",
                   code_names[code]);
     else if (totals->rows && totals->unknown_rows == totals->rows)
-        error_set(add(caveats),
+        error_set(caveats_add(caveats),
                   "every row is unknown: the bus is never driven (x or z levels, standby, or %s "
                   "active); check --map",
                   bus->chip.pin_names[PIN_OUTPUT_OFF] ? bus->chip.pin_names[PIN_OUTPUT_OFF]
                                                       : "the output enable");
     if (lost)
-        error_set(add(caveats), "%s packet%s lost; verify says where", units_count(lost).text,
-                  lost == 1 ? " was" : "s were");
+        error_set(caveats_add(caveats), "%s packet%s lost; verify says where",
+                  units_count(lost).text, lost == 1 ? " was" : "s were");
 }
 
 void caveats_find(const struct bus *bus, const struct decoder_totals *totals,

@@ -15,6 +15,9 @@ struct caveats {
 void caveats_find(const struct bus *bus, const struct decoder_totals *totals,
                   struct caveats *caveats);
 
+/* Room for one more; there is some after caveats_find(). */
+struct error *caveats_add(struct caveats *caveats);
+
 void caveats_warn(const char *source, const struct caveats *caveats);
 
 #endif

@@ -60,8 +60,7 @@ struct code_writer *code_writer_open(const char *path, enum code_format format,
         writer->table = row_table_start(bus, writer->stream);
     if (format != CODES_NPY || start_npy(writer, err))
         return writer;
-    outfile_discard(out);
-    free(writer);
+    code_writer_discard(writer);
     return NULL;
 }
 
@@ -117,13 +116,21 @@ bool code_writer_close(struct code_writer *writer, struct error *err)
         error_set(err, "%s: cannot write: %s",
                   spool_failed ? "a temporary file (see TMPDIR)" : writer->path,
                   strerror(writer->write_errno));
-        outfile_discard(writer->out);
     } else {
         ok = outfile_commit(writer->out, err);
+        writer->out = NULL;
     }
+    code_writer_discard(writer);
+    return ok;
+}
+
+void code_writer_discard(struct code_writer *writer)
+{
+    if (!writer)
+        return;
+    outfile_discard(writer->out);
     if (writer->spool)
         fclose(writer->spool);
     free(writer->table);
     free(writer);
-    return ok;
 }

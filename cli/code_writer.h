@@ -21,4 +21,7 @@ void code_writer_flush(struct code_writer *writer);
 /* Publishes the file, and releases the writer. */
 bool code_writer_close(struct code_writer *writer, struct error *err);
 
+/* Releases the writer, which may be NULL, and leaves whatever was at the path before. */
+void code_writer_discard(struct code_writer *writer);
+
 #endif

@@ -125,23 +125,16 @@ static void add_chunk(struct row_table *table, const struct rows *rows, const st
 
 void row_table_add(struct row_table *table, const struct rows *rows)
 {
-    const int32_t *value = rows->state->value;
-    const pin_set active_high =
-        (pin_set)((table->bus->chip.active_high & ~(PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK))) |
-                  value[SETTING_OBP_HIGH] << PIN_OBP | value[SETTING_PBLK_HIGH] << PIN_PBLK);
-    pin_set high = (pin_set) ~(rows->active ^ active_high);
+    pin_set high = rows->high;
     size_t edge = 0;
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         for (size_t index = span->first, end; index < span->first + span->count; index = end) {
-            for (; edge < rows->edge_count && rows->edges[edge].index <= index; edge++) {
-                const enum pin pin = (enum pin)rows->edges[edge].pin;
-                const bool is_high = rows->edges[edge].active == pin_in(active_high, pin);
-                high = (pin_set)((high & ~PIN_BIT(pin)) | is_high << pin);
-            }
+            for (; edge < rows->edge_count && rows->edges[edge].index <= index; edge++)
+                high ^= PIN_BIT(rows->edges[edge].pin);
             end = MIN(span->first + span->count, index + CHUNK_ROWS);
             if (edge < rows->edge_count)
                 end = MIN(end, rows->edges[edge].index);
-            set_pin_cells(table, high, 0);
+            set_pin_cells(table, high, rows->unknown);
             add_chunk(table, rows, span, index, end - index);
         }
     }

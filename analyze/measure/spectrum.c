@@ -1,8 +1,8 @@
 #include "analyze/measure/spectrum.h"
 
+#include "analyze/measure/fft.h"
 #include "base/mem.h"
 
-#include <kiss_fftr.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,14 +14,11 @@ static const double window_terms[] = {0.27105140069342,  -0.43329793923448, 0.21
                                       0.00001388721735};
 enum { LOBE_BINS = 7, OVERLAP = 4 };
 
-static const double floor_db = -200;
-
 struct spectrum {
     size_t points, bins;
     double full_scale_lsb; /* the peak of a full-scale sine */
-    kiss_fftr_cfg plan;
-    float *window, *input;
-    kiss_fft_cpx *output;
+    struct fft *fft;
+    float *window;
     double window_sum, window_squares;
     double *power; /* summed over the transforms; a tone's bins add up to its mean square */
     double mean_sum;
@@ -42,12 +39,8 @@ struct spectrum *spectrum_create(size_t points, unsigned bits)
     spectrum->points = points;
     spectrum->bins = points / 2 + 1;
     spectrum->full_scale_lsb = ldexp(0.5, (int)bits);
-    size_t plan_bytes = 0;
-    kiss_fftr_alloc((int)points, 0, NULL, &plan_bytes);
-    spectrum->plan = kiss_fftr_alloc((int)points, 0, mem_aligned(plan_bytes), &plan_bytes);
+    spectrum->fft = fft_create(points);
     spectrum->window = mem_zeroed(points, sizeof *spectrum->window);
-    spectrum->input = mem_zeroed(points, sizeof *spectrum->input);
-    spectrum->output = mem_zeroed(spectrum->bins, sizeof *spectrum->output);
     spectrum->power = mem_zeroed(spectrum->bins, sizeof *spectrum->power);
     for (size_t i = 0; i < points; i++) {
         const double first = cos(2 * M_PI * (double)i / (double)points);
@@ -69,10 +62,8 @@ void spectrum_destroy(struct spectrum *spectrum)
 {
     if (!spectrum)
         return;
-    free(spectrum->plan);
+    fft_destroy(spectrum->fft);
     free(spectrum->window);
-    free(spectrum->input);
-    free(spectrum->output);
     free(spectrum->power);
     free(spectrum);
 }
@@ -90,15 +81,11 @@ static void transform(struct spectrum *spectrum, const uint16_t *codes)
     for (size_t i = 0; i < spectrum->points; i++)
         mean += (double)spectrum->window[i] * codes[i];
     mean /= spectrum->window_sum;
+    float *input = fft_input(spectrum->fft);
     for (size_t i = 0; i < spectrum->points; i++)
-        spectrum->input[i] = (float)((codes[i] - mean) * spectrum->window[i]);
-    kiss_fftr(spectrum->plan, spectrum->input, spectrum->output);
-    const double scale = 2 / ((double)spectrum->points * spectrum->window_squares);
-    for (size_t bin = 0; bin < spectrum->bins; bin++) {
-        const double re = spectrum->output[bin].r, im = spectrum->output[bin].i;
-        spectrum->power[bin] +=
-            (re * re + im * im) * (bin + 1 < spectrum->bins ? scale : scale / 2);
-    }
+        input[i] = (float)((codes[i] - mean) * spectrum->window[i]);
+    fft_add_power(spectrum->fft, 2 / ((double)spectrum->points * spectrum->window_squares),
+                  spectrum->power);
     spectrum->mean_sum += mean;
     spectrum->transforms++;
 }
@@ -114,23 +101,13 @@ size_t spectrum_bins(const struct spectrum *spectrum)
     return spectrum->transforms ? spectrum->bins : 0;
 }
 
-static double decibels(double ratio)
-{
-    return fmin(fmax(10 * log10(ratio), floor_db), -floor_db);
-}
-
 void spectrum_levels(const struct spectrum *spectrum, double *dbfs, size_t columns)
 {
     const double lobe_width = (double)spectrum->points * spectrum->window_squares /
                               (spectrum->window_sum * spectrum->window_sum);
     const double full = spectrum->full_scale_lsb * spectrum->full_scale_lsb / 2;
-    for (size_t column = 0; column < columns; column++) {
-        size_t bin = column * spectrum->bins / columns;
-        double highest = spectrum->power[bin];
-        for (; bin < (column + 1) * spectrum->bins / columns; bin++)
-            highest = fmax(highest, spectrum->power[bin]);
-        dbfs[column] = decibels(highest * lobe_width / (double)spectrum->transforms / full);
-    }
+    fft_levels(spectrum->power, spectrum->bins, lobe_width / (double)spectrum->transforms / full,
+               dbfs, columns);
 }
 
 struct lobe {
@@ -168,7 +145,7 @@ static void measure_spur(const struct spectrum *spectrum, const bool *taken, dou
 {
     bool *copy = memcpy(mem_aligned(spectrum->bins), taken, spectrum->bins);
     const struct lobe spur = take_lobe(spectrum, copy, highest_bin(spectrum, taken));
-    figures->sfdr_db = decibels(signal / spur.power);
+    figures->sfdr_db = fft_decibels(signal / spur.power);
     figures->spur_cycles_per_row = spur.centre_bin / (double)spectrum->points;
     free(copy);
 }
@@ -183,7 +160,7 @@ static void measure_rest(const struct spectrum *spectrum, bool *taken, double si
         const size_t centre = (size_t)lround(folded * (double)spectrum->points);
         const bool hidden = taken[centre];
         const struct lobe lobe = take_lobe(spectrum, taken, centre);
-        figures->harmonics_dbc[i] = hidden ? NAN : decibels(lobe.power / signal);
+        figures->harmonics_dbc[i] = hidden ? NAN : fft_decibels(lobe.power / signal);
         distortion += lobe.power;
         distortion_bins += (double)lobe.bins;
     }
@@ -193,9 +170,9 @@ static void measure_rest(const struct spectrum *spectrum, bool *taken, double si
     }
     const double per_bin = rest_bins ? rest / rest_bins : NAN, band = (double)spectrum->points / 2;
     const double all = distortion + (rest_bins ? per_bin * (band - distortion_bins) : 0);
-    figures->snr_db = rest_bins ? decibels(signal / (per_bin * band)) : NAN;
-    figures->sinad_db = decibels(signal / all);
-    figures->thd_db = distortion_bins ? decibels(distortion / signal) : NAN;
+    figures->snr_db = rest_bins ? fft_decibels(signal / (per_bin * band)) : NAN;
+    figures->sinad_db = fft_decibels(signal / all);
+    figures->thd_db = distortion_bins ? fft_decibels(distortion / signal) : NAN;
     figures->enob = figures->clipped ? NAN : log2(2 * spectrum->full_scale_lsb / sqrt(12 * all));
 }
 
@@ -216,7 +193,7 @@ static const char *measure_sine(const struct spectrum *spectrum, bool *taken,
     const double offset = spectrum->mean_sum / (double)spectrum->transforms - (full - 0.5);
     *figures = (struct sine_figures){.cycles_per_row = sine.centre_bin / (double)spectrum->points,
                                      .amplitude_lsb = amplitude,
-                                     .amplitude_dbfs = 2 * decibels(amplitude / full),
+                                     .amplitude_dbfs = 2 * fft_decibels(amplitude / full),
                                      .clipped = amplitude + fabs(offset) > full + 1};
     measure_spur(spectrum, taken, sine.power, figures);
     measure_rest(spectrum, taken, sine.power, figures);

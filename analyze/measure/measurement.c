@@ -1,0 +1,128 @@
+#include "analyze/measure/measurement.h"
+
+#include "analyze/histogram.h"
+#include "base/mem.h"
+
+#include <stdlib.h>
+
+/* A code that is a twentieth as wide as such neighbours comes 99 times in 100. */
+enum { NEIGHBOUR_HITS = 100, NEIGHBOURS = 4 };
+
+struct meter {
+    const struct bus *bus;
+    struct black_meter black_meter;
+    struct black_sums black_sums;
+    struct excerpt excerpt;
+    struct sweeps *sweeps; /* NULL without a stimulus */
+    struct frames *frames; /* NULL where no frame is wanted */
+    struct measurement result;
+};
+
+struct meter *meter_create(const struct bus *bus, enum stimulus stimulus, bool keeps_frame)
+{
+    struct meter *meter = mem_zeroed(1, sizeof *meter);
+    meter->bus = bus;
+    meter->result.stimulus = stimulus;
+    if (stimulus != STIMULUS_NONE)
+        meter->sweeps = sweeps_create(bus->chip.bits, stimulus);
+    if (keeps_frame)
+        meter->frames = frames_create(bus, &(struct frame_options){0});
+    return meter;
+}
+
+void meter_destroy(struct meter *meter)
+{
+    if (!meter)
+        return;
+    excerpt_free(&meter->excerpt);
+    sweeps_destroy(meter->sweeps);
+    frames_destroy(meter->frames);
+    linearity_free(&meter->result.study.linearity);
+    free(meter->result.missing.codes);
+    free(meter);
+}
+
+void meter_add(struct meter *meter, const struct rows *rows)
+{
+    if (rows->powers_on) {
+        meter->black_sums = (struct black_sums){0};
+        if (meter->sweeps) {
+            sweeps_destroy(meter->sweeps);
+            meter->sweeps = sweeps_create(meter->bus->chip.bits, meter->result.stimulus);
+        }
+    }
+    black_meter_feed(&meter->black_meter, meter->bus, rows, black_sums_add, &meter->black_sums);
+    excerpt_add(&meter->excerpt, meter->bus, rows);
+    if (meter->sweeps)
+        sweeps_add(meter->sweeps, meter->bus, rows);
+    if (meter->frames)
+        frames_add(meter->frames, rows);
+}
+
+/* Half of the next few codes are common. The end codes, which hold all that clips, do not count. */
+static bool is_busy(const uint64_t *counts, int codes, int code, int step)
+{
+    unsigned busy = 0;
+    for (int i = 1, other = code + step; i <= NEIGHBOURS; i++, other += step)
+        busy += other > 0 && other < codes - 1 && counts[other] >= NEIGHBOUR_HITS;
+    return busy >= NEIGHBOURS / 2;
+}
+
+static void find_missing(const struct histogram *histogram, struct missing_codes *missing)
+{
+    const int codes = (int)histogram->codes;
+    uint64_t *counts = mem_zeroed(histogram->codes, sizeof *counts);
+    histogram_select(histogram, 1 << REGION_ACTIVE | 1 << REGION_BLACK, LANES_BOTH, counts);
+    missing->codes = mem_zeroed(histogram->codes, sizeof *missing->codes);
+    for (int code = 0; code < codes; code++) {
+        if (!is_busy(counts, codes, code, -1) || !is_busy(counts, codes, code, 1))
+            continue;
+        missing->judged++;
+        if (!counts[code])
+            missing->codes[missing->count++] = (uint16_t)code;
+    }
+    free(counts);
+}
+
+static const char *measure_sine(const struct meter *meter, struct measurement *result)
+{
+    const struct excerpt *excerpt = &meter->excerpt;
+    size_t longest = 0;
+    for (size_t at = 0, count; (count = excerpt_next_run(excerpt, &at)); at += count)
+        longest = MAX(longest, count);
+    const size_t points = spectrum_points_for(longest);
+    if (!points)
+        return "too few rows come without a break: capture 65,536 or more";
+    struct spectrum *spectrum = spectrum_create(points, meter->bus->chip.bits);
+    for (size_t at = 0, count; (count = excerpt_next_run(excerpt, &at)); at += count)
+        spectrum_add(spectrum, excerpt->codes + at, count);
+    spectrum_levels(spectrum, result->levels_dbfs, MEASUREMENT_LEVELS);
+    result->has_levels = true;
+    const char *problem = spectrum_sine(spectrum, &result->sine);
+    spectrum_destroy(spectrum);
+    return problem;
+}
+
+const struct measurement *meter_finish(struct meter *meter, const struct results *results)
+{
+    struct measurement *result = &meter->result;
+    const struct histogram *histogram = &results->histogram;
+    result->black = black_noise_of(&meter->black_sums, histogram);
+    if (meter->sweeps)
+        sweep_study_make(meter->sweeps, histogram, &result->study);
+    /* Samples that repeat leave codes out by themselves. */
+    if (result->study.repeat_doubt < 0.5)
+        find_missing(histogram, &result->missing);
+
+    result->sine_problem = result->stimulus != STIMULUS_SINE
+                               ? "capture a sine, and give --stimulus sine"
+                           : sweep_study_is_picture(histogram) ? sweep_study_picture_problem
+                                                               : measure_sine(meter, result);
+    result->tones_problem = meter->sweeps
+                                ? "capture a dark frame, and leave --stimulus out"
+                                : tones_find(&meter->excerpt, results->bits, &result->tones,
+                                             result->levels_dbfs, MEASUREMENT_LEVELS);
+    result->has_levels |= !result->tones_problem;
+    result->frame = meter->frames ? frames_finish(meter->frames) : NULL;
+    return result;
+}

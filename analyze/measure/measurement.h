@@ -1,0 +1,46 @@
+/* Everything that is measured beyond the checks: noise, linearity, spectra and a picture. */
+#ifndef ANALYZE_MEASURE_MEASUREMENT_H
+#define ANALYZE_MEASURE_MEASUREMENT_H
+
+#include "analyze/measure/black_noise.h"
+#include "analyze/measure/frames.h"
+#include "analyze/measure/spectrum.h"
+#include "analyze/measure/sweep_study.h"
+#include "analyze/measure/tones.h"
+
+enum { MEASUREMENT_LEVELS = 1024 };
+
+/* Codes that never came, though their neighbours came so often that they must have. */
+struct missing_codes {
+    size_t judged; /* codes of which that could be told */
+    size_t count;
+    uint16_t *codes;
+};
+
+/* A `problem` says why the member after it does not hold, and what would help; else it is NULL. */
+struct measurement {
+    enum stimulus stimulus;
+    struct black_noise black;
+    struct missing_codes missing;
+    struct sweep_study study; /* with a stimulus */
+    const char *sine_problem;
+    struct sine_figures sine;
+    const char *tones_problem;
+    struct tones tones;
+    bool has_levels; /* the spectrum that one of those two came from, up to half the clock */
+    double levels_dbfs[MEASUREMENT_LEVELS];
+    const struct frame *frame; /* NULL: none was wanted, or there are no lines */
+};
+
+struct meter;
+
+/* `bus` must outlive it. */
+struct meter *meter_create(const struct bus *bus, enum stimulus stimulus, bool keeps_frame);
+void meter_destroy(struct meter *meter);
+
+void meter_add(struct meter *meter, const struct rows *rows);
+
+/* Call it once, after the last rows. The meter owns the result. */
+const struct measurement *meter_finish(struct meter *meter, const struct results *results);
+
+#endif
