@@ -47,7 +47,7 @@ static void write_row(const struct csv_writer *csv, int64_t tick, const struct w
     for (unsigned i = 0; i < csv->line_count; i++) {
         const unsigned bit = csv->bits[i];
         *at++ = ',';
-        *at++ = state->unknown >> bit & 1 ? 'X' : (char)('0' + (state->levels >> bit & 1));
+        *at++ = (char)(state->unknown >> bit & 1 ? 'X' : '0' + (state->levels >> bit & 1));
     }
     *at++ = '\n';
     sink_write(csv->sink, row, (size_t)(at - row));

@@ -100,7 +100,7 @@ static char *put_vector_bits(char *at, const struct writer_state *before,
     for (unsigned bit = 0; bit < width; bit++) {
         if (!all && !((before->values[index] ^ now->values[index]) >> bit & 1))
             continue;
-        *at++ = now->known[index] ? (char)('0' + (now->values[index] >> bit & 1)) : 'x';
+        *at++ = (char)(now->known[index] ? '0' + (now->values[index] >> bit & 1) : 'x');
         *at++ = identifier(WRITER_LINES_MAX + index);
         *at++ = identifier(bit);
         *at++ = '\n';
@@ -120,7 +120,7 @@ static void vcd_change(void *self, const struct writer_state *before,
         moved &= (before->levels ^ now->levels) | (before->unknown ^ now->unknown);
     for (; moved; moved &= moved - 1) {
         const unsigned bit = (unsigned)__builtin_ctzll(moved);
-        *at++ = now->unknown >> bit & 1 ? 'x' : (char)('0' + (now->levels >> bit & 1));
+        *at++ = (char)(now->unknown >> bit & 1 ? 'x' : '0' + (now->levels >> bit & 1));
         *at++ = identifier(bit);
         *at++ = '\n';
     }
