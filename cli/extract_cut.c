@@ -160,18 +160,21 @@ static void begin(struct cut *cut, int64_t first_tick)
     const int64_t from = cut->bus->map.per_clock ? settled_tick(cut, first_tick)
                          : request->first_row    ? cut->before_tick
                                                  : INT64_MIN;
-    const struct pin_change levels = pin_cursor_seek(cut->cursor, from);
+    struct pin_change levels = pin_cursor_seek(cut->cursor, from);
     const uint64_t last_row = request->first_row + request->rows - 1;
     struct writer_layout layout = {
         .vectors = {[VECTOR_CODE] = {"code", cut->bus->chip.bits},
                     [VECTOR_ROW] = {"row", 64 - (unsigned)__builtin_clzll(last_row | 2)}},
         .vector_count = 2,
         .split_vectors = request->split_vectors};
-    cut->start_tick = cut->bus->map.per_clock ? first_tick : levels.tick;
     choose_step(cut);
+    /* A clock edge is on the analyser's grid, which the time of a starting state need not be. */
+    const double lead = round((double)(first_tick - levels.tick) / cut->step_ticks);
+    cut->start_tick = first_tick - llround(lead * cut->step_ticks);
     lay_out_lines(cut, &layout);
     lay_out_time(cut, &layout);
     cut->writer = writer_create(request->format, cut->sink, &layout);
+    levels.tick = cut->start_tick;
     take_levels(cut, &levels);
 }
 

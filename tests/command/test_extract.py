@@ -142,6 +142,12 @@ class Extract(CommandTest):
                 self.assert_same(cut_codes, codes[1500:3500])
                 self.assertEqual(rows[0], 1500)
 
+    @needs_shared
+    def test_a_start_off_the_grid_moves_no_edge(self):
+        done = self.run_tool("extract", SHARED / "captures/saleae2_csv/usb_setupin.csv", "--chip",
+                             "generic", "--map", "D0=Dn,ADCLK=Dp", "--rows", 300, "-o", "cut.sr")
+        self.assertNotIn("rounded", done.err)
+
     def test_damage_matters_only_inside_the_cut(self):
         data = self.synth("a.raw.zst", "--lines", 100).read_bytes()
         (self.dir / "b.raw.zst").write_bytes(data[:len(data) // 2])
