@@ -33,6 +33,10 @@ bool head_read(struct head *head, struct stream *stream, const struct table_opti
                struct error *err);
 void head_free(struct head *head);
 
+/* The second half of head_read(): tells the parts among the lines that `above` holds so far. */
+bool head_search(struct head *head, size_t line_count, const struct table_options *options,
+                 struct error *err);
+
 /* What a column's name says about it. */
 enum name_kind { NAME_OTHER, NAME_TIME, NAME_INDEX };
 enum name_kind head_name_kind(struct cell name, enum time_unit *unit);

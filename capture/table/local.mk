@@ -11,6 +11,7 @@ libadcscope_a_SOURCES += \
 	capture/table/grid.h \
 	capture/table/head.c \
 	capture/table/head.h \
+	capture/table/head_search.c \
 	capture/table/ila.c \
 	capture/table/layout.c \
 	capture/table/layout.h \

@@ -76,6 +76,7 @@ static const struct example {
      .wanted = "a: 0=0 3=1 end 4"},
 
     /* Word lists and radixes */
+    {"D,x\n0x5,1\n0x6,0\n", .wanted = "D[15:0] x: 0=10005 1=6 end 2"},
     {"// dump\n@0\n080\n\n0ff // peak\nxxx\n", .wanted = "D[15:0]: 0=80 1=ff 2=0?ffff end 3"},
     {"a00\n080\n081\n", .wanted = "D[15:0]: 0=a00 1=80 2=81 end 3"},
     {"D\n0a0\n081\n", .wanted = "D[15:0]: 0=a0 1=81 end 2"},
@@ -103,6 +104,7 @@ static const struct example {
     {"time,a\n5,0\n1,1\n", "a: 0=0 1=1 end 2", {.time_column = "none"}},
 
     /* Faults */
+    {"0x4g\n0x5\n0x6\n", .wanted = "D[15:0]: ! line 1: '0x4g'"},
     {"d,VALID\n0x1,1\n0x2,\n0x3,\n0x4,\n0x5,1\n", .wanted = "d[15:0] VALID: 0=10001 ! line 3"},
     {"time unit: s, a, b\n?!, X, X\n1, 0, 1\n2, 1, 1\n", .wanted = "a b: ! line 2"},
     {"Time [s],a\n0,0\n2,1\n\n1,0\n", .wanted = "a: 0=0 2000000000000=1 ! line 5: time runs back"},
