@@ -75,7 +75,7 @@ enum axis_status axis_place(struct axis *axis, const struct row_batch *batch, si
             break;
         const bool delivered = now.every_row | now.restarting | (row->levels != now.last.levels) |
                                (row->unknown != now.last.unknown);
-        fault = delivered & (tick == now.delivered_tick) ? ROW_SAME_TIME : ROW_FINE;
+        fault = delivered && (tick == now.delivered_tick) ? ROW_SAME_TIME : ROW_FINE;
         if (fault != ROW_FINE)
             break;
         changes[count] = (struct capture_change){tick, row->levels, row->unknown};
