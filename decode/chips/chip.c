@@ -43,13 +43,15 @@ void chip_set_bits(struct chip *chip, unsigned bits)
     if (chip->external_adc)
         chip->clamp.tolerance_lsb =
             fmax(2, ldexp(chip_hd49338.clamp.tolerance_lsb, (int)bits - (int)chip_hd49338.bits));
-    if (chip->span_mv == 0)
-        return;
-    const double lsb_per_mv = ldexp(1, (int)bits) / chip->span_mv;
+    const double lsb_per_mv = chip->span_mv > 0 ? ldexp(1, (int)bits) / chip->span_mv : 0;
     chip->clamp.range_min_lsb = chip->clamp.range_min_mv * lsb_per_mv;
     chip->clamp.range_max_lsb = chip->clamp.range_max_mv * lsb_per_mv;
     chip->blank.range_min_lsb = chip->blank.range_min_mv * lsb_per_mv;
     chip->blank.range_max_lsb = chip->blank.range_max_mv * lsb_per_mv;
+    if (chip->blank.around_code) {
+        chip->blank.range_min_lsb = chip->blank.code_lsb - chip->clamp.tolerance_lsb;
+        chip->blank.range_max_lsb = chip->blank.code_lsb + chip->clamp.tolerance_lsb;
+    }
 }
 
 bool chip_level_mv(const struct chip *chip, double lsb, double *mv)

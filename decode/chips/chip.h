@@ -56,6 +56,7 @@ struct chip_blank {
     int misprinted_lsb;                  /* a wrong code that the datasheet's text gives */
     double range_min_lsb, range_max_lsb; /* BLANK_ANALOG; both 0: no range is given */
     double range_min_mv, range_max_mv;   /* what chip_set_bits() derives that from */
+    bool around_code;                    /* or from `code_lsb` and the clamp's tolerance */
     /* PBLK first active in row a and first inactive in row r: the blank rows are
      * a + start_clocks + 1 to r + end_clocks. CHIP_UNSTATED: the pipeline delay. */
     int start_clocks, end_clocks;

@@ -95,7 +95,9 @@ static bool describe_blanking(const struct stated_figure *figures, struct chip *
     if (stated(level))
         blank->level = (enum blank_level)level->value;
     if (stated(code) && code->from >= level->from) {
-        blank->level = BLANK_AT_CODE;
+        /* A level that is forced before the ADC stays noisy, whatever its code. */
+        blank->around_code = blank->level == BLANK_ANALOG;
+        blank->level = blank->around_code ? BLANK_ANALOG : BLANK_AT_CODE;
         blank->code_lsb = (int)code->value;
         if (chip->bits && blank->code_lsb >= 1 << chip->bits)
             return FAIL(err, "--blank-code %d does not fit %u bits", blank->code_lsb, chip->bits);

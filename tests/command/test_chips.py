@@ -135,6 +135,12 @@ class EachChip(CommandTest):
             self.assert_levels_pass(self.judge(Board(chip), *adc, "--clamp", 60))
             self.assertEqual(self.judge(Board(chip), *adc, "--clamp", 70).having("fail"), ["clamp-level"])
 
+    def test_an_analog_blanking_level_is_judged_by_its_mean(self):
+        for args, status in [("--blank-code 7", "pass"), ("--blank-code 12", "fail"),
+                             ("--blank-code 8 --blank-level steady", "fail")]:
+            report = self.judge(Board("ha118144"), "--pipeline", 3, *args.split())
+            self.assertEqual(report.status("preblank-code"), status, args)
+
     def test_cxa2096_levels_in_millivolts(self):
         board = Board("cxa2096")
         report = self.judge(board, "--pipeline", 3, "--offset-volts", 0)
