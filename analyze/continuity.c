@@ -36,43 +36,47 @@ static void append_count(char *text, size_t text_bytes, uint64_t count, const ch
         text_append(text, text_bytes, "%s%s %s", *text ? ", " : "", units_count(count).text, what);
 }
 
-static void append_causes(const struct packet_stats *stats, struct check_result *result)
+static void add_causes(const struct packet_stats *stats, struct check_result *result)
 {
-    char *text = result->message;
-    const size_t bytes = sizeof result->message;
     if (stats->kernel_drops)
-        text_append(text, bytes,
-                    "; this machine fell behind: free its processors, send larger packets or "
-                    "raise net.core.rmem_max");
+        check_add(result,
+                  ". %s dropped by the kernel, as this machine fell behind: free its processors, "
+                  "send larger packets or raise net.core.rmem_max",
+                  units_count(stats->kernel_drops).text);
     if (stats->late)
-        text_append(text, bytes, "; %s came too late to be put back: raise --reorder-window",
-                    units_count(stats->late).text);
+        check_add(result, ". %s came too late to be put back; see --reorder-window",
+                  units_count(stats->late).text);
     if (stats->lost > stats->kernel_drops + stats->late)
-        text_append(text, bytes,
-                    "; look for an overflow in the sender's FIFO, a bad link or a busy capture");
+        check_add(result, ". Look for an overflow in the sender, a bad link or a busy capture");
     if (stats->truncated)
-        text_append(text, bytes,
-                    "; a short snap length (use tcpdump -s 0) or a lost IP fragment cuts packets");
+        check_add(result,
+                  ". A short snap length (use tcpdump -s 0) or a lost IP fragment cuts packets");
     if (!stats->counted)
-        text_append(text, bytes, "; other loss cannot be seen without --counter");
+        check_add(result, ". Other loss cannot be seen without --counter");
+}
+
+/* Drops after the last packet that came do not show in the counter. */
+static uint64_t lost_packets(const struct packet_stats *stats)
+{
+    return MAX(stats->lost, stats->kernel_drops);
 }
 
 static void report_loss(const struct continuity *continuity, const struct packet_stats *stats,
                         struct check_result *result)
 {
-    char counts[160] = "", gaps[96] = "";
-    append_count(counts, sizeof counts, stats->lost, "lost");
+    char counts[96] = "";
+    append_count(counts, sizeof counts, lost_packets(stats), "lost");
     append_count(counts, sizeof counts, stats->truncated, "truncated");
-    append_count(counts, sizeof counts, stats->kernel_drops, "dropped by the kernel");
+    check_say(result, STATUS_FAIL, "%s packet%s came; %s", units_count(stats->received).text,
+              units_plural(stats->received), counts);
     if (continuity->gaps)
-        text_append(gaps, sizeof gaps, ", in %s gap%s%s", units_count(continuity->gaps).text,
-                    units_plural(continuity->gaps),
-                    continuity->unmeasured_gap ? " (later row numbers leave some out)" : "");
-    check_say(result, STATUS_FAIL, "packets: %s%s; %s received", counts, gaps,
-              units_count(stats->received).text);
-    append_causes(stats, result);
+        check_add(result, ", in %s gap%s%s", units_count(continuity->gaps).text,
+                  units_plural(continuity->gaps),
+                  continuity->unmeasured_gap ? " (later row numbers leave out some lost rows)"
+                                             : "");
+    add_causes(stats, result);
     result->first = continuity->first_loss;
-    result->count = MAX(stats->lost, stats->kernel_drops) + stats->truncated;
+    result->count = lost_packets(stats) + stats->truncated;
 }
 
 static void report_no_loss(const struct continuity *continuity, const struct packet_stats *stats,
@@ -87,14 +91,13 @@ static void report_no_loss(const struct continuity *continuity, const struct pac
     result->first = continuity->first_restart;
     result->count = stats->restarts + stats->strays;
     if (stats->restarts)
-        text_append(result->message, sizeof result->message,
-                    "; the sender began again %s time%s, and loss at that point cannot be seen",
-                    units_count(stats->restarts).text, units_plural(stats->restarts));
+        check_add(result, ". The sender restarted %s time%s, and loss at a restart cannot be seen",
+                  units_count(stats->restarts).text, units_plural(stats->restarts));
     if (stats->strays)
-        text_append(result->message, sizeof result->message,
-                    "; %s with a counter that fits nowhere left out: other traffic on the port? "
-                    "See --filter",
-                    units_count(stats->strays).text);
+        check_add(result,
+                  ". %s with a counter that fits nowhere %s left out: if the port has other "
+                  "traffic, give --filter",
+                  units_count(stats->strays).text, stats->strays == 1 ? "was" : "were");
 }
 
 static void judge(void *state, const struct check_context *context, const struct results *results,
@@ -121,7 +124,7 @@ static void judge(void *state, const struct check_context *context, const struct
         report_no_loss(continuity, &stats, result);
 
     if (result->status != STATUS_SKIP) {
-        result->measured = value_number((double)MAX(stats.lost, stats.kernel_drops));
+        result->measured = value_number((double)lost_packets(&stats));
         result->expected = value_number(0);
     }
 }

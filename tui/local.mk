@@ -2,6 +2,7 @@ libadcscope_a_SOURCES += \
 	analyze/monitor/activity.c analyze/monitor/activity.h \
 	analyze/monitor/logbook.c analyze/monitor/logbook.h \
 	analyze/monitor/monitor.c analyze/monitor/monitor.h \
+	analyze/monitor/periodogram.c analyze/monitor/periodogram.h \
 	analyze/monitor/preview.c analyze/monitor/preview.h \
 	analyze/monitor/recent.c analyze/monitor/recent.h \
 	analyze/monitor/snapshot.h \
@@ -18,8 +19,10 @@ libadcscope_a_SOURCES += \
 	tui/view_help.c \
 	tui/view_histogram.c \
 	tui/view_line.c \
+	tui/view_linearity.c \
 	tui/view_log.c \
 	tui/view_overview.c \
 	tui/view_picture.c \
+	tui/view_spectrum.c \
 	tui/viewer.c tui/viewer.h \
 	cli/cmd_view.c

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { Y_AXIS_COLUMNS = 6, X_LABEL_COLUMNS = 8, Y_LABEL_ROWS = 2, BRAILLE_FIRST = 0x2800 };
+enum { Y_AXIS_COLUMNS = 6, X_LABEL_COLUMNS = 8, LOW_PLOT_ROWS = 9, BRAILLE_FIRST = 0x2800 };
 
 struct plot plot_layout(struct pane pane)
 {
@@ -118,7 +118,8 @@ static double draw_y_line(const struct plot *plot)
 {
     for (int row = 0; row < plot->left.rows; row++)
         pane_glyph(plot->left, row, plot->left.columns - 1, ROLE_BORDER, GLYPH_DOWN);
-    return (plot->y.high - plot->y.low) * Y_LABEL_ROWS / MAX(plot->area.rows, Y_LABEL_ROWS);
+    const int label_rows = plot->area.rows < LOW_PLOT_ROWS ? 1 : 2;
+    return (plot->y.high - plot->y.low) * label_rows / MAX(plot->area.rows, 1);
 }
 
 void plot_y_axis(const struct plot *plot)
@@ -136,12 +137,10 @@ void plot_y_axis_log(const struct plot *plot)
         draw_y_tick(plot, decade, plot_number(pow(10, decade)));
 }
 
-void plot_level(const struct plot *plot, double y, enum role role, const char *label)
+void plot_level(const struct plot *plot, double y, enum role role)
 {
     struct pane line = pane_row(plot->area, plot_row(plot, y));
     pane_fill(line, role, palette_glyph(line.palette, GLYPH_DASH_ACROSS));
-    if (*label)
-        pane_print_right(&line, role, " %s", label);
 }
 
 void plot_marker(const struct plot *plot, int column, enum role role)

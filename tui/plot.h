@@ -38,7 +38,7 @@ int plot_column(const struct plot *plot, double x);
 int plot_row(const struct plot *plot, double y);
 
 /* Dashed lines across the area. */
-void plot_level(const struct plot *plot, double y, enum role role, const char *label);
+void plot_level(const struct plot *plot, double y, enum role role);
 void plot_marker(const struct plot *plot, int column, enum role role);
 
 /* A bar of `share` of the height, always visible unless 0. ROLE_RAMP shades it by height. */

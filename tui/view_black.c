@@ -92,7 +92,7 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
     if (pane.palette->depth != DEPTH_MONO)
         plot_trace(&plot, &spread);
     if (clamp_lsb != CHIP_UNSTATED)
-        plot_level(&plot, clamp_lsb, ROLE_BLACK, "");
+        plot_level(&plot, clamp_lsb, ROLE_BLACK);
     plot_trace(&plot, &means);
 }
 

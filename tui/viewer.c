@@ -24,8 +24,8 @@ static const double REMARK_S = 4;
 
 /* Chosen by the digits from 1 to 0. */
 static const struct view *const views[] = {
-    &view_overview, &view_histogram, &view_line, &view_black,  &view_bits,
-    &view_eye,      &view_picture,   &view_log,  &view_checks, &view_help,
+    &view_overview, &view_histogram, &view_line, &view_black,     &view_bits,
+    &view_eye,      &view_picture,   &view_log,  &view_linearity, &view_spectrum,
 };
 
 struct viewer {

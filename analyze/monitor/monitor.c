@@ -16,11 +16,12 @@ enum { SNAPSHOTS = 3, UNSEEN = 4 /* added to the index of the one between */ };
 static const double PUBLISH_S = 0.1, FADE_S = 0.5;
 static const double PUBLISH_SHARE = 0.05; /* of the ingest thread's time, at most */
 
-/* What a reset clears. */
 struct taps {
     struct waveform_tap waveform;
     struct activity_tap activity;
     struct preview_tap preview;
+    struct periodogram_tap periodogram;
+    struct sweeps *sweeps; /* NULL without a stimulus */
 };
 
 struct monitor {
@@ -90,12 +91,23 @@ static void show_taps(struct monitor *monitor, struct snapshot *snapshot)
     snapshot->waveform = *waveform_latest(&taps->waveform);
     snapshot->preview = *preview_latest(&taps->preview);
     snapshot->activity = activity_shares(&taps->activity);
+    snapshot->periodogram = *periodogram_latest(&taps->periodogram, snapshot->results.bits);
     waveform_arm(&taps->waveform);
     preview_arm(&taps->preview);
     if (snapshot->live && monitor->fed_s - monitor->faded_s >= FADE_S) {
         activity_fade(&taps->activity);
+        periodogram_fade(&taps->periodogram);
         monitor->faded_s = monitor->fed_s;
     }
+}
+
+static void show_linearity(const struct monitor *monitor, struct snapshot *snapshot)
+{
+    snapshot->stimulus = monitor->analysis_options.stimulus;
+    if (!monitor->taps.sweeps)
+        return;
+    linearity_free(&snapshot->study.linearity);
+    sweep_study_make(monitor->taps.sweeps, &snapshot->results.histogram, &snapshot->study);
 }
 
 /* `err` is the cause of MONITOR_FAILED. */
@@ -121,6 +133,7 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
     recent_update(&monitor->recent, results, now_s, &snapshot->rates, &snapshot->last_second);
     snapshot->last_minute = monitor->recent.black;
     show_taps(monitor, snapshot);
+    show_linearity(monitor, snapshot);
 
     logbook_compare(&monitor->logbook, results, run_s);
     if (phase == MONITOR_RUNNING && snapshot->live)
@@ -139,6 +152,11 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
 
 static void mark_start(struct monitor *monitor)
 {
+    const enum stimulus stimulus = monitor->analysis_options.stimulus;
+    sweeps_destroy(monitor->taps.sweeps);
+    if (stimulus != STIMULUS_NONE)
+        monitor->taps.sweeps = sweeps_create(decoder_bus(monitor->decoder)->chip.bits, stimulus);
+
     struct results *results = &monitor->snapshots[monitor->filling].results;
     analysis_results(monitor->analysis, results);
     recent_restart(&monitor->recent, results, stop_clock_s());
@@ -150,6 +168,7 @@ static void reset(struct monitor *monitor)
     mark_start(monitor);
     decoder_totals(monitor->decoder, &monitor->at_reset);
     memset(&monitor->taps.activity, 0, sizeof monitor->taps.activity);
+    periodogram_fade(&monitor->taps.periodogram);
     logbook_forget_verdicts(&monitor->logbook);
     logbook_add(&monitor->logbook, stop_clock_s() - monitor->began_s, STATUS_SKIP, "reset",
                 "counting starts again at row %s", units_count(monitor->at_reset.rows).text);
@@ -158,10 +177,13 @@ static void reset(struct monitor *monitor)
 static bool see_rows(void *context, const struct rows *rows)
 {
     struct monitor *monitor = context;
-    const pin_set connected = decoder_bus(monitor->decoder)->map.connected;
-    waveform_see(&monitor->taps.waveform, rows, connected);
+    const struct bus *bus = decoder_bus(monitor->decoder);
+    waveform_see(&monitor->taps.waveform, rows, bus->map.connected);
     activity_see(&monitor->taps.activity, rows);
-    preview_see(&monitor->taps.preview, rows, connected);
+    preview_see(&monitor->taps.preview, rows, bus->map.connected);
+    periodogram_see(&monitor->taps.periodogram, rows, bus->chip.bits);
+    if (monitor->taps.sweeps)
+        sweeps_add(monitor->taps.sweeps, bus, rows);
     return true;
 }
 
@@ -247,7 +269,10 @@ void monitor_destroy(struct monitor *monitor)
     for (size_t i = 0; i < SNAPSHOTS; i++) {
         results_free(&monitor->snapshots[i].results);
         histogram_free(&monitor->snapshots[i].last_second);
+        linearity_free(&monitor->snapshots[i].study.linearity);
     }
+    periodogram_free(&monitor->taps.periodogram);
+    sweeps_destroy(monitor->taps.sweeps);
     recent_free(&monitor->recent);
     free(monitor);
 }

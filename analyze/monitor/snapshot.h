@@ -2,8 +2,10 @@
 #ifndef ANALYZE_MONITOR_SNAPSHOT_H
 #define ANALYZE_MONITOR_SNAPSHOT_H
 
+#include "analyze/measure/sweep_study.h"
 #include "analyze/monitor/activity.h"
 #include "analyze/monitor/logbook.h"
+#include "analyze/monitor/periodogram.h"
 #include "analyze/monitor/preview.h"
 #include "analyze/monitor/recent.h"
 #include "analyze/monitor/waveform.h"
@@ -39,6 +41,10 @@ struct snapshot {
     struct activity activity;
     struct preview preview;
     struct logbook logbook;
+
+    enum stimulus stimulus;
+    struct sweep_study study; /* holds only with a stimulus */
+    struct periodogram periodogram;
 };
 
 #endif

@@ -21,5 +21,5 @@ libadcscope_a_SOURCES += \
 	capture/net/wire.h \
 	cli/options_packets.c \
 	analyze/continuity.c
-fuzz_support += tests/unit/frames.c
-unit_tests += tests/unit/frames.h tests/unit/test_packets.c tests/fuzz/fuzz_pcap.c
+fuzz_support += tests/unit/traffic.c
+unit_tests += tests/unit/traffic.h tests/unit/test_packets.c tests/fuzz/fuzz_pcap.c

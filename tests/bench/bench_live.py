@@ -12,8 +12,9 @@ import threading
 import time
 from pathlib import Path
 
-UDP_SECONDS, PIPE_SECONDS, PACKET_SAMPLES = 30, 10, 700
-MODEL = ("--code", "diff-gray", "--loop", "--realtime")
+UDP_SECONDS, PIPE_SECONDS, PACKET_SAMPLES = 30, 30, 700
+UDP_ROWS_PER_S = 36_400_000  # a little fast, as the sender's start-up counts in the time
+MODEL = ("--code", "diff-gray", "--loop")
 
 
 class Viewer:
@@ -45,7 +46,7 @@ class Viewer:
     def watch(self, sender):
         """Returns the report, the sender's wall time, and a note on memory and processor time."""
         began = time.monotonic()
-        time.sleep(3)
+        time.sleep(2)
         early_mib = self.mib("VmRSS")
         sender.wait()
         seconds = time.monotonic() - began
@@ -62,7 +63,7 @@ class Viewer:
 
     def memory_rows(self, bench, name):
         bench.row(name, "peak memory", self.peak_mib, must=64, unit="MiB")
-        bench.row(name, "memory growth after 3 s", self.growth_mib, must=8, unit="MiB")
+        bench.row(name, "memory growth after 2 s", self.growth_mib, must=8, unit="MiB")
 
 
 def run_udp(bench):
@@ -71,13 +72,14 @@ def run_udp(bench):
         address = f"udp://127.0.0.1:{probe.getsockname()[1]}"
     viewer = Viewer(bench, address, "--map", "ADCLK=none", "--counter", "0:4:be")
     report, seconds = viewer.watch(subprocess.Popen(
-        [bench.adcscope, "synth", "-o", address, "--per-clock", *MODEL, "--packet-samples",
-         str(PACKET_SAMPLES), "--duration", f"{UDP_SECONDS}s"]))
+        [bench.adcscope, "synth", "-o", address, "--per-clock", *MODEL, "--realtime", "--clock",
+         str(UDP_ROWS_PER_S), "--packet-samples", str(PACKET_SAMPLES), "--duration",
+         f"{UDP_SECONDS}s"]))
     lost = next(check["measured"] for check in report["checks"] if check["id"] == "continuity")
-    never_came = -(-(36_000_000 * UDP_SECONDS - report["rows"]) // PACKET_SAMPLES)
+    never_came = -(-(UDP_ROWS_PER_S * UDP_SECONDS - report["rows"]) // PACKET_SAMPLES)
 
     name = f"UDP for {UDP_SECONDS} s, viewer on"
-    bench.row(name, "real time", round(report["rows"] / seconds / 1e6, 1), must=36,
+    bench.row(name, "real time", report["rows"] / seconds / 1e6, must=36,
               unit="M rows/s", higher_is_better=True,
               note=f"payloads of {4 + 2 * PACKET_SAMPLES} bytes; {viewer.load}")
     bench.row(name, "packets lost", max(lost, never_came), must=0, unit="")
@@ -85,6 +87,7 @@ def run_udp(bench):
 
 
 def run_pipe(bench):
+    """A pipe holds its sender back, so one that is not paced shows how much there is to spare."""
     source, sink = os.pipe()
     viewer = Viewer(bench, "-", "--rate", "200M", stdin=source)
     sender = subprocess.Popen(
@@ -93,10 +96,10 @@ def run_pipe(bench):
     os.close(sink)
     report, seconds = viewer.watch(sender)
 
-    name = f"pipe for {PIPE_SECONDS} s, viewer on"
+    name = f"{PIPE_SECONDS} s at 200 MS/s by pipe, viewer on"
     megabytes = report["rows"] * (200 / 36) * 2 / 1e6
-    bench.row(name, "real time", round(megabytes / seconds, -1), must=400, unit="MB/s",
-              higher_is_better=True, note=f"{seconds:.2f} s with start-up; {viewer.load}")
+    bench.row(name, "real time", megabytes / seconds / 1000, must=0.4, unit="GB/s",
+              higher_is_better=True, note=f"as fast as it is taken; {viewer.load}")
     viewer.memory_rows(bench, name)
 
 

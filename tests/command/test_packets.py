@@ -195,6 +195,11 @@ class Loss(PacketTest):
             self.assert_only_alarm(report, "warn")
             self.assertEqual(len(codes), length * 500 + len(self.whole) // 2)
 
+    def test_a_stray_packet_is_left_out(self):
+        report, codes = self.judge(plain(self.payloads[:150] + [b"hello there!"] + self.payloads[150:]))
+        self.assert_only_alarm(report, "warn")
+        self.assert_same(codes, self.whole)
+
     def test_a_loss_of_unknown_size_raises_no_other_alarm(self):
         data = self.modelled()
         report, _ = self.judge(plain(cut_up(data[:70000]) + cut_up(data[81234:], first=10**9)))

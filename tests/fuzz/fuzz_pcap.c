@@ -3,7 +3,7 @@
 #include "tests/fuzz/fuzz.h"
 
 #include "base/mem.h"
-#include "tests/unit/frames.h"
+#include "tests/unit/traffic.h"
 
 #include <stdlib.h>
 
@@ -33,10 +33,10 @@ static void seed(struct fuzz_seeds *seeds)
         {.snap_bytes = 52}};
     static const uint8_t counters[] = {0, 1, 3, 2, 2, 5, 200, 201, 0, 1};
     for (size_t i = 0; i < COUNT_OF(layouts) * COUNT_OF(shapes); i++) {
-        struct packed file = frames_begin(i % 3 == 1);
+        struct packed file = traffic_begin(i % 3 == 1);
         for (size_t n = 0; n < COUNT_OF(counters); n++) {
             const uint8_t payload[16] = {0, 0, 0, counters[n], (uint8_t)(n / 2), 1, 2, 3};
-            frames_add(&file, &shapes[i % COUNT_OF(shapes)], payload, sizeof payload);
+            traffic_add(&file, &shapes[i % COUNT_OF(shapes)], payload, sizeof payload);
         }
         struct packed input = {0};
         packed_append(&input, &(uint8_t){(uint8_t)(i / COUNT_OF(shapes))}, 1);

@@ -3,8 +3,8 @@
 
 #include "base/mem.h"
 #include "capture/format.h"
-#include "tests/unit/frames.h"
 #include "tests/unit/replay.h"
+#include "tests/unit/traffic.h"
 
 #include <stdlib.h>
 
@@ -24,7 +24,7 @@ static void add_packet(struct packed *file, const struct frame_shape *shape, uin
         payload[i] = (uint8_t)(counter >> (24 - 8 * i));
     for (unsigned i = 0; i < PACKET_BYTES; i++)
         payload[HEADER_BYTES + i] = byte_at(number * PACKET_BYTES + i);
-    frames_add(file, shape, payload, sizeof payload);
+    traffic_add(file, shape, payload, sizeof payload);
 }
 
 struct outcome {
@@ -78,7 +78,7 @@ static const struct capture_options counted = {.packets.counter = {0, 4, true}};
 static struct outcome read_runs(const uint32_t (*runs)[2], size_t count, bool alike,
                                 const struct capture_options *options)
 {
-    struct packed file = frames_begin(false);
+    struct packed file = traffic_begin(false);
     for (size_t run = 0; run < count; run++)
         for (uint64_t n = runs[run][0]; n <= runs[run][1]; n++)
             add_packet(&file, &(struct frame_shape){0}, alike ? n : n + 1000 * run, (uint32_t)n);
@@ -119,7 +119,7 @@ START_TEST(random_mishaps_move_no_sample)
     }
     /* The counter wraps on the way, and starts on a whole sample. */
     const uint32_t step = by_bytes ? PACKET_BYTES : 1, first = bits == 16 ? 65280 : 0u - 101;
-    struct packed file = frames_begin(_i % 2);
+    struct packed file = traffic_begin(_i % 2);
     const struct frame_shape shape = {_i % 5 == 1, (unsigned)_i % 3, _i % 7 == 2 ? 16 : 0, 0};
     for (size_t i = 0; i < count; i++)
         add_packet(&file, &shape, order[i], first + (uint32_t)order[i] * step);
@@ -236,7 +236,7 @@ START_TEST(a_truncated_packet_keeps_its_head)
 {
     const struct capture_options options = {.sample_bytes = 5,
                                             .packets.header_bytes = HEADER_BYTES};
-    struct packed file = frames_begin(false);
+    struct packed file = traffic_begin(false);
     for (uint32_t n = 0; n < 10; n++)
         add_packet(&file, &(struct frame_shape){.snap_bytes = n == 3 ? 42 + 4 + 9 : 0}, n, n);
     const struct outcome outcome = read_file(file, &options);
@@ -249,7 +249,7 @@ END_TEST
 
 START_TEST(chunk_and_block_sizes_do_not_matter)
 {
-    struct packed file = frames_begin(_i);
+    struct packed file = traffic_begin(_i);
     for (uint32_t n = 0; n < 20; n++)
         if (n != 7)
             add_packet(&file, &(struct frame_shape){.fragment_bytes = n % 2 * 16}, n, n);

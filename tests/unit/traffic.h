@@ -1,6 +1,6 @@
 /* Builds Ethernet frames and pcap files in memory, without the code under test. */
-#ifndef TESTS_UNIT_FRAMES_H
-#define TESTS_UNIT_FRAMES_H
+#ifndef TESTS_UNIT_TRAFFIC_H
+#define TESTS_UNIT_TRAFFIC_H
 
 #include "tests/unit/packing.h"
 
@@ -11,10 +11,10 @@ struct frame_shape {
     size_t snap_bytes;     /* 0: whole frames */
 };
 
-struct packed frames_begin(bool pcapng);
+struct packed traffic_begin(bool pcapng);
 
 /* Appends a UDP datagram to port 5000. */
-void frames_add(struct packed *file, const struct frame_shape *shape, const void *payload,
-                size_t count);
+void traffic_add(struct packed *file, const struct frame_shape *shape, const void *payload,
+                 size_t count);
 
 #endif

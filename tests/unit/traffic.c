@@ -1,4 +1,4 @@
-#include "tests/unit/frames.h"
+#include "tests/unit/traffic.h"
 
 #include "base/mem.h"
 
@@ -18,7 +18,7 @@ static void put_words(struct packed *packed, const uint32_t *words, size_t count
         put(packed, words[i], 4, false);
 }
 
-struct packed frames_begin(bool pcapng)
+struct packed traffic_begin(bool pcapng)
 {
     static const uint32_t classic[] = {0xA1B2C3D4, 0x40002, 0, 0, 262144, 1};
     static const uint32_t blocks[] = {0x0A0D0D0A, 28, 0x1A2B3C4D, 1, ~0u, ~0u, 28, 1, 20, 1, 0, 20};
@@ -75,8 +75,8 @@ static void put_ipv6(struct packed *frame, const struct piece *piece)
     }
 }
 
-void frames_add(struct packed *file, const struct frame_shape *shape, const void *payload,
-                size_t count)
+void traffic_add(struct packed *file, const struct frame_shape *shape, const void *payload,
+                 size_t count)
 {
     struct packed udp = {0};
     put(&udp, 1024u << 16 | 5000, 4, true);
