@@ -177,6 +177,8 @@ static void judge_loose(const struct level_series *series, const struct bus *bus
                   "the optical-black pixels, or %s not on them",
                   units_count(series->lines).text, clamp->min_lsb, top,
                   check_pin_name(bus, PIN_OBP));
+        if (bus->chip.inputs[INPUT_ADC].present && !bus->state.from[SETTING_INPUT])
+            check_add(result, "; if the input is not CDSIN, give --input");
         fail_at(result, bus, series->start, series->lines);
     } else if (runs.high_lsb - runs.low_lsb > 2 * allowed) {
         check_say(result, STATUS_FAIL,

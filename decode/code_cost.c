@@ -88,37 +88,63 @@ static float sum_without_jumps(const float *errors)
     return capped_sum(errors, JUMP_LSB + 12 * typical);
 }
 
-/* The least mean error of three predictors: the lane's mean (noise), the lane's last code (a
- * picture), and a resonator fitted to the group (a ramp or a sine). */
-static float group_bits(const float *x)
+static float error_about_lane_means(const float *x)
 {
-    float steps[GROUP + 3], sums[4] = {0}, errors[2][4] = {{0}}, lane_steps[GROUP], power[4] = {0},
-                            cross[4] = {0};
-    for (int i = 0; i < GROUP + 3; i++)
-        steps[i] = x[i - 3] - x[i - 4];
-    for (int i = 0; i < GROUP; i += 4) {
-        for (int j = 0; j < 4; j++) {
+    float sums[4] = {0}, errors[4] = {0};
+    for (int i = 0; i < GROUP; i += 4)
+        for (int j = 0; j < 4; j++)
             sums[j] += x[i + j];
-            power[j] += steps[i + j + 2] * steps[i + j + 2];
-            cross[j] += steps[i + j + 2] * (steps[i + j + 3] + steps[i + j + 1]);
-        }
-    }
     const float even = (sums[0] + sums[2]) * 2 / GROUP, odd = (sums[1] + sums[3]) * 2 / GROUP;
     const float means[4] = {even, odd, even, odd};
-    const float gain = (cross[0] + cross[1] + cross[2] + cross[3]) /
-                       (power[0] + power[1] + power[2] + power[3] + 1e-3F);
+    for (int i = 0; i < GROUP; i += 4)
+        for (int j = 0; j < 4; j++)
+            errors[j] += fabsf(x[i + j] - means[j]);
+    /* With the two rows before, or a jump between two groups would cost nothing. */
+    return errors[0] + errors[1] + errors[2] + errors[3] + fabsf(x[-2] - even) + fabsf(x[-1] - odd);
+}
+
+static float error_of_lane_steps(const float *x)
+{
+    float errors[GROUP];
+    for (int i = 0; i < GROUP; i++)
+        errors[i] = fabsf(x[i] - x[i - 2]);
+    return sum_without_jumps(errors);
+}
+
+static float error_of_resonator(const float *x)
+{
+    float steps[GROUP + 4], power[4] = {0}, cross[4] = {0}, errors[4] = {0};
+    steps[0] = 0;
+    for (int i = 1; i < GROUP + 4; i++)
+        steps[i] = x[i - 4] - x[i - 5];
+    const float *now = steps + 4;
     for (int i = 0; i < GROUP; i += 4) {
         for (int j = 0; j < 4; j++) {
-            errors[0][j] += fabsf(x[i + j] - means[j]);
-            lane_steps[i + j] = fabsf(x[i + j] - x[i + j - 2]);
-            errors[1][j] += fabsf(steps[i + j + 3] + steps[i + j + 1] - gain * steps[i + j + 2]);
+            power[j] += now[i + j - 1] * now[i + j - 1];
+            cross[j] += now[i + j - 1] * (now[i + j] + now[i + j - 2]);
         }
     }
-    /* Or a jump between two groups would cost nothing. */
-    errors[0][0] += fabsf(x[-2] - even) + fabsf(x[-1] - odd);
-    float least = sum_without_jumps(lane_steps);
-    for (int k = 0; k < 2; k++)
-        least = MIN(least, errors[k][0] + errors[k][1] + errors[k][2] + errors[k][3]);
+    const float gain = (cross[0] + cross[1] + cross[2] + cross[3]) /
+                       (power[0] + power[1] + power[2] + power[3] + 1e-3F);
+    for (int i = 0; i < GROUP; i += 4)
+        for (int j = 0; j < 4; j++)
+            errors[j] += fabsf(now[i + j] + now[i + j - 2] - gain * now[i + j - 1]);
+    return errors[0] + errors[1] + errors[2] + errors[3];
+}
+
+/* By the best of a few predictors: for noise, for a picture, for a sine, and for a slope. Without
+ * the last, a clean picture's differences would look smoother than the picture. */
+static float group_bits(const float *x)
+{
+    float slopes[GROUP + 2];
+    for (int i = -2; i < GROUP; i++)
+        slopes[i + 2] = x[i] - x[i - 2];
+    const float errors[] = {error_about_lane_means(x), error_of_lane_steps(x),
+                            error_of_resonator(x), error_about_lane_means(slopes + 2),
+                            error_of_lane_steps(slopes + 2)};
+    float least = errors[0];
+    for (size_t i = 1; i < COUNT_OF(errors); i++)
+        least = MIN(least, errors[i]);
     return GROUP * log2f(1 + 4 * least / GROUP);
 }
 
@@ -221,9 +247,10 @@ static void note_black(struct cost_meter *meter, const struct chip_state *state,
     for (size_t i = 0; i < count; i++)
         sum += codes[i];
     const double mean = sum / (double)count, top = clamp->min_lsb + clamp->steps * clamp->step_lsb;
-    const bool is_far = state->from[SETTING_CLAMP]
-                            ? fabs(mean - state->value[SETTING_CLAMP]) > BLACK_FAR_LSB
-                            : clamp->steps && mean > top + BLACK_FAR_LSB;
+    const bool is_far =
+        state->from[SETTING_CLAMP]
+            ? fabs(mean - state->value[SETTING_CLAMP]) > BLACK_FAR_LSB
+            : clamp->steps && (mean > top + BLACK_FAR_LSB || mean < clamp->min_lsb / 4.0);
     const struct chip_input *direct = &meter->chip->inputs[INPUT_ADC];
     const bool may_be_centre = direct->present && !state->from[SETTING_INPUT] &&
                                fabs(mean - direct->level_lsb) <= BLACK_NEAR_LSB;

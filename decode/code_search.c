@@ -141,8 +141,11 @@ static bool rules_out(const struct search *search, const struct guess *best,
 
 static bool is_sure(const struct search *search, const struct guess *best, enum setting setting)
 {
-    if (is_stated(search, setting) || !best->cost.rows_on_guess[setting])
-        return is_stated(search, setting) || best->cost.rewritten;
+    const size_t rows = best->cost.rows_on_guess[setting];
+    if (is_stated(search, setting) || (best->cost.rewritten && 8 * rows < search->groups * COST_GROUP_ROWS))
+        return true;
+    if (!rows)
+        return false;
     for (size_t i = 0; i < search->count; i++) {
         const struct guess *other = &search->guesses[i];
         bool is_rival = obeys(search, other) && other->value[setting] != best->value[setting];

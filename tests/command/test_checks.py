@@ -287,6 +287,7 @@ class HealthyOddities(CommandTest):
                 ("--lines 50 --write 0x8800@16000", ""),
                 ("--lines 30 --input adc --code diff-gray", ""),
                 ("--lines 30 --input y --code diff", ""),
+                ("--lines 8 --width 300 --input y --code diff-gray --noise 0 --clamp 224", ""),
                 ("--chip generic --pipeline 7 --height 30 --frames 2 --pins -pblk --noise 1",
                  "--chip generic --pipeline 7")):
             with self.subTest(recipe):
