@@ -30,14 +30,15 @@ static bool all_unknown(struct cell cell)
 /* Verilog's 12'hFFF. */
 static unsigned strip_verilog_base(struct cell *cell)
 {
-    static const char letters[] = "hdob";
+    static const char letters[] = {'h', 'd', 'o', 'b'};
     static const unsigned radixes[] = {16, 10, 8, 2};
     size_t at = 0;
     while (at < cell->length && isdigit((unsigned char)cell->text[at]))
         at++;
     if (at + 2 >= cell->length || cell->text[at] != '\'')
         return 0;
-    const char *letter = memchr(letters, tolower((unsigned char)cell->text[at + 1]), 4);
+    const char *letter =
+        memchr(letters, tolower((unsigned char)cell->text[at + 1]), sizeof letters);
     if (!letter)
         return 0;
     *cell = cell_after(*cell, at + 2);
