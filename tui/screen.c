@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <term.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -97,14 +98,24 @@ static void release(struct screen *screen)
     free(screen);
 }
 
+static bool can_place_cursor(void)
+{
+    int status;
+    if (setupterm(NULL, STDOUT_FILENO, &status) != OK)
+        return false;
+    const bool can = tigetstr("cup") != NULL;
+    del_curterm(cur_term);
+    return can;
+}
+
 static bool start_curses(struct screen *screen, struct error *err)
 {
     screen->keys = open_keys();
     if (!screen->keys || tcgetattr(STDOUT_FILENO, &rescue.modes) != 0)
         return FAIL(err, "view needs a terminal; without one, use adcscope verify");
-    screen->curses = newterm(NULL, stdout, screen->keys);
+    screen->curses = can_place_cursor() ? newterm(NULL, stdout, screen->keys) : NULL;
     if (!screen->curses)
-        return FAIL(err, "TERM names a terminal that this system does not know; try TERM=xterm, "
+        return FAIL(err, "TERM names a terminal that is unknown or too plain; try TERM=xterm, "
                          "or use adcscope verify");
     arm_rescue();
     cbreak();

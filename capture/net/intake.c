@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FRAGMENT_PATIENCE = 2 }; /* short enough for the reorder window of a 4-bit counter */
+enum { FRAGMENT_PATIENCE = 8 };
 
 struct intake {
     int link_type;
@@ -139,9 +139,9 @@ static bool select_datagram(struct intake *intake, const struct ip_packet *packe
                             const struct slice *frame, struct datagram *datagram)
 {
     if (!frame_parse_udp(packet, datagram)) {
-        /* It has no ports to go by, so its hosts must do. */
+        /* With no ports to go by, its hosts must do, unless a counter will show it missing. */
         intake->headless++;
-        if (intake->flows.count &&
+        if (!intake->stats->counted && intake->flows.count &&
             frame_same_hosts(&packet->hosts, &intake->flows.tallies[0].flow.hosts))
             take_note(intake, EVENT_BROKEN, 1);
         return false;

@@ -10,7 +10,8 @@
 #include <stdlib.h>
 
 enum { PREVIEW_EVENTS = 256, FLOW_SURVEY_EVENTS = 1000000 };
-static const double BLOCK_WAIT_S = 0.05, IDLE_WAIT_S = 0.1, MISSING_WAIT_S = 0.5, FLOW_SURVEY_S = 1;
+static const double BLOCK_WAIT_S = 0.05, IDLE_WAIT_S = 0.1, FLOW_SURVEY_S = 1;
+static const int64_t MISSING_WAIT_NS = 500000000;
 
 struct packet_reader {
     struct packet_source source;
@@ -21,9 +22,9 @@ struct packet_reader {
     struct sequence *sequence;
     struct splice *splice;
 
-    uint64_t wait; /* as sequence_wait() */
-    double wait_began_s;
-    bool stalls; /* the source has been seen to, or may */
+    uint64_t wait;                 /* as sequence_wait() */
+    int64_t wait_began_ns, now_ns; /* by when packets came, not when their turn came */
+    bool stalls;                   /* the source has been seen to, or may */
     bool ended, failed;
     bool misread; /* the failure shows that the options do not fit the stream */
     struct error failure;
@@ -46,6 +47,8 @@ static void take_event(struct packet_reader *reader)
         fail(reader, &err);
         return;
     }
+    if (event.kind == EVENT_FRAME || event.kind == EVENT_IDLE)
+        reader->now_ns = event.kind == EVENT_FRAME ? event.time_ns : source_now_ns();
     reader->ended = event.kind == EVENT_END;
     reader->stalls |= event.kind == EVENT_IDLE;
 }
@@ -107,14 +110,14 @@ static void advance(struct packet_reader *reader)
 }
 
 /* On a slow or quiet stream the window would take too long to fill. */
-static void limit_wait(struct packet_reader *reader, double now_s)
+static void limit_wait(struct packet_reader *reader)
 {
     const uint64_t wait = sequence_wait(reader->sequence);
     struct error err;
     if (wait != reader->wait) {
         reader->wait = wait;
-        reader->wait_began_s = now_s;
-    } else if (wait && now_s - reader->wait_began_s > MISSING_WAIT_S &&
+        reader->wait_began_ns = reader->now_ns;
+    } else if (wait && reader->now_ns - reader->wait_began_ns > MISSING_WAIT_NS &&
                !intake_event(reader->intake, &(struct packet_event){.kind = EVENT_TIMEOUT}, &err)) {
         fail(reader, &err);
     }
@@ -128,10 +131,10 @@ static void gather(struct packet_reader *reader, const struct capture_block *blo
         advance(reader);
         if (!reader->stalls)
             continue;
-        const double now_s = stop_clock_s();
         if (reader->source.on_the_wire)
-            limit_wait(reader, now_s);
-        if (now_s - began_s > (splice_pending(reader->splice) ? BLOCK_WAIT_S : IDLE_WAIT_S))
+            limit_wait(reader);
+        if (stop_clock_s() - began_s >
+            (splice_pending(reader->splice) ? BLOCK_WAIT_S : IDLE_WAIT_S))
             return;
     }
 }

@@ -365,7 +365,11 @@ void sequence_add(struct sequence *sequence, const struct slice *payload)
     struct packet packet = {0};
     if (!layout_samples(layout, payload, &packet.samples) ||
         (layout->counter.bytes && !layout_counter(layout, payload, &packet.counter))) {
-        sequence_interrupt(sequence, GAP_TRUNCATED, 1);
+        /* A whole packet that is too short leaves no hole in the count if it is not ours. */
+        if (layout->counter.bytes && payload->captured == payload->length)
+            sequence->stats->strays++;
+        else
+            sequence_interrupt(sequence, GAP_TRUNCATED, 1);
         return;
     }
     sequence->stats->truncated += packet.samples.captured < packet.samples.length;

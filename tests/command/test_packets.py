@@ -99,6 +99,13 @@ class Links(PacketTest):
                 frames += [frame(piece) for piece in fragments(ip, udp(bytes(99), (9, 9)), 99, 64)]
             self.assert_decodes(pcap(frames), "--filter", "udp port 5000")
 
+    def test_a_capture_that_begins_and_ends_within_a_datagram(self):
+        frames = [frame(piece) for n, payload in enumerate(PAYLOADS)
+                  for piece in fragments(ipv4, udp(payload), n, 512)]
+        for layout, status in ((("--header", 4), "skip"), (("--counter", "0:4:be"), "pass")):
+            report = self.verify(self.write(pcap(frames[1:-1])), *bus(), *layout)
+            self.assertEqual((report.status("continuity"), report["rows"]), (status, 18 * 700))
+
     def test_fragments_that_all_have_one_id(self):
         self.assert_decodes(pcap([frame(piece) for payload in PAYLOADS
                                   for piece in fragments(ipv4, udp(payload), 0, 512)]))
@@ -196,9 +203,10 @@ class Loss(PacketTest):
             self.assertEqual(len(codes), length * 500 + len(self.whole) // 2)
 
     def test_a_stray_packet_is_left_out(self):
-        report, codes = self.judge(plain(self.payloads[:150] + [b"hello there!"] + self.payloads[150:]))
-        self.assert_only_alarm(report, "warn")
-        self.assert_same(codes, self.whole)
+        for stray in (b"hello there!", b"hi"):
+            report, codes = self.judge(plain(self.payloads[:150] + [stray] + self.payloads[150:]))
+            self.assert_only_alarm(report, "warn")
+            self.assert_same(codes, self.whole)
 
     def test_a_loss_of_unknown_size_raises_no_other_alarm(self):
         data = self.modelled()
