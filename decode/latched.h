@@ -79,12 +79,18 @@ struct latch_plan {
 void latched_reset(struct latched *latched, size_t rows);
 void latched_free(struct latched *latched);
 
-static inline void latched_add_event(struct latched *latched, struct latch_event event)
+/* Room for one more, which the caller fills in. */
+static inline struct latch_event *latched_new_event(struct latched *latched)
 {
     if (latched->event_count == latched->event_capacity)
         latched->events = mem_reserve(latched->events, &latched->event_capacity,
-                                      latched->event_count + 1, sizeof event);
-    latched->events[latched->event_count++] = event;
+                                      latched->event_count + 1, sizeof *latched->events);
+    return &latched->events[latched->event_count++];
+}
+
+static inline void latched_add_event(struct latched *latched, struct latch_event event)
+{
+    *latched_new_event(latched) = event;
 }
 
 void latched_add_fault(struct latched *latched, size_t index, enum fault_kind kind, int64_t tick,

@@ -14,8 +14,8 @@ libadcscope_a_SOURCES += \
 	decode/head.c decode/head.h \
 	decode/kernels/avx2.c \
 	decode/kernels/avx512.c \
-	decode/kernels/edges.h \
 	decode/kernels/kernels.c decode/kernels/kernels.h \
+	decode/kernels/masks.h \
 	decode/kernels/neon.c \
 	decode/latched.c decode/latched.h \
 	decode/line_table.c decode/line_table.h \

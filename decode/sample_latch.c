@@ -32,6 +32,7 @@ struct sample_latch {
     /* For one chunk. */
     uint16_t *buffers[PLANES_MAX];
     const uint16_t *views[PLANES_MAX];
+    uint16_t list[CHUNK_GROUPS + KERNEL_SLACK];
     uint64_t faulty[CHUNK_GROUPS + KERNEL_SLACK];
     uint64_t scratch[CHUNK_GROUPS + KERNEL_SLACK], moved[CHUNK_GROUPS + KERNEL_SLACK];
 
@@ -165,14 +166,13 @@ static inline void note_pins(const struct sample_latch *latch, size_t position,
     /* An edge reads the pins as they were just before it, so one in the same sample is too early.
      */
     const size_t seen_from = position + latch->clocked;
-    latched_add_event(out,
-                      (struct latch_event){
-                          .index = (uint32_t)rows_before(latch, seen_from),
-                          .kind = (uint8_t)kind,
-                          .high = (pin_set)(roles >> BUS_BITS_MAX) & PINS_SLOW,
-                          .tick = latch->tick + (int64_t)position,
-                          .edge_tick = latch->clocked ? edge_before(latch, seen_from) : TICK_NONE,
-                      });
+    struct latch_event *event = latched_new_event(out);
+    event->index = (uint32_t)rows_before(latch, seen_from);
+    event->kind = (uint8_t)kind;
+    event->high = (pin_set)(roles >> BUS_BITS_MAX) & PINS_SLOW;
+    event->unknown = 0;
+    event->tick = latch->tick + (int64_t)position;
+    event->edge_tick = latch->clocked ? edge_before(latch, seen_from) : TICK_NONE;
 }
 
 struct chunk {
@@ -218,10 +218,8 @@ static void take_rows(struct sample_latch *latch, const struct chunk *chunk, str
     } else {
         uint32_t *before = latch->before + chunk->first;
         latch->kernels.take(data, chunk->groups, latch->taken + chunk->first, latch->planes.shape,
-                            words, before);
-        count = before[chunk->groups];
-        for (size_t g = 0; g <= chunk->groups; g++)
-            before[g] += (uint32_t)out->count;
+                            out->words, before);
+        count = before[chunk->groups] - before[0];
     }
     planes_order(&latch->planes, words, count);
     out->count += count;
@@ -243,29 +241,27 @@ static void note_slow_pins(struct sample_latch *latch, const struct chunk *chunk
     if (!any)
         return;
     latch->moved[chunk->groups - 1] &= chunk->last_valid;
-    for (size_t g = 0;
-         (g += latch->kernels.find_marked(latch->moved + g, chunk->groups - g)) < chunk->groups;
-         g++)
-        for (uint64_t marks = latch->moved[g]; marks; marks &= marks - 1)
-            note_pins(latch, (chunk->first + g) * GROUP_SAMPLES + (size_t)__builtin_ctzll(marks),
-                      EVENT_PINS, out);
+    const size_t listed = latch->kernels.list_marked(latch->moved, chunk->groups, latch->list);
+    for (size_t i = 0; i < listed; i++) {
+        const size_t first = (chunk->first + latch->list[i]) * GROUP_SAMPLES;
+        for (uint64_t marks = latch->moved[latch->list[i]]; marks; marks &= marks - 1)
+            note_pins(latch, first + (size_t)__builtin_ctzll(marks), EVENT_PINS, out);
+    }
 }
 
 static void note_faults(struct sample_latch *latch, const struct chunk *chunk, struct latched *out)
 {
-    uint64_t *unsteady = latch->scratch, *moved = latch->moved, any = 0;
-    const uint64_t *taken = latch->taken + chunk->first;
+    const struct kernels *kernels = &latch->kernels;
+    const uint64_t *unsteady = latch->scratch;
+    size_t marked = kernels->list_marked(latch->faulty, chunk->groups, latch->list);
     if (latch->plan->watch_steadiness) {
-        latch->kernels.moves(view(latch, 0) + latch->plan->phase_ticks, chunk->groups + 1,
-                             latch->planes.data_lines, moved);
-        for (size_t g = 0; g < chunk->groups; g++) {
-            unsteady[g] = taken[g] & moved[g] & (moved[g] >> 1 | moved[g + 1] << 63);
-            any |= unsteady[g];
-        }
+        kernels->moves(view(latch, 0) + latch->plan->phase_ticks, chunk->groups + 1,
+                       latch->planes.data_lines, latch->moved);
+        kernels->unsteady(latch->moved, latch->taken + chunk->first, chunk->groups, latch->scratch);
+        marked += kernels->list_marked(unsteady, chunk->groups, latch->list);
     }
-    for (size_t g = any ? 0 : latch->kernels.find_marked(latch->faulty, chunk->groups);
-         g < chunk->groups; g++) {
-        const uint64_t reads = any ? unsteady[g] : 0;
+    for (size_t g = 0; marked && g < chunk->groups; g++) {
+        const uint64_t reads = latch->plan->watch_steadiness ? unsteady[g] : 0;
         for (uint64_t marks = reads | latch->faulty[g]; marks; marks &= marks - 1) {
             const size_t position =
                 (chunk->first + g) * GROUP_SAMPLES + (size_t)__builtin_ctzll(marks);

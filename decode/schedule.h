@@ -2,31 +2,45 @@
 #ifndef DECODE_SCHEDULE_H
 #define DECODE_SCHEDULE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
-enum condition { IN_BLANK, IN_MARGIN, IN_WINDOW, IN_PAIR, CONDITION_COUNT };
+enum condition {
+    IN_BLANK,
+    IN_MARGIN,
+    IN_WINDOW,
+    IN_PAIR,
+    IN_ODD_LINE, /* the line began in an odd row */
+    CONDITION_COUNT
+};
 
-/* An edge in every row, each with four changes, for the longest delay that options allow. */
-enum { SCHEDULE_SIZE = 4096 };
+enum {
+    /* Holds an edge in every row, each with its changes, for the longest delay that options
+     * allow, and as many again as make it crowded. */
+    SCHEDULE_SIZE = 4096,
+    SCHEDULE_CROWDED = 256,
+    SCHEDULE_ROW_SHIFT = 4,
+};
 
 /* Zeroed at the start. Spells of one condition may overlap, so each has a count. */
 struct schedule {
     int depth[CONDITION_COUNT];
+    unsigned conditions;             /* one bit for each that holds */
     unsigned first, end;             /* run freely; taken modulo the size */
-    uint64_t changes[SCHEDULE_SIZE]; /* sorted: row << 3 | condition << 1 | begins */
+    uint64_t changes[SCHEDULE_SIZE]; /* sorted: the row, the condition, and 1 if it begins */
 };
 
 static inline void schedule_clear(struct schedule *schedule)
 {
     memset(schedule->depth, 0, sizeof schedule->depth);
-    schedule->first = schedule->end = 0;
+    schedule->conditions = schedule->first = schedule->end = 0;
 }
 
 static inline void schedule_add(struct schedule *schedule, uint64_t row, enum condition condition,
                                 unsigned begins)
 {
-    const uint64_t change = row << 3 | (uint64_t)condition << 1 | begins;
+    const uint64_t change = row << SCHEDULE_ROW_SHIFT | (uint64_t)condition << 1 | begins;
     unsigned at = schedule->end++;
     for (; at != schedule->first && schedule->changes[(at - 1) % SCHEDULE_SIZE] > change; at--)
         schedule->changes[at % SCHEDULE_SIZE] = schedule->changes[(at - 1) % SCHEDULE_SIZE];
@@ -45,18 +59,31 @@ static inline void schedule_spell(struct schedule *schedule, uint64_t first_row,
 /* Brings the conditions up to `row`, and returns the next row at which one changes. */
 static inline uint64_t schedule_advance(struct schedule *schedule, uint64_t row)
 {
-    for (; schedule->first != schedule->end; schedule->first++) {
-        const uint64_t change = schedule->changes[schedule->first % SCHEDULE_SIZE];
-        if (change >> 3 > row)
-            return change >> 3;
-        schedule->depth[change >> 1 & 3] += 2 * (int)(change & 1) - 1;
+    unsigned first = schedule->first, conditions = schedule->conditions;
+    uint64_t next_row = UINT64_MAX;
+    for (const unsigned end = schedule->end; first != end; first++) {
+        const uint64_t change = schedule->changes[first % SCHEDULE_SIZE];
+        if (change >> SCHEDULE_ROW_SHIFT > row) {
+            next_row = change >> SCHEDULE_ROW_SHIFT;
+            break;
+        }
+        const unsigned condition = change >> 1 & 7;
+        const int depth = schedule->depth[condition] += 2 * (int)(change & 1) - 1;
+        conditions = (conditions & ~(1u << condition)) | (unsigned)(depth > 0) << condition;
     }
-    return UINT64_MAX;
+    schedule->first = first;
+    schedule->conditions = conditions;
+    return next_row;
 }
 
-static inline int schedule_in(const struct schedule *schedule, enum condition condition)
+static inline bool schedule_in(const struct schedule *schedule, enum condition condition)
 {
-    return schedule->depth[condition] > 0;
+    return schedule->conditions >> condition & 1;
+}
+
+static inline bool schedule_is_crowded(const struct schedule *schedule)
+{
+    return schedule->end - schedule->first > SCHEDULE_CROWDED;
 }
 
 #endif

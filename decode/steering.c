@@ -145,6 +145,8 @@ static void close_blank(struct steering *steering, uint64_t row)
 void steering_restart(struct steering *steering, uint64_t row)
 {
     schedule_clear(&steering->schedule);
+    if (steering->odd_line)
+        schedule_add(&steering->schedule, row, IN_ODD_LINE, 1);
     steering->restarts = steering->blank_open = steering->window_open = false;
     steering->unusual = true;
     look_at_pins(steering);
@@ -172,7 +174,9 @@ static void follow_obp(struct steering *steering, uint64_t row, bool active)
     const struct delays *delays = &steering->delays;
     struct schedule *schedule = &steering->schedule;
     if (active) {
-        steering->line_row = row;
+        if (steering->odd_line != (row & 1))
+            schedule_add(schedule, row, IN_ODD_LINE, row & 1);
+        steering->odd_line = row & 1;
         if (steering->state.value[SETTING_CODE] & CODE_DIFF)
             schedule_spell(schedule, row + delays->pair, row + delays->pair + 2, IN_PAIR);
     }

@@ -37,7 +37,7 @@ struct steering {
 
     bool blank_open, window_open;
     uint64_t unblank_row; /* where the latest blanking should have ended; 0: no telling */
-    uint64_t line_row;    /* OBP's latest leading edge */
+    bool odd_line;        /* OBP's latest leading edge was in an odd row */
     /* Rows before these are, in turn: undriven; of unknown code; in a margin. */
     uint64_t driven_row, coded_row, settled_row;
     bool unusual; /* one of those, or a mode of the chip, may bear on the next row */
@@ -51,6 +51,15 @@ void steering_init(struct steering *steering, const struct steering_setup *setup
 /* True if the event ends a serial transfer, which is then in `word`. */
 bool steering_event(struct steering *steering, const struct latch_event *event,
                     struct port_word *word);
+
+/* Whether the event does more than add to the schedule, so that the rows before it must have been
+ * taken first. */
+static inline bool steering_is_upset_by(const struct steering *steering,
+                                        const struct latch_event *event)
+{
+    return event->kind != EVENT_PINS || event->unknown != steering->unknown ||
+           pin_in(event->high ^ steering->high, PIN_OUTPUT_OFF);
+}
 
 /* Obeys a transfer that takes effect before `row`. */
 void steering_write(struct steering *steering, const struct port_word *word, uint64_t row);

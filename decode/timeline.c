@@ -22,6 +22,7 @@ struct timeline {
     bool differential, plain_blank;
     unsigned lanes_known; /* how many of the last two rows a difference can build on */
     bool pins_changed;
+    struct span usual_spans[1 << CONDITION_COUNT];
 
     /* The block being fed, its batch that is being gathered, and the run not yet decoded. */
     struct latched *block;
@@ -31,7 +32,7 @@ struct timeline {
     bool has_write, powers_on;
     struct row_edge *edges;
     size_t edge_count, edge_capacity;
-    size_t run_start;
+    size_t taken, run_start; /* rows that are in spans; rows that are decoded */
     enum reading run_reading;
 
     /* A gap whose rows are still to be counted. */
@@ -43,10 +44,26 @@ struct timeline {
     struct steering steering;
 };
 
+static struct span usual_span(unsigned conditions)
+{
+    return (struct span){
+        .region = conditions >> IN_BLANK & 1    ? REGION_BLANK
+                  : conditions >> IN_MARGIN & 1 ? REGION_MARGIN
+                  : conditions >> IN_WINDOW & 1 ? REGION_BLACK
+                                                : REGION_ACTIVE,
+        .driven = true,
+        .known = true,
+        .window = conditions >> IN_WINDOW & 1,
+        .standard = conditions >> IN_PAIR & 1,
+    };
+}
+
 struct timeline *timeline_create(void)
 {
     struct timeline *timeline = mem_zeroed(1, sizeof *timeline);
     kernels_init(&timeline->kernels, cpu_level());
+    for (unsigned conditions = 0; conditions < COUNT_OF(timeline->usual_spans); conditions++)
+        timeline->usual_spans[conditions] = usual_span(conditions);
     return timeline;
 }
 
@@ -111,95 +128,6 @@ static void decode_run(struct timeline *timeline, size_t end)
     }
 }
 
-static void note_pins(struct timeline *timeline)
-{
-    timeline->batch_active = steering_active(&timeline->steering);
-    timeline->batch_high = timeline->steering.row_high;
-    timeline->batch_unknown = timeline->steering.row_unknown;
-}
-
-/* Delivers the rows gathered before `end`, and begins the next batch there. */
-static void deliver(struct timeline *timeline, size_t end, bool is_last)
-{
-    struct latched *block = timeline->block;
-    const uint32_t start = (uint32_t)timeline->batch_start;
-    decode_run(timeline, end);
-    size_t fault_end = timeline->batch_fault;
-    for (; fault_end < block->fault_count && (is_last || block->faults[fault_end].index < end);
-         fault_end++)
-        block->faults[fault_end].index -= start;
-    block->times.base = start;
-    const struct rows rows = {
-        .first = timeline->rows + start,
-        .count = end - start,
-        .words = block->words + start,
-        .codes = block->codes + start,
-        .spans = block->spans + timeline->batch_span,
-        .span_count = block->span_count - timeline->batch_span,
-        .edges = timeline->edges,
-        .edge_count = timeline->edge_count,
-        .faults = block->faults ? block->faults + timeline->batch_fault : NULL,
-        .fault_count = fault_end - timeline->batch_fault,
-        .active = timeline->batch_active,
-        .high = timeline->batch_high,
-        .unknown = timeline->batch_unknown,
-        .state = &timeline->steering.state,
-        .write = timeline->has_write ? &timeline->write : NULL,
-        .times = &block->times,
-        .start_tick = timeline->has_write ? timeline->write.tick : timeline->row_tick,
-        .powers_on = timeline->has_write && timeline->powers_on,
-    };
-    if (!timeline->stopped && (rows.count || rows.write || rows.fault_count))
-        timeline->stopped = !timeline->consume(timeline->context, &rows);
-    for (size_t i = timeline->batch_span; start && i < block->span_count; i++)
-        block->spans[i].first += start;
-    block->times.base = 0;
-    timeline->batch_start = end;
-    timeline->batch_span = block->span_count;
-    timeline->batch_fault = fault_end;
-    note_pins(timeline);
-    timeline->edge_count = 0;
-    timeline->has_write = false;
-}
-
-static void take_event(struct timeline *timeline, const struct latch_event *event, size_t index)
-{
-    struct steering *steering = &timeline->steering;
-    struct port_word word;
-    timeline->pins_changed = true;
-    if (!steering_event(steering, event, &word))
-        return;
-    deliver(timeline, index, false);
-    const bool is_first = !steering->has_written;
-    steering_write(steering, &word, timeline->rows + index);
-    adopt_coding(timeline);
-    timeline->write = word;
-    timeline->has_write = true;
-    timeline->powers_on = is_first && word.taken && steering->state.value[SETTING_RESET];
-}
-
-static void take_pins(struct timeline *timeline, size_t index)
-{
-    struct steering *steering = &timeline->steering;
-    timeline->pins_changed = false;
-    if (steering->restarts || steering->newly_known) {
-        if (index > timeline->batch_start)
-            deliver(timeline, index, false);
-        if (steering->restarts) {
-            steering_restart(steering, timeline->rows + index);
-            timeline->lanes_known = 0;
-        }
-        steering_adopt_known(steering);
-        note_pins(timeline);
-    }
-    if (timeline->edge_count + PIN_COUNT > timeline->edge_capacity)
-        timeline->edges = mem_reserve(timeline->edges, &timeline->edge_capacity,
-                                      timeline->edge_count + PIN_COUNT, sizeof *timeline->edges);
-    timeline->edge_count +=
-        steering_edges(steering, timeline->rows + index, (uint32_t)(index - timeline->batch_start),
-                       timeline->edges + timeline->edge_count);
-}
-
 static bool before_row(uint64_t row, uint64_t until_row, uint64_t *end_row)
 {
     if (row < until_row)
@@ -255,54 +183,144 @@ static enum reading read_around_blank(const struct timeline *timeline, size_t in
     return steering->unblank_row && row >= steering->unblank_row ? READ_UNKNOWN : READ_UNCODED;
 }
 
-static inline void add_span(struct timeline *timeline, struct span span)
+static inline struct span *new_span(struct latched *block)
 {
-    struct latched *block = timeline->block;
     if (block->span_count == block->span_capacity)
         block->spans = mem_reserve(block->spans, &block->span_capacity, block->span_count + 1,
                                    sizeof *block->spans);
-    block->spans[block->span_count++] = span;
+    return &block->spans[block->span_count++];
 }
 
-/* Takes the rows from `index` that are alike, up to `end` at most, and returns where they stop. */
-static inline size_t take_span(struct timeline *timeline, size_t index, size_t end)
+/* Cuts the rows before `end` into spans, and decodes them run by run. */
+static void take_spans(struct timeline *timeline, size_t end)
 {
     struct steering *steering = &timeline->steering;
-    const struct schedule *schedule = &steering->schedule;
-    const uint64_t row = timeline->rows + index;
-    const uint64_t change_row = schedule_advance(&steering->schedule, row);
-    uint64_t end_row = MIN(timeline->rows + end, change_row);
-    struct span span = {
-        .first = (uint32_t)(index - timeline->batch_start),
-        .region = schedule_in(schedule, IN_BLANK)    ? REGION_BLANK
-                  : schedule_in(schedule, IN_MARGIN) ? REGION_MARGIN
-                  : schedule_in(schedule, IN_WINDOW) ? REGION_BLACK
-                                                     : REGION_ACTIVE,
-        .lane = (row - steering->line_row) & 1,
-        .driven = true,
-        .window = schedule_in(schedule, IN_WINDOW),
-        .standard = schedule_in(schedule, IN_PAIR),
-    };
-    enum reading reading = !timeline->differential || span.standard ? READ_ABSOLUTE
-                           : timeline->lanes_known == 2             ? READ_DIFFERENCE
-                                                                    : READ_UNKNOWN;
-    if (timeline->plain_blank) {
-        reading = read_around_blank(timeline, index, reading, &end_row);
-        span.standard &= reading == READ_ABSOLUTE;
-    }
-    if (steering->unusual)
-        allow_for_modes(timeline, row, &end_row, &span, &reading);
+    struct schedule *schedule = &steering->schedule;
+    const uint64_t first_row = timeline->rows;
+    for (size_t index = timeline->taken; index < end;) {
+        const uint64_t row = first_row + index, change_row = schedule_advance(schedule, row);
+        uint64_t end_row = MIN(first_row + end, change_row);
+        struct span *span = new_span(timeline->block);
+        *span = timeline->usual_spans[schedule->conditions];
+        enum reading reading = !timeline->differential || schedule_in(schedule, IN_PAIR)
+                                   ? READ_ABSOLUTE
+                               : timeline->lanes_known == 2 ? READ_DIFFERENCE
+                                                            : READ_UNKNOWN;
+        if (timeline->plain_blank) {
+            reading = read_around_blank(timeline, index, reading, &end_row);
+            span->standard &= reading == READ_ABSOLUTE;
+        }
+        if (steering->unusual)
+            allow_for_modes(timeline, row, &end_row, span, &reading);
+        if (reading == READ_UNKNOWN)
+            span->known = false;
 
-    span.count = (uint32_t)(end_row - row);
-    span.known = reading != READ_UNKNOWN;
-    const bool carries_lanes = reading == READ_ABSOLUTE || reading == READ_DIFFERENCE;
-    timeline->lanes_known = carries_lanes ? MIN(timeline->lanes_known + span.count, 2) : 0;
-    if (reading != timeline->run_reading) {
-        decode_run(timeline, index);
-        timeline->run_reading = reading;
+        const uint32_t count = (uint32_t)(end_row - row);
+        span->first = (uint32_t)(index - timeline->batch_start);
+        span->count = count;
+        span->lane = (row & 1) != schedule_in(schedule, IN_ODD_LINE);
+        const bool carries_lanes = reading == READ_ABSOLUTE || reading == READ_DIFFERENCE;
+        timeline->lanes_known = carries_lanes ? MIN(timeline->lanes_known + count, 2) : 0;
+        if (reading != timeline->run_reading) {
+            decode_run(timeline, index);
+            timeline->run_reading = reading;
+        }
+        index += count;
     }
-    add_span(timeline, span);
-    return index + span.count;
+    timeline->taken = end;
+}
+
+static void note_pins(struct timeline *timeline)
+{
+    timeline->batch_active = steering_active(&timeline->steering);
+    timeline->batch_high = timeline->steering.row_high;
+    timeline->batch_unknown = timeline->steering.row_unknown;
+}
+
+/* Delivers the rows gathered before `end`, and begins the next batch there. */
+static void deliver(struct timeline *timeline, size_t end, bool is_last)
+{
+    struct latched *block = timeline->block;
+    const uint32_t start = (uint32_t)timeline->batch_start;
+    take_spans(timeline, end);
+    decode_run(timeline, end);
+    size_t fault_end = timeline->batch_fault;
+    for (; fault_end < block->fault_count && (is_last || block->faults[fault_end].index < end);
+         fault_end++)
+        block->faults[fault_end].index -= start;
+    block->times.base = start;
+    const struct rows rows = {
+        .first = timeline->rows + start,
+        .count = end - start,
+        .words = block->words + start,
+        .codes = block->codes + start,
+        .spans = block->spans + timeline->batch_span,
+        .span_count = block->span_count - timeline->batch_span,
+        .edges = timeline->edges,
+        .edge_count = timeline->edge_count,
+        .faults = block->faults ? block->faults + timeline->batch_fault : NULL,
+        .fault_count = fault_end - timeline->batch_fault,
+        .active = timeline->batch_active,
+        .high = timeline->batch_high,
+        .unknown = timeline->batch_unknown,
+        .state = &timeline->steering.state,
+        .write = timeline->has_write ? &timeline->write : NULL,
+        .times = &block->times,
+        .start_tick = timeline->has_write ? timeline->write.tick : timeline->row_tick,
+        .powers_on = timeline->has_write && timeline->powers_on,
+    };
+    if (!timeline->stopped && (rows.count || rows.write || rows.fault_count))
+        timeline->stopped = !timeline->consume(timeline->context, &rows);
+    for (size_t i = timeline->batch_span; start && i < block->span_count; i++)
+        block->spans[i].first += start;
+    block->times.base = 0;
+    timeline->batch_start = end;
+    timeline->batch_span = block->span_count;
+    timeline->batch_fault = fault_end;
+    note_pins(timeline);
+    timeline->edge_count = 0;
+    timeline->has_write = false;
+}
+
+static void take_event(struct timeline *timeline, const struct latch_event *event, size_t index)
+{
+    struct steering *steering = &timeline->steering;
+    struct port_word word;
+    timeline->pins_changed = true;
+    if (steering_is_upset_by(steering, event) || timeline->plain_blank ||
+        schedule_is_crowded(&steering->schedule))
+        take_spans(timeline, index);
+    if (!steering_event(steering, event, &word))
+        return;
+    deliver(timeline, index, false);
+    const bool is_first = !steering->has_written;
+    steering_write(steering, &word, timeline->rows + index);
+    adopt_coding(timeline);
+    timeline->write = word;
+    timeline->has_write = true;
+    timeline->powers_on = is_first && word.taken && steering->state.value[SETTING_RESET];
+}
+
+static void take_pins(struct timeline *timeline, size_t index)
+{
+    struct steering *steering = &timeline->steering;
+    timeline->pins_changed = false;
+    if (steering->restarts || steering->newly_known) {
+        if (index > timeline->batch_start)
+            deliver(timeline, index, false);
+        if (steering->restarts) {
+            steering_restart(steering, timeline->rows + index);
+            timeline->lanes_known = 0;
+        }
+        steering_adopt_known(steering);
+        note_pins(timeline);
+    }
+    if (timeline->edge_count + PIN_COUNT > timeline->edge_capacity)
+        timeline->edges = mem_reserve(timeline->edges, &timeline->edge_capacity,
+                                      timeline->edge_count + PIN_COUNT, sizeof *timeline->edges);
+    timeline->edge_count +=
+        steering_edges(steering, timeline->rows + index, (uint32_t)(index - timeline->batch_start),
+                       timeline->edges + timeline->edge_count);
 }
 
 static void open_block(struct timeline *timeline, struct latched *block)
@@ -312,6 +330,7 @@ static void open_block(struct timeline *timeline, struct latched *block)
     block->spans = mem_reserve(block->spans, &block->span_capacity, 1, sizeof *block->spans);
     block->span_count = 0;
     timeline->block = block;
+    timeline->taken = 0;
     timeline->batch_start = timeline->batch_span = timeline->batch_fault = timeline->run_start = 0;
     note_pins(timeline);
 }
@@ -343,7 +362,8 @@ static void fill_gap(struct timeline *timeline, double tick)
                                          .step_ticks = step};
         memset(lost->words, 0, lost->count * sizeof *lost->words);
         open_block(timeline, lost);
-        add_span(timeline, (struct span){.count = (uint32_t)lost->count, .region = REGION_MARGIN});
+        *new_span(lost) = (struct span){.count = (uint32_t)lost->count, .region = REGION_MARGIN};
+        timeline->taken = lost->count;
         timeline->run_reading = READ_UNKNOWN;
         close_block(timeline);
         left -= (double)lost->count;
@@ -364,9 +384,7 @@ bool timeline_feed(struct timeline *timeline, struct latched *latched)
             break;
         if (timeline->pins_changed)
             take_pins(timeline, index);
-        const size_t end = event < event_count ? events[event].index : count;
-        while (index < end)
-            index = take_span(timeline, index, end);
+        index = event < event_count ? events[event].index : count;
     }
     close_block(timeline);
     return !timeline->stopped;

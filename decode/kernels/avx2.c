@@ -6,7 +6,7 @@
 
 #define MASK_VECTOR_BYTES 32
 #define MASK_TARGET TARGET_AVX2
-#include "decode/kernels/edges.h"
+#include "decode/kernels/masks.h"
 
 enum { ITEMS = 16 };
 
@@ -114,7 +114,7 @@ TARGET_AVX2 static void take_all(const uint16_t *plane, size_t count, struct wor
 TARGET_AVX2 static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
                              struct word_shape shape, uint16_t *words, uint32_t *before)
 {
-    size_t count = 0;
+    size_t count = before[0];
     for (size_t g = 0; g < groups; g++) {
         before[g] = (uint32_t)count;
         const uint8_t *bytes = (const uint8_t *)&mask[g];
@@ -128,7 +128,7 @@ TARGET_AVX2 static void take(const uint16_t *plane, size_t groups, const uint64_
         }
     }
     before[groups] = (uint32_t)count;
-    take_all(words, count, shape, words);
+    take_all(words + before[0], count - before[0], shape, words + before[0]);
 }
 
 TARGET_AVX2 static inline __m256i undo(const uint16_t *words, struct coding coding)
@@ -178,20 +178,29 @@ TARGET_AVX2 static size_t find_other(const uint16_t *codes, size_t count, uint16
     return count;
 }
 
-TARGET_AVX2 static size_t find_marked(const uint64_t *mask, size_t groups)
+TARGET_AVX2 static inline unsigned empty_words(const uint64_t *mask)
 {
-    for (size_t g = 0; g < groups; g += 4) {
-        const __m256i empty = _mm256_cmpeq_epi64(load(mask + g), _mm256_setzero_si256());
-        const uint32_t marked = ~(uint32_t)_mm256_movemask_epi8(empty);
-        if (marked)
-            return g + _tzcnt_u32(marked) / 8 < groups ? g + _tzcnt_u32(marked) / 8 : groups;
+    const __m256i empty = _mm256_cmpeq_epi64(load(mask), _mm256_setzero_si256());
+    return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(empty));
+}
+
+TARGET_AVX2 static size_t list_marked(const uint64_t *mask, size_t groups, uint16_t *list)
+{
+    __m128i indexes = _mm_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7);
+    size_t count = 0;
+    for (size_t g = 0; g < groups; g += 8, indexes = _mm_add_epi16(indexes, _mm_set1_epi16(8))) {
+        const unsigned marked = _bzhi_u32(~(empty_words(mask + g) | empty_words(mask + g + 4) << 4),
+                                          groups - g < 8 ? (unsigned)(groups - g) : 8);
+        const __m128i order = _mm_loadu_si128((const __m128i *)kernels_pack_order[marked]);
+        _mm_storeu_si128((__m128i *)(list + count), _mm_shuffle_epi8(indexes, order));
+        count += (size_t)_mm_popcnt_u32(marked);
     }
-    return groups;
+    return count;
 }
 
 void kernels_upgrade_avx2(struct kernels *kernels)
 {
-    *kernels = (struct kernels){split,    levels, moves,        edges,      take,
-                                take_all, plain,  differential, find_other, find_marked};
+    *kernels = (struct kernels){split,    levels, moves,        edges,      unsteady,   take,
+                                take_all, plain,  differential, find_other, list_marked};
 }
 #endif

@@ -6,7 +6,7 @@
 
 #define MASK_VECTOR_BYTES 64
 #define MASK_TARGET TARGET_AVX512
-#include "decode/kernels/edges.h"
+#include "decode/kernels/masks.h"
 
 enum { ITEMS = 32 };
 
@@ -72,7 +72,7 @@ TARGET_AVX512 static inline __m512i to_words(__m512i samples, struct word_shape 
 TARGET_AVX512 static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
                                struct word_shape shape, uint16_t *words, uint32_t *before)
 {
-    size_t count = 0;
+    size_t count = before[0];
     for (size_t g = 0; g < groups; g++) {
         before[g] = (uint32_t)count;
         uint64_t bits = mask[g];
@@ -141,19 +141,24 @@ TARGET_AVX512 static size_t find_other(const uint16_t *codes, size_t count, uint
     return count;
 }
 
-TARGET_AVX512 static size_t find_marked(const uint64_t *mask, size_t groups)
+TARGET_AVX512 static size_t list_marked(const uint64_t *mask, size_t groups, uint16_t *list)
 {
-    for (size_t g = 0; g < groups; g += 8) {
-        const uint32_t marked = _mm512_test_epi64_mask(load(mask + g), load(mask + g));
-        if (marked)
-            return g + _tzcnt_u32(marked) < groups ? g + _tzcnt_u32(marked) : groups;
+    __m128i indexes = _mm_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7);
+    size_t count = 0;
+    for (size_t g = 0; g < groups; g += 8, indexes = _mm_add_epi16(indexes, _mm_set1_epi16(8))) {
+        const __mmask8 marked = _mm512_mask_test_epi64_mask(
+            (__mmask8)_bzhi_u32(0xFF, groups - g < 8 ? (unsigned)(groups - g) : 8), load(mask + g),
+            load(mask + g));
+        _mm_storeu_si128((__m128i *)(list + count),
+                         _mm_mask_compress_epi16(indexes, marked, indexes));
+        count += (size_t)_mm_popcnt_u32(marked);
     }
-    return groups;
+    return count;
 }
 
 void kernels_upgrade_avx512(struct kernels *kernels)
 {
-    *kernels = (struct kernels){split,    levels, moves,        edges,      take,
-                                take_all, plain,  differential, find_other, find_marked};
+    *kernels = (struct kernels){split,    levels, moves,        edges,      unsteady,   take,
+                                take_all, plain,  differential, find_other, list_marked};
 }
 #endif

@@ -5,7 +5,7 @@
 
 #define MASK_VECTOR_BYTES 8
 #define MASK_TARGET
-#include "decode/kernels/edges.h"
+#include "decode/kernels/masks.h"
 
 uint8_t kernels_pack_order[256][16];
 
@@ -55,7 +55,7 @@ static uint16_t to_word(uint16_t sample, struct word_shape shape)
 static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
                  struct word_shape shape, uint16_t *words, uint32_t *before)
 {
-    uint32_t count = 0;
+    uint32_t count = before[0];
     for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES) {
         before[g] = count;
         for (uint64_t bits = mask[g]; bits; bits &= bits - 1)
@@ -90,20 +90,22 @@ static size_t find_other(const uint16_t *codes, size_t count, uint16_t value)
     return i;
 }
 
-static size_t find_marked(const uint64_t *mask, size_t groups)
+static size_t list_marked(const uint64_t *mask, size_t groups, uint16_t *list)
 {
-    size_t g = 0;
-    while (g < groups && !mask[g])
-        g++;
-    return g;
+    size_t count = 0;
+    for (size_t g = 0; g < groups; g++) {
+        list[count] = (uint16_t)g;
+        count += mask[g] != 0;
+    }
+    return count;
 }
 
 void kernels_init(struct kernels *kernels, enum cpu_level level)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_pack_order);
-    *kernels = (struct kernels){split,    levels, moves,        edges,      take,
-                                take_all, plain,  differential, find_other, find_marked};
+    *kernels = (struct kernels){split,    levels, moves,        edges,      unsteady,   take,
+                                take_all, plain,  differential, find_other, list_marked};
 #if defined(__x86_64__)
     if (level == CPU_AVX2)
         kernels_upgrade_avx2(kernels);

@@ -46,8 +46,11 @@ struct kernels {
     /* Marks rising edges, and the edges that end a pulse which breaks a rule. Reads clock[-1]. */
     void (*edges)(const uint64_t *clock, size_t groups, const struct pulse_rules *rules,
                   uint64_t *rising, uint64_t *faulty);
-    /* Keeps the marked samples as words. before[g] is the number kept before group g, for g up to
-     * and including `groups`. */
+    /* Marks the `taken` samples that have moved, and move again in the next. Reads moved[groups].
+     */
+    void (*unsteady)(const uint64_t *moved, const uint64_t *taken, size_t groups, uint64_t *mask);
+    /* Keeps the marked samples as words. They go to words[before[0]] onwards, and before[g] is set
+     * to where group g's begin, for g up to and including `groups`. */
     void (*take)(const uint16_t *plane, size_t groups, const uint64_t *mask,
                  struct word_shape shape, uint16_t *words, uint32_t *before);
     /* Keeps every sample. */
@@ -61,8 +64,8 @@ struct kernels {
 
     /* The index of the first code that is not `value`, or `count`. */
     size_t (*find_other)(const uint16_t *codes, size_t count, uint16_t value);
-    /* The index of the first mask word that is not zero, or `groups`. */
-    size_t (*find_marked)(const uint64_t *mask, size_t groups);
+    /* Lists the groups whose mask word is not zero, and counts them. */
+    size_t (*list_marked)(const uint64_t *mask, size_t groups, uint16_t *list);
 };
 
 /* The level must be one that cpu_supports(). */

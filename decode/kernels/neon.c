@@ -6,7 +6,7 @@
 
 #define MASK_VECTOR_BYTES 16
 #define MASK_TARGET
-#include "decode/kernels/edges.h"
+#include "decode/kernels/masks.h"
 
 enum { ITEMS = 8 };
 
@@ -72,7 +72,7 @@ static void take_all(const uint16_t *plane, size_t count, struct word_shape shap
 static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
                  struct word_shape shape, uint16_t *words, uint32_t *before)
 {
-    size_t count = 0;
+    size_t count = before[0];
     for (size_t g = 0; g < groups; g++) {
         before[g] = (uint32_t)count;
         uint64_t bits = mask[g];
@@ -86,7 +86,7 @@ static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
         }
     }
     before[groups] = (uint32_t)count;
-    take_all(words, count, shape, words);
+    take_all(words + before[0], count - before[0], shape, words + before[0]);
 }
 
 static inline uint16x8_t undo(const uint16_t *words, struct coding coding)
@@ -137,7 +137,16 @@ static size_t find_other(const uint16_t *codes, size_t count, uint16_t value)
 
 void kernels_upgrade_neon(struct kernels *kernels)
 {
-    *kernels = (struct kernels){split,    levels, moves,        edges,      take,
-                                take_all, plain,  differential, find_other, kernels->find_marked};
+    *kernels = (struct kernels){split,
+                                levels,
+                                moves,
+                                edges,
+                                unsteady,
+                                take,
+                                take_all,
+                                plain,
+                                differential,
+                                find_other,
+                                kernels->list_marked};
 }
 #endif

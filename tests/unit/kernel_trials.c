@@ -37,7 +37,8 @@ static void fill(struct trial *trial)
     for (size_t i = 0; i < sizeof trial->bytes; i++)
         trial->bytes[i] = (uint8_t)below(trial, 256);
     for (size_t i = 0; i < ROOM; i++)
-        trial->items[i] = i && below(trial, run) ? trial->items[i - 1] : (uint16_t)below(trial, 65536);
+        trial->items[i] =
+            i && below(trial, run) ? trial->items[i - 1] : (uint16_t)below(trial, 65536);
     uint64_t level = 0;
     for (size_t g = 0; g < GROUPS_MAX + 16; g++) {
         trial->mask[g] = 0;
@@ -76,8 +77,15 @@ static const char *try_masks(struct trial *t)
         t->kernels[k].edges(t->mask + 1, t->groups, &rules, t->marks[k][0], t->marks[k][1]);
     if (!same_marks(t, 0) || !same_marks(t, 1))
         return "edges";
-    if (t->kernels[0].find_marked(t->mask, t->groups) != t->kernels[1].find_marked(t->mask, t->groups))
-        return "find_marked";
+    size_t listed[2];
+    for (int k = 0; k < 2; k++) {
+        t->kernels[k].unsteady(t->mask, t->marks[0][0], t->groups, t->marks[k][1]);
+        listed[k] = t->kernels[k].list_marked(t->mask, t->groups, t->out[k]);
+    }
+    if (!same_marks(t, 1))
+        return "unsteady";
+    if (listed[0] != listed[1] || !same_items(t, 0, listed[0]))
+        return "list_marked";
     return NULL;
 }
 
@@ -88,11 +96,14 @@ static const char *try_taking(struct trial *t)
         t->kernels[k].split(t->bytes + t->offset, t->groups, size, low, high, t->out[k]);
     if (!same_items(t, 0, t->groups * GROUP_SAMPLES))
         return "split";
-    const struct word_shape shape = {below(t, 16), (uint16_t)below(t, 65536), (uint16_t)below(t, 65536)};
+    const struct word_shape shape = {below(t, 16), (uint16_t)below(t, 65536),
+                                     (uint16_t)below(t, 65536)};
+    t->before[0][0] = t->before[1][0] = below(t, LEAD);
     for (int k = 0; k < 2; k++)
-        t->kernels[k].take(t->items + t->offset, t->groups, t->mask, shape, t->out[k], t->before[k]);
+        t->kernels[k].take(t->items + t->offset, t->groups, t->mask, shape, t->out[k],
+                           t->before[k]);
     if (memcmp(t->before[0], t->before[1], (t->groups + 1) * sizeof(uint32_t)) != 0 ||
-        !same_items(t, 0, t->before[0][t->groups]))
+        !same_items(t, t->before[0][0], t->before[0][t->groups] - t->before[0][0]))
         return "take";
     for (int k = 0; k < 2; k++)
         t->kernels[k].take_all(t->items + t->offset, t->count, shape, t->out[k]);

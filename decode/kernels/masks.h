@@ -1,4 +1,4 @@
-/* The `edges` kernel. It only shifts and combines mask words, so one text serves every CPU level:
+/* The kernels that only shift and combine mask words, so that one text serves every CPU level:
  * define MASK_VECTOR_BYTES and MASK_TARGET, then include this. */
 #include "decode/kernels/kernels.h"
 
@@ -49,5 +49,18 @@ MASK_TARGET static void edges(const uint64_t *clock, size_t groups, const struct
             faults |= rises & follows_within(falls, fell, rule.low_short);
         memcpy(rising + g, &rises, sizeof rises);
         memcpy(faulty + g, &faults, sizeof faults);
+    }
+}
+
+MASK_TARGET static void unsteady(const uint64_t *moved, const uint64_t *taken, size_t groups,
+                                 uint64_t *mask)
+{
+    for (size_t g = 0; g < groups; g += sizeof(mask_vector) / sizeof *moved) {
+        mask_vector now, later, marks;
+        memcpy(&now, moved + g, sizeof now);
+        memcpy(&later, moved + g + 1, sizeof later);
+        memcpy(&marks, taken + g, sizeof marks);
+        marks &= now & (now >> 1 | later << 63);
+        memcpy(mask + g, &marks, sizeof marks);
     }
 }
