@@ -141,6 +141,9 @@ static inline const char *scan_binary(const char *at, uint64_t *value)
 static inline const char *scan_skipped(const struct shape *shape, const char *at)
 {
     const char *start = at;
+    /* sigrok's mark between acquisitions is no row, whatever follows it. */
+    if ((*at | 0x20) == 'f' && cell_starts((struct cell){at, STEP_BYTES}, "FRAME-"))
+        return NULL;
     while (shape->in_cell[(uint8_t)*at])
         at++;
     return at > start ? at : NULL;

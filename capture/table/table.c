@@ -116,13 +116,32 @@ static void *table_open(const struct format_input *input, struct capture_info *i
     return NULL;
 }
 
+/* Names such as "D0,D1" are also hex, and the header coming again must not pass for a row. */
+static bool header_has_shape(const struct table *table)
+{
+    const struct cell header = table->header;
+    const struct cell end =
+        cell_after(table->model, line_length(table->model.text, table->model.length));
+    char *line = mem_zeroed(header.length + end.length + STREAM_SLACK_BYTES, 1);
+    memcpy(line, header.text, header.length);
+    memcpy(line + header.length, end.text, end.length);
+    const char *at = line;
+    struct row row;
+    const bool fits =
+        shape_parse(table->shape, &at, line + header.length + end.length, &row, 1) > 0;
+    free(line);
+    return fits;
+}
+
 static bool table_select(void *reader, const struct capture_line *lines, size_t count,
                          struct error *err)
 {
     (void)err;
     struct table *table = reader;
     row_parser_select(&table->parser, lines, count);
-    table->source.shape = table->shape = shape_compile(&table->parser, table->model);
+    table->shape = shape_compile(&table->parser, table->model);
+    if (table->shape && !header_has_shape(table))
+        table->source.shape = table->shape;
     return true;
 }
 

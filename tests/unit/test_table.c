@@ -76,6 +76,10 @@ static const struct example {
      .wanted = "a: 0=0 3=1 end 4"},
 
     /* Word lists and radixes */
+    {"n,a\np,0\nq,1\nFRAME-END,1\nr,0\ns,1\n", .wanted = "a: 0=0 1=1 2=0 3=1 gaps 1 end 4"},
+    {"D0,D1\n10,11\nD0,D1\n12,13\n14,15\n",
+     "D0[15:0] D1[15:0]: 0=110010 1=130012 2=150014 gaps 1 end 3",
+     {.radix = 16, .data_line = 2}},
     {"D,x\n0x5,1\n0x6,0\n", .wanted = "D[15:0] x: 0=10005 1=6 end 2"},
     {"// dump\n@0\n080\n\n0ff // peak\nxxx\n", .wanted = "D[15:0]: 0=80 1=ff 2=0?ffff end 3"},
     {"a00\n080\n081\n", .wanted = "D[15:0]: 0=a00 1=80 2=81 end 3"},
