@@ -12,8 +12,8 @@
 
 enum { SINE_BITS = 12, SINE_POINTS = 1 << SINE_BITS, LEVEL_LIMIT = 1 << 29, WHITE = 1 << 16 };
 
-/* Cycles per clock of the sine: no simple fraction, so that every code is reached. */
-#define SINE_CYCLES 0.0123456789
+/* Cycles per clock of the sine: 1 / (80 + the golden ratio), so that its samples never repeat. */
+#define SINE_CYCLES 0.01225219468
 
 struct tone {
     uint64_t step; /* per row; 2^64 is a whole cycle */

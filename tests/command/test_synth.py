@@ -155,6 +155,10 @@ class Signals(SynthTest):
         peaks = np.abs(np.fft.rfft(truth - truth.mean())) * 2 / size
         np.testing.assert_allclose(peaks[[1001, 2002, 3003, 14000]], [1024, 10.24, 3.24, 8], atol=0.05)
 
+    def test_the_default_sine_reaches_every_code(self):
+        _, truth = self.model("--scene", "sine", "--overdrive", "--noise", 0, "--per-clock")
+        self.assertEqual(len(np.unique(truth)), 4096)
+
     def test_a_seed_gives_the_same_samples_everywhere(self):
         args = "--code", "diff-gray", "--lines", 6, "--dnl", 0.3, "--interference-hz", "1M"
         digests = [hashlib.sha256(self.model(*args, "--seed", seed)[0]).hexdigest()[:16]
