@@ -5,6 +5,7 @@
 #include "base/stop.h"
 #include "base/units.h"
 #include "cli/batch.h"
+#include "cli/html.h"
 #include "cli/memo.h"
 #include "cli/progress.h"
 #include "cli/report_text.h"
@@ -38,16 +39,37 @@ struct outcome {
     char *text, *json; /* NULL where not wanted */
 };
 
+/* What watches a single capture besides the checks. */
+struct watchers {
+    struct progress progress;
+    struct meter *meter; /* for the HTML page; or NULL */
+};
+
+static bool watch_rows(void *context, const struct rows *rows)
+{
+    const struct watchers *watchers = context;
+    if (watchers->meter)
+        meter_add(watchers->meter, rows);
+    return true;
+}
+
+static void watch_pulse(void *context)
+{
+    progress_pulse(&((struct watchers *)context)->progress);
+}
+
 static json_t *run_checks(const struct verification *run, const char *source,
                           const struct config *config, struct decoder *decoder)
 {
     struct analysis *analysis = analysis_create(decoder, &config->analysis);
-    struct progress progress;
-    progress_start(&progress, decoder);
-    const struct row_sink tap = {.context = &progress, .pulse = progress_pulse};
+    struct outfile *page = run->files.files[REPORT_HTML];
+    struct watchers watchers = {
+        .meter = page ? meter_create(decoder_bus(decoder), config->analysis.stimulus, true) : NULL};
+    progress_start(&watchers.progress, decoder);
+    const struct row_sink tap = {.context = &watchers, .rows = watch_rows, .pulse = watch_pulse};
     struct error err;
     bool whole = analysis_run(analysis, run->is_batch ? NULL : &tap, &err);
-    progress_finish(&progress);
+    progress_finish(&watchers.progress);
 
     struct results *results = mem_zeroed(1, sizeof *results);
     analysis_results(analysis, results);
@@ -55,6 +77,9 @@ static json_t *run_checks(const struct verification *run, const char *source,
     if (stop_requested() && (run->is_batch || !decoder_bus(decoder)->info->live))
         whole = FAIL(&err, "interrupted after %s rows", units_count(results->totals.rows).text);
     json_t *capture = report_capture(source, config, results, whole ? NULL : &err);
+    if (page)
+        html_print(outfile_stream(page), capture, results, meter_finish(watchers.meter, results));
+    meter_destroy(watchers.meter);
     results_free(results);
     free(results);
     analysis_destroy(analysis);
@@ -113,6 +138,8 @@ static void *verify_one(void *context, size_t job)
     const struct verification *run = context;
     const struct listed_capture *listed = &run->list.captures[shard_position(&run->set.shard, job)];
     json_t *capture = judge_capture(run, listed);
+    if (run->files.files[REPORT_HTML] && !json_array_size(json_object_get(capture, "checks")))
+        html_print(outfile_stream(run->files.files[REPORT_HTML]), capture, NULL, NULL);
     struct outcome *outcome = mem_zeroed(1, sizeof *outcome);
     outcome->verdict = report_verdict(capture);
     if (!run->files.takes_stdout)
@@ -238,6 +265,8 @@ static const struct option_spec specs[] = {
      option_text, AT(report_paths[REPORT_JSON]), 0},
     {"junit", "FILE", "write the report as JUnit XML", option_text, AT(report_paths[REPORT_JUNIT]),
      0},
+    {"html", "FILE", "write one capture's report as a page with charts and the picture",
+     option_text, AT(report_paths[REPORT_HTML]), 0},
     {"verbose", NULL, "give every check its own line; in a batch, print every report whole",
      option_flag, AT(verbose), 'v'},
     {"jobs", "N", "captures to verify at once (default: one for each processor)", parse_jobs,

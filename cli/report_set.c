@@ -89,7 +89,7 @@ static char *resolved_path(const char *path)
     return whole;
 }
 
-static bool same_file(const char *a, const char *b)
+bool report_same_file(const char *a, const char *b)
 {
     char *whole_a = resolved_path(a), *whole_b = resolved_path(b);
     const bool same = strcmp(whole_a, whole_b) == 0 && strcmp(whole_a, "/dev/null") != 0;
@@ -105,7 +105,7 @@ static bool check_path(const char *const *paths, size_t kind, struct error *err)
     if (!outfile_allowed(path, err))
         return false;
     for (size_t other = 0; other < kind; other++)
-        if (paths[other] && same_file(paths[other], path))
+        if (paths[other] && report_same_file(paths[other], path))
             return FAIL(err, "%s and %s cannot both write to '%s'", options[other], options[kind],
                         path);
     /* In "verify --json *.sr" the first capture has become the report's name. */

@@ -30,6 +30,9 @@ struct report_files {
     bool takes_stdout;
 };
 
+/* Whether two outputs would land on each other, whether or not the file exists yet. */
+bool report_same_file(const char *a, const char *b);
+
 /* A path may be NULL. On failure nothing is left open. */
 bool report_files_open(struct report_files *files, const char *const paths[REPORT_KIND_COUNT],
                        struct error *err);

@@ -205,6 +205,14 @@ class Running(DumpTest):
         self.assertEqual((self.dir / "r.json").read_text(), "old")
         self.assertEqual(sorted(os.listdir(self.dir)), ["a.sr", "r.json"])
 
+    def test_html_beside_the_other_reports(self):
+        report = self.verify(self.bad_dump(), "--html", "r.html", expect=1)
+        self.assertEqual(report, self.verify("bad.sr"))
+        self.assertRegex((self.dir / "r.html").read_text(), "(?s)bad.sr.*clamp-level.*<svg")
+        self.run_tool("verify", "absent.sr", "--html", "r.html", expect=2)
+        self.assertIn("No such file", (self.dir / "r.html").read_text())
+        self.assert_refused("verify", ".", "--html", "r.html", saying="one capture")
+
     def test_an_old_report_is_replaced(self):
         self.dump()
         self.write("r.out", "old")
