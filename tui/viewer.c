@@ -21,6 +21,7 @@ enum {
     KEY_CONTROL_L = 12,
 };
 static const double REMARK_S = 4;
+static const double SILENCE_S = 3; /* no snapshots: a reader is waiting within a record */
 
 /* Chosen by the digits from 1 to 0. */
 static const struct view *const views[] = {
@@ -62,7 +63,7 @@ static void draw_source_state(struct pane *bar, const struct viewer *viewer)
         pane_print_right(bar, ROLE_BADGE_FAIL, " ERROR ");
     } else if (snapshot->phase == MONITOR_ENDED) {
         pane_print_right(bar, ROLE_BADGE_PLAIN, " ENDED ");
-    } else if (snapshot->live && now_s - snapshot->fed_s > MONITOR_STALL_S) {
+    } else if (snapshot->stalled || (snapshot->live && now_s - snapshot->taken_s > SILENCE_S)) {
         pane_print_right(bar, ROLE_BADGE_WARN, " STALLED %s ",
                          view_clock(now_s - snapshot->fed_s).text);
     } else if (snapshot->live || !capture->bytes_total) {

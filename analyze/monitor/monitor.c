@@ -13,8 +13,8 @@
 #include <string.h>
 
 enum { SNAPSHOTS = 3, UNSEEN = 4 /* added to the index of the one between */ };
-static const double PUBLISH_S = 0.1, FADE_S = 0.5;
-static const double PUBLISH_SHARE = 0.05; /* of the ingest thread's time, at most */
+static const double PUBLISH_S = 0.1, PUBLISH_MAX_S = 0.5, FADE_S = 0.5, STALL_S = 1;
+static const double PUBLISH_SHARE = 0.05; /* of the ingest thread's time; a slow one waits longer */
 
 struct taps {
     struct waveform_tap waveform;
@@ -77,7 +77,7 @@ static double thread_time_s(void)
 
 static void log_stall(struct monitor *monitor, double now_s)
 {
-    const bool stalled = now_s - monitor->fed_s > MONITOR_STALL_S;
+    const bool stalled = now_s - monitor->fed_s > STALL_S;
     if (stalled != monitor->stalled)
         logbook_add(&monitor->logbook, now_s - monitor->began_s,
                     stalled ? STATUS_WARN : STATUS_SKIP, "source",
@@ -145,9 +145,11 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
         snapshot->error = *err;
         logbook_add(&monitor->logbook, run_s, STATUS_FAIL, "source", "%s", err->text);
     }
+    snapshot->stalled = monitor->stalled;
     snapshot->logbook = monitor->logbook.log;
     publish(monitor);
-    monitor->due_s = now_s + MAX(PUBLISH_S, (thread_time_s() - spent_s) / PUBLISH_SHARE);
+    const double fair_s = (thread_time_s() - spent_s) / PUBLISH_SHARE;
+    monitor->due_s = stop_clock_s() + MIN(MAX(PUBLISH_S, fair_s), PUBLISH_MAX_S);
 }
 
 static void mark_start(struct monitor *monitor)

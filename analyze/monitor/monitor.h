@@ -6,9 +6,6 @@
 #include "analyze/check.h"
 #include "analyze/monitor/snapshot.h"
 
-/* A source that has given nothing for this long counts as stalled. */
-#define MONITOR_STALL_S 1.0
-
 struct monitor;
 
 /* The options are copied; `source` and their strings must outlive it. NULL on failure. */

@@ -26,7 +26,7 @@ struct snapshot {
     struct rates rates;
 
     bool has_results; /* only then does the rest hold */
-    bool live;
+    bool live, stalled;
     pin_set pins;                     /* that are connected */
     const char *pin_names[PIN_COUNT]; /* static strings, or NULL */
     struct results results;
