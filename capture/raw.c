@@ -3,20 +3,21 @@
 
 #include "base/mem.h"
 #include "capture/format.h"
+#include "capture/net/layout.h"
 #include "capture/signal_list.h"
 #include "capture/sniff.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { SAMPLE_BYTES_DEFAULT = 2, SAMPLE_BYTES_MAX = 8, META_LINE_BYTES_MAX = 48 };
+enum { SAMPLE_BYTES_MAX = 8, META_LINE_BYTES_MAX = 48 };
 
 static const char meta_prefix[] = "META samplerate: ";
 
 struct raw {
     struct raw_samples samples;
     struct signal_list signals;
-    bool big_endian;
+    struct layout layout;
 };
 
 static bool starts_with_meta(struct stream *stream)
@@ -63,11 +64,19 @@ static void *raw_open(const struct format_input *input, struct capture_info *inf
         error_set(err, "--sample-bytes takes 1 to %d", SAMPLE_BYTES_MAX);
         return NULL;
     }
+    struct layout layout;
+    if (options->packets.stride.count > 1) {
+        error_set(err, "--stride is for packets; in raw samples, take all the words as one sample "
+                       "with --sample-bytes, and pick one with --shift and --sample-bits");
+        return NULL;
+    }
+    if (!layout_resolve(&layout, options, err))
+        return NULL;
     struct raw *raw = mem_zeroed(1, sizeof *raw);
-    info->sample_bytes = options->sample_bytes ? options->sample_bytes : SAMPLE_BYTES_DEFAULT;
+    raw->layout = layout;
+    info->sample_bytes = layout.word_bytes;
     raw->samples = (struct raw_samples){input->stream, info->sample_bytes, .size_assumed = true};
-    raw->big_endian = options->big_endian;
-    signal_list_add_numbered(&raw->signals, 8 * info->sample_bytes);
+    signal_list_add_numbered(&raw->signals, layout.sample_bits);
     signal_list_publish(&raw->signals, info);
     info->unnamed = true;
     info->rate_hz = skip_meta_lines(input->stream);
@@ -120,7 +129,9 @@ static bool raw_read(void *reader, struct capture_block *block, struct error *er
 {
     struct raw *raw = reader;
     const bool ok = raw_samples_read(&raw->samples, block, err);
-    if (raw->big_endian)
+    if (layout_reshapes(&raw->layout))
+        layout_unpack(&raw->layout, block->storage, block->count, block->storage);
+    else if (raw->layout.big_endian)
         reverse_bytes(block->storage, block->count, raw->samples.sample_bytes);
     return ok;
 }

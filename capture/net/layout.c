@@ -99,6 +99,12 @@ bool layout_counter(const struct layout *layout, const struct slice *payload, ui
     return true;
 }
 
+bool layout_reshapes(const struct layout *layout)
+{
+    return layout->group_bytes != layout->word_bytes || layout->is_signed ||
+           layout->sample_bits != 8 * layout->word_bytes;
+}
+
 /* Inlined with constants, so that the compiler makes a tight loop of each common case. */
 __attribute__((always_inline)) static inline void unpack(const struct layout *layout,
                                                          unsigned word_bytes, bool big_endian,
@@ -121,9 +127,8 @@ void layout_unpack(const struct layout *layout, const uint8_t *groups, size_t co
                    uint8_t *samples)
 {
     const unsigned word_bytes = layout->word_bytes;
-    if (layout->group_bytes == word_bytes && layout->sample_bits == 8 * word_bytes &&
-        !layout->big_endian && !layout->is_signed)
-        memcpy(samples, groups, count * word_bytes);
+    if (!layout_reshapes(layout) && !layout->big_endian)
+        memmove(samples, groups, count * word_bytes);
     else if (word_bytes == 1)
         unpack(layout, 1, false, groups, count, samples);
     else if (word_bytes == 2 && layout->big_endian)

@@ -30,7 +30,10 @@ bool layout_samples(const struct layout *layout, const struct slice *payload,
                     struct slice *samples);
 bool layout_counter(const struct layout *layout, const struct slice *payload, uint64_t *counter);
 
-/* Turns `count` groups of words into little-endian samples of `word_bytes`. */
+/* Is a sample anything but a whole word as it stands, byte order aside? */
+bool layout_reshapes(const struct layout *layout);
+
+/* Turns `count` groups of words into little-endian samples of `word_bytes`, also in place. */
 void layout_unpack(const struct layout *layout, const uint8_t *groups, size_t count,
                    uint8_t *samples);
 

@@ -146,6 +146,12 @@ class Layouts(PacketTest):
         self.assert_same(self.decode(*options, "--sample-bits", 12), CODES)
         self.assertIn("--sample-bits 12", self.run_tool("verify", *options, expect=2).err)
 
+    def test_raw_samples_take_the_same_word_options(self):
+        source = self.write(((CODES ^ 0x800) << 4).astype(">u2").tobytes(), "in.raw")
+        self.assert_same(self.decode(source, *bus(), "--byte-order", "be", "--shift", 4, "--signed"),
+                         CODES)
+        self.assertIn("--stride", self.run_tool("verify", source, "--stride", 2, expect=2).err)
+
 
 class Loss(PacketTest):
     def setUp(self):
