@@ -150,8 +150,10 @@ static void judge(void *state, const struct check_context *context, const struct
     /* A clock nearly in step with the analyser slips by a whole sample now and then, which closes
      * an eye of two samples without harm to any word. */
     const struct eye *head = &bus->eye;
-    const bool is_coarse = head->found && head->open_ticks < 3 * head->grain_ticks &&
-                           (head->blur_ticks < head->grain_ticks / 2 || head->period_ticks < 4 * head->grain_ticks);
+    const bool is_coarse =
+        head->found &&
+        (head->period_ticks < 4 * head->grain_ticks ||
+         (head->open_ticks < 3 * head->grain_ticks && head->blur_ticks < head->grain_ticks / 2));
     const bool head_is_all = is_coarse || results->totals.eye.total < bus->eye.total;
     const struct eye *eye = head_is_all ? &bus->eye : &results->totals.eye;
     if (bus->map.per_clock || bus->period_ticks == 0 || eye->total < MOVES_MIN) {

@@ -100,8 +100,12 @@ static void scan(struct mark_steps *marks, const struct bus *bus, const struct m
         while (delay < end &&
                !is_onset(codes + delay, marks->locked.inverted ? -sign : sign, threshold))
             delay++;
-        if (is_onset(codes + marks->locked.delay_clocks, marks->locked.inverted ? -sign : sign,
-                     threshold))
+        /* One lane may have no room for the step. */
+        const uint16_t *due = codes + marks->locked.delay_clocks;
+        const int first_move = abs(due[0] - due[-2]), second_move = abs(due[1] - due[-1]);
+        const bool was_early = abs(due[-1] - due[-3]) >= threshold;
+        const bool is_late = abs(due[2] - due[0]) >= threshold && first_move < threshold;
+        if (MAX(first_move, second_move) >= threshold && !was_early && !is_late)
             marks->other_run = 0;
         else if (delay < end)
             note_other(marks, place, delay);

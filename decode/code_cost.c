@@ -332,7 +332,9 @@ static double level_bits(const struct cost_meter *meter)
     /* A wrong blank word must not pass for an uncoded one that happens to be a clamp level. */
     if (state->value[SETTING_PLAIN_BLANK] && !(state->value[SETTING_CODE] & CODE_DIFF) &&
         !state->from[SETTING_CLAMP] && !(compares && apart <= meter->chip->clamp.step_lsb))
-        faults += 1.5;
+        faults += compares && mean_of(meter->wrong_black) < 0.25 ? 1.5 : 0.5;
+    if (state->value[SETTING_PLAIN_BLANK] && meter->blank.count == 0)
+        faults += 4;
     if (meter->active.count > 0 && mean_of(meter->active) < 0.01)
         faults += 1; /* no sync tips */
     return faults * (double)(LEVEL_PENALTY_BITS + LEVEL_LINE_BITS * meter->lines);

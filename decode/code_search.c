@@ -68,7 +68,8 @@ static void try_coding(struct search *search, struct guess guess)
 {
     const struct steering_setup *setup = search->setup;
     const struct chip *chip = setup->basis.chip;
-    const bool is_coded = guess.value[SETTING_CODE] || guess.value[SETTING_INVERT];
+    const bool is_coded = guess.value[SETTING_CODE] || guess.value[SETTING_INVERT] ||
+                          pin_in(setup->connected, PIN_SCK);
     const bool may_be_plain = is_coded && chip->blank.level == BLANK_AT_CLAMP &&
                               search->blank_word != CHIP_UNSTATED &&
                               clamp_is_level(&chip->clamp, search->blank_word);
@@ -142,7 +143,8 @@ static bool rules_out(const struct search *search, const struct guess *best,
 static bool is_sure(const struct search *search, const struct guess *best, enum setting setting)
 {
     const size_t rows = best->cost.rows_on_guess[setting];
-    if (is_stated(search, setting) || (best->cost.rewritten && 8 * rows < search->groups * COST_GROUP_ROWS))
+    if (is_stated(search, setting) ||
+        (best->cost.rewritten && 8 * rows < search->groups * COST_GROUP_ROWS))
         return true;
     if (!rows)
         return false;

@@ -116,7 +116,11 @@ static void detect_direct_input(const struct blank_survey *survey, struct steeri
 struct code_evidence detect_settings(struct latched *evidence, const struct pinmap *map,
                                      bool wants_code, struct steering_setup *setup)
 {
-    const struct chip *chip = setup->basis.chip;
+    /* The evidence has stretches left out, so a wait cannot be counted in its rows. */
+    const struct chip *whole_chip = setup->basis.chip;
+    struct chip hasty_chip = *whole_chip;
+    hasty_chip.clamp.calibration_clocks = 0;
+    const struct chip *chip = setup->basis.chip = &hasty_chip;
     struct chip_state *state = &setup->state;
     polarity_detect(evidence, map, setup);
     detect_test_pattern(evidence, setup);
@@ -144,5 +148,6 @@ struct code_evidence detect_settings(struct latched *evidence, const struct pinm
         clamp_is_level(&chip->clamp, blanks.code.value))
         set_detected(state, SETTING_CLAMP, blanks.code.value);
     detect_direct_input(&blanks, setup);
+    setup->basis.chip = whole_chip;
     return found;
 }

@@ -11,6 +11,9 @@ enum {
     OBP_EDGES = 12,
     OBP_WAIT_CHUNKS = 2048, /* of lively rows, before OBP is given up on */
     LIVELY_CHANGES = 32,
+    /* A chip that is being set up is followed until its port has been quiet for this long. */
+    PORT_QUIET_CHUNKS = 512,
+    AFTER_WRITE_CHUNKS = 16,
 };
 
 void evidence_init(struct evidence *evidence, const struct pinmap *map)
@@ -56,9 +59,11 @@ static bool keeps_chunk(struct evidence *evidence)
         }
         high = event->kind <= EVENT_SKIP ? event->high : high;
     }
-    vital |= (moved & PINS_PORT) != 0;
+    if (moved & PINS_PORT)
+        evidence->write_chunk = evidence->chunks + 1;
+    vital |= evidence->write_chunk && evidence->chunks < evidence->write_chunk + AFTER_WRITE_CHUNKS;
     const bool has_edge = moved & (PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK));
-    const bool near_edge = has_edge || evidence->after_edge;
+    const bool near_edge = (has_edge || evidence->after_edge) && !evidence->has_enough;
     evidence->after_edge = has_edge;
     if (!is_lively(rows->words + evidence->chunk_row))
         return vital || (near_edge && evidence->dull_chunks++ < DULL_CHUNKS_MAX);
@@ -86,8 +91,10 @@ static void close_chunk(struct evidence *evidence)
     }
     const bool has_lines = !evidence->wants_obp || evidence->obp_edges >= OBP_EDGES ||
                            evidence->lively_chunks >= OBP_WAIT_CHUNKS;
-    evidence->complete =
-        rows->count == rows->capacity || (evidence->lively_chunks >= LIVELY_CHUNKS && has_lines);
+    const bool is_quiet =
+        !evidence->write_chunk || evidence->chunks >= evidence->write_chunk + PORT_QUIET_CHUNKS;
+    evidence->has_enough = evidence->lively_chunks >= LIVELY_CHUNKS && has_lines;
+    evidence->complete = rows->count == rows->capacity || (evidence->has_enough && is_quiet);
 }
 
 void evidence_add(struct evidence *evidence, const struct latched *latched)

@@ -14,7 +14,8 @@ struct evidence {
     struct latch_event pins;       /* their latest levels */
     pin_set chunk_high;            /* and those at its start */
     uint64_t chunks, lively_chunks, dull_chunks, obp_edges;
-    bool after_edge, complete;
+    uint64_t write_chunk; /* the number of chunks up to the latest activity of the port; or 0 */
+    bool after_edge, has_enough, complete;
 };
 
 void evidence_init(struct evidence *evidence, const struct pinmap *map);

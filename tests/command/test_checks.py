@@ -287,6 +287,11 @@ class HealthyOddities(CommandTest):
                 ("--lines 50 --write 0x8800@16000", ""),
                 ("--lines 30 --input adc --code diff-gray", ""),
                 ("--lines 30 --input y --code diff", ""),
+                ("--scene flat --noise 0 --code gray --power-on --frames 3 --pins +port", ""),
+                ("--scene flat --noise 2 --code gray --blank-word plain --power-on --frames 3 --pins +port", ""),
+                ("--seed 655 --input y --code diff --noise 20 --width 100 --lines 100", "--input y"),
+                ("--seed 407 --input adc --width 2000 --height 10 --lines 50 --clock 33.333M --rate 100M"
+                 " --jitter-ns 0.5", "--input adc"),
                 ("--lines 8 --width 300 --input y --code diff-gray --noise 0 --clamp 224", ""),
                 ("--chip generic --pipeline 7 --height 30 --frames 2 --pins -pblk --noise 1",
                  "--chip generic --pipeline 7")):
