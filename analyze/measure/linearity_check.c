@@ -161,9 +161,9 @@ static void judge_measured(const struct sweep_study *study, struct limits limits
             "only %s of %s codes were swept: drive the input just past both ends of its range",
             units_count(linearity->measured).text, units_count(linearity->codes).text);
     } else {
-        check_say(result, STATUS_PASS, "DNL %+.2f to %+.2f, INL %.1f LSB p-p, codes %u-%u",
+        check_say(result, STATUS_PASS, "DNL %+.2f to %+.2f, INL %.1f LSB p-p, over %s codes",
                   linearity->dnl[linearity->narrowest], linearity->dnl[linearity->widest], inl,
-                  linearity->first, linearity->last);
+                  units_count(linearity->measured).text);
         result->measured = value_number(round(dnl * 1000) / 1000);
     }
 }
@@ -187,7 +187,7 @@ static void judge(void *state, const struct check_context *context, const struct
     result->expected = value_number(limits.dnl_lsb);
     struct sweep_study study;
     sweep_study_make(sweeps, &results->histogram, &study);
-    if (study.problem && study.repeat_doubt > 1)
+    if (study.repeat_doubt > 1)
         say_repeats(&study, result);
     else if (study.problem)
         check_say(result, STATUS_SKIP, "%s", study.problem);

@@ -1,5 +1,6 @@
 #include "analyze/measure/repeat.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 void repeat_compare(struct repeat_finder *finder, uint64_t row)
@@ -37,4 +38,11 @@ uint64_t repeat_rows(const struct repeat_finder *finder)
         }
     }
     return divisor;
+}
+
+double repeat_noise_lsb(const struct repeat_finder *finder)
+{
+    const double mean_difference_per_sigma = 2 / sqrt(M_PI);
+    const uint32_t distance = finder->match_count ? finder->best[finder->match_count / 2].distance : 0;
+    return distance / (REPEAT_CODES * mean_difference_per_sigma);
 }

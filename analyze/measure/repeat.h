@@ -32,4 +32,8 @@ void repeat_compare(struct repeat_finder *finder, uint64_t row);
  * signal, and a small number for any other. 0: there has been no second cycle. */
 uint64_t repeat_rows(const struct repeat_finder *finder);
 
+/* A low estimate of the rms noise, from how those likest cycles differ. Distortion comes again
+ * with each cycle, so it does not count in this. */
+double repeat_noise_lsb(const struct repeat_finder *finder);
+
 #endif

@@ -12,9 +12,6 @@ enum {
     FEW_CYCLES = 32,        /* a ramp with fewer cannot spare the sweeps at its ends */
 };
 
-/* What quantising and ordinary DNL add to the variance of the codes; it dithers nothing. */
-static const double own_variance = 0.2;
-
 const char sweep_study_picture_problem[] =
     "this is a picture, with optical black in its lines: capture an unbroken ramp or sine";
 
@@ -75,6 +72,19 @@ static void find_dwells(const struct sweeps *sweeps, double dwell[2])
                                                            : dwell[heading];
 }
 
+/* Where a run began or ended, codes were passed some unknown part of once. A code that other
+ * sweeps passed without giving it is missing all the same. */
+static void leave_out_end(const struct sweeps *sweeps, struct code_range end, int reach, double *exposure)
+{
+    const int top = (int)sweeps->codes - 1;
+    if (end.high == 0 || end.low == top)
+        return;
+    const int low = MAX(end.low - reach, 0), high = MIN(end.high + reach, top);
+    const double least = fmin(exposure[low], exposure[high]);
+    for (int code = low; code <= high; code++)
+        exposure[code] = sweeps->by_code[code].all ? 0 : least;
+}
+
 static void find_exposure(const struct sweeps *sweeps, double noise, double *exposure)
 {
     double dwell[2];
@@ -85,14 +95,8 @@ static void find_exposure(const struct sweeps *sweeps, double noise, double *exp
         down += sweeps->by_code[code].passes_step[HEADING_DOWN];
         exposure[code] = (double)up * dwell[HEADING_UP] + (double)down * dwell[HEADING_DOWN];
     }
-    const int top = (int)sweeps->codes - 1, reach = 2 * (int)linearity_blur(noise);
-    for (size_t i = 0; i < sweeps->end_count; i++) {
-        const struct code_range end = sweeps->ends[i];
-        const bool is_clipped = end.high == 0 || end.low == top;
-        for (int code = MAX(end.low - reach, 0); !is_clipped && code <= MIN(end.high + reach, top);
-             code++)
-            exposure[code] = 0;
-    }
+    for (size_t i = 0; i < sweeps->end_count; i++)
+        leave_out_end(sweeps, sweeps->ends[i], 2 * (int)linearity_blur(noise), exposure);
 }
 
 /* The same samples over and over lie on a grid, whose pitch is an error that no length of capture
@@ -121,7 +125,7 @@ static void doubt_repeats(const struct sweeps *sweeps, const uint64_t *counts,
     const double slopes =
         sweeps->stimulus == STIMULUS_SINE ? M_PI : (dwell[0] > 0) + (dwell[1] > 0);
     const double pitch = fmax(slopes, 1) * (high - low) * rows / inner_rows / (double)period;
-    const double dither = fmax(study->noise_lsb * study->noise_lsb - own_variance, 0);
+    const double dither = pow(repeat_noise_lsb(&sweeps->repeat), 2);
     study->repeat_rows = period;
     study->repeat_doubt = pitch * fmin(1, 2 * exp(-2 * M_PI * M_PI * dither / (pitch * pitch)));
 }

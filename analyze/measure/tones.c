@@ -35,6 +35,7 @@ struct search {
     double line_bins; /* the line rate; 0: there are no lines */
     struct fft *fft;
     double *power; /* the square of a tone's amplitude at each bin */
+    double *leak;  /* the share of its power that a tone shows so many bins away */
     double noise;
 };
 
@@ -81,6 +82,14 @@ static bool is_peak(const struct search *search, size_t bin)
            search->power[bin] >= search->power[bin + 1];
 }
 
+/* Whether `other` is above `power` by more than a tone at `bin` accounts for. */
+static bool is_rival(const struct search *search, size_t bin, size_t other, double power)
+{
+    const size_t apart = MAX(bin, other) - MIN(bin, other);
+    return apart > LOBE_BINS && search->power[other] > power &&
+           sqrt(search->power[other]) - sqrt(search->power[bin] * search->leak[apart]) > sqrt(power);
+}
+
 static bool stands_out(const struct search *search, size_t bin)
 {
     const double lines = search->line_bins > 0 ? round((double)bin / search->line_bins) : 0;
@@ -94,8 +103,7 @@ static bool stands_out(const struct search *search, size_t bin)
     const size_t reach = MAX(NEAR_BINS, (size_t)(NEAR_LINES * search->line_bins));
     size_t rivals = 0;
     for (size_t other = bin - MIN(bin, reach); other <= bin + reach && rivals < RIVALS; other++)
-        rivals += (other + LOBE_BINS < bin || other > bin + LOBE_BINS) && is_peak(search, other) &&
-                  search->power[other] > rival_max;
+        rivals += is_peak(search, other) && is_rival(search, bin, other, rival_max);
     return rivals < RIVALS;
 }
 
@@ -207,11 +215,15 @@ const char *tones_find(const struct excerpt *excerpt, unsigned bits, struct tone
     if (is_dark) {
         search.fft = fft_create(search.points);
         search.power = mem_zeroed(search.bins, sizeof *search.power);
+        search.leak = mem_zeroed(search.bins, sizeof *search.leak);
+        memcpy(fft_input(search.fft), search.weights, search.rows * sizeof *search.weights);
+        fft_add_power(search.fft, 1 / (search.weight_sum * search.weight_sum), search.leak);
         transform(&search);
         fft_levels(search.power, search.bins, 1 / (full_scale * full_scale), dbfs, columns);
         find_all(&search, tones);
         fft_destroy(search.fft);
         free(search.power);
+        free(search.leak);
     }
     free(search.values);
     free(search.weights);
