@@ -1,5 +1,6 @@
 #include "cli/caveats.h"
 
+#include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/command.h"
@@ -41,7 +42,6 @@ static void doubt_rows(const struct bus *bus, const struct decoder_totals *total
                        struct caveats *caveats)
 {
     const int32_t code = totals->state.value[SETTING_CODE];
-    const uint64_t lost = totals->capture.packets.lost;
     if (totals->rows && totals->unknown_rows == totals->rows && code & CODE_DIFF)
         error_set(caveats_add(caveats),
                   "every row is unknown: the %s code cannot be undone without the standard pair "
@@ -54,9 +54,26 @@ static void doubt_rows(const struct bus *bus, const struct decoder_totals *total
                   "active); check --map",
                   bus->chip.pin_names[PIN_OUTPUT_OFF] ? bus->chip.pin_names[PIN_OUTPUT_OFF]
                                                       : "the output enable");
-    if (lost)
-        error_set(caveats_add(caveats), "%s packet%s lost; verify says where",
-                  units_count(lost).text, lost == 1 ? " was" : "s were");
+}
+
+static void doubt_packets(const struct packet_stats *packets, struct caveats *caveats)
+{
+    const struct {
+        uint64_t count;
+        const char *what;
+    } losses[] = {{packets->lost, "packets lost"},
+                  {packets->truncated, "packets cut short"},
+                  {packets->kernel_drops, "packets dropped by the kernel"},
+                  {packets->restarts, "restarts of the sender"}};
+    char list[256] = "";
+    for (size_t i = 0; i < COUNT_OF(losses); i++)
+        if (losses[i].count)
+            text_append(list, sizeof list, "%s%s: %s", *list ? ", " : "", losses[i].what,
+                        units_count(losses[i].count).text);
+    if (*list)
+        error_set(caveats_add(caveats), "the stream is not whole (%s); verify says where", list);
+    else if (packets->present && !packets->counted)
+        error_set(caveats_add(caveats), "lost packets cannot be seen without --counter");
 }
 
 void caveats_find(const struct bus *bus, const struct decoder_totals *totals,
@@ -65,6 +82,7 @@ void caveats_find(const struct bus *bus, const struct decoder_totals *totals,
     caveats->count = 0;
     doubt_code(bus, caveats);
     doubt_rows(bus, totals, caveats);
+    doubt_packets(&totals->capture.packets, caveats);
 }
 
 void caveats_warn(const char *source, const struct caveats *caveats)

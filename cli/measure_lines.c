@@ -86,8 +86,8 @@ static void add_linearity(struct line_list *list, const struct sweep_study *stud
         linearity->dnl[linearity->widest], linearity->widest);
     add(list, "INL", "%+.2f to %+.2f LSB, %.2f peak to peak", linearity->inl_min,
         linearity->inl_max, linearity->inl_max - linearity->inl_min);
-    add(list, "", "codes %u to %u, %s or more samples each", linearity->first,
-        linearity->last, units_count((uint64_t)linearity->hits_min).text);
+    add(list, "", "codes %u to %u, %s or more samples each", linearity->first, linearity->last,
+        units_count((uint64_t)linearity->hits_min).text);
     if (study->problem || study->repeat_doubt > 0.1)
         add_absent(list, "", "not to be relied on: see linearity");
 }

@@ -28,3 +28,4 @@ libadcscope_a_SOURCES += \
 	cli/picture.c cli/picture.h \
 	cli/picture_writer.c cli/picture_writer.h \
 	cli/row_table.c cli/row_table.h
+unit_tests += tests/unit/test_measure.c

@@ -43,6 +43,7 @@ uint64_t repeat_rows(const struct repeat_finder *finder)
 double repeat_noise_lsb(const struct repeat_finder *finder)
 {
     const double mean_difference_per_sigma = 2 / sqrt(M_PI);
-    const uint32_t distance = finder->match_count ? finder->best[finder->match_count / 2].distance : 0;
+    const uint32_t distance =
+        finder->match_count ? finder->best[finder->match_count / 2].distance : 0;
     return distance / (REPEAT_CODES * mean_difference_per_sigma);
 }

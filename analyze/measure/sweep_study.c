@@ -74,7 +74,8 @@ static void find_dwells(const struct sweeps *sweeps, double dwell[2])
 
 /* Where a run began or ended, codes were passed some unknown part of once. A code that other
  * sweeps passed without giving it is missing all the same. */
-static void leave_out_end(const struct sweeps *sweeps, struct code_range end, int reach, double *exposure)
+static void leave_out_end(const struct sweeps *sweeps, struct code_range end, int reach,
+                          double *exposure)
 {
     const int top = (int)sweeps->codes - 1;
     if (end.high == 0 || end.low == top)

@@ -87,7 +87,21 @@ static bool is_rival(const struct search *search, size_t bin, size_t other, doub
 {
     const size_t apart = MAX(bin, other) - MIN(bin, other);
     return apart > LOBE_BINS && search->power[other] > power &&
-           sqrt(search->power[other]) - sqrt(search->power[bin] * search->leak[apart]) > sqrt(power);
+           sqrt(search->power[other]) - sqrt(search->power[bin] * search->leak[apart]) >
+               sqrt(power);
+}
+
+/* Hum too slow to be fitted has side bands too, close to the multiples of the line rate. */
+static bool is_chopped_hum(const struct search *search, size_t bin)
+{
+    const size_t reach = LOWEST_BIN + LOBE_BINS, margin = 9;
+    double hum = 0, leak = 0;
+    for (size_t i = 0; i <= reach; i++) {
+        hum = fmax(hum, search->power[i]);
+        leak = fmax(leak, fmax(search->leak[bin - MIN(bin, i)],
+                               search->leak[MIN(bin + i, search->bins - 1)]));
+    }
+    return bin > 2 * reach && search->power[bin] < (double)margin * hum * leak;
 }
 
 static bool stands_out(const struct search *search, size_t bin)
@@ -96,6 +110,8 @@ static bool stands_out(const struct search *search, size_t bin)
     const bool on_line = lines > 0 && fabs((double)bin - lines * search->line_bins) <= 1;
     if (on_line && lines <= 2)
         return false; /* shading along the line */
+    if (is_chopped_hum(search, bin))
+        return false;
     const double rival_max = search->power[bin] / (on_line ? LINE_CONTRAST : CONTRAST);
     for (size_t lower = bin / 4; bin < DRIFT_BINS && lower + LOBE_BINS <= bin; lower++)
         if (search->power[lower] > rival_max)

@@ -118,6 +118,10 @@ class Codes(CommandTest):
             self.assertRegex(self.run_tool("decode", "p.sr", *args, "-o", "c.u16").err, words)
         done = self.run_tool("decode", "-", "--map", "ADCLK=none", "-o", "c.u16", stdin=b"\x81\x03" * 5000)
         self.assertRegex(done.err, "does not decide.*--code")
+        self.synth("s.pcap", "--per-clock", "--lines", "20", "--fault", "packet-lost")
+        packets = ("s.pcap", "--map", "ADCLK=none", "--header", "4", "-o", "c.u16")
+        self.assertRegex(self.run_tool("decode", *packets).err, "cannot be seen without --counter")
+        self.assertRegex(self.run_tool("decode", *packets, "--counter", "0:4:be").err, "packets lost: 1")
 
 
 class Pictures(CommandTest):
@@ -161,7 +165,7 @@ class Pictures(CommandTest):
     def test_obp_alone_starts_lines(self):
         self.save(pins=("obp",))
         self.assertEqual(self.picture().shape, (10, self.LINE))
-        self.assert_same(self.picture()[:, :78], self.frame(0)[:, 2:])
+        self.assert_same(self.picture("--input", "cds")[:, :78], self.frame(0)[:, 2:])
 
     def test_vd_starts_frames(self):
         self.save(pins=("vd",))

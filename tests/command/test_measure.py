@@ -225,7 +225,8 @@ class Dark(MeasureTest):
         column = self.row % self.LINE
         patterns = (self.banding + self.random.standard_normal(self.LINE)[column] + 4 * (column / 400) ** 2
                     + 2 * (self.row & 1) + np.cumsum(self.random.standard_normal(self.ROWS)) / 100)
-        for levels in (self.noise, self.noise + patterns, np.full(self.ROWS, 128)):
+        hum = 3 * np.sin(2 * np.pi * 100 / 36e6 * self.row + 1)
+        for levels in (self.noise, self.noise + patterns, self.noise + hum, np.full(self.ROWS, 128)):
             self.assertEqual(self.tones(levels), [])
 
     def test_tones_come_without_their_side_bands(self):
