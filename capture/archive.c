@@ -2,6 +2,7 @@
 #include "capture/archive_member.h"
 
 #include "base/mem.h"
+#include "base/scratch.h"
 #include "capture/stream_layer.h"
 
 #include <errno.h>
@@ -54,15 +55,9 @@ static int seekable_file(struct stream *stream, struct error *err)
             error_set(err, "cannot open: %s", strerror(errno));
         return file;
     }
-    const char *folder = getenv("TMPDIR");
-    char path[4096];
-    snprintf(path, sizeof path, "%s/adcscope-XXXXXX", folder && *folder ? folder : "/tmp");
-    const int file = mkostemp(path, O_CLOEXEC);
-    if (file < 0) {
-        error_set(err, "cannot create %s for the zip (see TMPDIR): %s", path, strerror(errno));
+    const int file = scratch_descriptor(err);
+    if (file < 0)
         return -1;
-    }
-    unlink(path);
     if (copy_to_file(stream, file, err))
         return file;
     close(file);

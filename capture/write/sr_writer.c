@@ -4,6 +4,7 @@
  * full chunks are deflated into a scratch file as they come, the archive is put together in a
  * second one, and that is copied to the sink. */
 #include "base/mem.h"
+#include "base/scratch.h"
 #include "base/text.h"
 #include "capture/write/writer.h"
 
@@ -45,17 +46,10 @@ struct sr_writer {
 
 static FILE *open_scratch(struct sink *sink)
 {
-    const char *folder = getenv("TMPDIR");
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/adcscope-XXXXXX", folder && *folder ? folder : P_tmpdir);
-    const int fd = mkstemp(path);
-    FILE *file = fd < 0 ? NULL : fdopen(fd, "w+b");
+    struct error err;
+    FILE *file = scratch_open(&err);
     if (!file)
         sink_fail(sink, errno);
-    if (fd >= 0)
-        unlink(path);
-    if (fd >= 0 && !file)
-        close(fd);
     return file;
 }
 

@@ -241,7 +241,7 @@ class Html(CommandTest):
         self.assert_same(read_png(base64.b64decode(source.removeprefix("data:image/png;base64,"))), read_pgm(preview))
 
     def test_measure_shows_linearity_and_the_spectrum(self):
-        self.synth("s.raw", "--scene", "sine", "--per-clock", "--rows", "100k", "--tone-hz", "441079")
+        self.synth("s.raw", "--scene", "sine", "--per-clock", "--rows", "100k")
         self.run_tool("measure", "s.raw", *PER_CLOCK, "--stimulus", "sine", "--html", "m.html")
         page = Page(self.dir / "m.html")
         self.assertEqual(page.values("aria-label"), ["DNL", "INL", "Histogram", "Spectrum"])

@@ -74,6 +74,11 @@ class Linearity(MeasureTest):
         inner = (truth[:, 0] > 0) & (truth[:, 0] < 1023)
         self.assertLess(abs(got[1:-1, -2] - truth[inner, -1]).max(), 0.05)
 
+    def test_synth_s_own_sine_reaches_every_code(self):
+        self.synth("s.raw", *TEN_BITS, "--scene", "sine", "--overdrive", "--per-clock", "--rows", "500k")
+        report = self.verify("s.raw", *TEN_BITS, *PER_CLOCK, "--stimulus", "sine")
+        self.assertEqual(report.status("linearity"), "pass")
+
     def test_limits(self):
         wave = ramp(1_000_000, 1)
         for widths, bow, args, words in [({300: 1.79, 700: 0.21}, 9.5, (), None),
