@@ -87,7 +87,7 @@ static bool check_table_path(const struct measure_options *options, size_t table
                                   options->report_paths[REPORT_HTML],
                                   table ? options->table_paths[0] : NULL};
     for (size_t i = 0; i < COUNT_OF(others); i++)
-        if (others[i] && strcmp(others[i], path) == 0)
+        if (others[i] && report_same_file(others[i], path))
             return FAIL(err, "two reports cannot both write to '%s'", path);
     struct stat file;
     if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && file.st_size &&

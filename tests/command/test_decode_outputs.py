@@ -252,3 +252,14 @@ class Html(CommandTest):
         (self.dir / "e.sr").write_bytes(b"")
         report = self.verify("e.sr", "--html", "r.html", expect=2)
         self.assertIn(report["error"], Page(self.dir / "r.html").texts)
+
+    def test_odd_captures_still_give_a_page_and_a_picture(self):
+        random = np.random.default_rng(4)
+        for bits, rows, stimulus in [(1, 5000, "ramp"), (2, 3000, "none"), (12, 1, "sine"), (12, 9000, "none"),
+                                     (12, 9000, "sine"), (16, 300, "ramp")]:
+            with self.subTest(bits=bits, rows=rows):
+                random.integers(0, 1 << 16, rows).astype("<u2").tofile(self.dir / "in.raw")
+                capture = ("in.raw", "--format", "raw", "--chip", "generic", "--bits", bits, *PER_CLOCK)
+                self.run_tool("measure", *capture, "--stimulus", stimulus, "--html", "m.html")
+                self.assertNotRegex("".join(Page(self.dir / "m.html").values("d")), "nan|inf")
+                self.run_tool("decode", *capture, "-o", "-", "--as", "png", "--frame", "all", "--preview", expect=None)

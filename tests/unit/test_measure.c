@@ -75,7 +75,7 @@ START_TEST(levels_are_relative_to_full_scale)
 }
 END_TEST
 
-TEST_SUITE(measure)
+TEST_SUITE("measure")
 {
     tcase_add_test(tests, a_ramp_s_counts_are_its_widths);
     tcase_add_test(tests, a_sine_s_offset_and_size_do_not_matter);
