@@ -120,11 +120,12 @@ static enum exit_status run(const struct invocation *invocation)
                         "same checks");
         return command_fail(NULL, &err);
     }
+    const char *kind = getenv("TERM");
     struct session session = {.source = invocation->operands[0]};
     const struct viewer_options options = {
         .source = session.source,
         /* The fonts of the Linux console have no braille and few blocks. */
-        .unicode = terminal.utf8 && !own->ascii && strcmp(getenv("TERM"), "linux") != 0,
+        .unicode = terminal.utf8 && !own->ascii && !(kind && strcmp(kind, "linux") == 0),
         .colour = terminal.colour && !own->mono,
         .context = &session,
         .save = save_report,

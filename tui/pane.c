@@ -87,10 +87,10 @@ void pane_put_greys(struct pane pane, int row, int column, unsigned upper, unsig
     mvaddnwstr(pane.top + row, pane.left + column, &half, 1);
 }
 
-/* Anything that is not a visible character of this terminal becomes a question mark. */
+/* Anything that is not a visible character of this terminal becomes a question mark.
+ * `wide` starts zeroed. */
 static void widen(const struct palette *palette, const char *text, struct wide_text *wide)
 {
-    wide->count = wide->columns = 0;
     mbstate_t state = {0};
     for (size_t left = strlen(text); left && wide->count < TEXT_MAX;) {
         wchar_t character;
@@ -133,7 +133,7 @@ static void draw(struct pane line, enum role role, const wchar_t *characters, in
 
 void pane_print(struct pane *pane, enum role role, const char *format, ...)
 {
-    struct wide_text wide;
+    struct wide_text wide = {0};
     va_list args;
     va_start(args, format);
     format_wide(pane->palette, &wide, format, args);
@@ -143,7 +143,7 @@ void pane_print(struct pane *pane, enum role role, const char *format, ...)
 
 void pane_print_right(struct pane *pane, enum role role, const char *format, ...)
 {
-    struct wide_text wide;
+    struct wide_text wide = {0};
     va_list args;
     va_start(args, format);
     format_wide(pane->palette, &wide, format, args);
@@ -153,7 +153,7 @@ void pane_print_right(struct pane *pane, enum role role, const char *format, ...
 
 void pane_field(struct pane *pane, const char *label, enum role role, const char *format, ...)
 {
-    struct wide_text wide;
+    struct wide_text wide = {0};
     va_list args;
     va_start(args, format);
     format_wide(pane->palette, &wide, format, args);
@@ -182,7 +182,7 @@ static int find_break(const struct wide_text *wide, int first, int columns)
 
 int pane_wrap(struct pane pane, int row, enum role role, const char *text)
 {
-    struct wide_text wide;
+    struct wide_text wide = {0};
     widen(pane.palette, text, &wide);
     int rows = 0;
     for (int first = 0; first < wide.count; rows++) {

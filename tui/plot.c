@@ -167,14 +167,14 @@ static bool gather(const struct trace *trace, size_t first, size_t end, struct r
 {
     bool any = false;
     for (size_t i = first; i < end; i++) {
-        struct range one;
-        enum role its = ROLE_TRACE;
-        if (!trace->at(trace->context, i, &one, &its))
+        const struct trace_point point = trace->at(trace->context, i);
+        if (!point.known)
             continue;
+        const struct range one = point.values;
         *values =
             any ? (struct range){MIN(values->low, one.low), MAX(values->high, one.high)} : one;
         if (*role == ROLE_TRACE)
-            *role = its;
+            *role = point.role;
         any = true;
     }
     return any;

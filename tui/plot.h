@@ -44,12 +44,17 @@ void plot_marker(const struct plot *plot, int column, enum role role);
 /* A bar of `share` of the height, always visible unless 0. ROLE_RAMP shades it by height. */
 void plot_bar(const struct plot *plot, int column, double share, enum role role);
 
+struct trace_point {
+    bool known;
+    struct range values;
+    enum role role; /* any other shows in preference to ROLE_TRACE */
+};
+
 /* Values spread evenly over the width. Where many share a dot, their whole range is drawn. */
 struct trace {
     const void *context;
     size_t count;
-    /* False where there is no value. `*role` comes as ROLE_TRACE. */
-    bool (*at)(const void *context, size_t index, struct range *values, enum role *role);
+    struct trace_point (*at)(const void *context, size_t index);
 };
 
 /* False if there is no value at all. */

@@ -9,27 +9,23 @@
 
 enum { LSB_MIN = 12, MINUTE_BINS = 120 };
 
-static bool trend_at(const void *context, size_t index, struct range *values, enum role *role)
+static struct trace_point trend_at(const void *context, size_t index)
 {
-    (void)role;
-    const struct black_trend *trend = context;
-    *values = (struct range){trend->points[index].mean_lsb, trend->points[index].mean_lsb};
-    return true;
+    const double mean_lsb = ((const struct black_trend *)context)->points[index].mean_lsb;
+    return (struct trace_point){true, {mean_lsb, mean_lsb}, ROLE_TRACE};
 }
 
-static bool spread_at(const void *context, size_t index, struct range *values, enum role *role)
+static struct trace_point spread_at(const void *context, size_t index)
 {
     const struct black_trend *trend = context;
-    *values = (struct range){trend->points[index].min_lsb, trend->points[index].max_lsb};
-    *role = ROLE_BORDER;
-    return true;
+    const struct range spread = {trend->points[index].min_lsb, trend->points[index].max_lsb};
+    return (struct trace_point){true, spread, ROLE_BORDER};
 }
 
-static bool bin_at(const void *context, size_t index, struct range *values, enum role *role)
+static struct trace_point bin_at(const void *context, size_t index)
 {
-    (void)role;
-    *values = ((const struct range *)context)[index];
-    return values->low <= values->high;
+    const struct range bin = ((const struct range *)context)[index];
+    return (struct trace_point){bin.low <= bin.high, bin, ROLE_TRACE};
 }
 
 static void sort_into_bins(const struct snapshot *snapshot, struct range bins[MINUTE_BINS])

@@ -49,9 +49,10 @@ static void follow_data(struct view_state *state, const struct counts *counts, i
         low = MAX(((int)counts->stats.min - grain / 4) / grain * grain, 0);
         high = MIN(divide_up((int)counts->stats.max + 1 + grain / 4, grain) * grain, high);
     }
-    state->bar_codes = divide_up(high - low, columns);
-    state->bar_columns = MAX(MIN(columns / (high - low), BAR_COLUMNS_MAX), 1);
-    const int spare_codes = columns / state->bar_columns * state->bar_codes - (high - low);
+    const int codes = MAX(high - low, 1);
+    state->bar_codes = MAX(divide_up(codes, columns), 1);
+    state->bar_columns = MAX(MIN(columns / codes, BAR_COLUMNS_MAX), 1);
+    const int spare_codes = columns / state->bar_columns * state->bar_codes - codes;
     state->first_code = low - spare_codes / 2;
 }
 
@@ -62,7 +63,7 @@ static void settle(struct view_state *state, const struct counts *counts, int co
         state->cursor_code = state->peak_code;
     if (!state->zoomed || !state->bar_codes)
         follow_data(state, counts, columns);
-    state->bar_codes = MIN(state->bar_codes, divide_up(counts->codes, columns));
+    state->bar_codes = MAX(MIN(state->bar_codes, divide_up(counts->codes, columns)), 1);
     state->bars = MAX(columns / state->bar_columns, 1);
     state->cursor_code = MAX(MIN(state->cursor_code, counts->codes - 1), 0);
 

@@ -20,13 +20,13 @@ static const char *pin_name(const struct snapshot *snapshot, enum pin pin)
     return name ? name : pin == PIN_OBP ? "OBP" : "PBLK";
 }
 
-static bool code_at(const void *context, size_t index, struct range *values, enum role *role)
+static struct trace_point code_at(const void *context, size_t index)
 {
     const struct waveform_row *row = &((const struct stretch *)context)->rows[index];
-    *values = (struct range){row->code, row->code};
-    if (row->region == REGION_BLACK || row->region == REGION_BLANK)
-        *role = row->region == REGION_BLACK ? ROLE_BLACK : ROLE_BLANK;
-    return row->known;
+    const enum role role = row->region == REGION_BLACK   ? ROLE_BLACK
+                           : row->region == REGION_BLANK ? ROLE_BLANK
+                                                         : ROLE_TRACE;
+    return (struct trace_point){row->known, {row->code, row->code}, role};
 }
 
 static void draw_pin(struct pane line, const struct plot *plot, const struct stretch *stretch,

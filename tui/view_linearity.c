@@ -9,12 +9,10 @@
 
 static const double DNL_SPAN_MIN_LSB = 0.4, INL_SPAN_MIN_LSB = 1;
 
-static bool error_at(const void *context, size_t index, struct range *values, enum role *role)
+static struct trace_point error_at(const void *context, size_t index)
 {
-    (void)role;
     const double error_lsb = ((const double *)context)[index];
-    *values = (struct range){error_lsb, error_lsb};
-    return !isnan(error_lsb);
+    return (struct trace_point){!isnan(error_lsb), {error_lsb, error_lsb}, ROLE_TRACE};
 }
 
 static void draw_errors(struct pane pane, const double *errors_lsb, size_t codes, double span_min)

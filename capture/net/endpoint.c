@@ -46,7 +46,7 @@ bool endpoint_resolve(const char *text, struct sockaddr_storage *address, sockle
         return FAIL(err, "'%s' is not an address: %s", host, gai_strerror(failure));
 
     const struct addrinfo *chosen = found;
-    for (const struct addrinfo *other = found; other; other = other->ai_next)
+    for (const struct addrinfo *other = found->ai_next; other; other = other->ai_next)
         if (chosen->ai_family != AF_INET && other->ai_family == AF_INET)
             chosen = other;
     memcpy(address, chosen->ai_addr, chosen->ai_addrlen);

@@ -8,8 +8,8 @@
 /* These are the members of struct capture_format. Opening takes over `source`, even if it fails. */
 void *packet_reader_open(const struct packet_source *source, const struct capture_options *options,
                          struct capture_info *info, struct error *err);
-bool packet_reader_read(void *reader, struct capture_block *block, struct error *err);
-void packet_reader_stats(const void *reader, struct capture_stats *stats);
-void packet_reader_close(void *reader);
+bool packet_reader_read(void *context, struct capture_block *block, struct error *err);
+void packet_reader_stats(const void *context, struct capture_stats *stats);
+void packet_reader_close(void *context);
 
 #endif
