@@ -95,7 +95,7 @@ live)
     build/adcscope synth --realtime --endless -o - | build/adcscope view - --rate 200M
     ;;
 bench)
-    install_packages $build_packages $peer_packages
+    install_packages $build_packages $peer_packages time
     build all
     exec make -s -C build bench
     ;;

@@ -20,22 +20,22 @@ struct worker {
 };
 
 struct pipeline {
+    struct turn reading, delivering;
     struct spool *spool;
     const struct latch_plan *plan;
     const struct pipeline_stages *stages;
     size_t block_bytes;
-    bool tallies_apart; /* outside the turn, while another thread has it */
     atomic_uint_fast64_t tickets;
-    atomic_bool done; /* no further block is to be read */
+    struct seam seam; /* belongs to the reading turn */
 
-    struct turn reading;
-    struct seam seam;
-
-    struct turn delivering;
-    bool stopped;
+    /* These four belong to the delivering turn. */
     int64_t edge_tick;
     struct change_latch *change_latch;
     unsigned delivering_worker;
+    bool stopped;
+
+    bool tallies_apart; /* outside the turn, while another thread has it */
+    atomic_bool done;   /* no further block is to be read */
 };
 
 static bool deliver_and_tally(void *context, struct latched *latched)

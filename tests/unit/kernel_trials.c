@@ -63,7 +63,7 @@ static const char *try_masks(struct trial *t)
 {
     const uint16_t *plane = t->items + t->offset;
     const unsigned line = below(t, 16);
-    const uint16_t lines = (uint16_t)(below(t, 65536) & below(t, 65536));
+    const uint16_t lines = (uint16_t)(below(t, 65536) >> below(t, 16));
     const uint64_t flip = below(t, 2) ? UINT64_MAX : 0;
     for (int k = 0; k < 2; k++) {
         t->kernels[k].levels(plane, t->groups, line, flip, t->marks[k][0]);
