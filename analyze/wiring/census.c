@@ -1,0 +1,262 @@
+#include "analyze/wiring/census.h"
+
+#include "base/mem.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FLICKERS_MIN = 12,
+    FLICKER_ONE_IN = 16, /* blank rows at least */
+    CLIFF_ROWS_MIN = 64,
+    COMB_TEETH_MIN = 4,
+    TOOTH_ROWS_MIN = 3,
+
+    TAIL_RATIO = 4,
+    FILLED_CODES_MIN = 32,
+};
+
+/* Noise this large carries a signal over any edge that it dwells at. */
+static const float dithering_noise_lsb = 2;
+
+/* `holding[high]` marks the lower lines that still agree with a line, and itself while still. */
+static void note_word(struct census *census, unsigned bits, unsigned *holding, unsigned word,
+                      size_t index)
+{
+    for (unsigned high = 0; high < bits; high++) {
+        const unsigned differing = word >> high & 1 ? ~word : word;
+        const unsigned broken =
+            (differing | ((word ^ census->last_word) & 1u << high)) & holding[high];
+        holding[high] &= ~broken;
+        for (unsigned left = broken; left; left &= left - 1)
+            census->since[__builtin_ctz(left)][high] = (uint32_t)index + 1;
+    }
+}
+
+static void find_flicker(struct census *census, const struct scene *scene)
+{
+    size_t rows = 0, flickers = 0, from = 0, rows_from = 0;
+    unsigned lines = 0;
+    bool has_steady = false;
+    for (size_t n = scene->blanks.count; n-- > 0;) {
+        const struct run run = scene->blanks.at[n];
+        unsigned moved = 0, moves = 0;
+        for (size_t i = run.first + 1; i < run.first + run.count; i++) {
+            moved |= scene->words[i] ^ scene->words[i - 1];
+            moves += scene->words[i] != scene->words[i - 1];
+        }
+        /* A blanking that ends too early spoils its last rows, on any line. */
+        if ((lines | moved) & ((lines | moved) - 1))
+            return;
+        lines |= moved;
+        rows += run.count;
+        flickers += moves;
+        from = moves ? run.first : from;
+        rows_from = moves ? rows : rows_from;
+        has_steady = !moves && (has_steady || run.count >= FLICKER_ONE_IN);
+    }
+    if (flickers >= FLICKERS_MIN && flickers * FLICKER_ONE_IN >= rows_from) {
+        census->flicker_line = (uint16_t)lines;
+        census->flicker_from = has_steady ? from : 0;
+    }
+}
+
+void census_take(struct census *census, const struct scene *scene)
+{
+    memset(census, 0, sizeof *census);
+    uint8_t *seen = mem_zeroed((size_t)scene->all_lines + 1, 1);
+    const uint16_t *words = scene->words;
+    unsigned holding[BUS_BITS_MAX];
+    for (unsigned line = 0; line < BUS_BITS_MAX; line++)
+        holding[line] = (2u << line) - 1;
+    for (size_t i = scene->count; i-- > 0;) {
+        if (seen[words[i]] || excerpt_role(scene->excerpt, i) == ROLE_NONE)
+            continue;
+        if (!census->distinct_words)
+            census->last_word = words[i];
+        seen[words[i]] = 1;
+        census->distinct_words++;
+        note_word(census, scene->bits, holding, words[i], i);
+    }
+    free(seen);
+    find_flicker(census, scene);
+}
+
+size_t census_allows_from(const struct census *census, const struct scene *scene,
+                          struct wiring_fault fault)
+{
+    if (!wiring_forbids_words(fault.kind))
+        return 0;
+    if (!wiring_is_shift(fault.kind) && wiring_fault_forbids(fault, census->last_word))
+        return scene->count;
+    const unsigned low = (unsigned)__builtin_ctz(fault.lines);
+    if (wiring_is_bridge(fault.kind))
+        return census->since[low][31 - __builtin_clz(fault.lines)];
+    size_t from = 0;
+    for (unsigned line = low; fault.lines >> line; line++)
+        from = MAX(from, census->since[line][line]);
+    return from;
+}
+
+uint16_t census_still_lines(const struct census *census, unsigned bits)
+{
+    unsigned lines = 0;
+    for (unsigned line = 0; line < bits; line++)
+        lines |= (unsigned)!census->since[line][line] << line;
+    return (uint16_t)lines;
+}
+
+uint16_t census_free_lines(const struct census *census, unsigned bits)
+{
+    unsigned lines = (1u << bits) - 1;
+    for (unsigned high = 0; high < bits; high++)
+        for (unsigned low = 0; low <= high; low++)
+            if (!census->since[low][high])
+                lines &= ~(1u << low | 1u << high);
+    return (uint16_t)lines;
+}
+
+void occupancy_init(struct occupancy *occupancy, const struct scene *scene,
+                    const struct reading *reading)
+{
+    *occupancy = (struct occupancy){
+        .counts = mem_zeroed((size_t)scene->all_lines + 1, sizeof *occupancy->counts),
+        .reading = reading_sound(reading),
+        .first_pick = scene->signal.count,
+        .low = scene->all_lines,
+    };
+}
+
+void occupancy_free(struct occupancy *occupancy)
+{
+    free(occupancy->counts);
+}
+
+/* Steps are counted with zero in the middle. */
+static unsigned centre_of(const struct occupancy *occupancy, const struct scene *scene)
+{
+    return occupancy->reading.code & CODE_DIFF ? 1u << (scene->bits - 1) : 0;
+}
+
+void occupancy_extend(struct occupancy *occupancy, const struct scene *scene, size_t from)
+{
+    const struct coding coding = reading_coding(&occupancy->reading, scene->bits);
+    const unsigned centre = centre_of(occupancy, scene);
+    const size_t first = picks_find(&scene->signal, from), end = occupancy->first_pick;
+    for (size_t i = first; i < end; i++) {
+        const unsigned value = coding_undo(coding, scene->words[scene->signal.at[i]]) ^ centre;
+        if (occupancy->counts[value]++)
+            continue;
+        occupancy->low = MIN(occupancy->low, value);
+        occupancy->high = MAX(occupancy->high, value);
+        occupancy->used_bits |= value;
+    }
+    occupancy->first_pick = first;
+}
+
+struct cliff_search {
+    const struct occupancy *occupancy;
+    struct wiring_fault fault;
+    struct coding coding;
+    unsigned centre;
+    int top, unit, width; /* the unit is 2 for a signal of even codes only, and so on */
+};
+
+static bool is_forbidden(const struct cliff_search *search, int value)
+{
+    const unsigned code = (unsigned)value ^ search->centre;
+    const unsigned word = (search->coding.gray ? code ^ code >> 1 : code) ^ search->coding.flip;
+    return value >= 0 && value <= search->top &&
+           wiring_fault_forbids(search->fault, (uint16_t)word);
+}
+
+static unsigned rows_in(const struct cliff_search *search, int value, int step, int codes)
+{
+    unsigned rows = 0;
+    for (; codes-- > 0 && value >= 0 && value <= search->top; value += step)
+        rows += search->occupancy->counts[value];
+    return rows;
+}
+
+/* Clipping piles up at an edge. A tail falls towards it, and is cut only if, at the rate that it
+ * falls, many more rows were due beyond. */
+static bool is_cut(const struct cliff_search *search, int edge, int inward)
+{
+    const int step = search->width * inward;
+    const double outer = rows_in(search, edge, inward, search->width);
+    const double inner = rows_in(search, edge + step, inward, search->width);
+    const double innermost = rows_in(search, edge + 2 * step, inward, search->width);
+    if (outer > 2 * inner || outer > 3 * innermost)
+        return false;
+    const double next_share = outer / inner * fmin(outer * innermost / (inner * inner), 1);
+    return (inner <= 2 * outer && innermost <= 2 * outer) ||
+           (search->width > 1 && next_share >= 0.25 && outer * next_share >= CLIFF_ROWS_MIN);
+}
+
+/* Whether filled codes resume just beyond the forbidden ones, within reach of the noise. */
+static bool is_tooth(const struct cliff_search *search, int edge, int outward, int reach)
+{
+    int far = edge + outward;
+    while (is_forbidden(search, far) && abs(far - edge) <= reach)
+        far += outward;
+    return search->occupancy->counts[edge] >= TOOTH_ROWS_MIN &&
+           rows_in(search, far, outward, 1) >= TOOTH_ROWS_MIN;
+}
+
+/* Noise thins out somewhere. A small tone without noise has cliffs of its own, and no tail. */
+static bool is_spread_by_noise(const struct occupancy *occupancy, unsigned unit)
+{
+    const uint32_t *counts = occupancy->counts;
+    unsigned filled = 0;
+    for (unsigned value = occupancy->low; value <= occupancy->high; value += unit) {
+        filled += counts[value] != 0;
+        for (unsigned other = value + unit;
+             counts[value] && other <= MIN(value + 2 * unit, occupancy->high); other += unit) {
+            const uint32_t few = MIN(counts[value], counts[other]),
+                           many = MAX(counts[value], counts[other]);
+            if (few && many >= TAIL_RATIO * few && many >= CLIFF_ROWS_MIN / 4)
+                return true;
+        }
+    }
+    return filled >= FILLED_CODES_MIN;
+}
+
+unsigned occupancy_cliffs(const struct occupancy *occupancy, const struct scene *scene,
+                          const struct smoothness *smooth, struct wiring_fault fault)
+{
+    if (!smooth->is_noisy || !occupancy->used_bits)
+        return 0;
+    const struct cliff_search search = {
+        .occupancy = occupancy,
+        .fault = fault,
+        .coding = reading_coding(&occupancy->reading, scene->bits),
+        .centre = centre_of(occupancy, scene),
+        .top = scene->all_lines,
+        .unit = 1 << __builtin_ctz(occupancy->used_bits),
+        .width = MAX((int)(smooth->noise_lsb / 3), 1),
+    };
+    const int reach = (int)(JUMP_NOISES * smooth->noise_lsb);
+    unsigned teeth = 0, tooth_rows = 0, cliffs = 0, cliff_rows = 0;
+    for (int value = (int)occupancy->low; value <= (int)occupancy->high; value += search.unit) {
+        for (int out = -search.unit; occupancy->counts[value] && out <= search.unit;
+             out += 2 * search.unit) {
+            if (!is_forbidden(&search, value + out))
+                continue;
+            if (is_tooth(&search, value, out, reach)) {
+                teeth++;
+                tooth_rows += MIN(occupancy->counts[value], CLIFF_ROWS_MIN / 2);
+            }
+            if (is_cut(&search, value, -out)) {
+                cliffs++;
+                cliff_rows += rows_in(&search, value, -out, search.width);
+            }
+        }
+    }
+    if ((!teeth && !cliffs) || !is_spread_by_noise(occupancy, (unsigned)search.unit))
+        return 0;
+    if (teeth >= COMB_TEETH_MIN && tooth_rows >= CLIFF_ROWS_MIN)
+        return MAX(teeth, cliffs);
+    const bool dithers = smooth->noise_lsb >= dithering_noise_lsb || cliffs >= COMB_TEETH_MIN;
+    return dithers && cliff_rows >= CLIFF_ROWS_MIN ? cliffs : 0;
+}

@@ -1,0 +1,243 @@
+/* Runs the screen, then the search if anything is suspect, and settles on one account. */
+#include "analyze/wiring/inquiry.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { TIE_BITS = 24, FLICKER_BITS = 1000, LANES_MIN = 4, COMB_CLIFFS_MIN = 6, EVEN_WORDS_MIN = 4 };
+
+/* Gains this close, as a share, may differ by the luck of a few picture edges. */
+static const double tie_share = 0.01;
+
+/* A floating line that flickers is seen outright, whatever its bit of chance has cost it. */
+static double merit_bits(const struct trial *trial, const struct inquiry *inquiry)
+{
+    const struct picks *signal = &inquiry->scene.signal;
+    const double rows = (double)(signal->count - picks_find(signal, trial->reading.from));
+    /* A bus that is shifted up has a dead D0 too, but that alone closes no jumps. */
+    const bool wraps =
+        trial->reading.fault.kind == WIRING_SHIFTED_UP && trial->proofs & PROOF_JUMPS;
+    return trial->gain_bits + (wraps ? rows : 0) +
+           rows * (levels_off(&trial->sound_levels) - levels_off(&trial->levels)) +
+           (trial->proofs & PROOF_FLICKER ? 2 * rows + FLICKER_BITS : 0);
+}
+
+static bool is_plainer(const struct trial *a, const struct trial *b)
+{
+    const double off = levels_off(&a->levels) - levels_off(&b->levels);
+    if (fabs(off) > 0.25)
+        return off < 0;
+    if (!a->reading.from != !b->reading.from)
+        return !a->reading.from;
+    if (!a->reading.invert != !b->reading.invert)
+        return !a->reading.invert;
+    /* A line that never moves is stuck, not inverted. */
+    const bool is_still =
+        a->reading.fault.lines == b->reading.fault.lines &&
+        wiring_is_stuck(a->reading.fault.kind) != wiring_is_stuck(b->reading.fault.kind);
+    if (is_still)
+        return wiring_is_stuck(a->reading.fault.kind);
+    if (a->reading.fault.kind != b->reading.fault.kind &&
+        !(wiring_is_bridge(a->reading.fault.kind) && wiring_is_bridge(b->reading.fault.kind)))
+        return a->reading.fault.kind < b->reading.fault.kind;
+    return a->gain_bits > b->gain_bits;
+}
+
+/* Whether `other` is as good an account as `best`, and assumes no more. */
+static bool rivals(const struct trial *other, const struct trial *best, unsigned bits)
+{
+    const uint16_t lines = wiring_fault_lines(other->reading.fault, bits);
+    const uint16_t best_lines = wiring_fault_lines(best->reading.fault, bits);
+    return levels_off(&other->levels) <= levels_off(&best->levels) + 0.25 &&
+           other->gain_bits >= best->gain_bits - TIE_BITS &&
+           !other->reading.from == !best->reading.from &&
+           (!other->reading.invert || best->reading.invert) &&
+           __builtin_popcount(lines) <= __builtin_popcount(best_lines) &&
+           (lines != best_lines || other->reading.fault.kind != best->reading.fault.kind);
+}
+
+static const struct trial *choose(const struct inquiry *inquiry, const struct trial *trials,
+                                  size_t count)
+{
+    double most = -INFINITY;
+    for (size_t i = 0; i < count; i++)
+        if (trials[i].proofs)
+            most = fmax(most, merit_bits(&trials[i], inquiry));
+    const struct trial *best = NULL;
+    for (const struct trial *trial = trials; trial < trials + count; trial++)
+        if (trial->proofs &&
+            merit_bits(trial, inquiry) >= most - TIE_BITS - tie_share * fabs(most) &&
+            (!best || is_plainer(trial, best)))
+            best = trial;
+    return best;
+}
+
+/* Probes come off in twos and threes. A line's comb of cliffs is its own whatever the others do. */
+static uint16_t find_also_stuck(const struct inquiry *inquiry, const struct reading *reading)
+{
+    unsigned cliffs[WIRING_FAULTS_MAX];
+    uint16_t lines = 0;
+    screen_cliffs(inquiry, reading, cliffs);
+    for (size_t i = 0; i < inquiry->fault_count; i++)
+        if (wiring_is_stuck(inquiry->faults[i].kind) && cliffs[i] >= COMB_CLIFFS_MIN)
+            lines |= inquiry->faults[i].lines;
+    return lines;
+}
+
+static void add_stuck_lines(const struct inquiry *inquiry, const struct reading *reading,
+                            struct diagnosis *diagnosis)
+{
+    const uint16_t stuck = find_also_stuck(inquiry, reading), lines = reading->fault.lines;
+    /* Bridged lines that would both move do not both stand still. */
+    if (wiring_is_bridge(reading->fault.kind) && (stuck & lines) == lines) {
+        diagnosis->lines = diagnosis->fault.lines = lines & (lines - 1);
+        diagnosis->fault.kind =
+            inquiry->census.last_word & lines ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW;
+        diagnosis->rival.kind = WIRING_SOUND;
+    }
+    if (wiring_is_stuck(diagnosis->fault.kind))
+        diagnosis->also_stuck = stuck & (uint16_t)~diagnosis->lines;
+}
+
+static void name_fault(const struct inquiry *inquiry, const struct trial *trials, size_t count,
+                       const struct trial *best, struct diagnosis *diagnosis)
+{
+    const struct scene *scene = &inquiry->scene;
+    const struct reading *reading = &best->reading;
+    diagnosis->fault = reading->fault;
+    diagnosis->code = reading->code;
+    diagnosis->invert = reading->invert;
+    diagnosis->proofs = best->proofs;
+    diagnosis->lines = wiring_fault_lines(reading->fault, scene->bits);
+    diagnosis->spoiled_rows = best->spoiled_rows;
+    diagnosis->jumps_closed = best->closed;
+    diagnosis->is_late = reading->from > 0;
+    diagnosis->first = excerpt_place(scene->excerpt, scene->bus, reading->from);
+    if (reading->from)
+        diagnosis->sound_row = excerpt_place(scene->excerpt, scene->bus, reading->from - 1).row;
+    if (best->proofs == PROOF_PATTERN)
+        diagnosis->first = inquiry->pattern->first;
+    for (const struct trial *other = trials; other < trials + count; other++) {
+        if (!other->proofs || best->proofs & PROOF_FLICKER || !rivals(other, best, scene->bits))
+            continue;
+        const uint16_t common =
+            diagnosis->lines & wiring_fault_lines(other->reading.fault, scene->bits);
+        if (common != diagnosis->lines || diagnosis->rival.kind == WIRING_SOUND)
+            diagnosis->rival = other->reading.fault;
+        diagnosis->lines = common;
+    }
+    if (wiring_forbids_words(reading->fault.kind) && !reading->fault.places && diagnosis->lines)
+        add_stuck_lines(inquiry, reading, diagnosis);
+}
+
+/* False if the blank word, black or the lanes are amiss. Lanes that come home vouch for every line
+ * that has moved on its own. */
+static bool levels_are_sound(const struct inquiry *inquiry, struct diagnosis *diagnosis)
+{
+    const struct scene *scene = &inquiry->scene;
+    struct levels levels = levels_weigh(scene, &inquiry->smooth, &inquiry->sound, 0, LEVEL_RUNS);
+    levels_follow_lanes(&levels, scene, &inquiry->smooth, &inquiry->sound, 0);
+    const size_t last_blank =
+        scene->blanks.count ? scene->blanks.at[scene->blanks.count - 1].first : 0;
+    const struct levels last =
+        levels_weigh(scene, &inquiry->smooth, &inquiry->sound, last_blank, 1);
+    diagnosis->lanes_astray = levels.lanes >= LANES_MIN && 2 * levels.lanes_home < levels.lanes;
+    if (levels.lanes >= LANES_MIN && levels.lanes_home == levels.lanes && scene->blanks.count)
+        diagnosis->proven = census_free_lines(&inquiry->census, scene->bits);
+    return !levels.blank.wrong && !last.blank.wrong && !inquiry->census.flicker_line &&
+           (inquiry->census.since[0][0] || (!levels.wraps && !levels.home_is_wrong)) &&
+           levels.lanes - levels.lanes_home <= 1 + (scene->blanks.count ? 0 : levels.lanes / 8);
+}
+
+static uint16_t find_still_low(const struct inquiry *inquiry)
+{
+    const struct scene *scene = &inquiry->scene;
+    if (scene->bus->chip.external_adc || !inquiry->smooth.is_noisy ||
+        inquiry->census.distinct_words < EVEN_WORDS_MIN)
+        return 0;
+    const unsigned still = census_still_lines(&inquiry->census, scene->bits);
+    return (uint16_t)(still & ~(still + 1));
+}
+
+static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
+{
+    const struct scene *scene = &inquiry->scene;
+    const bool has_signal = scene->signal.count >= SIGNAL_ROWS_MIN;
+    smoothness_fit(&inquiry->smooth, scene, &inquiry->sound);
+    screen_find_jumps(inquiry);
+    const bool suspects = screen_suspects(inquiry, &diagnosis->proven);
+    const bool is_sound = levels_are_sound(inquiry, diagnosis) &&
+                          pattern_fits(inquiry->pattern, &scene->bus->chip, inquiry->sound.fault);
+    diagnosis->code_shows = has_signal;
+    if (suspects || !is_sound || inquiry_is_rough(inquiry)) {
+        size_t count;
+        struct trial *trials = search_trials(inquiry, &count);
+        const struct trial *best = choose(inquiry, trials, count);
+        diagnosis->searched_deeply = true;
+        if (best) {
+            name_fault(inquiry, trials, count, best, diagnosis);
+        } else {
+            screen_suspects(inquiry, &diagnosis->proven);
+            levels_are_sound(inquiry, diagnosis);
+        }
+        free(trials);
+    }
+    diagnosis->is_rough = has_signal && inquiry_is_rough(inquiry);
+    diagnosis->is_misread = (int)inquiry->sound.code != scene->state->value[SETTING_CODE] ||
+                            (int)inquiry->sound.invert != scene->state->value[SETTING_INVERT];
+    diagnosis->still_low = find_still_low(inquiry);
+    if (!has_signal || diagnosis->is_rough || diagnosis->lanes_astray)
+        diagnosis->proven = 0;
+}
+
+/* On a bus of arbitrary data only a stated blank word says what a line should do. One line that
+ * spoils it, and that never moves though a higher line does, is stuck. */
+static void weigh_stated_blank(const struct inquiry *inquiry, struct diagnosis *diagnosis)
+{
+    const struct scene *scene = &inquiry->scene;
+    const struct census *census = &inquiry->census;
+    if (scene->bus->chip.blank.level != BLANK_AT_CODE || scene->blanks.count < 2)
+        return;
+    const unsigned moving = scene->all_lines ^ census_still_lines(census, scene->bits);
+    for (size_t i = 0; i < inquiry->fault_count; i++) {
+        struct reading reading = inquiry->sound;
+        const struct wiring_fault fault = reading.fault = inquiry->faults[i];
+        const bool floats = fault.kind == WIRING_FLOATING && fault.lines == census->flicker_line;
+        const bool sticks = wiring_is_stuck(fault.kind) && moving > fault.lines &&
+                            !census_allows_from(census, scene, fault);
+        if (!floats && !sticks)
+            continue;
+        const struct levels sound =
+            levels_weigh(scene, &inquiry->smooth, &inquiry->sound, 0, LEVEL_RUNS);
+        if (levels_weigh(scene, &inquiry->smooth, &reading, 0, LEVEL_RUNS).blank.wrong ||
+            (sticks && !sound.blank.wrong))
+            continue;
+        reading.from = floats ? census->flicker_from : 0;
+        const struct trial trial = {reading, .proofs = floats ? PROOF_FLICKER : PROOF_LEVELS};
+        name_fault(inquiry, NULL, 0, &trial, diagnosis);
+    }
+}
+
+void diagnose(const struct bus *bus, const struct excerpt *excerpt,
+              const struct pattern_words *pattern, bool is_signal, struct diagnosis *diagnosis)
+{
+    struct inquiry *inquiry = mem_zeroed(1, sizeof *inquiry);
+    struct scene *scene = &inquiry->scene;
+    scene_make(scene, bus, excerpt);
+    census_take(&inquiry->census, scene);
+    inquiry->pattern = pattern;
+    inquiry->fault_count = wiring_fault_list(scene->bits, inquiry->faults);
+    inquiry->sound.code = (enum output_code)scene->state->value[SETTING_CODE];
+    inquiry->sound.invert = (enum inversion)scene->state->value[SETTING_INVERT];
+    inquiry->misses = mem_aligned((scene->signal.count + 1) * sizeof *inquiry->misses);
+    *diagnosis = (struct diagnosis){.rows = excerpt->count};
+    if (!is_signal)
+        scene->signal.count = scene->blacks.count = scene->lines.count = 0;
+    if (is_signal || pattern->rows)
+        weigh_signal(inquiry, diagnosis);
+    if (!is_signal && diagnosis->fault.kind == WIRING_SOUND)
+        weigh_stated_blank(inquiry, diagnosis);
+    free(inquiry->misses);
+    scene_free(scene);
+    free(inquiry);
+}

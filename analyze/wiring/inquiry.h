@@ -1,0 +1,95 @@
+/* What the stages of a diagnosis share: the screen, the search and the proofs. */
+#ifndef ANALYZE_WIRING_INQUIRY_H
+#define ANALYZE_WIRING_INQUIRY_H
+
+#include "analyze/wiring/census.h"
+#include "analyze/wiring/diagnosis.h"
+#include "analyze/wiring/levels.h"
+#include "base/mem.h"
+
+enum {
+    CODINGS_MAX = CODE_COUNT * INVERT_COUNT,
+    SIGNAL_ROWS_MIN = 64,
+    LATEST_ROWS = 512,
+    JUMP_PICKS = 96,
+    LEVEL_RUNS = 32,
+    BROAD_WORDS = 128, /* a narrower histogram's shape may be the converter's own */
+
+};
+
+/* A reading, weighed over the whole excerpt against the best one that has no fault. */
+struct trial {
+    struct reading reading;
+    double gain_bits; /* in smoothness, and by the lanes */
+    double smooth_bits, chance_bits;
+    unsigned closed, closed_kinds, opened; /* jumps; of those closed, the different ones */
+    size_t spoiled_rows;
+    struct levels levels, sound_levels; /* from the fault's first row */
+    unsigned proofs;
+};
+
+struct inquiry {
+    struct scene scene;
+    struct census census;
+    const struct pattern_words *pattern;
+    struct wiring_fault faults[WIRING_FAULTS_MAX];
+    size_t fault_count;
+
+    struct reading sound; /* the best reading without a fault */
+    struct smoothness smooth;
+    float *misses; /* of `sound`, for each of scene.signal */
+    uint32_t jumps[JUMP_PICKS];
+    size_t jump_count;
+    /* The readings without a fault that fit about as well, `sound` among them. */
+    struct reading alibis[CODINGS_MAX];
+    size_t alibi_count;
+};
+
+/* Fills `misses` and `jumps` from `sound` and `smooth`. */
+void screen_find_jumps(struct inquiry *inquiry);
+
+/* Tries every fault on a few telling rows, under the code in use. True if any might be real.
+ * `proven` gets the lines on which each was ruled out. */
+bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven);
+
+/* Marks the faults, by their place in `faults`, that leave cliffs under a coding. */
+void screen_cliffs(const struct inquiry *inquiry, const struct reading *coding, unsigned *cliffs);
+
+/* Chooses `sound`, `smooth` and `alibis` afresh, tries every fault under every coding, and weighs
+ * the best in full. Returns those, to be freed. */
+struct trial *search_trials(struct inquiry *inquiry, size_t *count);
+
+/* Fills in a trial of its reading. `misses` is scratch, as long as the inquiry's. */
+void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *misses);
+
+/* Sets `proofs`. `has_cliffs`: under every alibi. */
+void trial_prove(struct trial *trial, const struct inquiry *inquiry, bool has_cliffs);
+
+/* Taking the kindest value of a line absorbs any noise of about its weight, so only a line well
+ * above what is then left, and above another that moves, can be seen to float. */
+bool trial_floats_clear(const struct inquiry *inquiry, const struct smoothness *smooth,
+                        const struct reading *reading);
+
+/* Whether the words seen in test mode can be the pattern under a fault; true if there are none. */
+bool pattern_fits(const struct pattern_words *pattern, const struct chip *chip,
+                  struct wiring_fault fault);
+
+static inline size_t inquiry_latest_pick(const struct inquiry *inquiry)
+{
+    const size_t count = inquiry->scene.signal.count;
+    return count > LATEST_ROWS ? count - LATEST_ROWS : 0;
+}
+
+static inline float inquiry_cost(const struct inquiry *inquiry, const struct reading *reading,
+                                 size_t index)
+{
+    return smoothness_cost(&inquiry->smooth, reading, index,
+                           smoothness_miss(&inquiry->smooth, &inquiry->scene, reading, index));
+}
+
+static inline bool inquiry_is_rough(const struct inquiry *inquiry)
+{
+    return inquiry->smooth.noise_lsb * ROUGH_SHARE > (float)MAX(inquiry->scene.all_lines, 255);
+}
+
+#endif

@@ -1,0 +1,50 @@
+/* One text of the scans for every CPU level: define SCAN_BYTES, SCAN_TARGET and SCAN_NAME, then
+ * include this. A vector loop finds the group of rows, and plain C the row within it. */
+
+#define VECTOR SCAN_NAME(vector)
+typedef uint16_t VECTOR __attribute__((vector_size(SCAN_BYTES), aligned(2), may_alias));
+
+SCAN_TARGET static inline bool SCAN_NAME(any)(const VECTOR *marks, uint16_t bits)
+{
+    const VECTOR kept = *marks & bits;
+    return SCAN_ANY(kept);
+}
+
+SCAN_TARGET static size_t SCAN_NAME(find_spike)(const uint16_t *codes, size_t count,
+                                                uint16_t height)
+{
+    size_t first = 0;
+    for (; first + GROUP_ROWS <= count; first += GROUP_ROWS) {
+        VECTOR signs = {0};
+#pragma GCC unroll 8
+        for (size_t i = 0; i < GROUP_ROWS; i += SCAN_BYTES / sizeof *codes) {
+            const uint16_t *at = codes + first + i;
+            const VECTOR before = *(const VECTOR *)(at - 2), after = *(const VECTOR *)(at + 2);
+            const VECTOR low = *(const VECTOR *)at - height, high = *(const VECTOR *)at + height;
+            signs |= ((before - low) & (after - low)) | ((high - before) & (high - after));
+        }
+        if (SCAN_NAME(any)(&signs, SIGN))
+            break;
+    }
+    return first + find_spike(codes + first, count - first, height);
+}
+
+SCAN_TARGET static size_t SCAN_NAME(find_last_other)(const uint16_t *words, size_t count,
+                                                     uint16_t word, uint16_t lines)
+{
+    for (; count >= GROUP_ROWS; count -= GROUP_ROWS) {
+        VECTOR moved = {0};
+#pragma GCC unroll 8
+        for (size_t i = 0; i < GROUP_ROWS; i += SCAN_BYTES / sizeof *words)
+            moved |= *(const VECTOR *)(words + count - GROUP_ROWS + i) ^ word;
+        if (SCAN_NAME(any)(&moved, lines))
+            break;
+    }
+    return find_last_other(words, count, word, lines);
+}
+
+#undef VECTOR
+#undef SCAN_ANY
+#undef SCAN_BYTES
+#undef SCAN_NAME
+#undef SCAN_TARGET

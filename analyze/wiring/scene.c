@@ -1,0 +1,97 @@
+#include "analyze/wiring/scene.h"
+
+#include "base/mem.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { LANES = 2 };
+
+static void add_run(struct runs *runs, size_t first, size_t end)
+{
+    if (first >= end)
+        return;
+    runs->at = mem_reserve(runs->at, &runs->capacity, runs->count + 1, sizeof *runs->at);
+    runs->at[runs->count++] = (struct run){(uint32_t)first, (uint32_t)(end - first)};
+}
+
+/* Where the rows that follow `first` stop having its role and no flag. */
+static size_t run_end(const struct excerpt *excerpt, size_t first)
+{
+    const uint8_t role = (uint8_t)excerpt_role(excerpt, first);
+    const uint64_t eight = role * UINT64_C(0x0101010101010101);
+    size_t end = first + 1;
+    while (end + sizeof eight <= excerpt->count &&
+           !memcmp(excerpt->tags + end, &eight, sizeof eight))
+        end += sizeof eight;
+    while (end < excerpt->count && excerpt->tags[end] == role)
+        end++;
+    return end;
+}
+
+static void place_pair(struct scene *scene)
+{
+    const int skew = scene->bus->options->skew_rows;
+    const int stated = scene->state->value[SETTING_STANDARD_ROW];
+    const bool is_fixed = scene->state->fixed[SETTING_STANDARD_ROW];
+    scene->pair_first = (unsigned)MAX(skew + (is_fixed ? stated : 1), 0);
+    scene->pair_last = (unsigned)MAX(skew + (is_fixed ? stated : PAIR_REACH_ROWS - LANES), 0);
+}
+
+void scene_make(struct scene *scene, const struct bus *bus, const struct excerpt *excerpt)
+{
+    *scene = (struct scene){
+        .bus = bus,
+        .excerpt = excerpt,
+        .state = &excerpt->stretches[excerpt->stretch_count - 1]->state,
+        .words = excerpt->words,
+        .count = excerpt->count,
+        .bits = bus->chip.bits,
+        .all_lines = (uint16_t)((1u << bus->chip.bits) - 1),
+        .signal.at = mem_aligned((excerpt->count + 1) * sizeof *scene->signal.at),
+    };
+    place_pair(scene);
+    const size_t pair_reach = scene->pair_last + LANES;
+    size_t signal_from = 0, line_from = SIZE_MAX;
+    for (size_t first = 0, end; first < excerpt->count; first = end) {
+        const enum role role = excerpt_role(excerpt, first);
+        const bool is_edge = excerpt->tags[first] & TAG_LINE;
+        end = run_end(excerpt, first);
+        if (is_edge || role == ROLE_NONE || excerpt->tags[first] & TAG_BREAK) {
+            add_run(&scene->lines, line_from, first);
+            line_from = is_edge && role != ROLE_NONE ? first : SIZE_MAX;
+            /* The edge before a break may have its pair after it. */
+            signal_from = first + pair_reach;
+        }
+        if (role == ROLE_BLANK)
+            add_run(&scene->blanks, MAX(first, signal_from) + LANES, end);
+        if (role == ROLE_BLACK)
+            add_run(&scene->blacks, first, end);
+        if (role < ROLE_BLACK)
+            signal_from = MAX(signal_from, end);
+        for (size_t i = MAX(first, signal_from + LANES); i < end; i++)
+            scene->signal.at[scene->signal.count++] = (uint32_t)i;
+    }
+    add_run(&scene->lines, line_from, excerpt->count);
+}
+
+void scene_free(struct scene *scene)
+{
+    free(scene->signal.at);
+    free(scene->blanks.at);
+    free(scene->blacks.at);
+    free(scene->lines.at);
+}
+
+size_t picks_find(const struct picks *picks, size_t index)
+{
+    size_t low = 0, high = picks->count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (picks->at[middle] < index)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}

@@ -1,0 +1,94 @@
+/* An excerpt made ready for weighing, and the readings of it that can be weighed. */
+#ifndef ANALYZE_WIRING_SCENE_H
+#define ANALYZE_WIRING_SCENE_H
+
+#include "analyze/wiring/fault.h"
+#include "analyze/wiring/sample.h"
+#include "decode/kernels/kernels.h"
+
+/* Indexes into the excerpt, ascending. */
+struct picks {
+    uint32_t *at;
+    size_t count;
+};
+
+struct run {
+    uint32_t first, count;
+};
+
+struct runs {
+    struct run *at;
+    size_t count, capacity;
+};
+
+struct scene {
+    const struct bus *bus;
+    const struct excerpt *excerpt;
+    const struct chip_state *state;
+    const uint16_t *words;
+    size_t count;
+    unsigned bits;
+    uint16_t all_lines;
+
+    struct picks signal; /* signal rows that follow two more, and hold no standard word */
+    struct runs blanks;  /* without their first two rows, which are steps in a differential code */
+    struct runs blacks;
+    struct runs lines; /* from OBP's leading edge up to the next, a break or an undriven row */
+    unsigned pair_first, pair_last; /* the rows of a line where the standard pair may begin */
+};
+
+void scene_make(struct scene *scene, const struct bus *bus, const struct excerpt *excerpt);
+void scene_free(struct scene *scene);
+
+/* The position of the first pick at or after an index. */
+size_t picks_find(const struct picks *picks, size_t index);
+
+/* One account of the words: how the chip coded them, and what befell them from some row on. */
+struct reading {
+    enum output_code code;
+    enum inversion invert;
+    struct wiring_fault fault;
+    size_t from;
+};
+
+static inline struct coding reading_coding(const struct reading *reading, unsigned bits)
+{
+    return (struct coding){inversion_mask(reading->invert, bits), 0, reading->code & CODE_GRAY};
+}
+
+static inline struct reading reading_sound(const struct reading *reading)
+{
+    return (struct reading){.code = reading->code, .invert = reading->invert};
+}
+
+/* The words that the chip may have sent in a row; returns how many. */
+static inline unsigned scene_sources(const struct scene *scene, const struct reading *reading,
+                                     size_t index, uint16_t sources[WIRING_SOURCES_MAX])
+{
+    sources[0] = scene->words[index];
+    if (reading->fault.kind == WIRING_SOUND || index < reading->from)
+        return 1;
+    if (reading->fault.kind == WIRING_LAGGING && index + 1 < scene->count)
+        sources[0] ^= (sources[0] ^ scene->words[index + 1]) & reading->fault.lines;
+    return wiring_fault_sources(reading->fault, scene->bits, sources[0], sources);
+}
+
+/* The same with inversion and gray code undone: codes, or a differential code's steps. */
+static inline unsigned scene_values(const struct scene *scene, const struct reading *reading,
+                                    size_t index, uint16_t values[WIRING_SOURCES_MAX])
+{
+    const struct coding coding = reading_coding(reading, scene->bits);
+    const unsigned count = scene_sources(scene, reading, index, values);
+    for (unsigned i = 0; i < count; i++)
+        values[i] = coding_undo(coding, values[i]);
+    return count;
+}
+
+/* A step modulo full scale, as the signed number nearest to zero. */
+static inline int scene_signed(const struct scene *scene, unsigned step)
+{
+    const int half = 1 << (scene->bits - 1);
+    return (int)((step & scene->all_lines) ^ (unsigned)half) - half;
+}
+
+#endif

@@ -1,0 +1,176 @@
+#include "analyze/wiring/sparkle.h"
+
+#include "base/mem.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    BITS_MIN = 6,
+    BITS_MAX = 15, /* the scan's differences must fit 16 bits */
+    UPPER_BITS = 4,
+    REACH_ROWS = 9,
+    /* A rough signal is full of candidates. Beyond this many, rows are passed over. */
+    CANDIDATES_FREE = 4096,
+    ROWS_PER_CANDIDATE = 8192,
+    HEIGHT_ROOMS = 6,
+    FLIPS_MIN = 3,
+    FRAME_ROWS_MIN = 8192,
+};
+
+static const double chance_max = 2e-5;
+
+/* A code less its lane's cubic through the two codes on either side. */
+static float bump(const uint16_t *at)
+{
+    return (float)at[0] - (float)(4 * (at[-2] + at[2]) - at[-4] - at[4]) / 6;
+}
+
+static bool is_lone(const uint16_t *at, struct spike *spike)
+{
+    float rough = 0;
+    for (int i = -REACH_ROWS; i <= REACH_ROWS; i++)
+        if (at[i] == CODE_UNKNOWN)
+            return false;
+    for (int i = -5; i <= 5; i += 2)
+        rough += fabsf(bump(at + i));
+    spike->code = *at;
+    spike->room_lsb = 2 + rough * 4 / 6;
+    spike->error_lsb = bump(at);
+    /* Its own lane must run on as if it were not there. */
+    const float kink = fabsf((float)(2 * (at[2] - at[-2]) - (at[4] - at[-4])));
+    return fabsf(spike->error_lsb) >= HEIGHT_ROOMS * fmaxf(spike->room_lsb, kink / 2);
+}
+
+static void match_bit(struct spike *spike, unsigned bits)
+{
+    const float height = fabsf(spike->error_lsb), predicted = (float)spike->code - spike->error_lsb;
+    spike->chance = fminf(2 * spike->room_lsb / (height * (float)M_LN2), 1);
+    /* Saturation has a height of its own. */
+    for (unsigned line = bits - UPPER_BITS; line < bits && spike->code != (1u << bits) - 1;
+         line++) {
+        const float error = (float)(spike->code ^ 1u << line) - predicted;
+        if (fabsf(error) <= spike->room_lsb) {
+            spike->bit = (uint16_t)(1u << line);
+            spike->error_lsb = error;
+        }
+    }
+}
+
+static void note_spike(struct sparkles *sparkles, const struct spike *spike)
+{
+    const uint64_t half = SPIKES_KEPT / 2, n = sparkles->spike_count++;
+    sparkles->spikes[n < half ? n : half + n % half] = *spike;
+    if (spike->bit && !sparkles->flip_count++)
+        sparkles->first_flip = *spike;
+}
+
+/* A row is examined once the rows after it have come, so it may lie in the batch before. */
+static struct place place_of(const struct sparkles *sparkles, const struct bus *bus,
+                             const struct rows *rows, uint64_t row)
+{
+    if (row >= rows->first)
+        return place_in_rows(bus, rows, row - rows->first);
+    return place_at_tick(bus, row, sparkles->last_ticks[row % SPARKLE_TICKS]);
+}
+
+static void keep_ticks(struct sparkles *sparkles, const struct rows *rows)
+{
+    int64_t ticks[REACH_ROWS];
+    const size_t count = MIN(rows->count, REACH_ROWS), first = rows->count - count;
+    rows_ticks(rows, first, count, ticks);
+    for (size_t i = 0; i < count; i++)
+        sparkles->last_ticks[(rows->first + first + i) % SPARKLE_TICKS] = ticks[i];
+}
+
+void sparkles_feed(struct sparkles *sparkles, const struct scan_kernels *kernels,
+                   const struct bus *bus, const struct rows *rows)
+{
+    const unsigned bits = bus->chip.bits;
+    if (rows->gap || !sparkles->next_row)
+        sparkles->next_row = MAX(sparkles->next_row, rows->first + REACH_ROWS);
+    if (bits < BITS_MIN || bits > BITS_MAX || !rows->count)
+        return;
+    const uint16_t height = (uint16_t)(3u << (bits - UPPER_BITS) >> 2);
+    const uint64_t end = MAX(rows->first + rows->count, REACH_ROWS) - REACH_ROWS;
+    while (sparkles->next_row < end) {
+        const uint16_t *from = rows->codes + (ptrdiff_t)(sparkles->next_row - rows->first);
+        const size_t found = kernels->find_spike(from, end - sparkles->next_row, height);
+        sparkles->next_row += found;
+        if (sparkles->next_row == end)
+            break;
+        const uint64_t row = sparkles->next_row++;
+        struct spike spike = {0};
+        if (is_lone(from + found, &spike)) {
+            spike.place = place_of(sparkles, bus, rows, row);
+            match_bit(&spike, bits);
+            note_spike(sparkles, &spike);
+        }
+        if (++sparkles->candidates > CANDIDATES_FREE + row / ROWS_PER_CANDIDATE) {
+            sparkles->next_row += ROWS_PER_CANDIDATE;
+            sparkles->skipped_rows += ROWS_PER_CANDIDATE;
+        }
+    }
+    keep_ticks(sparkles, rows);
+}
+
+static bool look_alike(const struct spike *a, const struct spike *b)
+{
+    return (float)abs(a->code - b->code) <= a->room_lsb + b->room_lsb;
+}
+
+/* A hot pixel comes back with every frame, and is one piece of evidence however often it does. */
+static void mark_recurring(const struct spike *spikes, size_t count, bool *recurs)
+{
+    for (size_t a = 0; a < count; a++) {
+        for (size_t b = 0; b < count; b++) {
+            const uint64_t from = spikes[a].place.row, row = spikes[b].place.row;
+            if (row < from + FRAME_ROWS_MIN || !look_alike(&spikes[a], &spikes[b]))
+                continue;
+            for (size_t c = 0; c < count && !(recurs[a] && recurs[b]); c++)
+                if (spikes[c].place.row == 2 * row - from && look_alike(&spikes[b], &spikes[c]))
+                    recurs[a] = recurs[b] = recurs[c] = true;
+        }
+    }
+}
+
+/* Far more of them fit a bit than hot pixels would, and they fit it on average exactly. */
+static bool flips_are_real(const struct spike *spikes, size_t count)
+{
+    bool recurs[SPIKES_KEPT] = {0};
+    mark_recurring(spikes, count, recurs);
+    double expected = 0, flips = 0, error = 0, room = 0;
+    for (size_t i = 0; i < count; i++) {
+        const struct spike *spike = &spikes[i];
+        expected += recurs[i] ? 0 : spike->chance;
+        if (recurs[i] || !spike->bit)
+            continue;
+        flips++;
+        error += spike->code & spike->bit ? spike->error_lsb : -spike->error_lsb;
+        room += spike->room_lsb;
+    }
+    if (flips < FLIPS_MIN || flips < 2 * expected || fabs(error) > room / sqrt(flips) + flips / 2)
+        return false;
+    double chance = exp(-expected); /* Poisson's, of that many */
+    for (unsigned n = 1; n <= (unsigned)flips; n++)
+        chance *= expected / n;
+    return chance <= chance_max;
+}
+
+struct sparkle_verdict sparkles_judge(const struct sparkles *sparkles, bool is_stimulus)
+{
+    const size_t kept = MIN(sparkles->spike_count, SPIKES_KEPT);
+    struct sparkle_verdict verdict = {.count = sparkles->spike_count,
+                                      .is_sampled = sparkles->skipped_rows > 0,
+                                      .first = sparkles->spikes[0]};
+    for (size_t i = 0; i < kept; i++)
+        verdict.bits |= sparkles->spikes[i].bit;
+    if (is_stimulus) {
+        verdict.is_proven = kept > 0;
+    } else if (sparkles->flip_count >= FLIPS_MIN && flips_are_real(sparkles->spikes, kept)) {
+        verdict.is_proven = true;
+        verdict.count = sparkles->flip_count;
+        verdict.first = sparkles->first_flip;
+    }
+    return verdict;
+}

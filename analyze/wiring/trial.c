@@ -1,0 +1,253 @@
+/* Weighs one reading in full, and decides whether anything proves its fault. */
+#include "analyze/wiring/inquiry.h"
+
+#include <math.h>
+
+enum {
+    KIND_BITS = 10,
+    CLOSED_KINDS_MIN = 8,
+    CLOSED_PER_OPENED = 6,
+    LANES_MIN = 6,
+    LEVELS_MIN = 2,
+
+    MOVING_WORDS = 3,
+    BEYOND_CHANCE = 8,
+    JUMPS_BEYOND_CHANCE = 2,
+    OFTEN_ONE_IN = 100,
+    LIVELY_ONE_IN = 16,
+    SMOOTH_BITS_MIN = 64,
+};
+
+static const double smooth_bits_per_row = 0.04, smooth_bits_per_row_unblanked = 0.25;
+
+bool pattern_fits(const struct pattern_words *pattern, const struct chip *chip,
+                  struct wiring_fault fault)
+{
+    const uint16_t moved = pattern->ever_high & pattern->ever_low;
+    if (!pattern->rows)
+        return true;
+    if (moved || fault.kind == WIRING_FLOATING)
+        return fault.kind == WIRING_FLOATING && moved == fault.lines;
+    if ((wiring_is_stuck(fault.kind) || wiring_is_bridge(fault.kind)) &&
+        wiring_fault_forbids(fault, pattern->ever_high))
+        return false;
+    uint16_t sources[WIRING_SOURCES_MAX];
+    for (unsigned i = wiring_fault_sources(fault, chip->bits, pattern->ever_high, sources);
+         i-- > 0;)
+        for (enum inversion invert = 0; invert < INVERT_COUNT; invert++)
+            if ((invert == pattern->invert || (!pattern->invert_given && chip->has_inversion)) &&
+                (sources[i] ^ inversion_mask(invert, chip->bits)) == chip->test_word)
+                return true;
+    return false;
+}
+
+/* A periodic signal repeats one edge many times, which is one piece of evidence. */
+static void count_closed(struct trial *trial, uint8_t *kinds, const uint16_t *word)
+{
+    const uint32_t hash = ((uint32_t)word[0] << 16 | word[-2]) * 2654435761u >> (32 - KIND_BITS);
+    trial->closed++;
+    trial->closed_kinds += !kinds[hash];
+    kinds[hash] = 1;
+}
+
+static struct levels all_levels(const struct inquiry *inquiry, const struct reading *reading,
+                                size_t from)
+{
+    struct levels levels =
+        levels_weigh(&inquiry->scene, &inquiry->smooth, reading, from, LEVEL_RUNS);
+    levels_follow_lanes(&levels, &inquiry->scene, &inquiry->smooth, reading, from);
+    return levels;
+}
+
+void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *misses)
+{
+    const struct scene *scene = &inquiry->scene;
+    const struct smoothness *smooth = &inquiry->smooth;
+    const struct reading *reading = &trial->reading;
+    const float calm_lsb = CALM_NOISES * smooth->noise_lsb,
+                jump_lsb = JUMP_NOISES * smooth->noise_lsb;
+    uint8_t kinds[1 << KIND_BITS] = {0};
+    double squares = 0;
+    smoothness_misses(smooth, scene, reading, misses);
+    for (size_t i = 0; i < scene->signal.count; i++) {
+        const size_t index = scene->signal.at[i];
+        const float before = inquiry->misses[i], after = misses[i];
+        const double gain = smoothness_cost(smooth, &inquiry->sound, index, before) -
+                            smoothness_cost(smooth, reading, index, after);
+        trial->smooth_bits += gain;
+        squares += gain * gain;
+        trial->spoiled_rows += after < before;
+        trial->opened += before <= calm_lsb && after >= jump_lsb;
+        if (before >= jump_lsb && after <= calm_lsb)
+            count_closed(trial, kinds, scene->words + index);
+    }
+    trial->chance_bits = sqrt(squares);
+    /* A fault that comes late is set against the same coding without it. */
+    const struct reading sound = reading->from ? reading_sound(reading) : inquiry->sound;
+    trial->levels = all_levels(inquiry, reading, reading->from);
+    trial->sound_levels = all_levels(inquiry, &sound, reading->from);
+    trial->gain_bits = trial->smooth_bits + trial->levels.home_bits - trial->sound_levels.home_bits;
+}
+
+static bool mostly(unsigned count, unsigned of)
+{
+    return of >= LEVELS_MIN && 4 * count >= 3 * of;
+}
+
+static bool mends(const struct level_tally *repaired)
+{
+    return mostly(repaired->seen - repaired->wrong, repaired->seen);
+}
+
+/* A wrong blank word or a wrong black level alone is the chip's fault, not the wiring's. And a
+ * level that the chip can have may be a wrong setting, unless a lit picture leaves no room for
+ * one: then only a shifted bus moves both levels and keeps it smooth. */
+static bool levels_prove(const struct trial *trial, const struct inquiry *inquiry)
+{
+    const struct levels *sound = &trial->sound_levels, *repaired = &trial->levels;
+    const struct reading *reading = &trial->reading;
+    if (inquiry->census.distinct_words < MOVING_WORDS || !mends(&repaired->blank))
+        return false;
+    const bool blank_is_illegal = mostly(sound->blank.illegal, sound->blank.seen);
+    const bool black_follows =
+        mends(&repaired->black) && mostly(sound->black.wrong, sound->black.seen);
+    const bool is_smoother = trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
+                             !wiring_forbids_words(reading->fault.kind);
+    if (blank_is_illegal)
+        return black_follows || is_smoother ||
+               (inquiry->sound.code == reading->code &&
+                2 * repaired->lanes_home > repaired->lanes &&
+                sound->lanes_home < repaired->lanes_home);
+    return wiring_is_shift(reading->fault.kind) && black_follows &&
+           mostly(sound->blank.wrong, sound->blank.seen) &&
+           inquiry->census.distinct_words >= (1u << inquiry->scene.bits) / 8 >>
+               reading->fault.places;
+}
+
+bool trial_floats_clear(const struct inquiry *inquiry, const struct smoothness *smooth,
+                        const struct reading *reading)
+{
+    const unsigned line = reading->fault.lines;
+    const unsigned weight_lsb = reading->code & CODE_GRAY ? 2 * line : line;
+    return (float)weight_lsb >= JUMP_NOISES * smooth->noise_lsb &&
+           line >> 1 & ~census_still_lines(&inquiry->census, inquiry->scene.bits);
+}
+
+static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry, bool has_cliffs)
+{
+    const enum wiring_kind kind = trial->reading.fault.kind;
+    if (trial->closed_kinds < CLOSED_KINDS_MIN || trial->closed < CLOSED_PER_OPENED * trial->opened)
+        return false;
+    /* A lost bit can join a few flat levels by accident. */
+    if (wiring_forbids_words(kind) && !has_cliffs &&
+        inquiry->census.distinct_words < 2 * BROAD_WORDS &&
+        (size_t)trial->closed * OFTEN_ONE_IN < inquiry->scene.signal.count)
+        return false;
+    if (kind == WIRING_FLOATING)
+        return trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
+               trial_floats_clear(inquiry, &inquiry->smooth, &trial->reading);
+    return kind == WIRING_SHIFTED_UP ||
+           trial->smooth_bits > JUMPS_BEYOND_CHANCE * trial->chance_bits;
+}
+
+static bool lanes_prove(const struct trial *trial, const struct inquiry *inquiry)
+{
+    const struct levels *sound = &trial->sound_levels, *repaired = &trial->levels;
+    const bool come_home =
+        repaired->lanes >= LANES_MIN && 2 * repaired->lanes_home > repaired->lanes;
+    /* Doubled steps come home too, but to twice the level, and by way of codes that do not exist.
+     */
+    if (trial->reading.fault.kind == WIRING_SHIFTED_UP && inquiry->smooth.is_noisy &&
+        inquiry->sound.code == trial->reading.code && 2 * sound->lanes_home > sound->lanes)
+        return sound->wraps >= CLOSED_KINDS_MIN ||
+               (sound->home_is_wrong && come_home && !repaired->home_is_wrong);
+    return come_home && (inquiry->sound.code & CODE_DIFF || sound->hides_pair) &&
+           repaired->lanes_home >= sound->lanes_home + MAX(LANES_MIN, repaired->lanes / 8) &&
+           repaired->home_bits > sound->home_bits + SMOOTH_BITS_MIN;
+}
+
+static bool smoothness_proves(const struct trial *trial, const struct inquiry *inquiry)
+{
+    const struct wiring_fault fault = trial->reading.fault;
+    const struct picks *signal = &inquiry->scene.signal;
+    /* It is no news that a signal shrinks when a dead line is moved up. */
+    if (wiring_forbids_words(fault.kind) || fault.kind == WIRING_FLOATING ||
+        (fault.kind == WIRING_SWAPPED &&
+         fault.lines & census_still_lines(&inquiry->census, inquiry->scene.bits)))
+        return false;
+    /* Without a steady blank word, a swap may merely move a floating line further down. */
+    const double least_bits =
+        (trial->levels.blank.seen ? smooth_bits_per_row : smooth_bits_per_row_unblanked) *
+        (double)(signal->count - picks_find(signal, trial->reading.from));
+    return inquiry->census.distinct_words >= BROAD_WORDS &&
+           trial->smooth_bits >
+               fmax(BEYOND_CHANCE * trial->chance_bits, fmax(least_bits, SMOOTH_BITS_MIN));
+}
+
+/* Accounts that smoothness allows and common sense does not. */
+static bool is_absurd(const struct trial *trial, const struct inquiry *inquiry)
+{
+    const struct scene *scene = &inquiry->scene;
+    const struct wiring_fault fault = trial->reading.fault;
+    const unsigned still = census_still_lines(&inquiry->census, scene->bits);
+    /* Noise moves the chip's lowest line all the time. */
+    const unsigned dead = inquiry->smooth.is_noisy ? still : 0;
+    if (fault.kind == WIRING_SHIFTED_UP)
+        return dead & (fault.lines + 1u);
+    if (fault.kind == WIRING_SWAPPED && trial->reading.from)
+        return still & fault.lines;
+    if (fault.kind == WIRING_SWAPPED)
+        return dead & fault.lines & 1 && trial->spoiled_rows * LIVELY_ONE_IN < scene->signal.count;
+    const bool is_minv = fault.lines >> (scene->bits - 1) && scene->bus->chip.has_inversion;
+    return fault.kind == WIRING_INVERTED &&
+           (dead & fault.lines & 1 || (is_minv && !trial->reading.from));
+}
+
+static bool lanes_hold(const struct levels *levels)
+{
+    return levels->lanes >= LANES_MIN && levels->lanes_home == levels->lanes;
+}
+
+/* Whether the repair is no worse than none. */
+static bool is_credible(const struct trial *trial, const struct inquiry *inquiry)
+{
+    const struct reading *reading = &trial->reading;
+    const enum wiring_kind kind = reading->fault.kind;
+    const struct levels *sound = &trial->sound_levels;
+    if (is_absurd(trial, inquiry) || levels_off(&trial->levels) > levels_off(sound) + 0.75)
+        return false;
+    if (lanes_hold(sound) &&
+        (!(reading->code & CODE_DIFF) || wiring_is_stuck(kind) || wiring_is_bridge(kind)))
+        return false;
+    /* A gray code's lost bits make a shifted signal a little rougher or smoother. */
+    const double room_bits = reading->fault.places ? (double)inquiry->scene.signal.count / 2 : 1;
+    return trial->smooth_bits >= -room_bits - 3 * trial->chance_bits ||
+           (sound->hides_pair && reading->code & CODE_DIFF);
+}
+
+void trial_prove(struct trial *trial, const struct inquiry *inquiry, bool has_cliffs)
+{
+    const struct chip *chip = &inquiry->scene.bus->chip;
+    const struct wiring_fault fault = trial->reading.fault;
+    const bool fits_pattern = pattern_fits(inquiry->pattern, chip, fault);
+    const bool mends_pattern =
+        fits_pattern && !pattern_fits(inquiry->pattern, chip, (struct wiring_fault){0});
+    if (!fits_pattern && !trial->reading.from)
+        return;
+    if (fault.kind == WIRING_FLOATING) {
+        const bool flickers = fault.lines == inquiry->census.flicker_line;
+        trial->proofs = (flickers ? PROOF_FLICKER : 0) | (mends_pattern ? PROOF_PATTERN : 0);
+        if (!flickers && trial->levels.blank.seen)
+            return;
+    }
+    if (!is_credible(trial, inquiry))
+        return;
+    trial->proofs |= mends_pattern ? PROOF_PATTERN : 0;
+    if (inquiry_is_rough(inquiry))
+        return;
+    trial->proofs |= (has_cliffs ? PROOF_CLIFFS : 0) |
+                     (jumps_prove(trial, inquiry, has_cliffs) ? PROOF_JUMPS : 0) |
+                     (lanes_prove(trial, inquiry) ? PROOF_LANES : 0) |
+                     (levels_prove(trial, inquiry) ? PROOF_LEVELS : 0) |
+                     (smoothness_proves(trial, inquiry) ? PROOF_SMOOTH : 0);
+}

@@ -1,0 +1,302 @@
+"""bus-wiring: faults are named and undone, and unusual healthy signals raise no alarm."""
+import subprocess
+import unittest
+import zipfile
+
+import numpy as np
+
+import wiring_campaign as campaign
+from harness import SHARED, CommandTest, needs, needs_shared
+from wiring_campaign import Fault, miswire
+
+PER_CLOCK = ("--map", "ADCLK=none", "--format", "raw")
+ALL_LINES = list(range(12))
+LINE_ROWS = 780
+
+
+class WiringTest(CommandTest):
+    def model(self, *args):
+        return np.fromfile(self.synth("model.raw", "--per-clock", *args), "<u2").astype(np.int64)
+
+    def save(self, samples):
+        np.asarray(samples).astype("<u2").tofile(self.dir / "c.raw")
+        return "c.raw"
+
+    def wiring(self, samples, *args):
+        return self.verify(self.save(samples), *PER_CLOCK, *args).check("bus-wiring")
+
+    def assert_names(self, check, kind, lines):
+        self.assertEqual((check["status"], check.get("measured"), check["lines"]),
+                         ("fail", kind, [f"D{line}" for line in lines]), check["message"])
+
+    def assert_quiet(self, check):
+        self.assertIn(check["status"], ("pass", "skip"), check["message"])
+        self.assertEqual(check["lines"], [])
+
+
+def spoil(samples, kind, lines=(), places=0, start=0, end=None):
+    """Miswires the data lines of raw samples, and leaves the control pins."""
+    samples = samples.copy()
+    part = samples[start:end]
+    fault = Fault(kind, tuple(lines), places)
+    part[:] = part & ~0xFFF | miswire(part & 0xFFF, fault, np.random.default_rng(1))
+    return samples
+
+
+class Faults(WiringTest):
+    def test_campaign_slice(self):
+        results = campaign.run_all(5, range(0, 360, 7), True)
+        self.assertGreater(sum(detectable for _, detectable, _ in results), 25)
+        for case, detectable, checks in results:
+            how = campaign.outcome(case, checks["bus-wiring"])
+            self.assertIn(how, ("exact",) if detectable else ("exact", "partly", "missed"), case)
+
+    def test_healthy_campaign_slice(self):
+        for case, _, checks in campaign.run_all(5, range(20), False):
+            self.assertIn(checks["bus-wiring"]["status"], ("pass", "skip"), case)
+
+    def test_root_cause_comes_first_with_its_code(self):
+        self.synth("c.sr", "--code", "diff-gray", "--lines", 20, "--fault", "swapped=D2,D7")
+        report = self.verify("c.sr", expect=1)
+        first = report["checks"][0]
+        self.assert_names(first, "swapped", [2, 7])
+        self.assertIn("The code is diff-gray", first["message"])
+        self.assertEqual(report.check("preblank-code")["follows"], "bus-wiring")
+
+    def test_repair_map_makes_the_capture_pass(self):
+        for name, code, fault in [("c.sr", "binary", "swapped=D5,D6"),
+                                  ("c.vcd", "gray", "inverted=D7"),
+                                  ("c.sr", "diff", "reversed-bus")]:
+            with self.subTest(fault):
+                self.synth(name, "--code", code, "--lines", 16, "--fault", fault)
+                repair = self.verify(name, expect=1).check("bus-wiring")["repair_map"]
+                self.assert_healthy(self.verify(name, "--map", repair))
+
+    def test_repair_builds_on_the_map_given(self):
+        self.synth("c.sr", "--lines", 16)
+        wrong = ("--map", "D4=!D4")
+        check = self.verify("c.sr", *wrong, expect=1).check("bus-wiring")
+        self.assert_names(check, "inverted", [4])
+        self.assertEqual(check["repair_map"], "D4=D4")
+
+    def test_shift_is_undone_where_the_lost_line_was_captured(self):
+        samples = self.model("--lines", 40, "--height", 34, "--pins", "-mark")
+        self.save((samples & 0xFFF) << 1 | samples & 0x6000)
+        check = self.verify("c.raw", *PER_CLOCK).check("bus-wiring")
+        self.assert_names(check, "shifted", ALL_LINES)
+        self.assert_healthy(self.verify("c.raw", *PER_CLOCK, "--map", check["repair_map"]))
+
+    def test_shift_without_the_lost_line_has_no_repair(self):
+        self.synth("c.sr", "--lines", 20, "--fault", "shifted-bus=-1")
+        check = self.verify("c.sr", "--clamp", 128).check("bus-wiring")
+        self.assert_names(check, "shifted", ALL_LINES)
+        self.assertNotIn("repair_map", check)
+
+    def test_two_stuck_lines(self):
+        self.assert_names(self.wiring(spoil(self.model(), "stuck-low", [2, 6])), "stuck-low", [2, 6])
+
+    def test_other_chips(self):
+        for chip in ("hd49323", "cxa2096"):
+            with self.subTest(chip):
+                self.synth("c.sr", "--chip", chip, "--lines", 20, "--fault", "swapped=D3,D6")
+                self.assert_names(self.verify("c.sr", "--chip", chip).check("bus-wiring"),
+                                  "swapped", [3, 6])
+
+    def test_fault_across_a_change_of_code(self):
+        change = ("--lines", 60, "--write", "0x9033@20000")
+        self.synth("c.sr", *change)
+        self.assertEqual(self.verify("c.sr").status("bus-wiring"), "pass")
+        self.synth("c.sr", *change, "--fault", "stuck-high=D4")
+        self.assert_names(self.verify("c.sr").check("bus-wiring"), "stuck-high", [4])
+
+    def test_late_line(self):
+        for options in (("--code", "binary"), ("--code", "diff-gray"), ("--clock", "18M")):
+            with self.subTest(options):
+                self.synth("c.sr", "--lines", 20, *options, "--fault", "late-line=D3")
+                self.assert_names(self.verify("c.sr").check("bus-wiring"), "late", [3])
+
+    def test_line_that_is_a_clock_behind(self):
+        samples = self.model("--scene", "sine", "--lines", 20)
+        self.assert_names(self.wiring(samples & ~64 | np.roll(samples, 1) & 64), "late", [6])
+
+    def test_test_pattern_alone(self):
+        pattern = np.full(2000, 0x555)
+        stated = ("--test-pattern", "--invert", "none")
+        self.assertEqual(self.wiring(pattern, *stated)["status"], "skip")
+        self.assert_names(self.wiring(spoil(pattern, "stuck-low", [0]), *stated), "stuck-low", [0])
+        self.assert_names(self.wiring(spoil(pattern, "swapped", [2, 5]), *stated), "swapped", [2, 5])
+        self.assert_names(self.wiring(spoil(pattern, "floating", [9]), *stated), "floating", [9])
+
+    def test_generic_bus_is_held_to_its_description_only(self):
+        generic = ("--chip", "generic", "--bits", 12)
+        ramp = spoil(self.model("--scene", "ramp", "--noise", 2), "swapped", [5, 6])
+        self.assertEqual(self.wiring(ramp, *generic)["status"], "skip")
+        self.assert_names(self.wiring(ramp, *generic, "--stimulus", "ramp"), "swapped", [5, 6])
+        described = (*generic, "--blank-code", 0, "--pipeline", 4)
+        self.synth("c.sr", *described, "--lines", 12, "--fault", "stuck-high=D3")
+        self.assert_names(self.verify("c.sr", *described).check("bus-wiring"), "stuck-high", [3])
+
+
+class LateFaults(WiringTest):
+    def test_line_that_sticks_in_the_last_per_cent_is_located(self):
+        for code in ("binary", "diff-gray"):
+            with self.subTest(code):
+                samples = self.model("--code", code, "--frames", 30, "--loop")
+                row = len(samples) * 993 // 1000
+                faulty = spoil(samples, "stuck-high", [4], start=row)
+                check = self.wiring(faulty)
+                self.assert_names(check, "stuck-high", [4])
+                self.assertEqual(check["row"], np.flatnonzero(faulty & 16 == 0)[-1] + 1)
+
+    def test_other_faults_that_begin_half_way(self):
+        samples = self.model("--code", "gray")
+        for kind, lines in [("floating", [6]), ("bridged-or", [4, 5]), ("swapped", [3, 8])]:
+            with self.subTest(kind):
+                check = self.wiring(spoil(samples, kind, lines, start=60000))
+                self.assert_names(check, kind, lines)
+                self.assertAlmostEqual(check["row"], 60000, delta=LINE_ROWS)
+                self.assertNotIn("repair_map", check)
+
+    def test_line_that_sticks_for_a_while(self):
+        check = self.wiring(spoil(self.model(), "stuck-low", [5], start=30000, end=60000))
+        self.assert_names(check, "stuck-low", [5])
+        self.assertAlmostEqual(check["row"], 30000, delta=LINE_ROWS)
+
+
+class Sparkles(WiringTest):
+    def spots(self, count, seed=3):
+        rng = np.random.default_rng(seed)
+        return np.sort(rng.choice(np.arange(2, 118), count, replace=False) * LINE_ROWS +
+                       rng.integers(150, 680, count))
+
+    def test_counted_and_located_in_every_code(self):
+        for code in campaign.CODES:
+            with self.subTest(code):
+                options = ("--code", code, "--frames", 4)
+                healthy = self.decode(self.save(self.model(*options)), *PER_CLOCK)
+                samples = self.model(*options, "--fault", "sparkle=12")
+                rows = np.flatnonzero(self.decode(self.save(samples), *PER_CLOCK) != healthy)
+                check = self.wiring(samples)
+                self.assert_names(check, "sparkle", [])
+                self.assertEqual((check["count"], check["row"]), (12, rows[0]))
+
+    def test_one_is_enough_on_a_stated_stimulus(self):
+        samples = self.model("--scene", "sine")
+        samples[50001] ^= 1024
+        self.assert_quiet(self.wiring(samples))
+        check = self.wiring(samples, "--stimulus", "sine")
+        self.assertEqual((check["status"], check["count"], check["row"]), ("fail", 1, 50001))
+
+    def test_hot_pixels_are_none(self):
+        dark, rng = self.model("--scene", "dark"), np.random.default_rng(2)
+        for name, heights in [("any", rng.integers(100, 3900, 100)), ("500", 500), ("1000", 1000)]:
+            with self.subTest(name):
+                samples = dark.copy()
+                samples[self.spots(100)] += heights
+                self.assert_quiet(self.wiring(samples))
+
+    def test_hot_pixel_that_fits_a_bit_in_every_frame_is_none(self):
+        samples = self.model("--scene", "dark", "--frames", 8)
+        samples[self.spots(1)[0]::len(samples) // 8] += 1024
+        self.assert_quiet(self.wiring(samples))
+
+
+class HealthyBoards(WiringTest):
+    def test_lit_picture_proves_its_lines_and_a_dark_one_does_not(self):
+        self.assertRegex(self.wiring(self.model("--noise", 0.5))["message"], "^D0-D11 sound$")
+        self.assertRegex(self.wiring(self.model("--scene", "dark", "--pins", "-mark"))["message"],
+                         r"unproven: .*D11$")
+
+    def test_swap_below_the_noise_is_not_claimed(self):
+        check = self.wiring(spoil(self.model("--noise", 20), "swapped", [0, 1]))
+        self.assert_quiet(check)
+        self.assertRegex(check["message"], "unproven: D0-D[1-5]")
+
+    def test_even_codes_are_no_fault_and_no_pass(self):
+        check = self.wiring(spoil(self.model(), "stuck-low", [0]))
+        self.assertEqual(check["status"], "skip")
+        self.assertIn("D0 never moved", check["message"])
+
+    def test_faults_of_other_checks(self):
+        for fault in ("blank-code=32", "blank-code=1152", "clamp-offset=64", "black-step=128",
+                      "blank-word=64", "pipeline=9", "obp-on-pixels", "missing-code=2048"):
+            for scene, code in (("dark", "binary"), ("picture", "diff-gray")):
+                with self.subTest(fault=fault, code=code):
+                    self.assert_quiet(self.wiring(self.model(
+                        "--scene", scene, "--code", code, "--lines", 24, "--fault", fault)))
+
+    def test_wrong_stated_clamp(self):
+        for scene in ("dark", "picture"):
+            samples = self.model("--scene", scene, "--clamp", 200, "--noise", 1, "--lines", 24)
+            self.assert_quiet(self.wiring(samples, "--clamp", 136))
+
+    def test_unusual_signals(self):
+        rng, n = np.random.default_rng(4), np.arange(30000)
+        noise = rng.normal(0, 2, len(n))
+        sine = np.sin(n * 0.013)
+        signals = {
+            "counter": n % 4096, "byte counter": n % 256, "even ramp": n * 2 % 4096,
+            "ramp by 16": n * 16 % 4096, "odd ramp": n * 2 % 4096 + 1,
+            "half triangle": abs(n % 4094 - 2047), "square": 128 + 1024 * (n // 50 % 2),
+            "noisy square": 1000 + 1070 * (n // 20 % 2) + noise,
+            "bars": 512 * (n // 100 % 8) + 100, "noisy bars": 512 * (n // 100 % 8) + 256 + noise,
+            "noisy sawtooth": n % 1000 + 10 + noise,
+            "clipped at 2047": np.minimum(1500 + 900 * sine + noise, 2047),
+            "clipped at both ends": 2048 + 3000 * sine + noise,
+            "ten bits, high": np.round(512 + 400 * sine + noise / 2) * 4,
+            "quiet at mid-scale": 2047.5 + noise / 4, "quiet": 700 + noise,
+            "fast tone": 2048 + 1900 * np.sin(n * 1.531) + noise,
+            "two tones": 2048 + 900 * (np.sin(n * 0.4) + np.sin(n * 0.47)) + noise,
+            "chirp": 2048 + 1800 * np.sin(n * n * 2e-5) + noise,
+            "tiles": np.repeat(rng.integers(100, 4000, len(n) // 10), 10) + noise,
+            "walk": 2048 + np.cumsum(noise), "noise": rng.integers(0, 4096, len(n)),
+            "skewed noise": 131 + rng.exponential(12, len(n)),
+        }
+        for name, signal in signals.items():
+            codes = np.clip(np.round(signal), 0, 4095).astype(int)
+            for code, words in (("binary", codes), ("gray", codes ^ codes >> 1)):
+                with self.subTest(signal=name, code=code):
+                    self.assert_quiet(self.wiring(words))
+
+
+@needs_shared
+@needs("zstd")
+class Reference(WiringTest):
+    """Captures of a separate model, spoiled here."""
+
+    FAULTS = [("stuck-low", [5]), ("stuck-high", [8]), ("stuck-high", [1]), ("inverted", [6]),
+              ("floating", [2]), ("swapped", [5, 6]), ("swapped", [1, 10]),
+              ("bridged-and", [4, 5]), ("bridged-or", [3, 7])]
+
+    def samples(self, name):
+        path = SHARED / "reference" / name
+        if path.suffix == ".zst":
+            data = subprocess.run(["zstd", "-dc", path], capture_output=True, check=True).stdout
+        else:
+            with zipfile.ZipFile(path) as archive:
+                parts = [n for n in archive.namelist() if n.startswith("logic-1")]
+                data = b"".join(archive.read(n) for n in sorted(parts, key=lambda n: (len(n), n)))
+        return np.frombuffer(data, "<u2").astype(np.int64)
+
+    def test_none_has_a_wiring_fault(self):
+        for line in (SHARED / "reference" / "EXPECTED.tsv").read_text().splitlines()[1:]:
+            name, options = line.split("\t")[:2]
+            with self.subTest(name):
+                report = self.verify(SHARED / "reference" / name, *options.split())
+                self.assertEqual(report.status("bus-wiring"), "pass")
+
+    def test_injected_faults(self):
+        for name, options in [("binary.sr", ("--rate", "200M")), ("gray.raw.zst", ("--rate", "100M")),
+                              ("diff.raw.zst", PER_CLOCK), ("diff-gray.sr", ("--rate", "200M"))]:
+            samples = self.samples(name)
+            for kind, lines in self.FAULTS + [("reversed-bus", ALL_LINES)]:
+                if kind == "floating" and options != PER_CLOCK:
+                    continue
+                with self.subTest(capture=name, fault=kind, lines=lines):
+                    report = self.verify(self.save(spoil(samples, kind, lines)), *options, expect=1)
+                    self.assertEqual(report.check("bus-wiring")["lines"], [f"D{n}" for n in lines],
+                                     report.check("bus-wiring")["message"])
+
+
+if __name__ == "__main__":
+    unittest.main()
