@@ -7,7 +7,7 @@
 
 enum {
     BITS_MIN = 4,
-    SETTINGS_MAX = 4,     /* excerpts, where writes change the code or the clamp */
+    SETTINGS_MAX = 4,     /* selections, where writes change the code or the clamp */
     DEEP_REUSES_MAX = 16, /* a live view keeps a costly diagnosis for this many refreshes */
 };
 
@@ -100,15 +100,15 @@ static void see_rows(void *state, const struct check_context *context, const str
 }
 
 /* A diagnosis is of a fault that lasts to the end, so one that passed needs an earlier end. */
-static void diagnose_excerpt(const struct wiring *wiring, const struct check_context *context,
-                             struct excerpt *excerpt, struct diagnosis *diagnosis)
+static void diagnose_selection(const struct wiring *wiring, const struct check_context *context,
+                               struct selection *selection, struct diagnosis *diagnosis)
 {
-    diagnose(context->bus, excerpt, &wiring->pattern, carries_signal(context), diagnosis);
+    diagnose(context->bus, selection, &wiring->pattern, carries_signal(context), diagnosis);
     if (diagnosis->fault.kind != WIRING_SOUND || !carries_signal(context) ||
-        !excerpt_cut_after_pause(excerpt))
+        !selection_cut_after_pause(selection))
         return;
     struct diagnosis earlier;
-    diagnose(context->bus, excerpt, &wiring->pattern, true, &earlier);
+    diagnose(context->bus, selection, &wiring->pattern, true, &earlier);
     earlier.searched_deeply = diagnosis->searched_deeply |= earlier.searched_deeply;
     earlier.has_passed = true;
     if (wiring_is_stuck(earlier.fault.kind))
@@ -119,13 +119,13 @@ static void diagnose_excerpt(const struct wiring *wiring, const struct check_con
 static void diagnose_all(struct wiring *wiring, const struct check_context *context)
 {
     struct diagnosis *all = &wiring->diagnosis;
-    struct excerpt excerpt;
+    struct selection selection;
     *all = (struct diagnosis){0};
-    for (size_t nth = 0; nth < SETTINGS_MAX && excerpt_make(&excerpt, &wiring->sample, nth);
+    for (size_t nth = 0; nth < SETTINGS_MAX && selection_make(&selection, &wiring->sample, nth);
          nth++) {
         struct diagnosis one;
-        diagnose_excerpt(wiring, context, &excerpt, &one);
-        excerpt_free(&excerpt);
+        diagnose_selection(wiring, context, &selection, &one);
+        selection_free(&selection);
         const bool searched_deeply = all->searched_deeply || one.searched_deeply;
         if (!nth || one.fault.kind != WIRING_SOUND)
             *all = one;

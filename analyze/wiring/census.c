@@ -14,6 +14,7 @@ enum {
     TOOTH_ROWS_MIN = 3,
 
     TAIL_RATIO = 4,
+    TAIL_REACH = 4,
     FILLED_CODES_MIN = 32,
 };
 
@@ -71,7 +72,7 @@ void census_take(struct census *census, const struct scene *scene)
     for (unsigned line = 0; line < BUS_BITS_MAX; line++)
         holding[line] = (2u << line) - 1;
     for (size_t i = scene->count; i-- > 0;) {
-        if (seen[words[i]] || excerpt_role(scene->excerpt, i) == ROLE_NONE)
+        if (seen[words[i]] || selection_role(scene->selection, i) == ROLE_NONE)
             continue;
         if (!census->distinct_words)
             census->last_word = words[i];
@@ -212,7 +213,8 @@ static bool is_spread_by_noise(const struct occupancy *occupancy, unsigned unit)
     for (unsigned value = occupancy->low; value <= occupancy->high; value += unit) {
         filled += counts[value] != 0;
         for (unsigned other = value + unit;
-             counts[value] && other <= MIN(value + 2 * unit, occupancy->high); other += unit) {
+             counts[value] && other <= MIN(value + TAIL_REACH * unit, occupancy->high);
+             other += unit) {
             const uint32_t few = MIN(counts[value], counts[other]),
                            many = MAX(counts[value], counts[other]);
             if (few && many >= TAIL_RATIO * few && many >= CLIFF_ROWS_MIN / 4)

@@ -29,6 +29,10 @@ static bool is_plainer(const struct trial *a, const struct trial *b)
         return off < 0;
     if (!a->reading.from != !b->reading.from)
         return !a->reading.from;
+    const int more_lines = __builtin_popcount(wiring_fault_lines(a->reading.fault, BUS_BITS_MAX)) -
+                           __builtin_popcount(wiring_fault_lines(b->reading.fault, BUS_BITS_MAX));
+    if (more_lines)
+        return more_lines < 0;
     if (!a->reading.invert != !b->reading.invert)
         return !a->reading.invert;
     /* A line that never moves is stuck, not inverted. */
@@ -48,7 +52,8 @@ static bool rivals(const struct trial *other, const struct trial *best, unsigned
 {
     const uint16_t lines = wiring_fault_lines(other->reading.fault, bits);
     const uint16_t best_lines = wiring_fault_lines(best->reading.fault, bits);
-    return levels_off(&other->levels) <= levels_off(&best->levels) + 0.25 &&
+    return (other->reading.fault.kind != WIRING_FLOATING || !best->reading.fault.places) &&
+           levels_off(&other->levels) <= levels_off(&best->levels) + 0.25 &&
            other->gain_bits >= best->gain_bits - TIE_BITS &&
            !other->reading.from == !best->reading.from &&
            (!other->reading.invert || best->reading.invert) &&
@@ -112,9 +117,9 @@ static void name_fault(const struct inquiry *inquiry, const struct trial *trials
     diagnosis->spoiled_rows = best->spoiled_rows;
     diagnosis->jumps_closed = best->closed;
     diagnosis->is_late = reading->from > 0;
-    diagnosis->first = excerpt_place(scene->excerpt, scene->bus, reading->from);
+    diagnosis->first = selection_place(scene->selection, scene->bus, reading->from);
     if (reading->from)
-        diagnosis->sound_row = excerpt_place(scene->excerpt, scene->bus, reading->from - 1).row;
+        diagnosis->sound_row = selection_place(scene->selection, scene->bus, reading->from - 1).row;
     if (best->proofs == PROOF_PATTERN)
         diagnosis->first = inquiry->pattern->first;
     for (const struct trial *other = trials; other < trials + count; other++) {
@@ -218,19 +223,19 @@ static void weigh_stated_blank(const struct inquiry *inquiry, struct diagnosis *
     }
 }
 
-void diagnose(const struct bus *bus, const struct excerpt *excerpt,
+void diagnose(const struct bus *bus, const struct selection *selection,
               const struct pattern_words *pattern, bool is_signal, struct diagnosis *diagnosis)
 {
     struct inquiry *inquiry = mem_zeroed(1, sizeof *inquiry);
     struct scene *scene = &inquiry->scene;
-    scene_make(scene, bus, excerpt);
+    scene_make(scene, bus, selection);
     census_take(&inquiry->census, scene);
     inquiry->pattern = pattern;
     inquiry->fault_count = wiring_fault_list(scene->bits, inquiry->faults);
     inquiry->sound.code = (enum output_code)scene->state->value[SETTING_CODE];
     inquiry->sound.invert = (enum inversion)scene->state->value[SETTING_INVERT];
     inquiry->misses = mem_aligned((scene->signal.count + 1) * sizeof *inquiry->misses);
-    *diagnosis = (struct diagnosis){.rows = excerpt->count};
+    *diagnosis = (struct diagnosis){.rows = selection->count};
     if (!is_signal)
         scene->signal.count = scene->blacks.count = scene->lines.count = 0;
     if (is_signal || pattern->rows)

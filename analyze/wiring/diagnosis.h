@@ -1,4 +1,4 @@
-/* What an excerpt shows of the wiring. Plain data. */
+/* What a selection shows of the wiring. Plain data. */
 #ifndef ANALYZE_WIRING_DIAGNOSIS_H
 #define ANALYZE_WIRING_DIAGNOSIS_H
 
@@ -14,6 +14,7 @@ enum proof {
     PROOF_LEVELS = 1 << 4,  /* the blank word and black come right */
     PROOF_CLIFFS = 1 << 5,  /* the histogram breaks off at the codes that the fault forbids */
     PROOF_SMOOTH = 1 << 6,  /* the signal is smoother, beyond chance */
+    PROOF_ASTRAY = 1 << 7,  /* the lanes go astray, and this fits what is left */
 };
 
 /* The words seen in test mode. */
@@ -50,7 +51,7 @@ struct diagnosis {
 };
 
 /* `is_signal`: the bus is known to carry a converter's signal, and not any data. */
-void diagnose(const struct bus *bus, const struct excerpt *excerpt,
+void diagnose(const struct bus *bus, const struct selection *selection,
               const struct pattern_words *pattern, bool is_signal, struct diagnosis *diagnosis);
 
 #endif

@@ -17,7 +17,7 @@ enum {
 
 };
 
-/* A reading, weighed over the whole excerpt against the best one that has no fault. */
+/* A reading, weighed over the whole selection against the best one that has no fault. */
 struct trial {
     struct reading reading;
     double gain_bits; /* in smoothness, and by the lanes */
@@ -40,9 +40,9 @@ struct inquiry {
     float *misses; /* of `sound`, for each of scene.signal */
     uint32_t jumps[JUMP_PICKS];
     size_t jump_count;
-    /* The readings without a fault that fit about as well, `sound` among them. */
-    struct reading alibis[CODINGS_MAX];
-    size_t alibi_count;
+    /* The readings without a fault whose levels are as good, and those that are as smooth too. */
+    struct reading peers[CODINGS_MAX], alibis[CODINGS_MAX];
+    size_t peer_count, alibi_count;
 };
 
 /* Fills `misses` and `jumps` from `sound` and `smooth`. */

@@ -302,7 +302,7 @@ static void follow_lane(struct arrivals *arrivals, const struct scene *scene, in
 {
     const bool leads_on = line + 1 < scene->lines.at + scene->lines.count &&
                           line[1].first == line->first + line->count && line[1].count > pair + 1 &&
-                          !(scene->excerpt->tags[line[1].first] & TAG_BREAK);
+                          !(scene->selection->tags[line[1].first] & TAG_BREAK);
     const size_t end = line->first + line->count + (leads_on ? pair : 0);
     size_t index = line->first + pair + parity;
     struct lane lane;
@@ -312,7 +312,7 @@ static void follow_lane(struct arrivals *arrivals, const struct scene *scene, in
     for (index += LANES; index < end; index += LANES) {
         uint16_t values[WIRING_SOURCES_MAX];
         lane_step(&lane, scene, calm_lsb, values, scene_values(scene, reading, index, values));
-        if (excerpt_role(scene->excerpt, index) != ROLE_BLANK)
+        if (selection_role(scene->selection, index) != ROLE_BLANK)
             continue;
         if (index + LANES < end && holds_still(scene, reading, index + LANES))
             arrive_at_blank(arrivals, scene, &lane);

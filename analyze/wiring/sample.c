@@ -156,14 +156,14 @@ static const struct chip_state *nth_setting(const struct stretch **list, size_t 
     return NULL;
 }
 
-bool excerpt_make(struct excerpt *excerpt, const struct sample *sample, size_t nth)
+bool selection_make(struct selection *selection, const struct sample *sample, size_t nth)
 {
     const struct stretch *list[STRETCHES_MAX];
     const size_t count = list_in_order(sample, list);
     const struct chip_state *state = nth_setting(list, count, nth);
     if (!state)
         return false;
-    *excerpt = (struct excerpt){
+    *selection = (struct selection){
         .words = mem_aligned(count * sizeof list[0]->words + KERNEL_SLACK * sizeof(uint16_t)),
         .tags = mem_aligned(count * sizeof list[0]->tags),
     };
@@ -172,22 +172,22 @@ bool excerpt_make(struct excerpt *excerpt, const struct sample *sample, size_t n
         const struct stretch *stretch = list[i];
         if (!same_meaning(&stretch->state, state))
             continue;
-        memcpy(excerpt->words + excerpt->count, stretch->words,
+        memcpy(selection->words + selection->count, stretch->words,
                stretch->count * sizeof *stretch->words);
-        memcpy(excerpt->tags + excerpt->count, stretch->tags, stretch->count);
+        memcpy(selection->tags + selection->count, stretch->tags, stretch->count);
         if (stretch->first_row != next_row)
-            excerpt->tags[excerpt->count] |= TAG_BREAK;
+            selection->tags[selection->count] |= TAG_BREAK;
         next_row = stretch->first_row + stretch->count;
-        excerpt->stretches[excerpt->stretch_count++] = stretch;
-        excerpt->count += stretch->count;
+        selection->stretches[selection->stretch_count++] = stretch;
+        selection->count += stretch->count;
     }
     return true;
 }
 
-void excerpt_free(struct excerpt *excerpt)
+void selection_free(struct selection *selection)
 {
-    free(excerpt->words);
-    free(excerpt->tags);
+    free(selection->words);
+    free(selection->tags);
 }
 
 static uint16_t moving_lines(const struct stretch *stretch)
@@ -198,14 +198,14 @@ static uint16_t moving_lines(const struct stretch *stretch)
     return moved;
 }
 
-bool excerpt_cut_after_pause(struct excerpt *excerpt)
+bool selection_cut_after_pause(struct selection *selection)
 {
     unsigned later = 0, lowest = UINT16_MAX;
     size_t kept = 0;
-    for (size_t i = excerpt->stretch_count; i-- > 0;) {
-        if (excerpt->stretches[i]->count < STRETCH_ROWS)
+    for (size_t i = selection->stretch_count; i-- > 0;) {
+        if (selection->stretches[i]->count < STRETCH_ROWS)
             continue;
-        const unsigned moved = moving_lines(excerpt->stretches[i]);
+        const unsigned moved = moving_lines(selection->stretches[i]);
         const unsigned paused = later & ~moved & moved >> 1 & (moved << 1 | 1);
         if (paused && (paused & -paused) < lowest) {
             lowest = paused & -paused;
@@ -213,15 +213,15 @@ bool excerpt_cut_after_pause(struct excerpt *excerpt)
         }
         later |= moved;
     }
-    while (kept && excerpt->stretch_count > kept)
-        excerpt->count -= excerpt->stretches[--excerpt->stretch_count]->count;
+    while (kept && selection->stretch_count > kept)
+        selection->count -= selection->stretches[--selection->stretch_count]->count;
     return kept;
 }
 
-struct place excerpt_place(const struct excerpt *excerpt, const struct bus *bus, size_t index)
+struct place selection_place(const struct selection *selection, const struct bus *bus, size_t index)
 {
-    const struct stretch *const *at = excerpt->stretches;
-    for (; index >= (*at)->count && at + 1 < excerpt->stretches + excerpt->stretch_count; at++)
+    const struct stretch *const *at = selection->stretches;
+    for (; index >= (*at)->count && at + 1 < selection->stretches + selection->stretch_count; at++)
         index -= (*at)->count;
     const struct stretch *stretch = *at;
     const double share = (double)index / (double)MAX(stretch->count - 1, 1);

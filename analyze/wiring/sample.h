@@ -48,27 +48,28 @@ void sample_feed(struct sample *sample, const struct bus *bus, const struct rows
 void sample_free(struct sample *sample);
 
 /* Sampled rows that share the settings which give words their meaning, end to end. */
-struct excerpt {
+struct selection {
     const struct stretch *stretches[STRETCHES_MAX];
     size_t stretch_count, count;
     uint16_t *words;
     uint8_t *tags;
 };
 
-/* Makes the excerpt of the `nth` such setting, the latest first. False if there is none. */
-bool excerpt_make(struct excerpt *excerpt, const struct sample *sample, size_t nth);
-void excerpt_free(struct excerpt *excerpt);
+/* Makes the selection of the `nth` such setting, the latest first. False if there is none. */
+bool selection_make(struct selection *selection, const struct sample *sample, size_t nth);
+void selection_free(struct selection *selection);
 
 /* Cuts it after a stretch through which a line stood still between lines that moved, though it
  * moves later. False if there is none. */
-bool excerpt_cut_after_pause(struct excerpt *excerpt);
+bool selection_cut_after_pause(struct selection *selection);
 
 /* The time is interpolated within a stretch. */
-struct place excerpt_place(const struct excerpt *excerpt, const struct bus *bus, size_t index);
+struct place selection_place(const struct selection *selection, const struct bus *bus,
+                             size_t index);
 
-static inline enum role excerpt_role(const struct excerpt *excerpt, size_t index)
+static inline enum role selection_role(const struct selection *selection, size_t index)
 {
-    return (enum role)(excerpt->tags[index] & TAG_ROLE);
+    return (enum role)(selection->tags[index] & TAG_ROLE);
 }
 
 #endif

@@ -16,15 +16,15 @@ static void add_run(struct runs *runs, size_t first, size_t end)
 }
 
 /* Where the rows that follow `first` stop having its role and no flag. */
-static size_t run_end(const struct excerpt *excerpt, size_t first)
+static size_t run_end(const struct selection *selection, size_t first)
 {
-    const uint8_t role = (uint8_t)excerpt_role(excerpt, first);
+    const uint8_t role = (uint8_t)selection_role(selection, first);
     const uint64_t eight = role * UINT64_C(0x0101010101010101);
     size_t end = first + 1;
-    while (end + sizeof eight <= excerpt->count &&
-           !memcmp(excerpt->tags + end, &eight, sizeof eight))
+    while (end + sizeof eight <= selection->count &&
+           !memcmp(selection->tags + end, &eight, sizeof eight))
         end += sizeof eight;
-    while (end < excerpt->count && excerpt->tags[end] == role)
+    while (end < selection->count && selection->tags[end] == role)
         end++;
     return end;
 }
@@ -38,26 +38,26 @@ static void place_pair(struct scene *scene)
     scene->pair_last = (unsigned)MAX(skew + (is_fixed ? stated : PAIR_REACH_ROWS - LANES), 0);
 }
 
-void scene_make(struct scene *scene, const struct bus *bus, const struct excerpt *excerpt)
+void scene_make(struct scene *scene, const struct bus *bus, const struct selection *selection)
 {
     *scene = (struct scene){
         .bus = bus,
-        .excerpt = excerpt,
-        .state = &excerpt->stretches[excerpt->stretch_count - 1]->state,
-        .words = excerpt->words,
-        .count = excerpt->count,
+        .selection = selection,
+        .state = &selection->stretches[selection->stretch_count - 1]->state,
+        .words = selection->words,
+        .count = selection->count,
         .bits = bus->chip.bits,
         .all_lines = (uint16_t)((1u << bus->chip.bits) - 1),
-        .signal.at = mem_aligned((excerpt->count + 1) * sizeof *scene->signal.at),
+        .signal.at = mem_aligned((selection->count + 1) * sizeof *scene->signal.at),
     };
     place_pair(scene);
     const size_t pair_reach = scene->pair_last + LANES;
-    size_t signal_from = 0, line_from = SIZE_MAX;
-    for (size_t first = 0, end; first < excerpt->count; first = end) {
-        const enum role role = excerpt_role(excerpt, first);
-        const bool is_edge = excerpt->tags[first] & TAG_LINE;
-        end = run_end(excerpt, first);
-        if (is_edge || role == ROLE_NONE || excerpt->tags[first] & TAG_BREAK) {
+    size_t signal_from = LANES, line_from = SIZE_MAX;
+    for (size_t first = 0, end; first < selection->count; first = end) {
+        const enum role role = selection_role(selection, first);
+        const bool is_edge = selection->tags[first] & TAG_LINE;
+        end = run_end(selection, first);
+        if (is_edge || role == ROLE_NONE || selection->tags[first] & TAG_BREAK) {
             add_run(&scene->lines, line_from, first);
             line_from = is_edge && role != ROLE_NONE ? first : SIZE_MAX;
             /* The edge before a break may have its pair after it. */
@@ -72,7 +72,7 @@ void scene_make(struct scene *scene, const struct bus *bus, const struct excerpt
         for (size_t i = MAX(first, signal_from + LANES); i < end; i++)
             scene->signal.at[scene->signal.count++] = (uint32_t)i;
     }
-    add_run(&scene->lines, line_from, excerpt->count);
+    add_run(&scene->lines, line_from, selection->count);
 }
 
 void scene_free(struct scene *scene)

@@ -1,4 +1,4 @@
-/* An excerpt made ready for weighing, and the readings of it that can be weighed. */
+/* A selection made ready for weighing, and the readings of it that can be weighed. */
 #ifndef ANALYZE_WIRING_SCENE_H
 #define ANALYZE_WIRING_SCENE_H
 
@@ -6,7 +6,7 @@
 #include "analyze/wiring/sample.h"
 #include "decode/kernels/kernels.h"
 
-/* Indexes into the excerpt, ascending. */
+/* Indexes into the selection, ascending. */
 struct picks {
     uint32_t *at;
     size_t count;
@@ -23,7 +23,7 @@ struct runs {
 
 struct scene {
     const struct bus *bus;
-    const struct excerpt *excerpt;
+    const struct selection *selection;
     const struct chip_state *state;
     const uint16_t *words;
     size_t count;
@@ -37,7 +37,7 @@ struct scene {
     unsigned pair_first, pair_last; /* the rows of a line where the standard pair may begin */
 };
 
-void scene_make(struct scene *scene, const struct bus *bus, const struct excerpt *excerpt);
+void scene_make(struct scene *scene, const struct bus *bus, const struct selection *selection);
 void scene_free(struct scene *scene);
 
 /* The position of the first pick at or after an index. */

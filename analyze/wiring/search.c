@@ -153,25 +153,29 @@ static void choose_sound(struct inquiry *inquiry)
         }
     }
 
-    inquiry->alibi_count = 0;
-    for (size_t i = 0; i < count; i++)
-        if (log_miss[i] <= inquiry->smooth.log_miss + 0.15 && off[i] <= sound_off + 0.25)
+    for (size_t i = 0; i < count; i++) {
+        if (off[i] > sound_off + 0.25)
+            continue;
+        inquiry->peers[inquiry->peer_count++] = codings[i];
+        if (log_miss[i] <= inquiry->smooth.log_miss + 0.15)
             inquiry->alibis[inquiry->alibi_count++] = codings[i];
+    }
 }
 
-/* Some codings differ in a few rows only, such as those where a ramp passes mid-scale. */
+/* Some codings differ in a few rows only, such as those where a ramp passes mid-scale. No fault
+ * may take the credit for what another coding does as well. */
 static void settle_sound(struct inquiry *inquiry, float *misses)
 {
     const struct scene *scene = &inquiry->scene;
     const struct reading first = inquiry->sound;
     double least = INFINITY;
-    for (size_t n = 0; n < inquiry->alibi_count && inquiry->alibi_count > 1; n++) {
-        const struct reading *alibi = &inquiry->alibis[n];
-        double cost = alibi->code == first.code && alibi->invert == first.invert ? 0 : ONSET_BITS;
-        smoothness_misses(&inquiry->smooth, scene, alibi, misses);
-        for (size_t i = 0; i < scene->signal.count; i++)
-            cost += smoothness_cost(&inquiry->smooth, alibi, 0, misses[i]);
-        inquiry->sound = cost < least ? *alibi : inquiry->sound;
+    for (size_t n = 0; n < inquiry->peer_count && inquiry->peer_count > 1; n++) {
+        const struct reading *peer = &inquiry->peers[n];
+        double cost = peer->code == first.code && peer->invert == first.invert ? 0 : ONSET_BITS;
+        smoothness_misses(&inquiry->smooth, scene, peer, misses);
+        for (size_t i = 0; i < scene->signal.count && cost < least; i++)
+            cost += smoothness_cost(&inquiry->smooth, peer, 0, misses[i]);
+        inquiry->sound = cost < least ? *peer : inquiry->sound;
         least = fmin(least, cost);
     }
 }
@@ -220,8 +224,11 @@ static void race_whole(struct inquiry *inquiry, struct field *field)
         if (round == REFITS || !field->count)
             return;
         struct smoothness smooth;
-        smoothness_fit(&smooth, &inquiry->scene, &field->runners[0].reading);
-        if (smooth.noise_lsb * 1.5F > inquiry->smooth.noise_lsb)
+        const struct reading *winner = &field->runners[0].reading;
+        smoothness_fit(&smooth, &inquiry->scene, winner);
+        if (smooth.noise_lsb * 1.5F > inquiry->smooth.noise_lsb ||
+            (winner->fault.kind == WIRING_FLOATING &&
+             !trial_floats_clear(inquiry, &smooth, winner)))
             return;
         smooth.is_noisy |= inquiry->smooth.is_noisy && smooth.log_miss > 0.1F;
         inquiry->smooth = smooth;
@@ -361,6 +368,8 @@ struct trial *search_trials(struct inquiry *inquiry, size_t *count)
         (!inquiry->scene.blanks.count || inquiry->smooth.log_miss > ROUGH_BITS))
         refit_for_one_line(inquiry);
     race_whole(inquiry, &field);
+    settle_sound(inquiry, list.misses);
+    screen_find_jumps(inquiry);
     for (size_t i = 0; i < field.count; i++)
         shortlist_add(&list, inquiry, field.runners[i].reading, false);
     shortlist_late(&list, inquiry, &field);

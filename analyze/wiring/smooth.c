@@ -4,8 +4,9 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-enum { FIT_ROWS = 256, FIT_ROUNDS = 5 };
+enum { FIT_ROWS = 256, FIT_ROUNDS = 5, MOVING_ONE_IN = 6 };
 
 /* A tone's predictor must save this many bits a row, since it fits one reading's levels only. */
 static const float tone_margin_bits = 1;
@@ -192,11 +193,29 @@ static void measure(struct smoothness *smooth, const struct scene *scene,
     smooth->noise_lsb = fmaxf(1.5F * quantile(misses, count, 0.5), 1);
 }
 
+/* Clipped rows have no noise, and would make that of the others pass for jumps. */
+static size_t drop_clipped(const struct scene *scene, uint32_t *picks, size_t count)
+{
+    uint32_t moving[FIT_ROWS];
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint16_t *word = scene->words + picks[i];
+        if (word[0] != word[-1] || word[0] != word[-2] || word[0] != word[-3] ||
+            word[0] != word[-4])
+            moving[kept++] = picks[i];
+    }
+    if (kept * MOVING_ONE_IN < count)
+        return count;
+    memcpy(picks, moving, kept * sizeof *picks);
+    return kept;
+}
+
 void smoothness_fit(struct smoothness *smooth, const struct scene *scene,
                     const struct reading *reading)
 {
     uint32_t picks[FIT_ROWS];
-    const size_t count = picks_spread(&scene->signal, 0, FIT_ROWS, picks);
+    const size_t count =
+        drop_clipped(scene, picks, picks_spread(&scene->signal, 0, FIT_ROWS, picks));
     *smooth = (struct smoothness){.noise_lsb = 1};
     if (count) {
         struct smoothness tones[2] = {{.is_tone = true, .gain = 2}, {.is_tone = true}};

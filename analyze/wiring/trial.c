@@ -15,6 +15,7 @@ enum {
     JUMPS_BEYOND_CHANCE = 2,
     OFTEN_ONE_IN = 100,
     LIVELY_ONE_IN = 16,
+    FLOATS_ONE_IN = 6,
     SMOOTH_BITS_MIN = 64,
 };
 
@@ -145,9 +146,18 @@ static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry
         return false;
     if (kind == WIRING_FLOATING)
         return trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
+               (size_t)trial->closed * FLOATS_ONE_IN >=
+                   inquiry->scene.signal.count -
+                       picks_find(&inquiry->scene.signal, trial->reading.from) &&
                trial_floats_clear(inquiry, &inquiry->smooth, &trial->reading);
     return kind == WIRING_SHIFTED_UP ||
            trial->smooth_bits > JUMPS_BEYOND_CHANCE * trial->chance_bits;
+}
+
+static bool lanes_stray(const struct levels *levels)
+{
+    return levels->lanes >= LANES_MIN &&
+           2 * (levels->lanes_home + levels->lanes_lost) < levels->lanes;
 }
 
 static bool lanes_prove(const struct trial *trial, const struct inquiry *inquiry)
@@ -160,10 +170,23 @@ static bool lanes_prove(const struct trial *trial, const struct inquiry *inquiry
     if (trial->reading.fault.kind == WIRING_SHIFTED_UP && inquiry->smooth.is_noisy &&
         inquiry->sound.code == trial->reading.code && 2 * sound->lanes_home > sound->lanes)
         return sound->wraps >= CLOSED_KINDS_MIN ||
-               (sound->home_is_wrong && come_home && !repaired->home_is_wrong);
+               (sound->home_is_wrong && !lanes_stray(repaired) && !repaired->home_is_wrong &&
+                !repaired->black.wrong);
     return come_home && (inquiry->sound.code & CODE_DIFF || sound->hides_pair) &&
            repaired->lanes_home >= sound->lanes_home + MAX(LANES_MIN, repaired->lanes / 8) &&
            repaired->home_bits > sound->home_bits + SMOOTH_BITS_MIN;
+}
+
+/* Where bits are lost the lanes cannot be brought home, but their straying shows that there is a
+ * fault, and less is then needed to tell which. */
+static bool straying_proves(const struct trial *trial, const struct inquiry *inquiry)
+{
+    const struct reading *reading = &trial->reading;
+    return lanes_stray(&trial->sound_levels) && wiring_forbids_words(reading->fault.kind) &&
+           reading->code == inquiry->sound.code && !reading->from && !trial->levels.blank.wrong &&
+           2 * trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
+           (2 * trial->closed_kinds >= CLOSED_KINDS_MIN ||
+            2 * trial->smooth_bits > smooth_bits_per_row * (double)inquiry->scene.signal.count);
 }
 
 static bool smoothness_proves(const struct trial *trial, const struct inquiry *inquiry)
@@ -216,6 +239,8 @@ static bool is_credible(const struct trial *trial, const struct inquiry *inquiry
     const struct levels *sound = &trial->sound_levels;
     if (is_absurd(trial, inquiry) || levels_off(&trial->levels) > levels_off(sound) + 0.75)
         return false;
+    if (!wiring_forbids_words(kind) && kind != WIRING_FLOATING && lanes_stray(&trial->levels))
+        return false;
     if (lanes_hold(sound) &&
         (!(reading->code & CODE_DIFF) || wiring_is_stuck(kind) || wiring_is_bridge(kind)))
         return false;
@@ -248,6 +273,7 @@ void trial_prove(struct trial *trial, const struct inquiry *inquiry, bool has_cl
     trial->proofs |= (has_cliffs ? PROOF_CLIFFS : 0) |
                      (jumps_prove(trial, inquiry, has_cliffs) ? PROOF_JUMPS : 0) |
                      (lanes_prove(trial, inquiry) ? PROOF_LANES : 0) |
+                     (straying_proves(trial, inquiry) ? PROOF_ASTRAY : 0) |
                      (levels_prove(trial, inquiry) ? PROOF_LEVELS : 0) |
                      (smoothness_proves(trial, inquiry) ? PROOF_SMOOTH : 0);
 }

@@ -65,6 +65,7 @@ static void add_proofs(struct check_result *result, const struct diagnosis *diag
         "without it the levels come right",
         "the histogram breaks off at the codes that it forbids",
         "without it the signal is smoother",
+        "the differential lanes do not return to black",
     };
     unsigned said = 0;
     for (size_t i = 0; i < COUNT_OF(texts) && said < 2; i++) {
