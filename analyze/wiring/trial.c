@@ -139,10 +139,11 @@ static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry
     const enum wiring_kind kind = trial->reading.fault.kind;
     if (trial->closed_kinds < CLOSED_KINDS_MIN || trial->closed < CLOSED_PER_OPENED * trial->opened)
         return false;
-    /* A lost bit can join a few flat levels by accident. */
-    if (wiring_forbids_words(kind) && !has_cliffs &&
-        inquiry->census.distinct_words < 2 * BROAD_WORDS &&
-        (size_t)trial->closed * OFTEN_ONE_IN < inquiry->scene.signal.count)
+    /* A lost bit can join a few flat levels by accident, and a delayed one can soften an edge. */
+    const bool may_be_luck =
+        kind == WIRING_LAGGING || (wiring_forbids_words(kind) && !has_cliffs &&
+                                   inquiry->census.distinct_words < 2 * BROAD_WORDS);
+    if (may_be_luck && (size_t)trial->closed * OFTEN_ONE_IN < inquiry->scene.signal.count)
         return false;
     if (kind == WIRING_FLOATING)
         return trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
@@ -217,6 +218,8 @@ static bool is_absurd(const struct trial *trial, const struct inquiry *inquiry)
     const unsigned dead = inquiry->smooth.is_noisy ? still : 0;
     if (fault.kind == WIRING_SHIFTED_UP)
         return dead & (fault.lines + 1u);
+    if (fault.kind == WIRING_LAGGING)
+        return trial->reading.from;
     if (fault.kind == WIRING_SWAPPED && trial->reading.from)
         return still & fault.lines;
     if (fault.kind == WIRING_SWAPPED)

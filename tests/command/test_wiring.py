@@ -225,6 +225,17 @@ class HealthyBoards(WiringTest):
                     self.assert_quiet(self.wiring(self.model(
                         "--scene", scene, "--code", code, "--lines", 24, "--fault", fault)))
 
+    def test_models_that_resemble_a_fault(self):
+        for options in (
+                "--code gray --noise 0 --clamp 296 --amplitude 0.02 --height 60 --lines 40",
+                "--code gray --scene sine --noise 8 --amplitude 1.3 --tone-hz 325269 --invert low",
+                "--code gray --scene sine --noise 8 --amplitude 0.25 --tone-hz 188121 --invert low",
+                "--scene ramp --invert msb --noise 1 --amplitude 0.25",
+                "--code diff --scene ramp --noise 0 --amplitude 1.02 --lines 12",
+                "--scene dark --noise 0 --clamp 88 --interference-hz 7753083 --interference-lsb 1"):
+            with self.subTest(options):
+                self.assert_quiet(self.wiring(self.model(*options.split())))
+
     def test_wrong_stated_clamp(self):
         for scene in ("dark", "picture"):
             samples = self.model("--scene", scene, "--clamp", 200, "--noise", 1, "--lines", 24)

@@ -257,8 +257,9 @@ def main():
         for check in raised:
             print(f"false alarm: {case}\n    {check['id']}: {check['message'][:150]}",
                   file=sys.stderr)
-    print(f"\n{100 * share:.1f} % of detectable faults named exactly; "
-          f"{alarms} of {args.healthy} healthy captures raised an alarm in any check")
+    if results:
+        print(f"\n{100 * share:.1f} % of detectable faults named exactly")
+    print(f"{alarms} of {args.healthy} healthy captures raised an alarm in any check")
     return share < TARGET or alarms > 0
 
 
