@@ -1,6 +1,7 @@
 libadcscope_a_SOURCES += \
 	base/cpu.c base/cpu.h \
 	base/error.c base/error.h \
+	base/integer.h \
 	base/mem.c base/mem.h \
 	base/outfile.c base/outfile.h \
 	base/stop.c base/stop.h \

@@ -5,17 +5,22 @@
 #include "base/stop.h"
 #include "decode/pin_reader.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { WINDOW_CHANGES = 16384, READ_CHANGES = 2048, BATCH_ROWS = 16384 };
 
+/* Without a clock a pause becomes rows. No buffer holds this many, so the ticks are not clocks. */
+enum { REPEAT_ROWS_MAX = 1 << 27 };
+
 struct change_latch {
     const struct latch_plan *plan;
     latched_consumer *consume;
     void *context;
-    bool stopped;
+    bool stopped, failed;
+    struct error err;
     struct pin_reader *reader;
 
     struct pin_change window[WINDOW_CHANGES];
@@ -59,6 +64,11 @@ int64_t change_latch_edge_tick(const struct change_latch *latch)
     return latch->rise_tick;
 }
 
+const struct error *change_latch_error(const struct change_latch *latch)
+{
+    return latch->failed ? &latch->err : NULL;
+}
+
 static void hand_on(struct change_latch *latch)
 {
     latch->out.times.ticks = latch->ticks;
@@ -100,9 +110,20 @@ static void repeat_until(struct change_latch *latch, int64_t tick)
     const double step = latch->plan->step_ticks;
     const double ticks = (double)tick - (double)latch->first_tick;
     const int64_t end = step == 1 ? (int64_t)ticks : (int64_t)ceil(ticks / step - 0.5);
-    for (int64_t at = latch->steps; at < end && is_valid(latch, &latch->last); at++) {
+    if (end - latch->steps > REPEAT_ROWS_MAX && is_valid(latch, &latch->last) && !latch->stopped) {
+        hand_on(latch);
+        latch->failed = !latch->stopped;
+        latch->stopped = true;
+        error_set(&latch->err,
+                  "after row %" PRId64 " nothing changes for %" PRId64
+                  " rows, and the limit is %d. "
+                  "If the capture has a clock, give it with --map ADCLK=CHANNEL",
+                  latch->steps, end - latch->steps, REPEAT_ROWS_MAX);
+    }
+    for (int64_t at = latch->steps; at < end && is_valid(latch, &latch->last) && !latch->stopped;
+         at++) {
         add_row(latch, latch->first_tick + (int64_t)((double)at * step), &latch->last, false);
-        if (latch->out.count == 0 && (latch->stopped || stop_requested()))
+        if (latch->out.count == 0 && stop_requested())
             break;
     }
     latch->steps = end;

@@ -18,6 +18,9 @@ void change_latch_destroy(struct change_latch *latch);
  * had enough. */
 bool change_latch_feed(struct change_latch *latch, const struct capture_block *block);
 
+/* NULL unless the latch itself ended the latching. */
+const struct error *change_latch_error(const struct change_latch *latch);
+
 /* The latest active clock edge since the last gap, or TICK_NONE. */
 int64_t change_latch_edge_tick(const struct change_latch *latch);
 

@@ -1,5 +1,6 @@
 #include "decode/clock_fit.h"
 
+#include "base/integer.h"
 #include "base/mem.h"
 
 #include <math.h>
@@ -114,21 +115,11 @@ void clock_fit(struct clock_fit *fit, const struct pin_change *changes, size_t c
     }
 }
 
-static int64_t common_divisor(int64_t a, int64_t b)
-{
-    while (b) {
-        const int64_t rest = a % b;
-        a = b;
-        b = rest;
-    }
-    return a;
-}
-
 double clock_fit_grain(const struct pin_change *changes, size_t count)
 {
     int64_t divisor = 0, least = INT64_MAX;
     for (size_t i = 1; i < count; i++) {
-        divisor = common_divisor(changes[i].tick - changes[i - 1].tick, divisor);
+        divisor = integer_gcd(changes[i].tick - changes[i - 1].tick, divisor);
         least = MIN(least, changes[i].tick - changes[i - 1].tick);
     }
     if (!divisor || least / 8 < divisor)

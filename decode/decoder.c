@@ -236,11 +236,12 @@ bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct er
         log_state(decoder, INT64_MIN, &bus->state);
     }
     const struct pipeline_stages stages = {decoder, decode_rows, finish_block, tally_rows};
-    pipeline_run(decoder->spool, &decoder->plan, decoder->options.block_bytes,
-                 spool_holds_all(decoder->spool) ? 1 : decoder->options.threads, &stages);
+    const bool latched =
+        pipeline_run(decoder->spool, &decoder->plan, decoder->options.block_bytes,
+                     spool_holds_all(decoder->spool) ? 1 : decoder->options.threads, &stages, err);
     update_totals(decoder);
     if (!decoder->totals.ended || !spool_error(decoder->spool))
-        return true;
+        return latched;
     *err = *spool_error(decoder->spool);
     return false;
 }

@@ -92,7 +92,8 @@ static bool study_rows(struct head *head, size_t block_bytes, struct bus *bus,
     const struct chip *chip = &bus->chip;
     evidence_init(&head->evidence, &bus->map);
     const struct pipeline_stages stages = {head, gather_rows, gather_block, NULL};
-    pipeline_run(head->spool, plan, block_bytes, 1, &stages);
+    struct error again; /* the run proper will meet it too, after the rows before it */
+    const bool latched = pipeline_run(head->spool, plan, block_bytes, 1, &stages, &again);
     drop_still_pins(&bus->map, &head->evidence.rows);
 
     *setup = (struct steering_setup){
@@ -108,7 +109,7 @@ static bool study_rows(struct head *head, size_t block_bytes, struct bus *bus,
     bus->state = setup->state;
     bus->blank_end_clocks = setup->basis.blank_end_clocks;
     setup->connected = plan->map.connected; /* a pin that was still may move yet */
-    const bool has_rows = head->evidence.rows.count || head->evidence.chunks;
+    const bool has_rows = !latched || head->evidence.rows.count || head->evidence.chunks;
     evidence_free(&head->evidence);
     return has_rows;
 }

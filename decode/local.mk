@@ -34,4 +34,4 @@ libadcscope_a_SOURCES += \
 	decode/steering.c decode/steering.h \
 	decode/survey.c decode/survey.h \
 	decode/timeline.c decode/timeline.h
-unit_tests += tests/unit/kernel_trials.c tests/unit/kernel_trials.h tests/unit/test_kernels.c
+unit_tests += tests/fuzz/fuzz_bus.c tests/unit/kernel_trials.c tests/unit/kernel_trials.h tests/unit/test_kernels.c

@@ -121,8 +121,8 @@ static void *work(void *context)
     return NULL;
 }
 
-void pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t block_bytes,
-                  unsigned threads, const struct pipeline_stages *stages)
+bool pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t block_bytes,
+                  unsigned threads, const struct pipeline_stages *stages, struct error *err)
 {
     struct pipeline pipeline = {.spool = spool,
                                 .plan = plan,
@@ -147,7 +147,12 @@ void pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t blo
     for (unsigned i = 1; i < started; i++)
         pthread_join(workers[i].thread, NULL);
 
+    const struct error *failure =
+        pipeline.change_latch ? change_latch_error(pipeline.change_latch) : NULL;
+    if (failure)
+        *err = *failure;
     change_latch_destroy(pipeline.change_latch);
     turn_destroy(&pipeline.reading);
     turn_destroy(&pipeline.delivering);
+    return !failure;
 }

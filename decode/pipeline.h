@@ -19,8 +19,9 @@ struct pipeline_stages {
     void (*tally)(void *context, unsigned thread, const struct latched *latched);
 };
 
-/* Runs from where the spool stands until its end, or until a stage has had enough. */
-void pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t block_bytes,
-                  unsigned threads, const struct pipeline_stages *stages);
+/* Runs from where the spool stands until its end, or until a stage has had enough. Fails only if
+ * the latch does: the spool keeps its own failure. */
+bool pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t block_bytes,
+                  unsigned threads, const struct pipeline_stages *stages, struct error *err);
 
 #endif

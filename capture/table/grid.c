@@ -2,6 +2,8 @@
  * period would have a healthy board miss timing limits by what is only sampling. */
 #include "capture/table/grid.h"
 
+#include "base/integer.h"
+
 #include <math.h>
 #include <stdbool.h>
 
@@ -11,16 +13,6 @@ enum {
     ROUNDED_PS_MAX = 1000, /* a period such as 41.667 ns is printed rounded, to this at worst */
     PERIOD_IN_ROUNDINGS_MIN = 5,
 };
-
-static int64_t common_divisor(int64_t a, int64_t b)
-{
-    while (b) {
-        const int64_t rest = a % b;
-        a = b;
-        b = rest;
-    }
-    return a;
-}
 
 /* Follows the times from a first guess at the period, which sharpens as they go. */
 static double fit_period(const int64_t *times, size_t count, double period, double error,
@@ -61,7 +53,7 @@ double grid_rate_hz(const int64_t *times_ps, size_t count)
         if (step <= 0)
             continue;
         steps++;
-        divisor = common_divisor(step, divisor);
+        divisor = integer_gcd(step, divisor);
         shortest = step < shortest ? step : shortest;
     }
     if (steps < STEPS_MIN)

@@ -137,6 +137,12 @@ class Refusals(LatchTest):
         self.assertIn("no channel for D5", self.refusal(name, "--map", "ADCLK=pixclk,VD=D5"))
         self.assertIn("--clock", self.refusal(name, "--map", "ADCLK=none"))
 
+    def test_a_pause_without_a_clock_has_a_limit(self):
+        name = self.save("$var wire 12 v D $end $enddefinitions $end #0 b1 v #5 b11 v #9999999999999 b1 v\n", "a.vcd")
+        report = self.verify(name, "--map", "ADCLK=none", expect=2)
+        self.assertEqual(report["rows"], 5)
+        self.assertIn("limit", report["error"])
+
     def test_what_came_before_a_cut_is_reported(self):
         (self.dir / "a.raw").write_bytes(Bench().sampled().tobytes()[:-1])
         report = self.verify("a.raw", expect=2)
