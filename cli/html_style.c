@@ -23,6 +23,7 @@ const char *const html_style[] = {
     ".wide{grid-column:1/-1}",
     "@media (max-width:760px){section{grid-column:1/-1}.checks tr{display:block}",
     ".checks td{display:inline-block;border:0}.checks tr+tr{border-top:1px solid var(--grid)}}",
+    "@media (max-width:760px){.wide svg text{font-size:18px}}",
     ".quiet,footer,summary{color:var(--quiet)}",
     ".note,footer{font-size:13px}",
     "footer{margin-top:18px;text-align:center}",

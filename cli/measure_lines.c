@@ -54,7 +54,7 @@ static void add_black(struct line_list *list, const struct black_noise *black)
     }
     add(list, "line noise", "%.2f LSB rms; the lines' black is %.1f to %.1f", black->line_noise,
         black->min, black->max);
-    add(list, "black drift", "%+.2f LSB over %s lines, with a standard error of %.2f", black->drift,
+    add(list, "black drift", "%+.2f LSB over %s lines, standard error %.2f", black->drift,
         units_count(black->lines).text, black->drift_error);
 }
 
