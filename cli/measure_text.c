@@ -1,5 +1,4 @@
 /* The measurements for the terminal. */
-#include "base/text.h"
 #include "base/units.h"
 #include "cli/measure_report.h"
 #include "cli/report_text.h"
@@ -7,23 +6,6 @@
 #include <string.h>
 
 enum { TEXT_COLUMN = 17, HISTOGRAM_LINES = 3 };
-
-static void print_heading(FILE *out, const json_t *report, const struct terminal *terminal)
-{
-    const json_t *code = json_object_get(json_object_get(report, "settings"), "code");
-    const uint64_t rows = report_count_at(report, "rows");
-    const uint64_t unknown = report_count_at(report, "unknown_rows");
-    char text[256] = "";
-    text_append(text, sizeof text, "  %s, %s" TERMINAL_TIE "row%s", report_text_at(report, "chip"),
-                units_count(rows).text, units_plural(rows));
-    if (unknown)
-        text_append(text, sizeof text, " (%s" TERMINAL_TIE "unknown)", units_count(unknown).text);
-    if (code)
-        text_append(text, sizeof text, ", %s" TERMINAL_TIE "(%s)", report_text_at(code, "value"),
-                    report_text_at(code, "from"));
-    const size_t at = terminal_print(out, terminal, INK_TITLE, report_text_at(report, "source"));
-    terminal_wrap(out, text, at, 2, terminal->columns);
-}
 
 static void print_stats(FILE *out, const char *indent, const char *name, const json_t *stats)
 {
@@ -73,7 +55,7 @@ static void print_linearity(FILE *out, const json_t *check, const struct termina
 void measure_print_text(FILE *out, const json_t *capture, const json_t *report,
                         const struct measurement *measurement, const struct terminal *terminal)
 {
-    print_heading(out, report, terminal);
+    report_text_heading(out, capture, terminal);
     fputc('\n', out);
     print_regions(out, json_object_get(report, "regions"), terminal);
     fputc('\n', out);

@@ -153,6 +153,13 @@ static void print_settings(const struct page *page, const json_t *capture)
     }
 }
 
+void report_text_heading(FILE *out, const json_t *capture, const struct terminal *terminal)
+{
+    const struct page page = {.out = out, .terminal = terminal};
+    print_heading(&page, capture);
+    print_settings(&page, capture);
+}
+
 struct report_finding report_text_place(const json_t *check)
 {
     struct report_finding place = {""};

@@ -9,6 +9,9 @@
 void report_text_whole(FILE *out, const json_t *capture, const struct terminal *terminal,
                        bool verbose);
 
+/* Its first lines: the source, its length and the settings. */
+void report_text_heading(FILE *out, const json_t *capture, const struct terminal *terminal);
+
 /* For batches: one line, and under it whatever went wrong. */
 void report_text_brief(FILE *out, const json_t *capture, const struct terminal *terminal);
 
