@@ -52,8 +52,9 @@ static void poll_drops(struct interface *interface, int64_t now_ns)
     const unsigned drops = interface->loopback ? (stats.ps_drop + 1) / 2 : stats.ps_drop;
     if (drops == interface->drops_seen)
         return;
+    /* The clock is read again: the delay that filled the ring may have come since `now_ns`. */
     if (interface->mark_count < DROP_MARKS_MAX)
-        interface->marks[interface->mark_count++] = (struct drop_mark){now_ns, 0};
+        interface->marks[interface->mark_count++] = (struct drop_mark){source_now_ns(), 0};
     interface->marks[interface->mark_count - 1].count += drops - interface->drops_seen;
     interface->drops_seen = drops;
 }

@@ -141,6 +141,13 @@ class Files(ViewerTest):
         wanted = self.verify(source)["checks"]
         self.assertEqual([report["checks"] for report in self.saved_reports()], [wanted] * 3)
 
+    def test_a_line_at_fault_is_marked(self):
+        self.view(self.synth("a.sr", "--test-pattern", "--fault", "stuck-low=D4"), "--test-pattern")
+        self.see("ENDED +FAIL")
+        self.press("5")
+        self.see(r"D6 [^\n]* stays high.*D5 [^\n]* stays low.*D4 [^\n]* 0\.0% +at fault")
+        self.quit(1)
+
     def test_the_converter_views(self):
         self.view(self.synth("a.raw", "--per-clock", "--scene", "ramp", "--overdrive", "--rows", "4M",
                              "--dnl", 0.3), *PER_CLOCK, "--stimulus", "ramp")
