@@ -52,8 +52,8 @@ const char *const html_style[] = {
     ".scroll{overflow-x:auto}",
     "summary{margin-top:8px;cursor:pointer}",
     ".settings{display:flex;flex-wrap:wrap;gap:6px;margin:10px 0 0;padding:0;list-style:none}",
-    ".settings li{padding:3px 10px;border:1px solid "
-    "var(--line);border-radius:6px;font-size:13.5px;",
+    ".settings li{padding:3px 10px;",
+    "border:1px solid var(--line);border-radius:6px;font-size:13.5px;",
     "overflow-wrap:anywhere;max-width:100%}.settings small{color:var(--quiet)}",
     "img{display:block;margin:12px auto 0;max-width:100%;border-radius:4px;background:#000}",
     "svg{display:block;width:100%;margin-top:6px;overflow:visible}",

@@ -9,7 +9,7 @@ def run(bench):
                                        (picture, "verify", "--html", "/dev/null"),
                                        (picture, "measure"),
                                        (ramp, "measure", "--stimulus", "ramp")]:
-        plain = [str(capture), "--rate", "200M"]
+        plain = [str(capture), "--rate", "200M", "--invert", "none"]
         argv = [str(bench.adcscope), command, *plain, *options]
         ours, theirs = bench.time(argv), bench.time([str(bench.adcscope), "verify", *plain])
         label = " ".join([command, *(word for word in options if word not in ("-o", "/dev/null"))])
