@@ -154,7 +154,7 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
         reading.from = census_allows_from(&inquiry->census, scene, reading.fault);
         const enum wiring_kind kind = reading.fault.kind;
         const bool forbids = wiring_forbids_words(kind);
-        if (reading.from > latest)
+        if (reading.from > (wiring_is_shift(kind) ? 0 : latest))
             continue;
         if (forbids) {
             suspects = suspects || is_odd(inquiry, &reading) || closes_jumps(inquiry, &reading);
@@ -165,7 +165,8 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
         if (gain > -RULED_OUT_BITS && kind != WIRING_FLOATING && kind != WIRING_LAGGING)
             *proven &= (uint16_t)~reading.fault.lines;
         suspects = suspects || MAX(gain, late_gain) > SUSPECT_BITS ||
-                   (MAX(gain, late_gain) > -RULED_OUT_BITS && closes_jumps(inquiry, &reading));
+                   (MAX(gain, late_gain) > -RULED_OUT_BITS && kind != WIRING_LAGGING &&
+                    closes_jumps(inquiry, &reading));
     }
     return suspects || has_cliffs(inquiry);
 }
