@@ -49,13 +49,13 @@ START_TEST(sources_undo_worked_examples)
         uint16_t seen, sent;
         unsigned count;
     } cases[] = {
-        {{WIRING_INVERTED, 0x010}, 0x123, 0x133, 1},
-        {{WIRING_STUCK_LOW, 0x010}, 0x123, 0x133, 2},
-        {{WIRING_SWAPPED, 0x801}, 0x123, 0x922, 1},
-        {{WIRING_REVERSED, 0xFFF}, 0x123, 0xC48, 1},
-        {{WIRING_BRIDGED_AND, 0x00C}, 0x123, 0x127, 3},
-        {{WIRING_BRIDGED_AND, 0x003}, 0x123, 0x123, 1},
-        {{WIRING_BRIDGED_OR, 0x003}, 0x123, 0x122, 3},
+        {{WIRING_INVERTED, 0x010, 0}, 0x123, 0x133, 1},
+        {{WIRING_STUCK_LOW, 0x010, 0}, 0x123, 0x133, 2},
+        {{WIRING_SWAPPED, 0x801, 0}, 0x123, 0x922, 1},
+        {{WIRING_REVERSED, 0xFFF, 0}, 0x123, 0xC48, 1},
+        {{WIRING_BRIDGED_AND, 0x00C, 0}, 0x123, 0x127, 3},
+        {{WIRING_BRIDGED_AND, 0x003, 0}, 0x123, 0x123, 1},
+        {{WIRING_BRIDGED_OR, 0x003, 0}, 0x123, 0x122, 3},
         {{WIRING_SHIFTED_UP, 0x003, 2}, 0x120, 0xC48, 4},
         {{WIRING_SHIFTED_DOWN, 0x800, 1}, 0x123, 0x247, 2},
     };
