@@ -245,7 +245,8 @@ static bool is_credible(const struct trial *trial, const struct inquiry *inquiry
     if (!wiring_forbids_words(kind) && kind != WIRING_FLOATING && lanes_stray(&trial->levels))
         return false;
     if (lanes_hold(sound) &&
-        (!(reading->code & CODE_DIFF) || wiring_is_stuck(kind) || wiring_is_bridge(kind)))
+        (!(reading->code & CODE_DIFF) || wiring_is_stuck(kind) || wiring_is_bridge(kind) ||
+         (!reading->fault.places && !lanes_hold(&trial->levels))))
         return false;
     /* A gray code's lost bits make a shifted signal a little rougher or smoother. */
     const double room_bits = reading->fault.places ? (double)inquiry->scene.signal.count / 2 : 1;

@@ -230,6 +230,8 @@ class HealthyBoards(WiringTest):
                 "--code gray --noise 0 --clamp 296 --amplitude 0.02 --height 60 --lines 40",
                 "--code gray --scene sine --noise 8 --amplitude 1.3 --tone-hz 325269 --invert low",
                 "--code gray --scene sine --noise 8 --amplitude 0.25 --tone-hz 188121 --invert low",
+                "--code diff-gray --scene ramp --noise 0 --amplitude 0.25 --rows 156000 "
+                "--standard-row 5 --interference-hz 5919488 --interference-lsb 3",
                 "--scene ramp --invert msb --noise 1 --amplitude 0.25",
                 "--code diff --scene ramp --noise 0 --amplitude 1.02 --lines 12",
                 "--scene dark --noise 0 --clamp 88 --interference-hz 7753083 --interference-lsb 1"):
