@@ -8,10 +8,21 @@
 #include <errno.h>
 #include <jansson.h>
 #include <locale.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+/* Each capture allocates the same few megabytes. Kept by the allocator, they are not faulted in
+ * again, and the threads of a batch do not queue to map and unmap them. */
+static void keep_freed_memory(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 2 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
+}
 
 /* Jansson would otherwise drop what it cannot allocate, and leave a report with holes. */
 static void *allocate_json(size_t bytes)
@@ -21,6 +32,7 @@ static void *allocate_json(size_t bytes)
 
 static bool prepare_process(struct error *err)
 {
+    keep_freed_memory();
     mem_on_exhaustion(command_out_of_memory);
     json_set_alloc_funcs(allocate_json, free);
     json_object_seed(0); /* before any thread can race to do it */
