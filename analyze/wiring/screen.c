@@ -10,6 +10,7 @@ enum {
     LATEST_JUMPS = 24,
     RULED_OUT_BITS = 16,
     SUSPECT_BITS = 10,
+    NOISY_BITS = 2,
     SUSPECT_CLOSED = 3,
     CLIFF_WINDOW_ROWS = 256,
 };
@@ -138,6 +139,27 @@ static bool is_odd(const struct inquiry *inquiry, const struct reading *reading)
            census->since[moving][moving];
 }
 
+/* Without blanking, a line that is wrong in most rows passes for noise. A predictor fitted to the
+ * repaired signal shows it. */
+static bool hides_in_noise(const struct inquiry *inquiry)
+{
+    if (inquiry->scene.blanks.count || inquiry->smooth.log_miss <= NOISY_BITS)
+        return false;
+    for (size_t i = 0; i < inquiry->fault_count; i++) {
+        struct reading reading = inquiry->sound;
+        reading.fault = inquiry->faults[i];
+        const bool floats = reading.fault.kind == WIRING_FLOATING;
+        if (!floats && reading.fault.kind != WIRING_INVERTED)
+            continue;
+        struct smoothness smooth;
+        smoothness_fit(&smooth, &inquiry->scene, &reading);
+        if (smooth.log_miss + 1 < inquiry->smooth.log_miss &&
+            (!floats || trial_floats_clear(inquiry, &smooth, &reading)))
+            return true;
+    }
+    return false;
+}
+
 bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
 {
     const struct scene *scene = &inquiry->scene;
@@ -168,5 +190,5 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
                    (MAX(gain, late_gain) > -RULED_OUT_BITS && kind != WIRING_LAGGING &&
                     closes_jumps(inquiry, &reading));
     }
-    return suspects || has_cliffs(inquiry);
+    return suspects || has_cliffs(inquiry) || hides_in_noise(inquiry);
 }

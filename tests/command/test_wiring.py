@@ -92,6 +92,10 @@ class Faults(WiringTest):
         self.assert_names(check, "shifted", ALL_LINES)
         self.assertNotIn("repair_map", check)
 
+    def test_line_that_passes_for_noise(self):
+        sine = self.model("--code", "gray", "--scene", "sine", "--tone-hz", 347997, "--lines", 40)
+        self.assert_names(self.wiring(spoil(sine, "inverted", [6])), "inverted", [6])
+
     def test_two_stuck_lines(self):
         self.assert_names(self.wiring(spoil(self.model(), "stuck-low", [2, 6])), "stuck-low", [2, 6])
 
