@@ -136,7 +136,8 @@ static float quantile(float *values, size_t count, double share)
 static void tone_point(const struct scene *scene, const struct reading *reading, size_t index,
                        float *x, float *y)
 {
-    float now[WIRING_SOURCES_MAX], middle[WIRING_SOURCES_MAX], old[WIRING_SOURCES_MAX];
+    float now[WIRING_SOURCES_MAX] = {0}, middle[WIRING_SOURCES_MAX] = {0},
+          old[WIRING_SOURCES_MAX] = {0};
     const unsigned nows = levels_at(scene, reading, index, now);
     const unsigned middles = levels_at(scene, reading, index - 1, middle);
     const unsigned olds = levels_at(scene, reading, index - 2, old);
