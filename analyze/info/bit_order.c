@@ -60,7 +60,7 @@ static void prepare(struct decoding *decoding, const struct guess *guess, unsign
 {
     uint16_t by_line[BUS_BITS_MAX] = {0};
     for (unsigned bit = 0; bit < bits; bit++)
-        by_line[guess->from[bit]] = guess->coding->gray ? ungray(1u << bit) : (uint16_t)(1u << bit);
+        by_line[guess->from[bit]] = (uint16_t)(guess->coding->gray ? ungray(1u << bit) : 1u << bit);
     const unsigned msb = 1u << bits >> 1;
     const enum inverted inverted = guess->coding->inverted;
     const unsigned flipped = inverted == INVERTED_LOW   ? msb - 1
