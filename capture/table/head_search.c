@@ -252,6 +252,9 @@ static size_t include_damaged_rows(const struct search *search, size_t header, s
     for (size_t i = row; i-- > (header < row ? header + 1 : 0);) {
         if (!has_cells(search, i))
             continue;
+        /* Its "HEX" reads as a number: h, then E and an unknown digit. */
+        if (dialect_is_radix_row(search->lines[i].text))
+            break;
         const struct tally tally = tally_line(search, search->lines[i].text);
         if (!tally.numbers || tally.numbers < tally.words ||
             (header >= row && tally.cells != search->sampled_width))

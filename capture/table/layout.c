@@ -230,6 +230,13 @@ static void size_column(const struct planning *plan, size_t index, bool alone)
         column->width *= 2;
 }
 
+/* A qualifier may be high in every other row, and is no clock for that. */
+static bool is_qualifier(const char *name)
+{
+    const size_t end = layout_name_range(name).stem_length, length = strlen("valid");
+    return end >= length && strncasecmp(name + end - length, "valid", length) == 0;
+}
+
 /* Rows are samples, not clocks, if a periodic line moves well more often than every bus. */
 static bool has_clock(const struct planning *plan)
 {
@@ -241,7 +248,7 @@ static bool has_clock(const struct planning *plan)
             continue;
         if (plan->layout->columns[i].width > 1)
             bus_changes = MAX(bus_changes, profile->changes);
-        else if (profile_is_periodic(profile))
+        else if (profile_is_periodic(profile) && !is_qualifier(plan->layout->columns[i].name))
             clock_changes = MAX(clock_changes, profile->changes);
     }
     return clock_changes * 4 > bus_changes * 3;

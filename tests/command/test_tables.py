@@ -233,6 +233,20 @@ class PerClock(TableTest):
                 path = self.write("a.txt", lines([header], map(form.format, range(300), codes)))
                 self.assert_same(self.decode(path, "--code", "binary", "--invert", "none"), codes)
 
+    def test_a_radix_row_that_is_mostly_hex_is_no_damaged_row(self):
+        words = [row * 37 % 4096 for row in range(200)]
+        for probes in range(5):
+            header = ["Sample in Buffer,Sample in Window,TRIGGER,adc[11:0]"
+                      + "".join(f",p{probe}" for probe in range(probes)),
+                      "Radix - UNSIGNED,UNSIGNED,UNSIGNED,HEX" + ",HEX" * probes]
+            rows = (f"{row},{row},0,{word:03x}" + ",1" * probes for row, word in enumerate(words))
+            self.assert_same(self.decode(self.write("a.csv", lines(header, rows)), *GENERIC), words)
+
+    def test_valid_in_every_other_row_is_no_clock(self):
+        words = [row * 37 % 4096 for row in range(200)]
+        rows = (f"{word:#x},1\n0x555,0" for word in words)
+        self.assert_same(self.decode(self.write("a.csv", lines(["D,valid"], rows)), *GENERIC), words)
+
     def test_an_open_radix_is_asked_for_and_taken_from_a_setup_file(self):
         path = self.write("a.txt", "10\n11\n12\n")
         self.assertRegex(self.refusal(path, *GENERIC), "a.txt: line 1: '10'.*--radix")
