@@ -189,15 +189,20 @@ struct archive *archive_open(struct stream *stream, struct error *err)
     return NULL;
 }
 
+static void free_members(struct archive *archive)
+{
+    for (size_t i = 0; i < archive->count; i++)
+        free(archive->members[i].name);
+    free(archive->members);
+}
+
 void archive_close(struct archive *archive)
 {
     if (!archive)
         return;
     if (archive->zip)
         zip_discard(archive->zip);
-    for (size_t i = 0; i < archive->count; i++)
-        free(archive->members[i].name);
-    free(archive->members);
+    free_members(archive);
     pthread_mutex_destroy(&archive->lock);
     close(archive->file);
     free(archive);
@@ -241,4 +246,17 @@ bool archive_find(const struct archive *archive, const char *name, size_t *membe
         if (strcmp(archive->members[*member].name, name) == 0)
             return true;
     return false;
+}
+
+bool archive_has_unlisted(const struct archive *archive, const char *name)
+{
+    size_t member;
+    if (!archive->zip || archive_find(archive, name, &member))
+        return false;
+    struct archive walked = {.file = archive->file, .file_bytes = archive->file_bytes};
+    struct error ignored;
+    salvage(&walked, &ignored);
+    const bool found = archive_find(&walked, name, &member);
+    free_members(&walked);
+    return found;
 }

@@ -27,6 +27,9 @@ const char *archive_name(const struct archive *archive, size_t member);
 uint64_t archive_size(const struct archive *archive, size_t member); /* unpacked, as claimed */
 bool archive_find(const struct archive *archive, const char *name, size_t *member);
 
+/* Does a member's own header have this name, though the directory, being damaged, does not? */
+bool archive_has_unlisted(const struct archive *archive, const char *name);
+
 /* Many members may be open at once, on any threads; close them before the archive. A wrong checksum
  * or size fails the stream at its end. NULL on failure. */
 struct stream *archive_stream(struct archive *archive, size_t member, struct error *err);

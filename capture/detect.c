@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "capture/sniff.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -131,6 +132,16 @@ static bool is_foreign(struct stream *stream, struct error *err)
     return sniff_is_foreign(head, MIN(count, SEARCHED_BYTES), err);
 }
 
+/* A list of single digits is also noise about the word 0x0A34: only its name can tell. */
+static bool is_named_text(const char *path, const uint8_t *head, size_t count)
+{
+    static const char *const endings[] = {".csv", ".tsv", ".txt", ".hex", ".mem", ".vcd", NULL};
+    for (size_t i = 0; i < count; i++)
+        if (head[i] > '~' || (head[i] < ' ' && !isspace(head[i])))
+            return false;
+    return has_ending(path, endings);
+}
+
 static const struct capture_format *detect_by_content(struct format_input *input, struct error *err)
 {
     if (archive_sniff(input->stream))
@@ -142,7 +153,7 @@ static const struct capture_format *detect_by_content(struct format_input *input
         return NULL;
     const uint8_t *head;
     const size_t count = sniff_head(input->stream, &head);
-    if (sniff_is_text(head, count))
+    if (sniff_is_text(head, count) || is_named_text(input->source, head, count))
         return detect_text(input, err);
     if (!has_ending(input->source, marked_endings) || !sniff_is_noise(head, count))
         return &format_raw;

@@ -194,15 +194,20 @@ static struct stream *open_samples(const struct format_input *input, const char 
     for (; count < found && chunks[count].number == count + 1; count++)
         members[count] = chunks[count].member;
     free(chunks);
-    if (found == 0)
-        error_set(err, "the file holds no samples: it has no member %s or %s1", base, prefix);
+    /* Nothing says how many chunks there are, so a lost last one leaves no hole. */
+    char next[sizeof prefix + 24];
+    snprintf(next, sizeof next, "%s%zu", prefix, count + 1);
+    const bool unlisted = archive_has_unlisted(archive, next);
+    if (unlisted)
+        error_set(err, "the zip's directory is damaged: it has lost chunk %s of the samples", next);
+    else if (found == 0)
+        error_set(err, "the file holds no samples: it has no member %s or %s", base, next);
     else
-        error_set(err, "chunk %s%zu of the samples is missing or repeated", prefix, count + 1);
+        error_set(err, "chunk %s of the samples is missing or repeated", next);
+    const struct error *ending = count < found || unlisted ? err : archive_damage(archive);
     struct stream *stream = NULL;
     if (count > 0)
-        stream =
-            archive_chain(archive, members, count, count < found ? err : archive_damage(archive),
-                          input->options->threads);
+        stream = archive_chain(archive, members, count, ending, input->options->threads);
     free(members);
     return stream;
 }

@@ -117,6 +117,19 @@ class Containers(ReaderTest):
                 self.assertIn("cut off", json.dumps(report))
                 self.assertGreater(report["rows"], len(self.codes) // 3)
 
+    def test_a_last_chunk_whose_name_is_damaged_in_the_directory_is_missed(self):
+        half = len(self.raw) // 4 * 2
+        with zipfile.ZipFile(self.synth("a.sr", *MODEL)) as whole:
+            with zipfile.ZipFile(self.dir / "b.sr", "w") as archive:
+                archive.writestr("metadata", whole.read("metadata"))
+                archive.writestr("logic-1-1", self.raw[:half])
+                archive.writestr("logic-1-2", self.raw[half:])
+                archive.writestr("notes.txt", "a member of no meaning does no harm")
+        self.assert_same(self.decode("b.sr"), self.codes)
+        before, _, after = (self.dir / "b.sr").read_bytes().rpartition(b"logic-1-2")
+        self.assertIn("lost chunk logic-1-2", " ".join(
+            self.refusal("c.sr", before + b"lo\xe7ic-1-2" + after).split()))
+
     def test_duration_ends_a_pipe_that_has_gone_quiet_inside_a_sample(self):
         command = [ADCSCOPE, "verify", "-", "--duration", "3s", "--json", "-"]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as tool:
@@ -140,6 +153,14 @@ class Refusals(ReaderTest):
                 ("a.bin", b"\x7fELF\2\1\1" + samples, "ELF")):
             with self.subTest(name):
                 self.assertIn(cause, self.refusal(name, content))
+
+    def test_a_list_of_single_digits_is_told_from_samples_by_its_name(self):
+        digits = random.Random(1).choices(range(3, 7), k=500)
+        for name in "a.txt", "a.raw":
+            (self.dir / name).write_text("".join(f"{digit}\n" for digit in digits))
+        self.assert_same(self.decode("a.txt", *GENERIC), digits)
+        self.assert_same(self.decode("a.raw", *GENERIC, "--map", "ADCLK=none"),
+                         [0xA30 + digit for digit in digits])
 
     def test_prose_is_never_judged_as_samples(self):
         prose = "Die Prüfung der Platine ist abgeschlossen.\nAlle Leitungen wurden gemessen.\n" * 60
