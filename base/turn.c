@@ -35,14 +35,14 @@ void turn_wait(struct turn *turn, uint64_t ticket)
 {
     for (double deadline_s = 0; !deadline_s || stop_clock_s() < deadline_s; sched_yield()) {
         for (int spin = 0; spin < SPINS_PER_YIELD; spin++, relax())
-            if (atomic_load(&turn->now) == ticket)
+            if (atomic_load(&turn->now) >= ticket)
                 return;
         if (!deadline_s)
             deadline_s = stop_clock_s() + spin_s;
     }
     pthread_mutex_lock(&turn->lock);
     atomic_fetch_add(&turn->sleepers, 1);
-    while (atomic_load(&turn->now) != ticket)
+    while (atomic_load(&turn->now) < ticket)
         pthread_cond_wait(&turn->changed, &turn->lock);
     atomic_fetch_sub(&turn->sleepers, 1);
     pthread_mutex_unlock(&turn->lock);

@@ -35,6 +35,7 @@ static void complete_info(struct capture *capture)
         return;
     const struct stream_origin origin = stream_origin(capture->input.stream);
     info->live |= origin.live;
+    info->packed = origin.zstd;
     if (origin.zstd) {
         if (info->detail)
             text_append(capture->detail, sizeof capture->detail, "%s, ", info->detail);

@@ -10,8 +10,8 @@ enum {
     LOOKBACK = 4,
     GROUPS_MEASURED = 128, /* and those around OBP, where the standard pair is */
     LEVEL_PENALTY_BITS = 48,
-    LEVEL_LINE_BITS = 6, /* and this for each line that shows it */
-    JUMP_LSB = 48,
+    LEVEL_LINE_BITS = 24, /* and this for each line that shows it */
+    JUMP_LSB = 12,
     WRAP_PENALTY_BITS = 24,
     BLACK_NEAR_LSB = 40,
     BLACK_FAR_LSB = 256,

@@ -1,20 +1,30 @@
 #include "decode/pipeline.h"
 
+#include "base/thread.h"
 #include "base/turn.h"
 #include "decode/decoder.h"
 #include "decode/sample_latch.h"
 
 #include <stdlib.h>
 
+/* Blocks that a reading thread may be ahead by. */
+enum { AHEAD_BLOCKS = 4 };
+
 struct pipeline;
+
+/* A block between the reading turn and the delivering one. */
+struct parcel {
+    bool filled;
+    struct capture_block block;
+    struct capture_stats stats;
+    struct stretch stretch;
+};
 
 struct worker {
     struct pipeline *pipeline;
     unsigned number;
     pthread_t thread;
-    struct capture_block block;
-    struct capture_stats stats;
-    struct stretch stretch;
+    struct parcel *ahead; /* AHEAD_BLOCKS that another thread fills; or NULL */
     struct sample_latch *latch;
     struct latched latched;
 };
@@ -48,22 +58,23 @@ static bool deliver_and_tally(void *context, struct latched *latched)
     return goes_on;
 }
 
-static bool take_block(struct worker *worker)
+static void fill(struct pipeline *pipeline, uint64_t ticket, struct parcel *parcel)
 {
-    struct pipeline *pipeline = worker->pipeline;
-    if (atomic_load(&pipeline->done))
-        return false;
-    spool_read(pipeline->spool, &worker->block);
-    spool_stats(pipeline->spool, &worker->stats);
-    if (worker->latch)
-        worker->stretch =
-            seam_join(&pipeline->seam, &worker->block, pipeline->plan->info->sample_bytes);
-    if (worker->block.kind == BLOCK_END)
-        atomic_store(&pipeline->done, true);
-    return true;
+    turn_wait(&pipeline->reading, ticket);
+    parcel->filled = !atomic_load(&pipeline->done);
+    if (parcel->filled) {
+        spool_read(pipeline->spool, &parcel->block);
+        spool_stats(pipeline->spool, &parcel->stats);
+        if (!pipeline->change_latch)
+            parcel->stretch =
+                seam_join(&pipeline->seam, &parcel->block, pipeline->plan->info->sample_bytes);
+        if (parcel->block.kind == BLOCK_END)
+            atomic_store(&pipeline->done, true);
+    }
+    turn_pass(&pipeline->reading);
 }
 
-static bool deliver_block(struct worker *worker)
+static bool deliver(struct worker *worker, const struct parcel *parcel)
 {
     struct pipeline *pipeline = worker->pipeline;
     const struct pipeline_stages *stages = pipeline->stages;
@@ -74,27 +85,24 @@ static bool deliver_block(struct worker *worker)
         goes_on = pipeline->tallies_apart ? stages->rows(stages->context, &worker->latched)
                                           : deliver_and_tally(pipeline, &worker->latched);
     } else {
-        goes_on = change_latch_feed(pipeline->change_latch, &worker->block);
+        goes_on = change_latch_feed(pipeline->change_latch, &parcel->block);
         pipeline->edge_tick = change_latch_edge_tick(pipeline->change_latch);
     }
     return goes_on &&
-           stages->block(stages->context, &worker->block, &worker->stats, pipeline->edge_tick);
+           stages->block(stages->context, &parcel->block, &parcel->stats, pipeline->edge_tick);
 }
 
-static bool work_once(struct worker *worker)
+/* False when there was nothing left. */
+static bool process(struct worker *worker, uint64_t ticket, const struct parcel *parcel)
 {
     struct pipeline *pipeline = worker->pipeline;
-    const uint64_t ticket = atomic_fetch_add(&pipeline->tickets, 1);
-    turn_wait(&pipeline->reading, ticket);
-    const bool has_block = take_block(worker);
-    turn_pass(&pipeline->reading);
-
-    if (has_block && worker->latch)
-        sample_latch_run(worker->latch, &worker->stretch, &worker->latched);
+    const bool filled = parcel->filled;
+    if (filled && worker->latch)
+        sample_latch_run(worker->latch, &parcel->stretch, &worker->latched);
 
     turn_wait(&pipeline->delivering, ticket);
-    const bool delivers = has_block && !pipeline->stopped;
-    if (delivers && !deliver_block(worker)) {
+    const bool delivers = filled && !pipeline->stopped;
+    if (delivers && !deliver(worker, parcel)) {
         pipeline->stopped = true;
         atomic_store(&pipeline->done, true);
     }
@@ -102,23 +110,76 @@ static bool work_once(struct worker *worker)
 
     if (delivers && pipeline->tallies_apart)
         pipeline->stages->tally(pipeline->stages->context, worker->number, &worker->latched);
-    return has_block;
+    return filled;
 }
 
 static void *work(void *context)
 {
     struct worker *worker = context;
-    const struct pipeline *pipeline = worker->pipeline;
-    capture_block_init(&worker->block, pipeline->block_bytes);
+    struct pipeline *pipeline = worker->pipeline;
+    struct parcel own = {0};
+    if (!worker->ahead)
+        capture_block_init(&own.block, pipeline->block_bytes);
     if (!pipeline->change_latch)
-        worker->latch = sample_latch_create(pipeline->plan, pipeline->block_bytes /
-                                                                pipeline->plan->info->sample_bytes);
-    while (work_once(worker))
-        continue;
+        worker->latch = sample_latch_create(
+            pipeline->plan, pipeline->block_bytes / pipeline->plan->info->sample_bytes);
+    for (bool goes_on = true; goes_on;) {
+        const uint64_t ticket = atomic_fetch_add(&pipeline->tickets, 1);
+        if (worker->ahead)
+            turn_wait(&pipeline->reading, ticket + 1);
+        else
+            fill(pipeline, ticket, &own);
+        goes_on = process(worker, ticket, worker->ahead ? &worker->ahead[ticket % AHEAD_BLOCKS] : &own);
+    }
     sample_latch_destroy(worker->latch);
     latched_free(&worker->latched);
-    capture_block_free(&worker->block);
+    if (!worker->ahead)
+        capture_block_free(&own.block);
     return NULL;
+}
+
+/* Fewer threads only take longer. */
+static bool start_worker(struct worker *worker)
+{
+    struct error ignored;
+    return thread_start(&worker->thread, work, worker, &ignored);
+}
+
+static void run_side_by_side(struct pipeline *pipeline, unsigned threads)
+{
+    struct worker workers[DECODER_THREADS_MAX] = {{.pipeline = pipeline}};
+    pipeline->tallies_apart = threads > 1 && pipeline->stages->tally && !pipeline->change_latch;
+    unsigned started = 1;
+    for (; started < MIN(threads, DECODER_THREADS_MAX); started++) {
+        workers[started] = (struct worker){.pipeline = pipeline, .number = started};
+        if (!start_worker(&workers[started]))
+            break;
+    }
+    work(&workers[0]);
+    for (unsigned i = 1; i < started; i++)
+        pthread_join(workers[i].thread, NULL);
+}
+
+/* Unpacking is most of the work, and its window is megabytes that must not move between cores.
+ * So this thread only reads. False if no other thread can be had. */
+static bool run_reading_ahead(struct pipeline *pipeline)
+{
+    struct parcel ahead[AHEAD_BLOCKS] = {{0}};
+    struct worker worker = {.pipeline = pipeline, .ahead = ahead};
+    if (!start_worker(&worker))
+        return false;
+    for (size_t i = 0; i < AHEAD_BLOCKS; i++)
+        capture_block_init(&ahead[i].block, pipeline->block_bytes);
+    bool filled = true;
+    for (uint64_t ticket = 0; filled; ticket++) {
+        turn_wait(&pipeline->delivering, MAX(ticket + 1, AHEAD_BLOCKS) - AHEAD_BLOCKS);
+        fill(pipeline, ticket, &ahead[ticket % AHEAD_BLOCKS]);
+        filled = ahead[ticket % AHEAD_BLOCKS].filled;
+    }
+    pthread_join(worker.thread, NULL);
+    for (size_t i = 0; i < AHEAD_BLOCKS; i++)
+        capture_block_free(&ahead[i].block);
+    return true;
 }
 
 bool pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t block_bytes,
@@ -134,18 +195,8 @@ bool pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t blo
     if (!sample_latch_suits(plan))
         pipeline.change_latch = change_latch_create(plan, deliver_and_tally, &pipeline);
 
-    pipeline.tallies_apart = threads > 1 && stages->tally && !pipeline.change_latch;
-
-    struct worker workers[DECODER_THREADS_MAX] = {{.pipeline = &pipeline}};
-    unsigned started = 1;
-    for (; started < MIN(threads, DECODER_THREADS_MAX); started++) {
-        workers[started] = (struct worker){.pipeline = &pipeline, .number = started};
-        if (pthread_create(&workers[started].thread, NULL, work, &workers[started]) != 0)
-            break;
-    }
-    work(&workers[0]);
-    for (unsigned i = 1; i < started; i++)
-        pthread_join(workers[i].thread, NULL);
+    if (threads == 1 || !plan->info->packed || !run_reading_ahead(&pipeline))
+        run_side_by_side(&pipeline, threads);
 
     const struct error *failure =
         pipeline.change_latch ? change_latch_error(pipeline.change_latch) : NULL;

@@ -287,6 +287,7 @@ class HealthyOddities(CommandTest):
                 ("--lines 50 --write 0x8800@16000", ""),
                 ("--lines 30 --input adc --code diff-gray", ""),
                 ("--lines 30 --input y --code diff", ""),
+                ("--lines 12 --scene flat --noise 0 --clamp 144 --amplitude 0.02", ""),
                 ("--scene flat --noise 0 --code gray --power-on --frames 3 --pins +port", ""),
                 ("--scene flat --noise 2 --code gray --blank-word plain --power-on --frames 3 --pins +port", ""),
                 ("--seed 655 --input y --code diff --noise 20 --width 100 --lines 100", "--input y"),

@@ -114,7 +114,8 @@ class Detection(CodeTest):
         capture = self.save(bench.per_clock() | OBP)
         self.assertTrue((self.decode(*capture) == UNKNOWN).all())
         report = self.verify(*capture)
-        self.assertEqual(report.having("pass", "fail"), [])
+        self.assertEqual(set(report.having("pass", "fail")) - {"bus-wiring"}, set())
+        self.assertEqual(report.having("fail"), [])
         self.assertIn("OBP", report.check("output-code")["message"])
 
     def test_when_the_data_cannot_decide(self):

@@ -7,6 +7,7 @@ from harness import CommandTest
 CAPTURES = {
     "long.raw": ("--rate 200M", "--bytes 12M --code diff-gray --fault blank-word@900000 --fault missing-pulse@700000"
                                 " --fault runt-pulse@800000 --fault black-step@600000"),
+    "packed.raw.zst": ("--rate 200M", "--bytes 9M --code gray"),
     "rows.raw": ("--map ADCLK=none", "--per-clock --bytes 6M --code diff --blank-word plain"),
     "port.sr": ("", "--lines 200 --pins +port,+cds,+oeb --write 0x9033@40000 --write 0x80a2@90000"),
     "slow.sr": ("", "--lines 40 --clock 6M --rate 500M --code gray --fault runt-pulse@9000"),
