@@ -6,6 +6,7 @@
 #include "cli/help.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <jansson.h>
 #include <locale.h>
 #include <malloc.h>
@@ -30,8 +31,19 @@ static void *allocate_json(size_t bytes)
     return mem_resize(NULL, bytes, 1);
 }
 
+/* A closed descriptor would go to the next file that is opened, and with it whatever is printed.
+ * Held open the wrong way round, it still fails when it is used. */
+static void hold_standard_descriptors(void)
+{
+    for (int file = STDIN_FILENO; file <= STDERR_FILENO; file++)
+        if (fcntl(file, F_GETFD) < 0 &&
+            open("/dev/null", file == STDIN_FILENO ? O_WRONLY : O_RDONLY) < 0)
+            return;
+}
+
 static bool prepare_process(struct error *err)
 {
+    hold_standard_descriptors();
     keep_freed_memory();
     mem_on_exhaustion(command_out_of_memory);
     json_set_alloc_funcs(allocate_json, free);

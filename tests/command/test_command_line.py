@@ -84,6 +84,13 @@ class Options(DumpTest):
 
 
 class Output(DumpTest):
+    def test_what_is_printed_to_a_closed_descriptor_ends_up_in_no_file(self):
+        self.synth("a.sr")
+        self.run_tool("verify", "a.sr", "--json", "wanted.json")
+        command = ["sh", "-c", '"$0" verify a.sr --json got.json >&- 2>&-', ADCSCOPE]
+        self.assertEqual(subprocess.run(command, cwd=self.dir, check=False).returncode, 2)
+        self.assertEqual((self.dir / "got.json").read_text(), (self.dir / "wanted.json").read_text())
+
     def test_an_output_that_cannot_be_written_is_status_2(self):
         self.dump()
         reader, closed_pipe = os.pipe()
