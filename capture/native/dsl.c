@@ -17,7 +17,7 @@
 enum { HEADER_BYTES_MAX = 1 << 20, PLANE_BYTES = 4096, PLANE_SAMPLES = 8 * PLANE_BYTES };
 
 struct header {
-    int64_t version, mode, samples, trigger;
+    int64_t version, mode, samples, trigger, probe_count;
     double rate_hz;
     char *probes[CAPTURE_LINES_MAX];
     bool too_many_probes;
@@ -52,13 +52,17 @@ static int take_key(void *user, const char *section, const char *key, const char
     (void)section;
     struct header *header = user;
     int64_t probe;
-    int64_t *number = !strcasecmp(key, "version")         ? &header->version
-                      : !strcasecmp(key, "device mode")   ? &header->mode
-                      : !strcasecmp(key, "total samples") ? &header->samples
-                      : !strcasecmp(key, "trigger pos")   ? &header->trigger
-                                                          : NULL;
-    if (number && !units_parse_integer(value, number))
-        *number = -1;
+    const struct {
+        const char *key;
+        int64_t *value;
+    } numbers[] = {
+        {"version", &header->version},       {"device mode", &header->mode},
+        {"total samples", &header->samples}, {"total probes", &header->probe_count},
+        {"trigger pos", &header->trigger},
+    };
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        if (!strcasecmp(key, numbers[i].key) && !units_parse_integer(value, numbers[i].value))
+            *numbers[i].value = -1;
     if (!strcasecmp(key, "samplerate") && !units_parse_hz(value, &header->rate_hz))
         header->rate_hz = 0;
     if (strncasecmp(key, "probe", 5) != 0 || !units_parse_integer(key + 5, &probe) || probe < 0)
@@ -134,6 +138,17 @@ static void open_probes(struct dsl *dsl, struct archive *archive)
     free(members);
 }
 
+static bool has_every_probe(const struct dsl *dsl, const struct header *header, struct error *err)
+{
+    int64_t found = 0;
+    for (size_t probe = 0; probe < CAPTURE_LINES_MAX; probe++)
+        found += dsl->probes[probe] != NULL;
+    for (size_t probe = 0; found < header->probe_count && probe < CAPTURE_LINES_MAX; probe++)
+        if (header->probes[probe] && !dsl->probes[probe])
+            return FAIL(err, "damaged: the samples of probe %zu are missing", probe);
+    return true;
+}
+
 static bool describe(struct dsl *dsl, const struct header *header, struct capture_info *info,
                      struct error *err)
 {
@@ -178,7 +193,8 @@ static void *dsl_open(const struct format_input *input, struct capture_info *inf
     bool opened = read_header(input->archive, &header, err);
     if (opened)
         open_probes(dsl, input->archive);
-    opened = opened && describe(dsl, &header, info, err);
+    opened = opened && describe(dsl, &header, info, err) &&
+             (archive_damage(input->archive) || has_every_probe(dsl, &header, err));
     for (size_t i = 0; i < CAPTURE_LINES_MAX; i++)
         free(header.probes[i]);
     if (opened)

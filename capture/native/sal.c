@@ -97,6 +97,19 @@ static bool add_channels(struct sal *sal, struct archive *archive, const json_t 
                                        "cannot be read, so capture the bus as digital");
 }
 
+static bool has_every_channel(const struct archive *archive, const json_t *meta, struct error *err)
+{
+    const json_t *files = json_object_get(meta, "binData");
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const char *path = json_string_value(json_object_get(json_array_get(files, i), "file"));
+        const char *name = path ? strstr(path, "digital-") : NULL;
+        size_t member;
+        if (name && !archive_find(archive, name, &member))
+            return FAIL(err, "damaged: meta.json lists %s, which is missing", name);
+    }
+    return true;
+}
+
 /* Times count from the trigger where Logic 2 shows them so. */
 static double origin_s(const json_t *data)
 {
@@ -124,7 +137,9 @@ static void *sal_open(const struct format_input *input, struct capture_info *inf
         return NULL;
     const json_t *data = json_object_get(meta, "data");
     struct sal *sal = mem_zeroed(1, sizeof *sal);
-    const bool opened = add_channels(sal, input->archive, data, err);
+    const bool opened =
+        add_channels(sal, input->archive, data, err) &&
+        (archive_damage(input->archive) || has_every_channel(input->archive, meta, err));
     info->origin_s = origin_s(data);
     json_decref(meta);
     if (!opened) {

@@ -98,6 +98,31 @@ static bool is_dense(const struct times *times, double step)
     return neighbours * 2 > times->count && neighbours >= DENSE_ROWS_MIN;
 }
 
+/* Rows numbered one by one, but for a few jumps. */
+static bool counts_by_one(const struct axis *axis, const struct times *times)
+{
+    size_t ones = 0;
+    for (size_t i = 1; i < times->count; i++)
+        ones += times->stamps[i] - times->stamps[i - 1] == 1;
+    return axis->stamps.counts && ones * 2 > times->count;
+}
+
+/* A list of changes repeats a state only to mark its end. */
+static bool repeats_a_state(const struct layout *layout, const struct head *head)
+{
+    const size_t count = layout->column_count;
+    struct cell *cells = mem_zeroed(2 * count, sizeof *cells);
+    bool repeats = false;
+    for (size_t row = 0; row + 1 < head->row_count && !repeats; row++) {
+        line_split(head->rows[row].text, head->separator, cells + row % 2 * count, count);
+        repeats = row > 0;
+        for (size_t i = 0; i < count && repeats; i++)
+            repeats = i == layout->time_column || cell_equal(cells[i], cells[count + i]);
+    }
+    free(cells);
+    return repeats;
+}
+
 /* sigrok counts in the largest unit of which a sample lasts at least one. */
 static enum time_unit sigrok_unit(double rate_hz, double *cut_period_ps)
 {
@@ -136,7 +161,7 @@ static void plan_rows(struct axis *axis, const struct layout *layout, const stru
     }
     if (info->rate_hz == 0 && times->scaled && axis->step > 0)
         info->rate_hz = 1 / PICOSECOND / axis->step;
-    if (axis->stamps.counts && (axis->step == 1 || layout->dialect->has_windows)) {
+    if (counts_by_one(axis, times) || (axis->stamps.counts && layout->dialect->has_windows)) {
         axis->step = 1;
         axis->jumps_are_gaps = true;
     } else if (stated) {
@@ -183,8 +208,11 @@ static enum row_kind plan_timed(struct axis *axis, const struct layout *layout,
     if (times.scaled && times.count)
         info->origin_s = (double)times.stamps[0] * PICOSECOND + (double)axis->stamps.epoch_s;
     enum row_kind kind = options->table.row_kind ? options->table.row_kind : layout->dialect->rows;
-    if (!kind)
-        kind = !layout->has_clock && even_step(&times) > 0 ? ROWS_PER_CLOCK : ROWS_PER_CHANGE;
+    if (!kind) {
+        const bool regular =
+            even_step(&times) > 0 || (counts_by_one(axis, &times) && repeats_a_state(layout, head));
+        kind = !layout->has_clock && regular ? ROWS_PER_CLOCK : ROWS_PER_CHANGE;
+    }
     if (kind == ROWS_PER_CHANGE)
         plan_changes(axis, layout, &times, info);
     else

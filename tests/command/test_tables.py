@@ -95,6 +95,15 @@ class RealFiles(TableTest):
         numbers = [int(line.split(", ")[5], 16) for line in path.read_text().splitlines()[8:]]
         self.assert_same(self.decode(path, *GENERIC, "--map", "D=cpu_addr"), [UNKNOWN, *numbers])
 
+    def test_a_native_file_that_has_lost_a_channel_is_refused(self):
+        for path, lost, cause in (("dsview_dsl/protocol_demo_v3.dsl", "L-13/0", "probe 13"),
+                                  ("saleae_sal/ws1.sal", "digital-2.bin", "digital-2.bin")):
+            with self.subTest(path), zipfile.ZipFile(CAPTURES / path) as whole:
+                with zipfile.ZipFile(self.dir / "lacking", "w") as archive:
+                    for name in sorted(set(whole.namelist()) - {lost}):
+                        archive.writestr(name, whole.read(name))
+                self.assertIn(cause, self.run_tool("info", "lacking", expect=2).err)
+
     def test_native_files_have_the_toggles_that_their_bytes_hold(self):
         folder = CAPTURES / "saleae2_bin/six_channels"
         self.assertEqual([c["toggles"] for c in self.info(folder)["channels"]],
@@ -218,6 +227,21 @@ class PerClock(TableTest):
         self.assertGreater(known.sum(), 6500)
         self.assert_same(codes[known], whole[kept][known])
         self.assertEqual(self.verify(path).having("fail"), [])
+
+    def test_an_early_jump_in_the_row_numbers_is_a_gap(self):
+        self.synth("a.raw", "--per-clock", "--lines", 12, "--code", "diff")
+        whole = self.decode("a.raw", "--map", "ADCLK=none")
+        samples = np.fromfile(self.dir / "a.raw", "<u2").tolist()
+        kept = np.r_[0:2000, 2040:len(samples)]
+        path = self.write("a.csv", lines(["index,D,OBP,PBLK"], (
+            f"{i},{samples[i] & 4095:#x},{samples[i] >> 13 & 1},{samples[i] >> 14 & 1}" for i in kept)))
+        for options in (), ("--map", "ADCLK=none"), ("--row-kind", "clock"):
+            with self.subTest(options):
+                codes = self.decode(path, *options)
+                known = codes != UNKNOWN
+                self.assertFalse(known[2000])
+                self.assertGreater(known.sum(), 7000)
+                self.assert_same(codes[known], whole[kept][known])
 
     def test_our_own_per_clock_table(self):
         self.synth("a.raw", "--per-clock", "--lines", 4)
