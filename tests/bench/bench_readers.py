@@ -25,14 +25,14 @@ def converted(path, command):
 
 
 def run(bench):
-    raw = bench.synth("readers.raw", "--bytes", "500M", *PICTURE)
+    raw = bench.synth("readers.raw", "--bytes", "1G", *PICTURE)
     packed = converted(bench.dir / "readers.raw.zst", ["zstd", "-qf", raw])
-    compare(bench, "500 MB raw under zstd", packed, "zstd -t", ["zstd", "-qt", packed],
+    compare(bench, "1 GB raw under zstd", packed, "zstd -t", ["zstd", "-qt", packed],
             must=1.15, aim=1, options=("--rate", "200M"))
 
-    modelled = bench.synth("readers-modelled.sr", "--bytes", "250M", *PICTURE)
+    modelled = bench.synth("readers-modelled.sr", "--bytes", "1G", *PICTURE)
     session = converted(bench.dir / "readers.sr", ["sigrok-cli", "-i", modelled])
-    compare(bench, "250 MB in a .sr saved by sigrok", session, "sigrok-cli -O null",
+    compare(bench, "1 GB in a .sr saved by sigrok", session, "sigrok-cli -O null",
             ["sigrok-cli", "-i", session, "-O", "null"], must=0.4, aim=0.25)
 
     dump = bench.synth("readers.vcd", "--rows", "2000000", *PICTURE)
