@@ -46,10 +46,8 @@ void latched_add_fault(struct latched *latched, size_t index, enum fault_kind ki
 static void marked_ticks(const struct row_times *times, size_t index, size_t count, int64_t *ticks)
 {
     size_t group = 0;
-    for (size_t end = times->groups; end - group > 1;) {
-        const size_t middle = (group + end) / 2;
-        *(times->before[middle] <= index ? &group : &end) = middle;
-    }
+    for (size_t left = times->groups; left > 1; left -= left / 2)
+        group += times->before[group + left / 2] <= index ? left / 2 : 0;
     uint64_t marks = times->mask[group];
     for (size_t passed = times->before[group]; passed < index; passed++)
         marks &= marks - 1;

@@ -34,7 +34,9 @@ struct sample_latch {
     const uint16_t *views[PLANES_MAX];
     uint16_t list[CHUNK_GROUPS + KERNEL_SLACK];
     uint64_t faulty[CHUNK_GROUPS + KERNEL_SLACK];
-    uint64_t scratch[CHUNK_GROUPS + KERNEL_SLACK], moved[CHUNK_GROUPS + KERNEL_SLACK];
+    uint64_t scratch[CHUNK_GROUPS + KERNEL_SLACK];
+    uint64_t slow_moves[PLANE_GROUPS + KERNEL_SLACK],
+        data_moves[PLANE_GROUPS + KERNEL_SLACK]; /* from group -1 */
 
     /* Of the stretch being latched. */
     const uint8_t *samples;
@@ -53,6 +55,14 @@ bool sample_latch_suits(const struct latch_plan *plan)
 static uint64_t *new_mask(size_t groups)
 {
     return (uint64_t *)mem_zeroed(1 + groups + KERNEL_SLACK, sizeof(uint64_t)) + 1;
+}
+
+/* With a group to spare on each side. */
+static uint16_t *new_plane(void)
+{
+    uint16_t *plane = mem_aligned(sizeof *plane * (PLANE_GROUPS + 2) * GROUP_SAMPLES);
+    plane[GROUP_SAMPLES - 1] = 0;
+    return plane + GROUP_SAMPLES;
 }
 
 struct sample_latch *sample_latch_create(const struct latch_plan *plan, size_t samples_max)
@@ -79,7 +89,7 @@ struct sample_latch *sample_latch_create(const struct latch_plan *plan, size_t s
     latch->taken = latch->qualified ? new_mask(groups) : latch->rising;
     latch->before = mem_zeroed(groups + KERNEL_SLACK, sizeof *latch->before);
     for (unsigned i = 0; i < latch->planes.count; i++)
-        latch->buffers[i] = mem_aligned(sizeof(uint16_t) * (PLANE_GROUPS + 1) * GROUP_SAMPLES);
+        latch->buffers[i] = new_plane();
     return latch;
 }
 
@@ -88,7 +98,7 @@ void sample_latch_destroy(struct sample_latch *latch)
     if (!latch)
         return;
     for (unsigned i = 0; i < latch->planes.count; i++)
-        free(latch->buffers[i]);
+        free(latch->buffers[i] - GROUP_SAMPLES);
     if (latch->qualified)
         free(latch->taken - 1);
     free(latch->clock - 1);
@@ -192,8 +202,13 @@ static void mark_rows(struct sample_latch *latch, const struct chunk *chunk)
     uint64_t *rising = latch->rising + chunk->first, *taken = latch->taken + chunk->first;
     if (latch->clocked) {
         uint64_t *clock = latch->clock + chunk->first;
-        kernels->levels(latch->views[planes->clock.plane], chunk->groups + 1, planes->clock.line,
-                        latch->clock_flip, clock - 1);
+        const struct scan scan = {planes->clock.line, latch->clock_flip, planes->slow_lines[0],
+                                  planes->data_lines, clock - 1,         latch->slow_moves,
+                                  latch->data_moves};
+        kernels->scan(latch->views[0], chunk->groups + 2, &scan);
+        if (planes->clock.plane != 0)
+            kernels->levels(latch->views[planes->clock.plane], chunk->groups + 1,
+                            planes->clock.line, latch->clock_flip, clock - 1);
         kernels->edges(clock, chunk->groups, &latch->rules, rising, latch->faulty);
         rising[chunk->groups - 1] &= chunk->last_valid;
         rising[chunk->groups] = 0;
@@ -228,23 +243,22 @@ static void take_rows(struct sample_latch *latch, const struct chunk *chunk, str
 static void note_slow_pins(struct sample_latch *latch, const struct chunk *chunk,
                            struct latched *out)
 {
-    bool any = false;
-    for (unsigned plane = 0; plane < latch->planes.count; plane++) {
-        if (!latch->planes.slow_lines[plane])
+    const uint16_t *lines = latch->planes.slow_lines;
+    uint64_t *moved = latch->slow_moves + 1;
+    if (!latch->clocked)
+        latch->kernels.moves(view(latch, 0), chunk->groups, lines[0], moved);
+    for (unsigned plane = 1; plane < latch->planes.count; plane++) {
+        if (!lines[plane])
             continue;
-        latch->kernels.moves(view(latch, plane), chunk->groups, latch->planes.slow_lines[plane],
-                             any ? latch->scratch : latch->moved);
-        for (size_t g = 0; any && g < chunk->groups; g++)
-            latch->moved[g] |= latch->scratch[g];
-        any = true;
+        latch->kernels.moves(view(latch, plane), chunk->groups, lines[plane], latch->scratch);
+        for (size_t g = 0; g < chunk->groups; g++)
+            moved[g] |= latch->scratch[g];
     }
-    if (!any)
-        return;
-    latch->moved[chunk->groups - 1] &= chunk->last_valid;
-    const size_t listed = latch->kernels.list_marked(latch->moved, chunk->groups, latch->list);
+    moved[chunk->groups - 1] &= chunk->last_valid;
+    const size_t listed = latch->kernels.list_marked(moved, chunk->groups, latch->list);
     for (size_t i = 0; i < listed; i++) {
         const size_t first = (chunk->first + latch->list[i]) * GROUP_SAMPLES;
-        for (uint64_t marks = latch->moved[latch->list[i]]; marks; marks &= marks - 1)
+        for (uint64_t marks = moved[latch->list[i]]; marks; marks &= marks - 1)
             note_pins(latch, first + (size_t)__builtin_ctzll(marks), EVENT_PINS, out);
     }
 }
@@ -255,9 +269,9 @@ static void note_faults(struct sample_latch *latch, const struct chunk *chunk, s
     const uint64_t *unsteady = latch->scratch;
     size_t marked = kernels->list_marked(latch->faulty, chunk->groups, latch->list);
     if (latch->plan->watch_steadiness) {
-        kernels->moves(view(latch, 0) + latch->plan->phase_ticks, chunk->groups + 1,
-                       latch->planes.data_lines, latch->moved);
-        kernels->unsteady(latch->moved, latch->taken + chunk->first, chunk->groups, latch->scratch);
+        const unsigned at = (unsigned)(GROUP_SAMPLES + latch->plan->phase_ticks);
+        kernels->unsteady(latch->data_moves + at / GROUP_SAMPLES, at % GROUP_SAMPLES,
+                          latch->taken + chunk->first, chunk->groups, latch->scratch);
         marked += kernels->list_marked(unsteady, chunk->groups, latch->list);
     }
     for (size_t g = 0; marked && g < chunk->groups; g++) {

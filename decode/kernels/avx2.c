@@ -8,7 +8,7 @@
 #define MASK_TARGET TARGET_AVX2
 #include "decode/kernels/masks.h"
 
-enum { ITEMS = 16 };
+enum { ITEMS = 16, LIST_GROUPS = 256 };
 
 TARGET_AVX2 static inline __m256i load(const void *at)
 {
@@ -99,6 +99,58 @@ TARGET_AVX2 static void moves(const uint16_t *plane, size_t groups, uint16_t lin
               signs(steady(plane + 2 * ITEMS, watched), steady(plane + 3 * ITEMS, watched)) << 32);
 }
 
+TARGET_AVX2 static inline unsigned empty_words(const uint64_t *mask)
+{
+    const __m256i empty = _mm256_cmpeq_epi64(load(mask), _mm256_setzero_si256());
+    return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(empty));
+}
+
+TARGET_AVX2 static size_t list_marked(const uint64_t *mask, size_t groups, uint16_t *list)
+{
+    __m128i indexes = _mm_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7);
+    size_t count = 0;
+    for (size_t g = 0; g < groups; g += 8, indexes = _mm_add_epi16(indexes, _mm_set1_epi16(8))) {
+        const unsigned marked = _bzhi_u32(~(empty_words(mask + g) | empty_words(mask + g + 4) << 4),
+                                          groups - g < 8 ? (unsigned)(groups - g) : 8);
+        const __m128i order = _mm_loadu_si128((const __m128i *)kernels_pack_order[marked]);
+        _mm_storeu_si128((__m128i *)(list + count), _mm_shuffle_epi8(indexes, order));
+        count += (size_t)_mm_popcnt_u32(marked);
+    }
+    return count;
+}
+
+/* The slow lines seldom move, so one test for a whole group comes first. */
+TARGET_AVX2 static void scan(const uint16_t *plane, size_t groups, const struct scan *what)
+{
+    const struct scan own = *what;
+    const __m256i to_sign = spread(0x8000u >> own.clock_line), zero = _mm256_setzero_si256();
+    const __m256i slow = spread(own.slow_lines), data = spread(own.data_lines);
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES) {
+        __m256i clock[4], still[4], any = zero;
+#pragma GCC unroll 4
+        for (size_t part = 0; part < 4; part++) {
+            const __m256i samples = load(plane + part * ITEMS);
+            const __m256i changed = _mm256_xor_si256(samples, load(plane + part * ITEMS - 1));
+            clock[part] = _mm256_mullo_epi16(samples, to_sign);
+            still[part] = _mm256_cmpeq_epi16(_mm256_and_si256(changed, data), zero);
+            any = _mm256_or_si256(any, changed);
+        }
+        own.clock[g] =
+            (signs(clock[0], clock[1]) | signs(clock[2], clock[3]) << 32) ^ own.clock_flip;
+        own.data[g] = ~(signs(still[0], still[1]) | signs(still[2], still[3]) << 32);
+        own.slow[g] = !_mm256_testz_si256(any, slow);
+    }
+    plane -= groups * GROUP_SAMPLES;
+    for (size_t first = 0; first < groups; first += LIST_GROUPS) {
+        uint16_t list[LIST_GROUPS + KERNEL_SLACK];
+        const size_t left = groups - first < LIST_GROUPS ? groups - first : LIST_GROUPS;
+        const size_t listed = list_marked(own.slow + first, left, list);
+        for (size_t i = 0; i < listed; i++)
+            moves(plane + (first + list[i]) * GROUP_SAMPLES, 1, own.slow_lines,
+                  own.slow + first + list[i]);
+    }
+}
+
 TARGET_AVX2 static void take_all(const uint16_t *plane, size_t count, struct word_shape shape,
                                  uint16_t *words)
 {
@@ -110,25 +162,38 @@ TARGET_AVX2 static void take_all(const uint16_t *plane, size_t count, struct wor
     }
 }
 
+/* Returns where the next words go. With `sparse`, eight samples hold four marks at most. */
+TARGET_AVX2 static inline uint16_t *pack_group(const uint16_t *plane, const uint8_t *marks,
+                                               bool sparse, uint16_t *words)
+{
+#pragma GCC unroll 8
+    for (size_t part = 0; part < 8; part++) {
+        const unsigned bits = marks[part];
+        const __m128i packed =
+            _mm_shuffle_epi8(_mm_loadu_si128((const __m128i *)(plane + 8 * part)),
+                             _mm_load_si128((const __m128i *)kernels_pack_order[bits]));
+        if (sparse)
+            _mm_storel_epi64((__m128i *)words, packed);
+        else
+            _mm_storeu_si128((__m128i *)words, packed);
+        words += _mm_popcnt_u64(bits);
+    }
+    return words;
+}
+
 /* Packs first and shapes afterwards, since there are several times fewer words than samples. */
 TARGET_AVX2 static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
                              struct word_shape shape, uint16_t *words, uint32_t *before)
 {
-    size_t count = before[0];
-    for (size_t g = 0; g < groups; g++) {
-        before[g] = (uint32_t)count;
-        const uint8_t *bytes = (const uint8_t *)&mask[g];
-#pragma GCC unroll 8
-        for (int part = 0; part < 8; part++, plane += 8) {
-            const unsigned bits = bytes[part];
-            const __m128i order = _mm_loadu_si128((const __m128i *)kernels_pack_order[bits]);
-            _mm_storeu_si128((__m128i *)(words + count),
-                             _mm_shuffle_epi8(_mm_loadu_si128((const __m128i *)plane), order));
-            count += (size_t)_mm_popcnt_u32(bits);
-        }
+    uint16_t *first = words + before[0], *next = first;
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES) {
+        before[g] = (uint32_t)(next - words);
+        const uint8_t *marks = (const uint8_t *)&mask[g];
+        next = mask[g] & mask[g] >> 1 ? pack_group(plane, marks, false, next)
+                                      : pack_group(plane, marks, true, next);
     }
-    before[groups] = (uint32_t)count;
-    take_all(words + before[0], count - before[0], shape, words + before[0]);
+    before[groups] = (uint32_t)(next - words);
+    take_all(first, (size_t)(next - first), shape, first);
 }
 
 TARGET_AVX2 static inline __m256i undo(const uint16_t *words, struct coding coding)
@@ -178,29 +243,9 @@ TARGET_AVX2 static size_t find_other(const uint16_t *codes, size_t count, uint16
     return count;
 }
 
-TARGET_AVX2 static inline unsigned empty_words(const uint64_t *mask)
-{
-    const __m256i empty = _mm256_cmpeq_epi64(load(mask), _mm256_setzero_si256());
-    return (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(empty));
-}
-
-TARGET_AVX2 static size_t list_marked(const uint64_t *mask, size_t groups, uint16_t *list)
-{
-    __m128i indexes = _mm_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7);
-    size_t count = 0;
-    for (size_t g = 0; g < groups; g += 8, indexes = _mm_add_epi16(indexes, _mm_set1_epi16(8))) {
-        const unsigned marked = _bzhi_u32(~(empty_words(mask + g) | empty_words(mask + g + 4) << 4),
-                                          groups - g < 8 ? (unsigned)(groups - g) : 8);
-        const __m128i order = _mm_loadu_si128((const __m128i *)kernels_pack_order[marked]);
-        _mm_storeu_si128((__m128i *)(list + count), _mm_shuffle_epi8(indexes, order));
-        count += (size_t)_mm_popcnt_u32(marked);
-    }
-    return count;
-}
-
 void kernels_upgrade_avx2(struct kernels *kernels)
 {
-    *kernels = (struct kernels){split,    levels, moves,        edges,      unsteady,   take,
-                                take_all, plain,  differential, find_other, list_marked};
+    *kernels = (struct kernels){split, levels,   moves, scan,         edges,      unsteady,
+                                take,  take_all, plain, differential, find_other, list_marked};
 }
 #endif

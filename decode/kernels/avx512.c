@@ -63,26 +63,55 @@ TARGET_AVX512 static void moves(const uint16_t *plane, size_t groups, uint16_t l
         store_mask(&mask[g], moved(plane, watched), moved(plane + ITEMS, watched));
 }
 
+TARGET_AVX512 static void scan(const uint16_t *plane, size_t groups, const struct scan *what)
+{
+    const struct scan own = *what;
+    const __m512i clock = spread(1u << own.clock_line), flip = spread((unsigned)own.clock_flip);
+    const __m512i slow = spread(own.slow_lines), data = spread(own.data_lines);
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES) {
+        const __m512i first = load(plane), second = load(plane + ITEMS);
+        const __m512i first_moves = _mm512_xor_si512(first, load(plane - 1));
+        const __m512i second_moves = _mm512_xor_si512(second, load(plane + ITEMS - 1));
+        store_mask(&own.clock[g], _mm512_test_epi16_mask(_mm512_xor_si512(first, flip), clock),
+                   _mm512_test_epi16_mask(_mm512_xor_si512(second, flip), clock));
+        store_mask(&own.slow[g], _mm512_test_epi16_mask(first_moves, slow),
+                   _mm512_test_epi16_mask(second_moves, slow));
+        store_mask(&own.data[g], _mm512_test_epi16_mask(first_moves, data),
+                   _mm512_test_epi16_mask(second_moves, data));
+    }
+}
+
 TARGET_AVX512 static inline __m512i to_words(__m512i samples, struct word_shape shape)
 {
     const __m512i shifted = _mm512_srlv_epi16(samples, spread(shape.shift));
     return _mm512_xor_si512(_mm512_and_si512(shifted, spread(shape.lines)), spread(shape.flip));
 }
 
+/* Packs the marks' positions rather than the samples, so that a group takes one store. */
 TARGET_AVX512 static void take(const uint16_t *plane, size_t groups, const uint64_t *mask,
                                struct word_shape shape, uint16_t *words, uint32_t *before)
 {
+    uint8_t positions[GROUP_SAMPLES];
+    for (unsigned i = 0; i < GROUP_SAMPLES; i++)
+        positions[i] = (uint8_t)i;
+    const __m512i all = load(positions);
     size_t count = before[0];
-    for (size_t g = 0; g < groups; g++) {
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES) {
         before[g] = (uint32_t)count;
-        uint64_t bits = mask[g];
-        for (int half = 0; half < 2; half++, plane += ITEMS, bits >>= ITEMS) {
-            /* Compressing into a register, then storing, is far faster on AMD than to memory. */
-            const __m512i all = to_words(load(plane), shape);
-            _mm512_storeu_si512(words + count,
-                                _mm512_mask_compress_epi16(all, (__mmask32)bits, all));
-            count += (size_t)_mm_popcnt_u32((uint32_t)bits);
+        const size_t marked = (size_t)_mm_popcnt_u64(mask[g]);
+        const __m512i first = load(plane), second = load(plane + ITEMS);
+        const __m512i packed = _mm512_mask_compress_epi8(all, _cvtu64_mask64(mask[g]), all);
+        const __m512i order = _mm512_cvtepu8_epi16(_mm512_castsi512_si256(packed));
+        const __m512i taken = to_words(_mm512_permutex2var_epi16(first, order, second), shape);
+        if (marked <= ITEMS / 2) {
+            _mm256_storeu_si256((__m256i *)(words + count), _mm512_castsi512_si256(taken));
+        } else {
+            const __m512i rest = _mm512_cvtepu8_epi16(_mm512_extracti64x4_epi64(packed, 1));
+            _mm512_storeu_si512(words + count, taken);
+            _mm512_storeu_si512(words + count + ITEMS,
+                                to_words(_mm512_permutex2var_epi16(first, rest, second), shape));
         }
+        count += marked;
     }
     before[groups] = (uint32_t)count;
 }
@@ -158,7 +187,7 @@ TARGET_AVX512 static size_t list_marked(const uint64_t *mask, size_t groups, uin
 
 void kernels_upgrade_avx512(struct kernels *kernels)
 {
-    *kernels = (struct kernels){split,    levels, moves,        edges,      unsteady,   take,
-                                take_all, plain,  differential, find_other, list_marked};
+    *kernels = (struct kernels){split, levels,   moves, scan,         edges,      unsteady,
+                                take,  take_all, plain, differential, find_other, list_marked};
 }
 #endif

@@ -7,7 +7,7 @@
 #define MASK_TARGET
 #include "decode/kernels/masks.h"
 
-uint8_t kernels_pack_order[256][16];
+_Alignas(16) uint8_t kernels_pack_order[256][16];
 
 static void fill_pack_order(void)
 {
@@ -45,6 +45,13 @@ static void moves(const uint16_t *plane, size_t groups, uint16_t lines, uint64_t
             bits |= (uint64_t)(((plane[i] ^ plane[i - 1]) & lines) != 0) << i;
         mask[g] = bits;
     }
+}
+
+static void scan(const uint16_t *plane, size_t groups, const struct scan *what)
+{
+    levels(plane, groups, what->clock_line, what->clock_flip, what->clock);
+    moves(plane, groups, what->slow_lines, what->slow);
+    moves(plane, groups, what->data_lines, what->data);
 }
 
 static uint16_t to_word(uint16_t sample, struct word_shape shape)
@@ -104,8 +111,8 @@ void kernels_init(struct kernels *kernels, enum cpu_level level)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_pack_order);
-    *kernels = (struct kernels){split,    levels, moves,        edges,      unsteady,   take,
-                                take_all, plain,  differential, find_other, list_marked};
+    *kernels = (struct kernels){split, levels,   moves, scan,         edges,      unsteady,
+                                take,  take_all, plain, differential, find_other, list_marked};
 #if defined(__x86_64__)
     if (level == CPU_AVX2)
         kernels_upgrade_avx2(kernels);

@@ -29,6 +29,14 @@ struct pulse_rules {
     unsigned high_short, low_short;
 };
 
+/* What `scan` looks at, and the masks that it fills. */
+struct scan {
+    unsigned clock_line;
+    uint64_t clock_flip;
+    uint16_t slow_lines, data_lines;
+    uint64_t *clock, *slow, *data;
+};
+
 struct coding {
     uint16_t flip, lines;
     bool gray;
@@ -43,12 +51,15 @@ struct kernels {
                    uint64_t *mask);
     /* Marks the samples in which any of `lines` differs from the one before. Reads plane[-1]. */
     void (*moves)(const uint16_t *plane, size_t groups, uint16_t lines, uint64_t *mask);
+    /* `levels` for the clock and `moves` for two sets of lines, in one pass. */
+    void (*scan)(const uint16_t *plane, size_t groups, const struct scan *scan);
     /* Marks rising edges, and the edges that end a pulse which breaks a rule. Reads clock[-1]. */
     void (*edges)(const uint64_t *clock, size_t groups, const struct pulse_rules *rules,
                   uint64_t *rising, uint64_t *faulty);
-    /* Marks the `taken` samples that have moved, and move again in the next. Reads moved[groups].
-     */
-    void (*unsteady)(const uint64_t *moved, const uint64_t *taken, size_t groups, uint64_t *mask);
+    /* Marks each `taken` sample for which `moved` has marks both `shift` (below 64) and one more
+     * samples later. Reads moved[groups]. */
+    void (*unsteady)(const uint64_t *moved, unsigned shift, const uint64_t *taken, size_t groups,
+                     uint64_t *mask);
     /* Keeps the marked samples as words. They go to words[before[0]] onwards, and before[g] is set
      * to where group g's begin, for g up to and including `groups`. */
     void (*take)(const uint16_t *plane, size_t groups, const uint64_t *mask,
@@ -77,7 +88,7 @@ void kernels_upgrade_avx512(struct kernels *kernels);
 void kernels_upgrade_neon(struct kernels *kernels);
 
 /* Row m lists the bytes of the 16-bit items that the bits of m select. */
-extern uint8_t kernels_pack_order[256][16];
+extern _Alignas(16) uint8_t kernels_pack_order[256][16];
 
 static inline uint16_t gray_to_binary(uint16_t gray)
 {

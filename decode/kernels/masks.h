@@ -52,15 +52,17 @@ MASK_TARGET static void edges(const uint64_t *clock, size_t groups, const struct
     }
 }
 
-MASK_TARGET static void unsteady(const uint64_t *moved, const uint64_t *taken, size_t groups,
-                                 uint64_t *mask)
+MASK_TARGET static void unsteady(const uint64_t *moved, unsigned shift, const uint64_t *taken,
+                                 size_t groups, uint64_t *mask)
 {
     for (size_t g = 0; g < groups; g += sizeof(mask_vector) / sizeof *moved) {
         mask_vector now, later, marks;
         memcpy(&now, moved + g, sizeof now);
         memcpy(&later, moved + g + 1, sizeof later);
         memcpy(&marks, taken + g, sizeof marks);
-        marks &= now & (now >> 1 | later << 63);
+        later <<= 63 - shift;
+        now >>= shift;
+        marks &= (now | later << 1) & (now >> 1 | later);
         memcpy(mask + g, &marks, sizeof marks);
     }
 }

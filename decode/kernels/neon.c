@@ -59,6 +59,13 @@ static void moves(const uint16_t *plane, size_t groups, uint16_t lines, uint64_t
     }
 }
 
+static void scan(const uint16_t *plane, size_t groups, const struct scan *what)
+{
+    levels(plane, groups, what->clock_line, what->clock_flip, what->clock);
+    moves(plane, groups, what->slow_lines, what->slow);
+    moves(plane, groups, what->data_lines, what->data);
+}
+
 static void take_all(const uint16_t *plane, size_t count, struct word_shape shape, uint16_t *words)
 {
     const int16x8_t right = vdupq_n_s16((int16_t)(0 - (int)shape.shift));
@@ -137,16 +144,8 @@ static size_t find_other(const uint16_t *codes, size_t count, uint16_t value)
 
 void kernels_upgrade_neon(struct kernels *kernels)
 {
-    *kernels = (struct kernels){split,
-                                levels,
-                                moves,
-                                edges,
-                                unsteady,
-                                take,
-                                take_all,
-                                plain,
-                                differential,
-                                find_other,
-                                kernels->list_marked};
+    *kernels =
+        (struct kernels){split, levels,   moves, scan,         edges,      unsteady,
+                         take,  take_all, plain, differential, find_other, kernels->list_marked};
 }
 #endif

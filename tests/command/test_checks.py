@@ -267,11 +267,12 @@ class Eye(CheckTest):
         self.assert_is(self.sampled(Bench().sampled(line_delay_ns={3: 3})), "pass")
 
     def test_a_glitch_where_the_bus_is_read(self):
-        samples = Bench(lines=100).sampled(500e6)
-        phase = self.sampled(samples, 500e6)["settings"]["phase"]["value"]
-        samples[edges(samples)[90 * LINE + 150] + phase] ^= 4
-        check = self.assert_is(self.sampled(samples, 500e6), "warn")
-        self.assertEqual(check["row"], 90 * LINE + 150)
+        good = Bench(lines=100).sampled(500e6)
+        for phase in -2, -1, 0:
+            samples = good.copy()
+            samples[edges(samples)[90 * LINE + 150] + phase] ^= 4
+            check = self.assert_is(self.sampled(samples, 500e6, "--phase", phase), "warn")
+            self.assertEqual(check["row"], 90 * LINE + 150)
 
 
 class HealthyOddities(CommandTest):

@@ -18,7 +18,7 @@ struct trial {
     size_t groups, count, offset;
     uint8_t bytes[8 * ROOM];
     uint16_t items[ROOM], out[2][ROOM];
-    uint64_t mask[ROOM], marks[2][2][ROOM];
+    uint64_t mask[ROOM], marks[2][3][ROOM];
     uint32_t before[2][ROOM];
 };
 
@@ -46,6 +46,8 @@ static void fill(struct trial *trial)
             level ^= below(trial, run + 1) == 0;
             trial->mask[g] |= level << bit;
         }
+        if (below(trial, 3) == 0) /* edges only, as a clock gives */
+            trial->mask[g] &= ~(trial->mask[g] << 1);
     }
 }
 
@@ -71,15 +73,22 @@ static const char *try_masks(struct trial *t)
     }
     if (!same_marks(t, 0) || !same_marks(t, 1))
         return same_marks(t, 0) ? "moves" : "levels";
+    for (int k = 0; k < 2; k++)
+        t->kernels[k].scan(plane, t->groups,
+                           &(struct scan){line, flip, lines, (uint16_t)~lines, t->marks[k][0],
+                                          t->marks[k][1], t->marks[k][2]});
+    if (!same_marks(t, 0) || !same_marks(t, 1) || !same_marks(t, 2))
+        return "scan";
     const struct pulse_rules rules = {below(t, PULSE_REACH_MAX + 1), below(t, 31), below(t, 9),
                                       below(t, 9)};
     for (int k = 0; k < 2; k++)
         t->kernels[k].edges(t->mask + 1, t->groups, &rules, t->marks[k][0], t->marks[k][1]);
     if (!same_marks(t, 0) || !same_marks(t, 1))
         return "edges";
+    const unsigned shift = below(t, GROUP_SAMPLES);
     size_t listed[2];
     for (int k = 0; k < 2; k++) {
-        t->kernels[k].unsteady(t->mask, t->marks[0][0], t->groups, t->marks[k][1]);
+        t->kernels[k].unsteady(t->mask, shift, t->marks[0][0], t->groups, t->marks[k][1]);
         listed[k] = t->kernels[k].list_marked(t->mask, t->groups, t->out[k]);
     }
     if (!same_marks(t, 1))
