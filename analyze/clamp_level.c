@@ -11,16 +11,17 @@ static const double mean_sigmas = 4;
 /* A fast lead-in that takes longer than this has failed, and is judged. */
 enum { LEAD_IN_LINES_MAX = 50 };
 
-struct clamp {
-    struct level_series held, loose; /* lines with a level to hold them to, and the others */
-    struct chip_state state;
-    unsigned lead_in_lines, settle_lines;
-    uint64_t settling_lines;
-};
-
 struct band {
     bool known;
     double level_lsb, tolerance_lsb;
+};
+
+struct clamp {
+    struct level_series held, loose; /* lines with a level to hold them to, and the others */
+    struct band held_to;             /* of the last line in `held` */
+    struct chip_state state;
+    unsigned lead_in_lines, settle_lines;
+    uint64_t settling_lines;
 };
 
 static struct band band_for(const struct check_context *context, const struct chip_state *state)
@@ -87,6 +88,7 @@ static void on_black(void *state, const struct check_context *context,
     if (is_settling(clamp, &context->bus->chip.clamp, window->mean - band.level_lsb)) {
         clamp->settling_lines++;
     } else if (band.known) {
+        clamp->held_to = band;
         level_series_add(&clamp->held, window, band.level_lsb, band.tolerance_lsb);
     } else {
         level_series_add(&clamp->loose, window, 0, INFINITY);
@@ -114,13 +116,14 @@ static void say_level(struct check_result *result, enum status status, const str
     add_millivolts(result, bus, lsb);
 }
 
-static void judge_held(const struct clamp *clamp, const struct bus *bus, struct band band,
+static void judge_held(const struct clamp *clamp, const struct bus *bus,
                        struct check_result *result)
 {
+    const struct band band = clamp->held_to;
     const struct level_series *series = &clamp->held;
     const double lines = (double)series->lines, offset = series->offset_sum / lines;
     const double error = level_series_error(series, series->lines), allowed = band.tolerance_lsb;
-    /* Where the level was changed on the way, the figures are given for the last one. */
+    /* Where the level was changed on the way, the figures are given for the last one judged. */
     const double level = band.level_lsb + offset;
     const struct level_extremes runs = level_series_extremes(series);
     const bool is_off = fabs(offset) > allowed + mean_sigmas * error;
@@ -233,7 +236,7 @@ static void judge(void *state, const struct check_context *context, const struct
     if (clamp->loose.lines)
         judge_loose(&clamp->loose, bus, band.tolerance_lsb, result);
     if (clamp->held.lines && result->status != STATUS_FAIL)
-        judge_held(clamp, bus, band, result);
+        judge_held(clamp, bus, result);
     if (result->status == STATUS_FAIL && bus->chip.blank.level == BLANK_ANALOG &&
         !pin_in(bus->map.connected, PIN_PBLK) && may_be_blanking(clamp)) {
         result->status = STATUS_WARN;

@@ -118,8 +118,12 @@ static void scan(struct mark_steps *marks, const struct bus *bus, const struct m
                 is_onset(codes + delay, inverted ? -sign : sign, threshold);
     }
     marks->threshold_lsb = MAX(marks->threshold_lsb * 7 / 8, threshold);
-    if (marks->scans % LOCK_SCANS == 0)
-        marks->locked = mark_steps_read(marks, bus);
+    if (marks->scans % SLIP_RUN)
+        return;
+    /* A slip shows only against a lock, so steps that all but agree do not wait for one. */
+    const struct mark_reading reading = mark_steps_read(marks, bus);
+    if (marks->scans % LOCK_SCANS == 0 || 8 * reading.steps >= 7 * marks->scans)
+        marks->locked = reading;
 }
 
 static void examine(struct mark_steps *marks, const struct bus *bus, const struct rows *rows,

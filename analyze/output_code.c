@@ -1,5 +1,8 @@
 /* output-code: the data bears out the code, the inversion and the standard pair's place. */
 #include "analyze/check.h"
+#include "analyze/histogram.h"
+
+enum { STILL_ROWS_MIN = 256, EVERY_REGION = (1 << REGION_COUNT) - 1 };
 
 static void add_coding(struct check_result *result, enum output_code code, enum inversion invert,
                        int standard_row, bool has_obp)
@@ -24,6 +27,23 @@ static void note_start(void *state, const struct check_context *context, const s
         *start = place_in_rows(context->bus, rows, 0);
 }
 
+/* A converter has noise, but a simulation of the dark has none: only a rail is odd. */
+static bool report_still_bus(const struct bus *bus, const struct results *results,
+                             struct check_result *result)
+{
+    if (bus->chip.any_bus || results->totals.state.value[SETTING_TEST])
+        return false;
+    const struct code_stats stats = histogram_region_stats(&results->histogram, EVERY_REGION);
+    if (stats.count < STILL_ROWS_MIN || stats.min != stats.max ||
+        (stats.min != 0 && stats.min != results->histogram.codes - 1))
+        return false;
+    check_say(result, STATUS_WARN,
+              "every code is %u, as if nothing drove the bus. Check the data probes, the "
+              "converter's supply, output enable and standby, and that its input is in range",
+              (unsigned)stats.min);
+    return true;
+}
+
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
@@ -34,6 +54,8 @@ static void judge(void *state, const struct check_context *context, const struct
     const bool has_obp = pin_in(bus->map.connected, PIN_OBP);
     if (last->from[SETTING_CODE] > ORIGIN_DETECTED)
         result->expected = value_text(code_names[code]);
+    if (!evidence->contradicts && report_still_bus(bus, results, result))
+        return;
     if (evidence->contradicts) {
         check_say(result, STATUS_FAIL, "the data is ");
         add_coding(result, evidence->code, evidence->invert, evidence->standard_row, has_obp);

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { BLANK_LINES_MIN = 4 };
+enum { BLANK_LINES_MIN = 4, DARK_SPREAD_LSB = 16 };
 
 struct pipeline_delay {
     struct mark_steps marks;
@@ -46,6 +46,20 @@ static double chance_of_blank(const struct histogram *histogram)
     return (double)alike / ((double)rows + 1);
 }
 
+/* Without OBP nothing points at the black pixels. If they have no noise they are the blank word,
+ * and no other code lies near it. */
+static bool black_stands_out(const struct histogram *histogram)
+{
+    if (histogram_region_stats(histogram, 1 << REGION_BLACK).count)
+        return true;
+    const unsigned blank = histogram_region_stats(histogram, 1 << REGION_BLANK).min;
+    for (unsigned code = blank - MIN(blank, DARK_SPREAD_LSB);
+         code <= blank + DARK_SPREAD_LSB && code < histogram->codes; code++)
+        if (code != blank && histogram_count(histogram, REGION_ACTIVE, code))
+            return true;
+    return false;
+}
+
 /* The end of blanking in clocks, if the lines seen prove it to within the clock that it may shift.
  */
 static int proven_blank_end(const struct blank_ends *ends, int expected,
@@ -62,7 +76,9 @@ static int proven_blank_end(const struct blank_ends *ends, int expected,
     uint64_t in_time = 0;
     for (int clocks = 0; clocks <= expected + 1; clocks++)
         in_time += ends->at[clocks];
-    return 100 * in_time <= ends->lines && chance * chance < 1e-6 ? end : CHIP_UNSTATED;
+    return 100 * in_time <= ends->lines && chance * chance < 1e-6 && black_stands_out(histogram)
+               ? end
+               : CHIP_UNSTATED;
 }
 
 /* With the input mode unstated, what else shows that the chip is on ADCIN or Y-IN. */

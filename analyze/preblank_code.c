@@ -228,6 +228,24 @@ static void judge_analog(const struct preblank *check, const struct bus *bus,
     }
 }
 
+/* The bus is steady where PBLK says picture, and moves where it says blank. */
+static void explain_upside_down(const struct bus *bus, const struct results *results,
+                                uint64_t blank_rows, uint64_t commonest,
+                                struct check_result *result)
+{
+    const struct histogram *histogram = &results->histogram;
+    const struct code_stats active = histogram_region_stats(histogram, 1 << REGION_ACTIVE);
+    const uint64_t steady = histogram_count(histogram, REGION_ACTIVE, active.mode);
+    if (2 * commonest >= blank_rows || 10 * steady <= 9 * active.count)
+        return;
+    const char *pblk = check_pin_name(bus, PIN_PBLK);
+    check_say(result, STATUS_FAIL,
+              "the bus moves on the %s rows that %s blanks, and is steady at %u on the others, so "
+              "%s is upside down; if the chip is set for that, give --pblk-active %s",
+              units_count(blank_rows).text, pblk, active.mode, pblk,
+              results->totals.state.value[SETTING_PBLK_HIGH] ? "low" : "high");
+}
+
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
@@ -260,6 +278,8 @@ static void judge(void *state, const struct check_context *context, const struct
     else
         check_say(result, STATUS_PASS, "all %s blanked words follow the clamp, last %d",
                   units_count(check->rows).text, expected);
+    if (result->status == STATUS_FAIL)
+        explain_upside_down(bus, results, blank.count, commonest, result);
     check_needs_code(result, bus);
 }
 

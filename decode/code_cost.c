@@ -132,16 +132,30 @@ static float error_of_resonator(const float *x)
     return errors[0] + errors[1] + errors[2] + errors[3];
 }
 
+/* Noise about either middle code reads as well as inverted differences about zero, and must cost
+ * no more when it is read plainly. */
+static float error_about_mid_scale(const float *x, float range)
+{
+    float below = 0, above = 0;
+    if (fabsf(x[0] - range / 2) > JUMP_LSB)
+        return INFINITY;
+    for (int i = 0; i < GROUP; i++) {
+        below += fabsf(x[i] - (range / 2 - 1));
+        above += fabsf(x[i] - range / 2);
+    }
+    return MIN(below, above);
+}
+
 /* By the best of a few predictors: for noise, for a picture, for a sine, and for a slope. Without
  * the last, a clean picture's differences would look smoother than the picture. */
-static float group_bits(const float *x)
+static float group_bits(const float *x, float range)
 {
     float slopes[GROUP + 2];
     for (int i = -2; i < GROUP; i++)
         slopes[i + 2] = x[i] - x[i - 2];
-    const float errors[] = {error_about_lane_means(x), error_of_lane_steps(x),
-                            error_of_resonator(x), error_about_lane_means(slopes + 2),
-                            error_of_lane_steps(slopes + 2)};
+    const float errors[] = {error_about_lane_means(x),       error_of_lane_steps(x),
+                            error_of_resonator(x),           error_about_lane_means(slopes + 2),
+                            error_of_lane_steps(slopes + 2), error_about_mid_scale(x, range)};
     float least = errors[0];
     for (size_t i = 1; i < COUNT_OF(errors); i++)
         least = MIN(least, errors[i]);
@@ -157,7 +171,7 @@ static float wrapped_group_bits(const float *x, float range)
     bool wraps = false;
     for (int i = 2; i < LOOKBACK + GROUP; i++)
         wraps |= fabsf(x[i] - x[i - 2]) > range / 2;
-    const float bits = group_bits(x + LOOKBACK);
+    const float bits = group_bits(x + LOOKBACK, range);
     if (!wraps)
         return bits;
     unwrapped[0] = x[0];
@@ -168,7 +182,7 @@ static float wrapped_group_bits(const float *x, float range)
         unwrapped[i] = unwrapped[i - 2] + steps[i];
         step_sum += fabsf(steps[i]);
     }
-    float other = group_bits(unwrapped + LOOKBACK);
+    float other = group_bits(unwrapped + LOOKBACK, range);
     for (int i = LOOKBACK; i < LOOKBACK + GROUP; i++)
         if (fabsf(x[i] - x[i - 2]) > range / 2 && fabsf(steps[i]) <= 4 * step_sum / GROUP + 4)
             other += WRAP_PENALTY_BITS;

@@ -1,6 +1,7 @@
 #include "decode/code_search.h"
 
 #include "decode/code_cost.h"
+#include "decode/evidence.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -29,6 +30,7 @@ struct search {
     struct cost_meter *meter;
     size_t groups;
     int blank_word;
+    bool is_one_word; /* which a stuck bus would give too, so it proves no code */
     struct guess guesses[GUESSES_MAX];
     size_t count;
 };
@@ -153,7 +155,7 @@ static bool is_sure(const struct search *search, const struct guess *best, enum 
         bool is_rival = obeys(search, other) && other->value[setting] != best->value[setting];
         for (enum setting earlier = 0; earlier < setting; earlier++)
             is_rival &= other->value[earlier] == best->value[earlier];
-        if (is_rival && !rules_out(search, best, other, SURE_BITS))
+        if (is_rival && (search->is_one_word || !rules_out(search, best, other, SURE_BITS)))
             return false;
     }
     return true;
@@ -169,7 +171,7 @@ static bool confirms_code(const struct search *search, const struct guess *chose
             !rules_out(search, chosen, other, SURE_BITS))
             codes_left |= 1u << other->value[SETTING_CODE];
     }
-    return __builtin_popcount(codes_left) <= 1;
+    return !search->is_one_word && __builtin_popcount(codes_left) <= 1;
 }
 
 /* Where the data cannot tell guesses apart, chance must not choose among them. */
@@ -184,6 +186,21 @@ static const struct guess *likeliest(const struct search *search)
             choice = other;
     }
     return choice;
+}
+
+/* What was left open follows the best fit, and does not bend to make up for a wrong statement. */
+static const struct guess *nearest_obedient(const struct search *search, const struct guess *best,
+                                            const struct guess *otherwise)
+{
+    for (size_t i = 0; i < search->count; i++) {
+        const struct guess *guess = &search->guesses[i];
+        bool agrees = obeys(search, guess) && !guess->pair_bias;
+        for (enum setting setting = SETTING_CODE; setting <= SETTING_INVERT; setting++)
+            agrees &= is_stated(search, setting) || guess->value[setting] == best->value[setting];
+        if (agrees)
+            return guess;
+    }
+    return otherwise;
 }
 
 /* A register word puts the pair where the datasheet's figure is read to, give or take a row. */
@@ -206,6 +223,7 @@ struct code_evidence code_search(struct latched *evidence, struct steering_setup
     search->meter = cost_meter_create(evidence);
     search->groups = evidence->count / COST_GROUP_ROWS;
     search->blank_word = blank_word;
+    search->is_one_word = evidence_is_one_word(evidence);
     try_all(search, open_choice, false);
     try_biases(search);
     if (open_choice && search->guesses[0].cost.rewritten)
@@ -214,6 +232,8 @@ struct code_evidence code_search(struct latched *evidence, struct steering_setup
     const struct guess *chosen = likeliest(search), *best = cheapest(search, false);
     const bool contradicts = !obeys(search, best) && rules_out(search, best, chosen, 2 * SURE_BITS);
     const struct guess *fit = contradicts ? best : chosen;
+    if (contradicts && !best->ignores_port)
+        chosen = nearest_obedient(search, best, chosen);
     bool sure[GUESSED];
     for (enum setting setting = 0; setting < SETTING_PLAIN_BLANK; setting++)
         sure[setting] = is_sure(search, chosen, setting);

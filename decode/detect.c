@@ -3,6 +3,7 @@
 #include "decode/blank_end.h"
 #include "decode/code_cost.h"
 #include "decode/code_search.h"
+#include "decode/evidence.h"
 #include "decode/polarity.h"
 
 #include <math.h>
@@ -74,14 +75,19 @@ static void set_detected(struct chip_state *state, enum setting setting, int32_t
     }
 }
 
-/* The head waits for the bus to move, so one word throughout it is one word throughout. */
+/* Some inversion makes mid-scale of an unpowered or unprobed bus, and it is no such thing. */
+static bool is_dead(const struct latched *evidence, const struct chip *chip)
+{
+    return evidence_is_one_word(evidence) &&
+           (evidence->words[0] == 0 ||
+            evidence->words[0] == inversion_mask(INVERT_ALL, chip->bits));
+}
+
 static void detect_test_pattern(const struct latched *evidence, struct steering_setup *setup)
 {
     const struct chip *chip = setup->basis.chip;
-    size_t same = 0;
-    while (same < evidence->count && evidence->words[same] == evidence->words[0])
-        same++;
-    if (chip->test_word == CHIP_UNSTATED || same < MAX(evidence->count, TEST_ROWS_MIN))
+    if (chip->test_word == CHIP_UNSTATED || evidence->count < TEST_ROWS_MIN ||
+        !evidence_is_one_word(evidence))
         return;
     for (enum inversion invert = 0; invert < INVERT_COUNT; invert++) {
         if ((evidence->words[0] ^ inversion_mask(invert, chip->bits)) == chip->test_word) {
@@ -135,7 +141,7 @@ struct code_evidence detect_settings(struct latched *evidence, const struct pinm
     struct code_evidence found = {.code_sure = true, .invert_sure = true};
     const bool is_differential = state->value[SETTING_CODE] & CODE_DIFF;
     if (state->from[SETTING_TEST] != ORIGIN_DETECTED && (wants_code || is_differential))
-        found = code_search(evidence, setup, blank_word, wants_code);
+        found = code_search(evidence, setup, blank_word, wants_code && !is_dead(evidence, chip));
 
     const struct blank_survey blanks = look_at_blanks(evidence, setup);
     const bool ends_digitally =
@@ -144,7 +150,7 @@ struct code_evidence detect_settings(struct latched *evidence, const struct pinm
         ends_digitally ? blank_ends_estimate(&blanks.ends) : CHIP_UNSTATED;
     if (!state->from[SETTING_CLAMP])
         state->value[SETTING_CLAMP] = default_clamp;
-    if (chip->blank.level == BLANK_AT_CLAMP && blanks.code.lead &&
+    if (chip->blank.level == BLANK_AT_CLAMP && found.code_sure && blanks.code.lead &&
         clamp_is_level(&chip->clamp, blanks.code.value))
         set_detected(state, SETTING_CLAMP, blanks.code.value);
     detect_direct_input(&blanks, setup);

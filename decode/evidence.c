@@ -28,6 +28,14 @@ void evidence_free(struct evidence *evidence)
     latched_free(&evidence->rows);
 }
 
+bool evidence_is_one_word(const struct latched *rows)
+{
+    size_t same = 0;
+    while (same < rows->count && rows->words[same] == rows->words[0])
+        same++;
+    return same && same == rows->count;
+}
+
 /* Blanked rows show two words at most: the blank word, or no difference and the standard pair. */
 static bool is_lively(const uint16_t *words)
 {

@@ -24,4 +24,7 @@ void evidence_free(struct evidence *evidence);
 /* Takes every batch in order, until `complete` is set. */
 void evidence_add(struct evidence *evidence, const struct latched *latched);
 
+/* The head waits for the bus to move, so one word throughout it is one word throughout. */
+bool evidence_is_one_word(const struct latched *rows);
+
 #endif

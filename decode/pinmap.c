@@ -280,7 +280,10 @@ bool pinmap_require_bus(const struct pinmap *map, const struct capture_info *inf
     for (unsigned i = 0; i < BUS_BITS_MAX; i++)
         if (map->data[i].connected)
             wanted = MAX(wanted, i + 1);
-    if (map->bits == 0)
+    if (map->bits == 0 && map->pins[PIN_SCK].connected)
+        error_set(err, "no channel for D0: name the data lines with --map D=FIRST-LAST or D=NAME, "
+                       "or read a capture of the port alone with adcscope regs");
+    else if (map->bits == 0)
         error_set(err, "no channel for D0: name the data lines with --map D=FIRST-LAST or D=NAME%s",
                   chip->any_bus ? "" : " (--chip generic takes any width)");
     else if (map->bits < wanted)

@@ -78,6 +78,18 @@ class PipelineDelay(CheckTest):
         check = self.assert_is(self.rows(bench), "fail", 13)
         self.assertEqual(check["row"], 390 * LINE + 130)
 
+    def test_a_delay_that_changes_within_the_first_steps(self):
+        for line in 5, 8:
+            bench = Bench(lines=14)
+            bench.pipeline[line * LINE:] = 13
+            self.assert_is(self.rows(bench), "fail", 13)
+
+    def test_a_late_end_without_obp_needs_noise_on_black(self):
+        clean = Bench(noise=0, marks=False)
+        clean.light = np.where(clean.light > 0, 1500, 0)
+        self.assert_is(self.rows(clean, "--map", "OBP=none"), "skip")
+        self.assert_is(self.rows(with_delay(15, marks=False), "--map", "OBP=none"), "fail", 15)
+
     def test_blanking_that_ends_early_is_not_excused_by_mark(self):
         self.assert_is(self.rows(with_delay(12, blank_end=8)), "fail")
 
@@ -132,6 +144,22 @@ class ClampLevel(CheckTest):
         self.assert_is(self.rows(unblanked(200)), "fail", 328, 0.3)
         self.assert_is(self.rows(unblanked(np.linspace(0, 30, 200 * LINE))), "fail")
 
+    def test_a_level_that_was_never_judged_is_not_reported(self):
+        self.synth("a.sr", "--lines", 40, "--width", 200, "--height", 60, "--pins", "+port", "--clamp", 128)
+        rows = self.verify("a.sr")["rows"]
+        self.synth("b.sr", "--lines", 40, "--width", 200, "--height", 60, "--pins", "+port", "--clamp", 128,
+                   "--write", f"0x8092@{rows * 77 // 80}")
+        report = self.verify("b.sr")
+        self.assertEqual(report["settings"]["clamp"]["value"], 200)
+        self.assertEqual(self.assert_is(report, "pass", 128, 1)["expected"], 128)
+
+    def test_a_quiet_adcin_is_not_taken_for_inverted_differences(self):
+        for centre, noise in (2048, 0.3), (2048, 1), (2047, 0.6):
+            codes = np.rint(np.random.default_rng(9).normal(centre, noise, 20000)).astype(int)
+            report = self.rows(codes, "--input", "adc")
+            self.assertEqual(report["unknown_rows"], 0)
+            self.assert_is(report, "pass", centre, 0.1)
+
     def test_blanked_windows_do_not_count(self):
         bench = Bench()
         bench.blanking[:] = True
@@ -185,10 +213,42 @@ class PreblankCode(CheckTest):
         bench.blank_rows = lambda: np.zeros(bench.rows, bool)
         self.assert_is(self.rows(bench), "fail")
 
+    def test_pblk_upside_down_is_named(self):
+        for code in "binary", "diff-gray":
+            report = self.rows(Bench(code=code).per_clock() ^ PBLK, "--pblk-active", "low", "--code", code)
+            self.assertIn("--pblk-active high", self.assert_is(report, "fail")["message"])
+
     def test_a_probe_that_is_not_connected(self):
         bench = Bench()
         self.assert_is(self.rows(bench.per_clock() & (0xFFFF ^ PBLK)), "skip")
         self.assert_is(self.rows(bench.per_clock() & (0xFFFF ^ PBLK), "--map", "PBLK=14"), "skip")
+
+
+class StillBus(CheckTest):
+    check = "output-code"
+
+    def stuck_at(self, word, *options):
+        bench = Bench()
+        return self.rows(bench.per_clock(np.full(bench.rows, word)), *options)
+
+    def test_a_dead_bus_is_not_an_inverted_mid_scale(self):
+        for word in 0, 0xFFF:
+            report = self.stuck_at(word)
+            self.assert_is(report, "warn")
+            self.assertEqual((report.status("clamp-level"), report.check("clamp-level")["measured"]), ("fail", word))
+            self.assert_is(self.stuck_at(word, "--map", "OBP=none,PBLK=none"), "warn")
+
+    def test_a_port_alone_is_sent_to_regs(self):
+        pins = "".join(f"$var wire 1 {name[0:2]} {name} $end " for name in ("SCK", "SDATA", "CS"))
+        (self.dir / "a.vcd").write_text(f"$timescale 1ns $end {pins}$enddefinitions $end\n#0\n0SC\n0SD\n1CS\n#9\n1SC\n")
+        self.assertIn("adcscope regs", self.verify("a.vcd")["error"])
+
+    def test_one_word_proves_neither_code_nor_level(self):
+        for options in (), ("--clamp", 128):
+            report = self.stuck_at(128, *options)
+            for check in "output-code", "clamp-level", "preblank-code":
+                self.assertEqual(report.status(check), "skip", check)
+        self.assertEqual(self.stuck_at(128)["settings"]["clamp"]["from"], "default")
 
 
 class Clock(CheckTest):

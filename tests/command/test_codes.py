@@ -126,8 +126,16 @@ class Detection(CodeTest):
         report = self.verify(*capture)
         self.assertEqual(report["settings"]["code"]["from"], "default")
         self.assertEqual({report.status(name) for name in ("output-code", "clamp-level", "preblank-code")}, {"skip"})
-        self.assertEqual(self.verify(*capture, "--code", "gray").check("clamp-level")["measured"], 128)
+        self.assertEqual(self.verify(*capture, "--code", "gray").status("clamp-level"), "skip")
+        stated = self.verify(*capture, "--code", "gray", "--invert", "none")
+        self.assertEqual(stated.check("clamp-level")["measured"], 128)
         self.assertEqual(self.verify(*capture, "--clamp", 128)["settings"]["code"]["value"], "gray")
+
+    def test_a_wrong_statement_does_not_bend_what_is_detected(self):
+        for row in 1, 2, 4, 5:
+            report = self.verify(*self.save(Bench(code="diff-gray").per_clock()), "--standard-row", row)
+            self.assertEqual(report.status("output-code"), "fail")
+            self.assertEqual([report["settings"][name]["value"] for name in ("code", "invert")], ["diff-gray", "none"])
 
     def test_white_noise_decides_nothing(self):
         words = np.random.default_rng(6).integers(0, 4096, 30000)
