@@ -34,6 +34,13 @@ static bool report_still_bus(const struct bus *bus, const struct results *result
     if (bus->chip.any_bus || results->totals.state.value[SETTING_TEST])
         return false;
     const struct code_stats stats = histogram_region_stats(&results->histogram, EVERY_REGION);
+    if (!stats.count && results->totals.rows >= STILL_ROWS_MIN &&
+        !(results->totals.state.value[SETTING_CODE] & CODE_DIFF)) {
+        check_say(result, STATUS_WARN,
+                  "no row has a known code: the bus is x or z, or the outputs "
+                  "are off throughout. Check output enable, standby and reset");
+        return true;
+    }
     if (stats.count < STILL_ROWS_MIN || stats.min != stats.max ||
         (stats.min != 0 && stats.min != results->histogram.codes - 1))
         return false;
@@ -66,13 +73,15 @@ static void judge(void *state, const struct check_context *context, const struct
         result->measured = value_text(code_names[evidence->code]);
         result->first = *(const struct place *)state;
         result->count = 1;
-    } else if (!evidence->weighed) {
+    } else if (!evidence->weighed &&
+               (bus->state.value[SETTING_TEST] || !bus->chip.has_inversion || bus->chip.any_bus)) {
         check_say(
             result, STATUS_SKIP, "%s",
             bus->state.value[SETTING_TEST] ? "the test pattern hides the code: capture a picture"
             : bus->chip.any_bus ? "nothing is assumed of a generic bus: --code auto detects it"
                                 : "this converter has no output code to choose");
-    } else if (!evidence->confirms || (!bus->chip.has_coder && !evidence->invert_sure)) {
+    } else if (!evidence->confirms ||
+               (bus->chip.has_coder ? !last->from[SETTING_CODE] : !evidence->invert_sure)) {
         check_say(result, STATUS_SKIP, "the data does not decide, so it is read as ");
         add_state(result, last, has_obp);
         check_add(result, ": capture a lit scene with OBP and PBLK%s",

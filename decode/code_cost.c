@@ -31,6 +31,8 @@ struct cost_meter {
     struct code_cost *cost;
     struct mean blank, black, wrong_blank, wrong_black, active;
     unsigned last_blank, lines;
+    int32_t last_coding; /* the code and inversion that `last_blank` was read with */
+    bool recoding_moves_blank;
     struct chip_state state;
 };
 
@@ -85,7 +87,8 @@ static float sum_without_jumps(const float *errors)
     float typical = INFINITY;
     for (int pass = 0; pass < 3; pass++)
         typical = capped_sum(errors, typical) / GROUP;
-    return capped_sum(errors, JUMP_LSB + 12 * typical);
+    /* Up to an LSB of it is what a full-scale edge leaves behind, and no noise. */
+    return capped_sum(errors, JUMP_LSB + 12 * MAX(typical - 1, 0));
 }
 
 static float error_about_lane_means(const float *x)
@@ -133,15 +136,18 @@ static float error_of_resonator(const float *x)
 }
 
 /* Noise about either middle code reads as well as inverted differences about zero, and must cost
- * no more when it is read plainly. */
+ * no more when it is read plainly. The ends of the scale count too, to favour no inversion. */
 static float error_about_mid_scale(const float *x, float range)
 {
+    const float half = range / 2, middle = x[0] < half / 2           ? 0
+                                           : x[0] < range - half / 2 ? half
+                                                                     : range;
     float below = 0, above = 0;
-    if (fabsf(x[0] - range / 2) > JUMP_LSB)
-        return INFINITY;
     for (int i = 0; i < GROUP; i++) {
-        below += fabsf(x[i] - (range / 2 - 1));
-        above += fabsf(x[i] - range / 2);
+        if (fabsf(x[i] - middle) > BLACK_NEAR_LSB)
+            return INFINITY;
+        below += fabsf(x[i] - (middle - 1));
+        above += fabsf(x[i] - middle);
     }
     return MIN(below, above);
 }
@@ -250,6 +256,13 @@ static void note_blank(struct cost_meter *meter, const struct chip_state *state,
     /* Lanes that go astray are steady while blanked, but somewhere else on each line. */
     if (chip->blank.level != BLANK_ANALOG && meter->blank.count > (double)count)
         meter->cost->rough_bits += meter->last_blank == (unsigned)code ? 0 : 8;
+    /* A write that changes only the coding leaves the level where it was. */
+    const int32_t coding = state->value[SETTING_CODE] * INVERT_COUNT + state->value[SETTING_INVERT];
+    meter->recoding_moves_blank |=
+        chip->blank.level == BLANK_AT_CLAMP && !state->from[SETTING_CLAMP] &&
+        meter->blank.count > (double)count && coding != meter->last_coding &&
+        meter->last_blank != (unsigned)code;
+    meter->last_coding = coding;
     meter->last_blank = (unsigned)code;
 }
 
@@ -349,6 +362,8 @@ static double level_bits(const struct cost_meter *meter)
         faults += compares && mean_of(meter->wrong_black) < 0.25 ? 1.5 : 0.5;
     if (state->value[SETTING_PLAIN_BLANK] && meter->blank.count == 0)
         faults += 4;
+    if (meter->recoding_moves_blank)
+        faults += 0.25;
     if (meter->active.count > 0 && mean_of(meter->active) < 0.01)
         faults += 1; /* no sync tips */
     return faults * (double)(LEVEL_PENALTY_BITS + LEVEL_LINE_BITS * meter->lines);
@@ -361,6 +376,7 @@ void cost_meter_measure(struct cost_meter *meter, const struct steering_setup *g
     meter->chip = guess->basis.chip;
     meter->cost = cost;
     meter->lines = 0;
+    meter->recoding_moves_blank = false;
     meter->state = guess->state;
     meter->blank = meter->black = meter->wrong_blank = meter->wrong_black = meter->active =
         (struct mean){0};

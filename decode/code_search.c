@@ -98,10 +98,14 @@ static void try_all(struct search *search, bool open_choice, bool ignores_port)
 {
     const struct chip *chip = search->setup->basis.chip;
     const int32_t *given = search->setup->state.value;
+    /* Such a chip does not blank at all while it inverts. */
+    const bool is_uninverted =
+        chip->blank.plain_output_only && search->blank_word == chip->blank.code_lsb;
     for (int32_t code = 0; code < CODE_COUNT; code++)
         for (int32_t invert = 0; invert < INVERT_COUNT; invert++)
             if ((code == given[SETTING_CODE] || (open_choice && chip->has_coder)) &&
-                (invert == given[SETTING_INVERT] || (open_choice && chip->has_inversion)))
+                (invert == given[SETTING_INVERT] ||
+                 (open_choice && chip->has_inversion && !(invert && is_uninverted))))
                 try_coding(search,
                            (struct guess){.value = {code, invert}, .ignores_port = ignores_port});
 }

@@ -43,6 +43,27 @@ class Steering(CommandTest):
         self.board.code[self.write(0x9013):] = 1
         self.assert_written(self.assert_right()[0], "code", "gray")
 
+    def test_clean_rows_before_a_write_keep_the_blank_level(self):
+        # Read as binary, the gray code of 128 is a clamp level too.
+        self.board = Board(lines=40, noise=0)
+        self.board.light = np.where(self.board.light > 0, 1500, 0)
+        self.board.code[:] = 1
+        self.board.vertical_blanking(2, 1)
+        self.board.write(2 * LINE + 80, 0x9013)
+        self.assert_right()
+
+    def test_a_write_of_the_inversion_does_not_prove_the_code(self):
+        self.board = Board(lines=40, noise=0)
+        self.board.light *= 0
+        self.board.code[:] = 3
+        self.board.invert[self.write(0x0161):] = 3
+        report = self.verify(*self.board.save(self.dir / "a.sr"))
+        self.assertEqual((report["settings"]["code"]["from"], report.status("output-code")), ("default", "skip"))
+
+    def test_outputs_that_are_off_throughout(self):
+        self.board.level("OEB", (0, 1))
+        self.assertEqual(self.verify(*self.board.save(self.dir / "a.sr")).status("output-code"), "warn")
+
     def test_standard_pair(self):
         row = self.write(0x9123)
         self.board.code[:], self.board.standard[row:] = 2, 5
