@@ -227,6 +227,9 @@ static void say_unproven(const struct wiring *wiring, const struct check_context
         why =
             "the differential lanes do not return to black, and no single wiring fault is proven: "
             "capture with the chip set to binary";
+    else if (diagnosis->may_be_shifted)
+        why = "no fault shows, but an end line never moved, so the bus could be shifted: "
+              "give --clamp, or capture a signal that crosses half scale";
     else if (wiring->pattern.rows)
         why = "one test word cannot prove a line: capture a lit picture, a ramp or a sine too";
     check_say(result, STATUS_SKIP, "%s", why);
@@ -241,7 +244,7 @@ static void say_sound(const struct wiring *wiring, const struct check_context *c
     if (diagnosis->still_low && !wiring->pattern.rows) {
         check_say(result, STATUS_SKIP, "%s", "");
         check_add_lines(result, diagnosis->still_low);
-        check_add(result, " never moved in a noisy signal: stuck, unless the signal has even codes "
+        check_add(result, " never moved: stuck, unless the signal has even codes "
                           "only. Capture the test pattern, which tells");
     } else if (!diagnosis->proven) {
         say_unproven(wiring, context, result);

@@ -16,6 +16,8 @@ enum {
     TAIL_RATIO = 4,
     TAIL_REACH = 4,
     FILLED_CODES_MIN = 32,
+    NOISE_RUN_MIN = 8,
+    COIN_ROWS = 1024,
 };
 
 /* Noise this large carries a signal over any edge that it dwells at. */
@@ -118,6 +120,25 @@ uint16_t census_free_lines(const struct census *census, unsigned bits)
     return (uint16_t)lines;
 }
 
+uint16_t census_coin_lines(const struct scene *scene)
+{
+    uint32_t picks[COIN_ROWS];
+    const size_t count = picks_spread(&scene->signal, 0, COIN_ROWS, picks);
+    const double room = 2 * sqrt((double)count); /* four standard deviations */
+    unsigned coins = scene->all_lines;
+    for (size_t back = 1; back <= 2; back++) {
+        unsigned moves[BUS_BITS_MAX] = {0};
+        for (size_t i = 0; i < count; i++)
+            for (unsigned left = (scene->words[picks[i]] ^ scene->words[picks[i] - back]) & coins;
+                 left; left &= left - 1)
+                moves[__builtin_ctz(left)]++;
+        for (unsigned line = 0; line < scene->bits; line++)
+            if (fabs(moves[line] - (double)count / 2) >= room)
+                coins &= ~(1u << line);
+    }
+    return (uint16_t)coins;
+}
+
 void occupancy_init(struct occupancy *occupancy, const struct scene *scene,
                     const struct reading *reading)
 {
@@ -154,6 +175,20 @@ void occupancy_extend(struct occupancy *occupancy, const struct scene *scene, si
         occupancy->used_bits |= value;
     }
     occupancy->first_pick = first;
+}
+
+bool occupancy_shows_noise(const struct occupancy *occupancy, unsigned unit)
+{
+    for (unsigned value = occupancy->low, run = 0; value + 2 * unit <= occupancy->high;
+         value += unit) {
+        const uint32_t *counts = occupancy->counts + value;
+        const uint32_t middle = counts[unit], few = MIN(counts[0], counts[unit + unit]);
+        run = few && middle ? run + 1 : 0;
+        if (run >= NOISE_RUN_MIN ||
+            (few && middle >= TAIL_RATIO * few && middle >= CLIFF_ROWS_MIN / 4))
+            return true;
+    }
+    return false;
 }
 
 struct cliff_search {

@@ -28,6 +28,9 @@ uint16_t census_still_lines(const struct census *census, unsigned bits);
 /* The lines that have moved, and have differed from every other. */
 uint16_t census_free_lines(const struct census *census, unsigned bits);
 
+/* The lines that differ from each of the last two rows half of the time, like a tossed coin. */
+uint16_t census_coin_lines(const struct scene *scene);
+
 /* The signal's codes or steps from some row on. */
 struct occupancy {
     uint32_t *counts;
@@ -42,6 +45,9 @@ void occupancy_free(struct occupancy *occupancy);
 
 /* Counts the rows back to `from`, which must not rise from call to call. */
 void occupancy_extend(struct occupancy *occupancy, const struct scene *scene, size_t from);
+
+/* Whether codes `unit` apart are filled as by noise: many in a row, or three that thin out. */
+bool occupancy_shows_noise(const struct occupancy *occupancy, unsigned unit);
 
 /* The cliffs that a stuck line or a bridge accounts for; 0 if chance or clipping could too. */
 unsigned occupancy_cliffs(const struct occupancy *occupancy, const struct scene *scene,

@@ -4,7 +4,14 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { TIE_BITS = 24, FLICKER_BITS = 1000, LANES_MIN = 4, COMB_CLIFFS_MIN = 6, EVEN_WORDS_MIN = 4 };
+enum {
+    TIE_BITS = 24,
+    FLICKER_BITS = 1000,
+    LANES_MIN = 4,
+    COMB_CLIFFS_MIN = 6,
+    EVEN_WORDS_MIN = 3,
+    DOUBT_CHANCES = 8
+};
 
 /* Gains this close, as a share, may differ by the luck of a few picture edges. */
 static const double tie_share = 0.01;
@@ -48,15 +55,20 @@ static bool is_plainer(const struct trial *a, const struct trial *b)
 }
 
 /* Whether `other` is as good an account as `best`, and assumes no more. */
-static bool rivals(const struct trial *other, const struct trial *best, unsigned bits)
+static bool rivals(const struct inquiry *inquiry, const struct trial *other,
+                   const struct trial *best)
 {
+    const unsigned bits = inquiry->scene.bits;
+    const bool is_settled = other->reading.invert == inquiry->sound.invert &&
+                            other->sound_levels.blank.seen && levels_off(&other->sound_levels) == 0;
     const uint16_t lines = wiring_fault_lines(other->reading.fault, bits);
     const uint16_t best_lines = wiring_fault_lines(best->reading.fault, bits);
     return (other->reading.fault.kind != WIRING_FLOATING || !best->reading.fault.places) &&
            levels_off(&other->levels) <= levels_off(&best->levels) + 0.25 &&
            other->gain_bits >= best->gain_bits - TIE_BITS &&
            !other->reading.from == !best->reading.from &&
-           (!other->reading.invert || best->reading.invert) &&
+           (!other->reading.invert || best->reading.invert || is_settled) &&
+           (!(best->proofs & PROOF_JUMPS) || 2 * other->closed >= best->closed) &&
            __builtin_popcount(lines) <= __builtin_popcount(best_lines) &&
            (lines != best_lines || other->reading.fault.kind != best->reading.fault.kind);
 }
@@ -75,6 +87,52 @@ static const struct trial *choose(const struct inquiry *inquiry, const struct tr
             (!best || is_plainer(trial, best)))
             best = trial;
     return best;
+}
+
+/* A swap also helps if it merely moves a floating line further down, but less than it should. */
+static bool floats_instead(const struct inquiry *inquiry, const struct reading *swap,
+                           struct reading *floating)
+{
+    const uint16_t high = swap->fault.lines & (swap->fault.lines - 1);
+    if (swap->fault.kind != WIRING_SWAPPED || !(inquiry->coin_lines & high))
+        return false;
+    *floating = *swap;
+    floating->fault = (struct wiring_fault){WIRING_FLOATING, high, 0};
+    struct smoothness swapped, floated;
+    smoothness_fit(&swapped, &inquiry->scene, swap);
+    smoothness_fit(&floated, &inquiry->scene, floating);
+    const float weight_lsb = (float)(swap->code & CODE_GRAY ? 2 * high : high);
+    return weight_lsb >= 4 * floated.noise_lsb && floated.log_miss + 0.25F < swapped.log_miss;
+}
+
+/* That there is a fault is proven. Less is needed to prefer a better account of the same signs. */
+static struct trial refine(const struct inquiry *inquiry, const struct trial *trials, size_t count,
+                           const struct trial *best)
+{
+    struct trial account = *best;
+    const struct wiring_fault fault = best->reading.fault;
+    struct reading floating;
+    if (floats_instead(inquiry, &best->reading, &floating)) {
+        account.reading = floating;
+        return account;
+    }
+    for (const struct trial *other = trials; other < trials + count; other++) {
+        const struct wiring_fault rival = other->reading.fault;
+        if (other->proofs || !other->is_credible || other->reading.from || best->reading.from)
+            continue;
+        const bool is_part = wiring_is_stuck(rival.kind) && fault.kind == WIRING_SWAPPED &&
+                             rival.lines & fault.lines &&
+                             other->gain_bits >= best->gain_bits - TIE_BITS;
+        const bool is_whole = rival.kind == WIRING_SHIFTED_UP && wiring_is_stuck(fault.kind) &&
+                              rival.lines & fault.lines &&
+                              other->reading.code == best->reading.code;
+        if ((is_part || is_whole) &&
+            levels_off(&other->levels) + 0.25 < levels_off(&account.levels)) {
+            account = *other;
+            account.proofs = is_whole ? PROOF_LEVELS : best->proofs;
+        }
+    }
+    return account;
 }
 
 /* Probes come off in twos and threes. A line's comb of cliffs is its own whatever the others do. */
@@ -123,7 +181,7 @@ static void name_fault(const struct inquiry *inquiry, const struct trial *trials
     if (best->proofs == PROOF_PATTERN)
         diagnosis->first = inquiry->pattern->first;
     for (const struct trial *other = trials; other < trials + count; other++) {
-        if (!other->proofs || best->proofs & PROOF_FLICKER || !rivals(other, best, scene->bits))
+        if (!other->proofs || best->proofs & PROOF_FLICKER || !rivals(inquiry, other, best))
             continue;
         const uint16_t common =
             diagnosis->lines & wiring_fault_lines(other->reading.fault, scene->bits);
@@ -149,7 +207,8 @@ static bool levels_are_sound(const struct inquiry *inquiry, struct diagnosis *di
     diagnosis->lanes_astray = levels.lanes >= LANES_MIN && 2 * levels.lanes_home < levels.lanes;
     if (levels.lanes >= LANES_MIN && levels.lanes_home == levels.lanes && scene->blanks.count)
         diagnosis->proven = census_free_lines(&inquiry->census, scene->bits);
-    return !levels.blank.wrong && !last.blank.wrong && !inquiry->census.flicker_line &&
+    return !levels.odd_steps && !levels.hides_pair && !levels.blank.wrong && !last.blank.wrong &&
+           !inquiry->census.flicker_line &&
            (inquiry->census.since[0][0] || (!levels.wraps && !levels.home_is_wrong)) &&
            levels.lanes - levels.lanes_home <= 1 + (scene->blanks.count ? 0 : levels.lanes / 8);
 }
@@ -157,11 +216,112 @@ static bool levels_are_sound(const struct inquiry *inquiry, struct diagnosis *di
 static uint16_t find_still_low(const struct inquiry *inquiry)
 {
     const struct scene *scene = &inquiry->scene;
-    if (scene->bus->chip.external_adc || !inquiry->smooth.is_noisy ||
-        inquiry->census.distinct_words < EVEN_WORDS_MIN)
+    if (scene->bus->chip.external_adc || inquiry->census.distinct_words < EVEN_WORDS_MIN)
         return 0;
     const unsigned still = census_still_lines(&inquiry->census, scene->bits);
     return (uint16_t)(still & ~(still + 1));
+}
+
+/* A converter cannot keep to even or to odd codes through noise, or over many levels. */
+static bool must_move_low(const struct inquiry *inquiry, uint16_t still_low)
+{
+    const struct scene *scene = &inquiry->scene;
+    if (!still_low || scene->bus->chip.any_bus || scene->signal.count < SIGNAL_ROWS_MIN)
+        return false;
+    if (inquiry->census.distinct_words >= BROAD_WORDS)
+        return true;
+    if (!inquiry->smooth.is_noisy || inquiry->sound.code & CODE_GRAY)
+        return false;
+    struct occupancy occupancy;
+    occupancy_init(&occupancy, scene, &inquiry->sound);
+    occupancy_extend(&occupancy, scene, 0);
+    const bool is_noise = occupancy_shows_noise(&occupancy, still_low + 1u);
+    occupancy_free(&occupancy);
+    return is_noise;
+}
+
+/* The last resort, since other faults can leave D0 still too. */
+static void name_dead_low(const struct inquiry *inquiry, struct diagnosis *diagnosis)
+{
+    struct trial trial = {inquiry->sound, .proofs = PROOF_DEAD};
+    const uint16_t still = diagnosis->still_low;
+    const unsigned places = (unsigned)__builtin_popcount(still);
+    trial.reading.fault = (struct wiring_fault){
+        inquiry->census.last_word & 1 ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW, 1, 0};
+    const struct wiring_fault shift = {WIRING_SHIFTED_UP, still, places};
+    struct levels levels =
+        levels_weigh(&inquiry->scene, &inquiry->smooth, &inquiry->sound, 0, LEVEL_RUNS);
+    levels_follow_lanes(&levels, &inquiry->scene, &inquiry->smooth, &inquiry->sound, 0);
+    const bool clamp_holds = inquiry->scene.state->from[SETTING_CLAMP] > ORIGIN_DETECTED &&
+                             levels.black.seen && !levels.black.wrong;
+    const bool may_shift = places <= WIRING_SHIFT_MAX && !clamp_holds;
+    /* Doubled steps come home, and steps that have lost their lowest bit do not. */
+    const bool is_shifted =
+        may_shift && levels.lanes >= LANES_MIN && levels.lanes_home == levels.lanes;
+    if (is_shifted)
+        trial.reading.fault = shift;
+    name_fault(inquiry, NULL, 0, &trial, diagnosis);
+    if (is_shifted)
+        return;
+    diagnosis->also_stuck |= still & (uint16_t)~1u;
+    if (may_shift)
+        diagnosis->rival = shift;
+}
+
+/* The lines of the faults that fit better than none, though not well enough to be claimed. */
+static uint16_t find_doubted(const struct inquiry *inquiry, const struct trial *trials,
+                             size_t count)
+{
+    uint16_t lines = 0;
+    for (const struct trial *trial = trials; trial < trials + count; trial++) {
+        const struct wiring_fault fault = trial->reading.fault;
+        const double room_bits = (double)inquiry->scene.signal.count / 2;
+        const bool mends_levels = levels_off(&trial->levels) == 0 &&
+                                  levels_off(&trial->sound_levels) > 0.25 &&
+                                  trial->smooth_bits > -room_bits;
+        const bool is_smoother = !wiring_is_shift(fault.kind) &&
+                                 levels_off(&trial->levels) <= levels_off(&trial->sound_levels) &&
+                                 trial->smooth_bits > TIE_BITS + DOUBT_CHANCES * trial->chance_bits;
+        if (mends_levels || is_smoother)
+            lines |= wiring_fault_lines(fault, inquiry->scene.bits);
+    }
+    return lines;
+}
+
+/* A shifted bus looks like a signal of another size, unless a level says no. */
+static bool allows_shift(const struct inquiry *inquiry, struct wiring_fault shift)
+{
+    const struct scene *scene = &inquiry->scene;
+    struct reading reading = inquiry->sound;
+    reading.fault = shift;
+    if (scene->bus->chip.any_bus || census_allows_from(&inquiry->census, scene, reading.fault) ||
+        !pattern_fits(inquiry->pattern, &scene->bus->chip, reading.fault))
+        return false;
+    const struct levels sound = levels_weigh(scene, &inquiry->smooth, &inquiry->sound, 0, 1);
+    for (unsigned flip = 0; flip < INVERT_COUNT; flip++) {
+        reading.invert = (enum inversion)flip;
+        if (flip != inquiry->sound.invert && scene->state->from[SETTING_INVERT] > ORIGIN_DETECTED)
+            continue;
+        const struct levels shifted = levels_weigh(scene, &inquiry->smooth, &reading, 0, 1);
+        if (levels_off(&shifted) <= levels_off(&sound))
+            return true;
+    }
+    return false;
+}
+
+static void limit_proven(const struct inquiry *inquiry, struct diagnosis *diagnosis)
+{
+    const struct scene *scene = &inquiry->scene;
+    /* An inversion that was only guessed may be that of the top line's wire. */
+    if (inquiry->sound.invert && scene->state->from[SETTING_INVERT] <= ORIGIN_DETECTED)
+        diagnosis->proven &= scene->all_lines >> 1;
+    if (!diagnosis->code_shows || diagnosis->is_rough || diagnosis->lanes_astray)
+        diagnosis->proven = 0;
+    for (size_t i = 0; i < inquiry->fault_count && diagnosis->proven; i++)
+        if (wiring_is_shift(inquiry->faults[i].kind) && allows_shift(inquiry, inquiry->faults[i]))
+            diagnosis->may_be_shifted = true;
+    if (diagnosis->may_be_shifted)
+        diagnosis->proven = 0;
 }
 
 static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
@@ -174,25 +334,29 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
     const bool is_sound = levels_are_sound(inquiry, diagnosis) &&
                           pattern_fits(inquiry->pattern, &scene->bus->chip, inquiry->sound.fault);
     diagnosis->code_shows = has_signal;
-    if (suspects || !is_sound || inquiry_is_rough(inquiry)) {
+    diagnosis->still_low = find_still_low(inquiry);
+    if (suspects || !is_sound || must_move_low(inquiry, diagnosis->still_low) ||
+        inquiry_is_rough(inquiry)) {
         size_t count;
         struct trial *trials = search_trials(inquiry, &count);
         const struct trial *best = choose(inquiry, trials, count);
         diagnosis->searched_deeply = true;
         if (best) {
-            name_fault(inquiry, trials, count, best, diagnosis);
+            const struct trial account = refine(inquiry, trials, count, best);
+            name_fault(inquiry, trials, count, &account, diagnosis);
         } else {
             screen_suspects(inquiry, &diagnosis->proven);
             levels_are_sound(inquiry, diagnosis);
+            diagnosis->proven &= (uint16_t)~find_doubted(inquiry, trials, count);
+            if (must_move_low(inquiry, diagnosis->still_low))
+                name_dead_low(inquiry, diagnosis);
         }
         free(trials);
     }
     diagnosis->is_rough = has_signal && inquiry_is_rough(inquiry);
     diagnosis->is_misread = (int)inquiry->sound.code != scene->state->value[SETTING_CODE] ||
                             (int)inquiry->sound.invert != scene->state->value[SETTING_INVERT];
-    diagnosis->still_low = find_still_low(inquiry);
-    if (!has_signal || diagnosis->is_rough || diagnosis->lanes_astray)
-        diagnosis->proven = 0;
+    limit_proven(inquiry, diagnosis);
 }
 
 /* On a bus of arbitrary data only a stated blank word says what a line should do. One line that
@@ -238,6 +402,7 @@ void diagnose(const struct bus *bus, const struct selection *selection,
     *diagnosis = (struct diagnosis){.rows = selection->count};
     if (!is_signal)
         scene->signal.count = scene->blacks.count = scene->lines.count = 0;
+    inquiry->coin_lines = scene->blanks.count ? 0 : census_coin_lines(scene);
     if (is_signal || pattern->rows)
         weigh_signal(inquiry, diagnosis);
     if (!is_signal && diagnosis->fault.kind == WIRING_SOUND)

@@ -15,6 +15,7 @@ enum proof {
     PROOF_CLIFFS = 1 << 5,  /* the histogram breaks off at the codes that the fault forbids */
     PROOF_SMOOTH = 1 << 6,  /* the signal is smoother, beyond chance */
     PROOF_ASTRAY = 1 << 7,  /* the lanes go astray, and this fits what is left */
+    PROOF_DEAD = 1 << 8,    /* the lowest line never moves, as a converter's would have to */
 };
 
 /* The words seen in test mode. */
@@ -43,7 +44,8 @@ struct diagnosis {
 
     uint64_t rows;        /* weighed */
     uint16_t proven;      /* without a fault: the lines that any single fault would have shown on */
-    uint16_t still_low;   /* the lowest lines, if a noisy signal never moves them */
+    uint16_t still_low;   /* the lowest lines, if a signal that moves never moves them */
+    bool may_be_shifted;  /* an end line is still, and no level tells that from a shifted bus */
     bool is_rough;        /* no reading makes the signal smooth */
     bool is_misread;      /* another coding fits better than the one in use */
     bool lanes_astray;    /* the differential lanes do not come home */

@@ -25,12 +25,14 @@ struct trial {
     unsigned closed, closed_kinds, opened; /* jumps; of those closed, the different ones */
     size_t spoiled_rows;
     struct levels levels, sound_levels; /* from the fault's first row */
+    bool is_credible;                   /* the repair is no worse than none */
     unsigned proofs;
 };
 
 struct inquiry {
     struct scene scene;
     struct census census;
+    uint16_t coin_lines; /* looked for only without blanking, which shows a floating line better */
     const struct pattern_words *pattern;
     struct wiring_fault faults[WIRING_FAULTS_MAX];
     size_t fault_count;
@@ -69,6 +71,9 @@ void trial_prove(struct trial *trial, const struct inquiry *inquiry, bool has_cl
  * above what is then left, and above another that moves, can be seen to float. */
 bool trial_floats_clear(const struct inquiry *inquiry, const struct smoothness *smooth,
                         const struct reading *reading);
+
+/* Noise takes a lane down as often as up. Whether the fault bars a gray step of -1. */
+bool trial_loses_sign(const struct inquiry *inquiry, const struct reading *reading);
 
 /* Whether the words seen in test mode can be the pattern under a fault; true if there are none. */
 bool pattern_fits(const struct pattern_words *pattern, const struct chip *chip,

@@ -14,7 +14,11 @@ enum {
     SUMS_MAX = 256,
     HOME_BITS = 10,
     FAR_LIKELIER = 6,
+    STEP_ROWS = 32,
 };
+
+/* A tone this slow moves less than a quarter of full scale from one pixel to the next but one. */
+static const float slow_tone_gain = 1.95F;
 
 enum verdict { LEVEL_RIGHT, LEVEL_WRONG, LEVEL_ILLEGAL };
 
@@ -175,10 +179,34 @@ static bool shows_pair(const struct scene *scene, const struct smoothness *smoot
     return false;
 }
 
+/* A plain code that jumps at mid-scale reads as smooth differences, but not as a tone's. Nor do a
+ * tone's differences keep one sign, as they do when a gray code has lost its top bit. */
+static bool has_odd_steps(const struct scene *scene, const struct smoothness *smooth,
+                          const struct reading *reading)
+{
+    const bool has_pair = scene->lines.count;
+    if (!(reading->code & CODE_DIFF) || !smooth->is_tone || smooth->gain < slow_tone_gain ||
+        (has_pair && reading->fault.lines != 1) || wiring_is_shift(reading->fault.kind))
+        return false;
+    uint32_t picks[STEP_ROWS];
+    const size_t count = picks_spread(&scene->signal, 0, STEP_ROWS, picks);
+    size_t large = 0, rising = 0, falling = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint16_t values[WIRING_SOURCES_MAX];
+        scene_values(scene, reading, picks[i], values);
+        const int step = scene_signed(scene, values[0]);
+        large += abs(step) > scene->all_lines / 4;
+        rising += step > 1;
+        falling += step < -2;
+    }
+    return has_pair ? !rising != !falling && reading->code & CODE_GRAY : 4 * large > count;
+}
+
 struct levels levels_weigh(const struct scene *scene, const struct smoothness *smooth,
                            const struct reading *reading, size_t from, size_t most)
 {
     struct levels levels = {.lacks_pair = reading->code & CODE_DIFF && !scene->lines.count,
+                            .odd_steps = has_odd_steps(scene, smooth, reading),
                             .hides_pair = scene->bus->chip.has_coder &&
                                           !(reading->code & CODE_DIFF) &&
                                           shows_pair(scene, smooth, reading)};
@@ -216,7 +244,8 @@ double levels_off(const struct levels *levels)
 {
     const double astray = levels->lanes - levels->lanes_home - levels->lanes_lost / 2.0;
     return tally_off(levels->blank) + tally_off(levels->black) + astray / MAX(levels->lanes, 1) +
-           0.4 * levels->home_is_wrong + 2 * levels->hides_pair + 0.2 * levels->lacks_pair;
+           0.4 * levels->home_is_wrong + 2 * levels->hides_pair + 0.2 * levels->lacks_pair +
+           0.7 * levels->odd_steps;
 }
 
 /* The codes that a lane may have reached; none once there are too many to tell anything. */

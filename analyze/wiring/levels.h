@@ -15,6 +15,7 @@ struct levels {
     struct level_tally blank, black;
     bool lacks_pair; /* differences without OBP: possible, but few boards are captured so */
     bool hides_pair; /* a code without differences, and yet two words stand out after each OBP */
+    bool odd_steps;  /* a tone's differences, but too large for its pitch or all of one sign */
     unsigned lanes;  /* followed from a standard pair to blanking or to the next pair */
     unsigned lanes_home; /* those that arrived at the right level */
     unsigned lanes_lost; /* those whose end cannot be known, because the fault has lost bits */

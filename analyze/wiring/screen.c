@@ -12,6 +12,8 @@ enum {
     SUSPECT_BITS = 10,
     NOISY_BITS = 2,
     SUSPECT_CLOSED = 3,
+    MANY_CLOSED = 12,
+    MANY_ONE_IN = 6,
     CLIFF_WINDOW_ROWS = 256,
 };
 
@@ -84,6 +86,17 @@ static bool closes_jumps(const struct inquiry *inquiry, const struct reading *re
         closed += smoothness_miss(&inquiry->smooth, &inquiry->scene, reading, inquiry->jumps[i]) <=
                   calm_lsb;
     return closed >= SUSPECT_CLOSED;
+}
+
+/* The probe begins with calm rows, which a true repair may spoil. Its jumps still speak for it. */
+static bool closes_many_jumps(const struct inquiry *inquiry, const struct reading *reading)
+{
+    const float calm_lsb = CALM_NOISES * inquiry->smooth.noise_lsb;
+    size_t closed = 0;
+    for (size_t i = 0; i < inquiry->jump_count && i < (closed + 2) * MANY_ONE_IN; i++)
+        closed += smoothness_miss(&inquiry->smooth, &inquiry->scene, reading, inquiry->jumps[i]) <=
+                  calm_lsb;
+    return closed >= MANY_CLOSED && 4 * closed >= inquiry->jump_count;
 }
 
 void screen_cliffs(const struct inquiry *inquiry, const struct reading *coding, unsigned *cliffs)
@@ -170,6 +183,9 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
     make_probe(&late, inquiry, latest_pick, LATEST_PICKS);
     bool suspects = false;
     *proven = census_free_lines(&inquiry->census, scene->bits);
+    /* A line that moves at random within the noise might as well be floating. */
+    for (unsigned line = 1; (float)line < JUMP_NOISES * inquiry->smooth.noise_lsb; line *= 2)
+        *proven &= (uint16_t) ~(line & inquiry->coin_lines);
     for (size_t i = 0; i < inquiry->fault_count; i++) {
         struct reading reading = inquiry->sound;
         reading.fault = inquiry->faults[i];
@@ -188,7 +204,8 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
             *proven &= (uint16_t)~reading.fault.lines;
         suspects = suspects || MAX(gain, late_gain) > SUSPECT_BITS ||
                    (MAX(gain, late_gain) > -RULED_OUT_BITS && kind != WIRING_LAGGING &&
-                    closes_jumps(inquiry, &reading));
+                    closes_jumps(inquiry, &reading)) ||
+                   (kind == WIRING_SWAPPED && closes_many_jumps(inquiry, &reading));
     }
     return suspects || has_cliffs(inquiry) || hides_in_noise(inquiry);
 }

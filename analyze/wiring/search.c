@@ -180,6 +180,21 @@ static void settle_sound(struct inquiry *inquiry, float *misses)
     }
 }
 
+/* A gray code that has lost its top line is folded about one end of the scale. Either end is as
+ * smooth, but only the upper one is where a shifted bus puts the middle of a tone. */
+static void fold_at_the_top(struct inquiry *inquiry)
+{
+    const struct scene *scene = &inquiry->scene;
+    const struct smoothness *smooth = &inquiry->smooth;
+    if (inquiry->sound.code != CODE_GRAY || !smooth->is_tone || scene->blanks.count ||
+        !scene->bus->chip.has_inversion ||
+        !(census_still_lines(&inquiry->census, scene->bits) & 1) ||
+        smooth->offset > (2 - smooth->gain) * (float)scene->all_lines / 4)
+        return;
+    inquiry->sound.invert = (enum inversion)(inquiry->sound.invert ^ INVERT_MSB);
+    smoothness_fit(&inquiry->smooth, scene, &inquiry->sound);
+}
+
 /* A line that is wrong in half of the rows passes for noise, and then nothing beats anything. So
  * each fault of one line gets a predictor of its own, and the best of those is kept. */
 static void refit_for_one_line(struct inquiry *inquiry)
@@ -346,11 +361,12 @@ static void shortlist_evident(struct shortlist *list, const struct inquiry *inqu
     }
     for (enum wiring_kind kind = WIRING_STUCK_LOW; kind <= WIRING_BRIDGED_OR; kind++) {
         for (size_t i = 0; i < inquiry->fault_count; i++) {
-            if (!cliffs[i] || inquiry->faults[i].kind != kind)
+            if (inquiry->faults[i].kind != kind)
                 continue;
             reading.fault = inquiry->faults[i];
             reading.from = census_allows_from(&inquiry->census, &inquiry->scene, reading.fault);
-            shortlist_add(list, inquiry, reading, false);
+            if (cliffs[i] || (!reading.from && trial_loses_sign(inquiry, &reading)))
+                shortlist_add(list, inquiry, reading, false);
         }
     }
 }
@@ -364,6 +380,7 @@ struct trial *search_trials(struct inquiry *inquiry, size_t *count)
     unsigned cliffs[WIRING_FAULTS_MAX];
     choose_sound(inquiry);
     settle_sound(inquiry, list.misses);
+    fold_at_the_top(inquiry);
     if (inquiry->smooth.log_miss > 2 * REFIT_GAIN_BITS &&
         (!inquiry->scene.blanks.count || inquiry->smooth.log_miss > ROUGH_BITS))
         refit_for_one_line(inquiry);

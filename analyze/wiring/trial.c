@@ -14,11 +14,13 @@ enum {
     BEYOND_CHANCE = 8,
     JUMPS_BEYOND_CHANCE = 2,
     OFTEN_ONE_IN = 100,
+    OPENED_ONE_IN = 50,
     LIVELY_ONE_IN = 16,
     FLOATS_ONE_IN = 6,
     SMOOTH_BITS_MIN = 64,
 };
 
+static const float floats_clear_noises = 5;
 static const double smooth_bits_per_row = 0.04, smooth_bits_per_row_unblanked = 0.25;
 
 bool pattern_fits(const struct pattern_words *pattern, const struct chip *chip,
@@ -67,6 +69,8 @@ void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *miss
     const struct reading *reading = &trial->reading;
     const float calm_lsb = CALM_NOISES * smooth->noise_lsb,
                 jump_lsb = JUMP_NOISES * smooth->noise_lsb;
+    /* A signal that wraps jumps far. Less than that is a tail of the noise. */
+    const float closes_lsb = reading->fault.kind == WIRING_SHIFTED_UP ? 2 * jump_lsb : jump_lsb;
     uint8_t kinds[1 << KIND_BITS] = {0};
     double squares = 0;
     smoothness_misses(smooth, scene, reading, misses);
@@ -79,7 +83,7 @@ void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *miss
         squares += gain * gain;
         trial->spoiled_rows += after < before;
         trial->opened += before <= calm_lsb && after >= jump_lsb;
-        if (before >= jump_lsb && after <= calm_lsb)
+        if (before >= closes_lsb && after <= calm_lsb)
             count_closed(trial, kinds, scene->words + index);
     }
     trial->chance_bits = sqrt(squares);
@@ -107,13 +111,19 @@ static bool levels_prove(const struct trial *trial, const struct inquiry *inquir
 {
     const struct levels *sound = &trial->sound_levels, *repaired = &trial->levels;
     const struct reading *reading = &trial->reading;
-    if (inquiry->census.distinct_words < MOVING_WORDS || !mends(&repaired->blank))
+    if ((inquiry->census.distinct_words < MOVING_WORDS && !inquiry->smooth.is_noisy) ||
+        !mends(&repaired->blank))
         return false;
     const bool blank_is_illegal = mostly(sound->blank.illegal, sound->blank.seen);
     const bool black_follows =
         mends(&repaired->black) && mostly(sound->black.wrong, sound->black.seen);
-    const bool is_smoother = trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
-                             !wiring_forbids_words(reading->fault.kind);
+    /* Lost bits make any signal a little smoother. */
+    const bool is_far_smoother = reading->code == inquiry->sound.code && !reading->fault.places &&
+                                 2 * trial->smooth_bits > (double)inquiry->scene.signal.count;
+    const bool is_smoother =
+        trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
+        (!wiring_forbids_words(reading->fault.kind) || is_far_smoother ||
+         (reading->fault.kind == WIRING_SHIFTED_DOWN && mends(&repaired->black)));
     if (blank_is_illegal)
         return black_follows || is_smoother ||
                (inquiry->sound.code == reading->code &&
@@ -130,7 +140,7 @@ bool trial_floats_clear(const struct inquiry *inquiry, const struct smoothness *
 {
     const unsigned line = reading->fault.lines;
     const unsigned weight_lsb = reading->code & CODE_GRAY ? 2 * line : line;
-    return (float)weight_lsb >= JUMP_NOISES * smooth->noise_lsb &&
+    return (float)weight_lsb >= floats_clear_noises * smooth->noise_lsb &&
            line >> 1 & ~census_still_lines(&inquiry->census, inquiry->scene.bits);
 }
 
@@ -178,14 +188,30 @@ static bool lanes_prove(const struct trial *trial, const struct inquiry *inquiry
            repaired->home_bits > sound->home_bits + SMOOTH_BITS_MIN;
 }
 
+bool trial_loses_sign(const struct inquiry *inquiry, const struct reading *reading)
+{
+    const struct coding coding = reading_coding(reading, inquiry->scene.bits);
+    const unsigned down = 1u << (inquiry->scene.bits - 1);
+    return reading->code == CODE_DIFF + CODE_GRAY && inquiry->smooth.is_noisy &&
+           (wiring_is_stuck(reading->fault.kind) || wiring_is_bridge(reading->fault.kind)) &&
+           wiring_fault_forbids(reading->fault, (uint16_t)(down ^ coding.flip)) &&
+           !wiring_fault_forbids(reading->fault, coding.flip);
+}
+
 /* Where bits are lost the lanes cannot be brought home, but their straying shows that there is a
  * fault, and less is then needed to tell which. */
 static bool straying_proves(const struct trial *trial, const struct inquiry *inquiry)
 {
     const struct reading *reading = &trial->reading;
-    return lanes_stray(&trial->sound_levels) && wiring_forbids_words(reading->fault.kind) &&
-           reading->code == inquiry->sound.code && !reading->from && !trial->levels.blank.wrong &&
-           2 * trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
+    if (!lanes_stray(&trial->sound_levels) || !wiring_forbids_words(reading->fault.kind) ||
+        reading->code != inquiry->sound.code || reading->from || trial->levels.blank.wrong)
+        return false;
+    if (!lanes_stray(&trial->levels) &&
+        (trial_loses_sign(inquiry, reading) ||
+         (wiring_is_bridge(reading->fault.kind) &&
+          trial->smooth_bits > 0.75 * BEYOND_CHANCE * trial->chance_bits + 1)))
+        return true;
+    return 2 * trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
            (2 * trial->closed_kinds >= CLOSED_KINDS_MIN ||
             2 * trial->smooth_bits > smooth_bits_per_row * (double)inquiry->scene.signal.count);
 }
@@ -220,6 +246,11 @@ static bool is_absurd(const struct trial *trial, const struct inquiry *inquiry)
         return dead & (fault.lines + 1u);
     if (fault.kind == WIRING_LAGGING)
         return trial->reading.from;
+    /* Noise that makes a coin of one line does so of all below it: this moves a floating line. */
+    const unsigned below = (fault.lines & (0u - fault.lines)) - 1;
+    if (fault.kind == WIRING_SWAPPED && inquiry->coin_lines & fault.lines & (fault.lines - 1) &&
+        below & ~(unsigned)inquiry->coin_lines)
+        return true;
     if (fault.kind == WIRING_SWAPPED && trial->reading.from)
         return still & fault.lines;
     if (fault.kind == WIRING_SWAPPED)
@@ -243,6 +274,10 @@ static bool is_credible(const struct trial *trial, const struct inquiry *inquiry
     if (is_absurd(trial, inquiry) || levels_off(&trial->levels) > levels_off(sound) + 0.75)
         return false;
     if (!wiring_forbids_words(kind) && kind != WIRING_FLOATING && lanes_stray(&trial->levels))
+        return false;
+    if (!(reading->code & CODE_DIFF) && !wiring_forbids_words(kind) &&
+        (size_t)trial->opened * OPENED_ONE_IN > inquiry->scene.signal.count &&
+        trial->closed < CLOSED_PER_OPENED * trial->opened)
         return false;
     if (lanes_hold(sound) &&
         (!(reading->code & CODE_DIFF) || wiring_is_stuck(kind) || wiring_is_bridge(kind) ||
@@ -269,10 +304,14 @@ void trial_prove(struct trial *trial, const struct inquiry *inquiry, bool has_cl
         if (!flickers && trial->levels.blank.seen)
             return;
     }
-    if (!is_credible(trial, inquiry))
+    trial->is_credible = is_credible(trial, inquiry);
+    if (!trial->is_credible)
         return;
     trial->proofs |= mends_pattern ? PROOF_PATTERN : 0;
-    if (inquiry_is_rough(inquiry))
+    /* A bus that is shifted up magnifies the noise. */
+    const unsigned magnified = fault.kind == WIRING_SHIFTED_UP ? fault.places : 0;
+    if (inquiry_is_rough(inquiry) &&
+        inquiry->smooth.noise_lsb * ROUGH_SHARE > (float)(inquiry->scene.all_lines << magnified))
         return;
     trial->proofs |= (has_cliffs ? PROOF_CLIFFS : 0) |
                      (jumps_prove(trial, inquiry, has_cliffs) ? PROOF_JUMPS : 0) |

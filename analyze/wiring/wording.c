@@ -66,6 +66,7 @@ static void add_proofs(struct check_result *result, const struct diagnosis *diag
         "the histogram breaks off at the codes that it forbids",
         "without it the signal is smoother",
         "the differential lanes do not return to black",
+        "D0 never moves, and a converter cannot give this signal without it",
     };
     unsigned said = 0;
     for (size_t i = 0; i < COUNT_OF(texts) && said < 2; i++) {

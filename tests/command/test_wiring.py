@@ -55,6 +55,23 @@ class Faults(WiringTest):
         for case, _, checks in campaign.run_all(5, range(20), False):
             self.assertIn(checks["bus-wiring"]["status"], ("pass", "skip"), case)
 
+    def test_stuck_lowest_line(self):
+        for code in ("binary", "diff"):
+            for scene, noise in (("dark", 1), ("dark", 8), ("picture", 0), ("sine", 3)):
+                with self.subTest(code=code, scene=scene, noise=noise):
+                    samples = self.model("--code", code, "--scene", scene, "--noise", noise,
+                                         "--lines", 24)
+                    self.assert_names(self.wiring(spoil(samples, "stuck-low", [0])),
+                                      "stuck-low", [0])
+        self.assert_names(self.wiring(np.arange(30000) % 4096 | 1), "stuck-high", [0])
+
+    def test_hard_cases(self):
+        for index in (177, 187, 261, 286, 348, 356, 396, 417, 433, 643, 705, 796, 946, 1069, 1070,
+                      1104, 1106, 1109, 1257, 1398):
+            case = campaign.Case(3000, index, True)
+            check = campaign.run_case(case)[1]["bus-wiring"]
+            self.assertEqual(campaign.outcome(case, check), "exact", case)
+
     def test_root_cause_comes_first_with_its_code(self):
         self.synth("c.sr", "--code", "diff-gray", "--lines", 20, "--fault", "swapped=D2,D7")
         report = self.verify("c.sr", expect=1)
@@ -208,18 +225,36 @@ class Sparkles(WiringTest):
 class HealthyBoards(WiringTest):
     def test_lit_picture_proves_its_lines_and_a_dark_one_does_not(self):
         self.assertRegex(self.wiring(self.model("--noise", 0.5))["message"], "^D0-D11 sound$")
-        self.assertRegex(self.wiring(self.model("--scene", "dark", "--pins", "-mark"))["message"],
-                         r"unproven: .*D11$")
+        dark = self.model("--scene", "dark", "--pins", "-mark")
+        self.assertRegex(self.wiring(dark, "--clamp", 128)["message"], r"unproven: .*D11$")
+
+    def test_no_line_is_sound_while_the_bus_could_be_shifted(self):
+        dim = self.model("--amplitude", 0.3)
+        for samples in (dim, spoil(self.model(), "shifted-bus", places=-1)):
+            check = self.wiring(samples)
+            self.assertEqual(check["status"], "skip")
+            self.assertIn("could be shifted", check["message"])
+        self.assertEqual(self.wiring(dim, "--clamp", 128)["status"], "pass")
+
+    def test_top_line_is_unproven_under_a_guessed_inversion(self):
+        samples = self.model("--noise", 0.5, "--invert", "msb")
+        self.assertEqual(self.wiring(samples)["message"], "D0-D10 sound; unproven: D11")
+        self.assertEqual(self.wiring(samples, "--invert", "msb")["message"], "D0-D11 sound")
 
     def test_swap_below_the_noise_is_not_claimed(self):
         check = self.wiring(spoil(self.model("--noise", 20), "swapped", [0, 1]))
         self.assert_quiet(check)
         self.assertRegex(check["message"], "unproven: D0-D[1-5]")
 
-    def test_even_codes_are_no_fault_and_no_pass(self):
-        check = self.wiring(spoil(self.model(), "stuck-low", [0]))
+    def test_few_even_codes_without_noise_are_no_fault_and_no_pass(self):
+        check = self.wiring(512 * (np.arange(30000) // 100 % 8) + 100)
         self.assertEqual(check["status"], "skip")
         self.assertIn("D0 never moved", check["message"])
+
+    def test_even_codes_on_a_generic_bus(self):
+        check = self.wiring(np.arange(30000) * 2 % 4096, "--chip", "generic", "--bits", 12,
+                            "--stimulus", "ramp")
+        self.assertEqual(check["status"], "skip", check["message"])
 
     def test_faults_of_other_checks(self):
         for fault in ("blank-code=32", "blank-code=1152", "clamp-offset=64", "black-step=128",
@@ -252,15 +287,13 @@ class HealthyBoards(WiringTest):
         noise = rng.normal(0, 2, len(n))
         sine = np.sin(n * 0.013)
         signals = {
-            "counter": n % 4096, "byte counter": n % 256, "even ramp": n * 2 % 4096,
-            "ramp by 16": n * 16 % 4096, "odd ramp": n * 2 % 4096 + 1,
+            "counter": n % 4096, "byte counter": n % 256,
             "half triangle": abs(n % 4094 - 2047), "square": 128 + 1024 * (n // 50 % 2),
             "noisy square": 1000 + 1070 * (n // 20 % 2) + noise,
             "bars": 512 * (n // 100 % 8) + 100, "noisy bars": 512 * (n // 100 % 8) + 256 + noise,
             "noisy sawtooth": n % 1000 + 10 + noise,
             "clipped at 2047": np.minimum(1500 + 900 * sine + noise, 2047),
             "clipped at both ends": 2048 + 3000 * sine + noise,
-            "ten bits, high": np.round(512 + 400 * sine + noise / 2) * 4,
             "quiet at mid-scale": 2047.5 + noise / 4, "quiet": 700 + noise,
             "fast tone": 2048 + 1900 * np.sin(n * 1.531) + noise,
             "two tones": 2048 + 900 * (np.sin(n * 0.4) + np.sin(n * 0.47)) + noise,

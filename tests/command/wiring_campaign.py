@@ -12,6 +12,7 @@ import itertools
 import json
 import os
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -72,6 +73,7 @@ class Case:
         self.code, self.scene = CODES[index % 4], SCENES[index // 4 % 5]
         self.noise = rng.choice(NOISES)
         self.invert = rng.choice(["none"] * 3 + list(INVERSIONS))
+        self.is_rescaled = False
         self.clamp = rng.choice([128, rng.choice(CLAMPS)])
         self.model = ["--seed", rng.randrange(1 << 31), "--code", self.code, "--scene", self.scene,
                       "--invert", self.invert, "--noise", self.noise, "--clamp", self.clamp]
@@ -131,6 +133,28 @@ class Case:
         return " && ".join("adcscope " + " ".join(map(str, c)) for c in self.commands("c.raw"))
 
 
+def is_rescaled(case, healthy):
+    """A shifted bus gives the very words of a signal of another size, with one line at fault or
+    none, on a chip with another inversion and another clamp level that nobody has stated."""
+    places, mask = case.fault.places, INVERSIONS[case.invert]
+    is_framed = case.scene not in ("ramp", "sine")
+    if "diff" in case.code or (is_framed and (
+            "--clamp" in case.reading or case.clamp * 2.0 ** places not in CLAMPS)):
+        return False
+    if places < 0:
+        return any(bin(mask >> -places ^ other).count("1") <= 1 for other in INVERSIONS.values())
+    return (places == 1 and undo(healthy, case.code, case.invert).max() < HALF and
+            any((mask << 1 ^ other) & FULL <= 1 for other in INVERSIONS.values()))
+
+
+def rivals_of(fault):
+    rivals = [Fault(kind, (line,), 0) for kind in ONE_LINE[:3] for line in range(BITS)]
+    if len(fault.lines) > 1:
+        rivals += [Fault(kind, pair, 0) for kind in TWO_LINES
+                   for pair in itertools.combinations(range(BITS), 2)]
+    return [rival for rival in rivals if rival.lines != fault.lines]
+
+
 def has_twin(case, healthy, faulty):
     """The same words come from a healthy board, or from a fault as simple on other lines."""
     words, at = np.unique(healthy, return_index=True)
@@ -139,12 +163,7 @@ def has_twin(case, healthy, faulty):
         return False
     if any(np.array_equal(words ^ mask, seen) for mask in INVERSIONS.values()):
         return True
-    rivals = [Fault(kind, (line,), 0) for kind in ONE_LINE[:3] for line in range(BITS)]
-    if len(case.fault.lines) > 1:
-        rivals += [Fault(kind, pair, 0) for kind in TWO_LINES
-                   for pair in itertools.combinations(range(BITS), 2)]
-    return any(rival.lines != case.fault.lines and np.array_equal(miswire(words, rival), seen)
-               for rival in rivals)
+    return any(np.array_equal(miswire(words, rival), seen) for rival in rivals_of(case.fault))
 
 
 def leaves_a_sign(case, samples, faulty):
@@ -170,8 +189,7 @@ def leaves_a_sign(case, samples, faulty):
         return True
 
     hit = (healthy != faulty)[signal]
-    is_even_only = case.fault.lines == (0,) and "gray" not in case.code
-    if kind.startswith(("stuck", "bridged")) and case.noise >= 1 and not is_even_only:
+    if kind.startswith(("stuck", "bridged")) and case.noise >= 1:
         if (hit[2:] != hit[:-2]).mean() >= 0.05:
             return True
     if is_framed and not is_diff and case.noise > 0:
@@ -202,8 +220,10 @@ def run_case(case):
         samples, faulty = (np.fromfile(Path(folder, name), "<u2").astype(np.int32)
                            for name in ("healthy.raw", "c.raw"))
         faulty &= FULL
-        return (leaves_a_sign(case, samples, faulty) and
-                not has_twin(case, samples & FULL, faulty)), checks
+        shows = leaves_a_sign(case, samples, faulty) and not has_twin(case, samples & FULL, faulty)
+        case.is_rescaled = (shows and case.fault.kind == "shifted-bus" and
+                            is_rescaled(case, samples & FULL))
+        return shows and not case.is_rescaled, checks
 
 
 def outcome(case, check):
@@ -211,6 +231,13 @@ def outcome(case, check):
     if check["status"] not in ("fail", "warn"):
         return "missed"
     return "exact" if named == true else "partly" if named < true else "wrong"
+
+
+def vouches(case, check):
+    """A pass that lists a faulty line as sound."""
+    ranges = re.findall(r"D(\d+)(?:-D(\d+))?", check["message"].split(" sound")[0])
+    return check["status"] == "pass" and any(
+        int(low) <= line <= int(high or low) for low, high in ranges for line in case.fault.lines)
 
 
 def run_all(seed, indexes, faulty, jobs=1):
@@ -259,6 +286,14 @@ def main():
                   file=sys.stderr)
     if results:
         print(f"\n{100 * share:.1f} % of detectable faults named exactly")
+        rescaled = [outcome(case, checks["bus-wiring"]) for case, _, checks in results
+                    if case.is_rescaled]
+        print(f"{len(rescaled)} shifted buses left out as signals of another size, "
+              f"{rescaled.count('exact')} of them named exactly")
+        passes = [case for case, _, checks in results if vouches(case, checks["bus-wiring"])]
+        print(f"{len(passes)} passes list a faulty line as sound")
+        for case in passes:
+            print(f"false pass: {case}", file=sys.stderr)
     print(f"{alarms} of {args.healthy} healthy captures raised an alarm in any check")
     return share < TARGET or alarms > 0
 
