@@ -216,7 +216,7 @@ static bool levels_are_sound(const struct inquiry *inquiry, struct diagnosis *di
 static uint16_t find_still_low(const struct inquiry *inquiry)
 {
     const struct scene *scene = &inquiry->scene;
-    if (scene->bus->chip.external_adc || inquiry->census.distinct_words < EVEN_WORDS_MIN)
+    if (inquiry->census.distinct_words < EVEN_WORDS_MIN)
         return 0;
     const unsigned still = census_still_lines(&inquiry->census, scene->bits);
     return (uint16_t)(still & ~(still + 1));

@@ -185,8 +185,9 @@ static bool has_odd_steps(const struct scene *scene, const struct smoothness *sm
                           const struct reading *reading)
 {
     const bool has_pair = scene->lines.count;
-    if (!(reading->code & CODE_DIFF) || !smooth->is_tone || smooth->gain < slow_tone_gain ||
-        (has_pair && reading->fault.lines != 1) || wiring_is_shift(reading->fault.kind))
+    if (!(reading->code & CODE_DIFF) || !smooth->is_tone ||
+        (has_pair ? reading->fault.lines != 1 : smooth->gain < slow_tone_gain) ||
+        wiring_is_shift(reading->fault.kind))
         return false;
     uint32_t picks[STEP_ROWS];
     const size_t count = picks_spread(&scene->signal, 0, STEP_ROWS, picks);

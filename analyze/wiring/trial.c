@@ -11,6 +11,7 @@ enum {
     LEVELS_MIN = 2,
 
     MOVING_WORDS = 3,
+    PAIRED_WORDS = 8,
     BEYOND_CHANCE = 8,
     JUMPS_BEYOND_CHANCE = 2,
     OFTEN_ONE_IN = 100,
@@ -216,10 +217,24 @@ static bool straying_proves(const struct trial *trial, const struct inquiry *inq
             2 * trial->smooth_bits > smooth_bits_per_row * (double)inquiry->scene.signal.count);
 }
 
+/* Neighbouring gray codes differ in one line, so noise does not always move two together. */
+static bool moves_in_pairs(const struct trial *trial, const struct inquiry *inquiry)
+{
+    const struct reading *reading = &trial->reading;
+    const struct level_tally *blank = &trial->sound_levels.blank;
+    return wiring_is_bridge(reading->fault.kind) && !reading->from && reading->code == CODE_GRAY &&
+           inquiry->sound.code == CODE_GRAY && mends(blank) &&
+           inquiry->census.distinct_words >= PAIRED_WORDS &&
+           !(reading->fault.lines & census_still_lines(&inquiry->census, inquiry->scene.bits)) &&
+           2 * trial->smooth_bits > (double)inquiry->scene.signal.count;
+}
+
 static bool smoothness_proves(const struct trial *trial, const struct inquiry *inquiry)
 {
     const struct wiring_fault fault = trial->reading.fault;
     const struct picks *signal = &inquiry->scene.signal;
+    if (moves_in_pairs(trial, inquiry))
+        return true;
     /* It is no news that a signal shrinks when a dead line is moved up. */
     if (wiring_forbids_words(fault.kind) || fault.kind == WIRING_FLOATING ||
         (fault.kind == WIRING_SWAPPED &&

@@ -237,9 +237,9 @@ class HealthyBoards(WiringTest):
         self.assertEqual(self.wiring(dim, "--clamp", 128)["status"], "pass")
 
     def test_top_line_is_unproven_under_a_guessed_inversion(self):
-        samples = self.model("--noise", 0.5, "--invert", "msb")
-        self.assertEqual(self.wiring(samples)["message"], "D0-D10 sound; unproven: D11")
-        self.assertEqual(self.wiring(samples, "--invert", "msb")["message"], "D0-D11 sound")
+        samples = self.model("--noise", 0.5, "--invert", "all")
+        self.assertRegex(self.wiring(samples)["message"], "unproven: .*D11$")
+        self.assertEqual(self.wiring(samples, "--invert", "all")["message"], "D0-D11 sound")
 
     def test_swap_below_the_noise_is_not_claimed(self):
         check = self.wiring(spoil(self.model("--noise", 20), "swapped", [0, 1]))
@@ -249,7 +249,7 @@ class HealthyBoards(WiringTest):
     def test_few_even_codes_without_noise_are_no_fault_and_no_pass(self):
         check = self.wiring(512 * (np.arange(30000) // 100 % 8) + 100)
         self.assertEqual(check["status"], "skip")
-        self.assertIn("D0 never moved", check["message"])
+        self.assertRegex(check["message"], "^D0.* never moved")
 
     def test_even_codes_on_a_generic_bus(self):
         check = self.wiring(np.arange(30000) * 2 % 4096, "--chip", "generic", "--bits", 12,
