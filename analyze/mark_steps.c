@@ -100,6 +100,7 @@ static void scan(struct mark_steps *marks, const struct bus *bus, const struct m
         while (delay < end &&
                !is_onset(codes + delay, marks->locked.inverted ? -sign : sign, threshold))
             delay++;
+        marks->quick_steps += delay == marks->locked.delay_clocks;
         /* One lane may have no room for the step. */
         const uint16_t *due = codes + marks->locked.delay_clocks;
         const int first_move = abs(due[0] - due[-2]), second_move = abs(due[1] - due[-1]);
