@@ -252,6 +252,7 @@ static bool collect_range(const struct capture_info *info, const char *stem, uin
     for (uint32_t i = 0; i <= MAX(from, to) - MIN(from, to); i++) {
         const uint32_t number = to > from ? from + i : from - i;
         uint32_t signal, same;
+        bus->missing = number;
         if (i == LINE_LIST_MAX || !(stem ? find_member(info, stem, &number, &signal, &same)
                                          : find_number(info, number, &signal)))
             return false;
@@ -282,6 +283,7 @@ static enum lookup find_range(const struct capture_info *info, const char *text,
     /* Names that are bare numbers come first, but only if the whole range has them. */
     const bool found = collect_range(info, stem, from, to, bus) ||
                        (!*stem && collect_range(info, NULL, from, to, bus));
+    bus->lacks_one = !found;
     return found ? LOOKUP_FOUND : LOOKUP_NONE;
 }
 
@@ -321,6 +323,14 @@ bool channel_only_vector(const struct capture_info *info, unsigned width, struct
     return only != NULL;
 }
 
+static void append_name(const struct capture_signal *signal, const char *before, struct error *err)
+{
+    text_append(err->text, sizeof err->text, "%s%.32s", before, leaf_of(signal->name));
+    if (signal->width > 1)
+        text_append(err->text, sizeof err->text, "[%u:%u]",
+                    channel_index_of(signal, signal->width - 1), channel_index_of(signal, 0));
+}
+
 void channel_append_hint(const struct capture_info *info, const char *typed, struct error *err)
 {
     struct suggestion suggestion = {.typed = typed};
@@ -335,8 +345,7 @@ void channel_append_hint(const struct capture_info *info, const char *typed, str
     } else {
         text_append(err->text, sizeof err->text, "; the capture has");
         for (size_t i = 0; i < MIN(info->signal_count, HINT_NAMES_MAX); i++)
-            text_append(err->text, sizeof err->text, "%s %.32s", i ? "," : "",
-                        leaf_of(info->signals[i].name));
+            append_name(&info->signals[i], i ? ", " : " ", err);
         if (info->signal_count > HINT_NAMES_MAX)
             text_append(err->text, sizeof err->text, " and %zu more (see `adcscope info`)",
                         info->signal_count - HINT_NAMES_MAX);

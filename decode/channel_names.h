@@ -12,7 +12,9 @@ enum lookup { LOOKUP_NONE, LOOKUP_FOUND, LOOKUP_BAD /* the error is set */ };
 struct line_list {
     struct capture_line lines[LINE_LIST_MAX];
     size_t count;
-    bool exact; /* the user spelt out each line, so none may be dropped */
+    bool exact;     /* the user spelt out each line, so none may be dropped */
+    bool lacks_one; /* a range was not found, for want of the number `missing` */
+    uint32_t missing;
 };
 
 /* A signal by name: whatever its case and scopes, the outermost first. */

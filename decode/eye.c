@@ -47,7 +47,11 @@ static struct arc steady_arc(const struct eye *eye, const uint64_t *moves)
         total += moves[bin];
     const struct arc quiet = quietest(moves, (struct arc){0, 2 * EYE_BINS}, total / STRAY_ONE_IN);
     /* The stray moves may be those of a line that seldom switches, so avoid them if possible. */
-    const struct arc still = quietest(moves, quiet, 0);
+    struct arc still = quietest(moves, quiet, 0);
+    /* One glitch is two moves, and no reason to give up much of the eye. */
+    const struct arc but_for_glitch = quietest(moves, quiet, 2);
+    if (4 * still.length < 3 * but_for_glitch.length)
+        still = but_for_glitch;
     return 3 * still.length >= quiet.length && is_open(eye, still) ? still : quiet;
 }
 

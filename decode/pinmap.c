@@ -60,7 +60,14 @@ static bool looked_up(struct resolver *r, enum lookup found, const char *channel
 static bool state_bus(struct resolver *r, const char *channel, bool inverted)
 {
     struct line_list bus;
-    if (!looked_up(r, channel_find_bus(r->info, channel, &bus, r->err), channel))
+    const enum lookup found = channel_find_bus(r->info, channel, &bus, r->err);
+    if (found == LOOKUP_NONE && bus.lacks_one) {
+        error_set(r->err, "number %u of that range is no channel (bits of a vector are NAME[11:0])",
+                  bus.missing);
+        channel_append_hint(r->info, NULL, r->err);
+        return false;
+    }
+    if (!looked_up(r, found, channel))
         return false;
     const unsigned bits = r->chip->bits;
     if (r->info->signals[bus.lines[0].signal].width_guessed && !bus.exact)
@@ -284,7 +291,9 @@ bool pinmap_require_bus(const struct pinmap *map, const struct capture_info *inf
         error_set(err, "no channel for D0: name the data lines with --map D=FIRST-LAST or D=NAME, "
                        "or read a capture of the port alone with adcscope regs");
     else if (map->bits == 0)
-        error_set(err, "no channel for D0: name the data lines with --map D=FIRST-LAST or D=NAME%s",
+        error_set(err,
+                  "no channel for D0: name the data lines with --map D=FIRST-LAST or D=NAME, which "
+                  "`adcscope info` suggests%s",
                   chip->any_bus ? "" : " (--chip generic takes any width)");
     else if (map->bits < wanted)
         error_set(err,

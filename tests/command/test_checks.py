@@ -328,7 +328,7 @@ class Eye(CheckTest):
 
     def test_a_glitch_where_the_bus_is_read(self):
         good = Bench(lines=100).sampled(500e6)
-        for phase in -2, -1, 0:
+        for phase in -2, -1, 0, 2:
             samples = good.copy()
             samples[edges(samples)[90 * LINE + 150] + phase] ^= 4
             check = self.assert_is(self.sampled(samples, 500e6, "--phase", phase), "warn")

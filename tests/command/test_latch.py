@@ -132,6 +132,7 @@ class Refusals(LatchTest):
         self.assertRegex(self.refusal(name), "no channel for ADCLK.*--map ADCLK=.*pixclk")
         self.assertIn("did you mean 'pixclk'", self.refusal(name, "--map", "ADCLK=pixckl"))
         self.assertIn("did you mean ADCLK", self.refusal(name, "--map", "ADCKL=pixclk"))
+        self.assertIn("number 12 of", self.refusal(name, "--map", "D=D1-D12"))
         self.assertIn("8 lines", self.refusal(name, "--map", "D=D0-D7"))
         self.assertIn("ROLE=CHANNEL", self.refusal(name, "--map", "pixclk"))
         self.assertIn("no channel for D5", self.refusal(name, "--map", "ADCLK=pixclk,VD=D5"))
