@@ -105,6 +105,20 @@ static bool floats_instead(const struct inquiry *inquiry, const struct reading *
     return weight_lsb >= 4 * floated.noise_lsb && floated.log_miss + 0.25F < swapped.log_miss;
 }
 
+/* And the other way round: a predictor that suits a floating line may hide how well a swap does. */
+static bool swaps_instead(const struct inquiry *inquiry, const struct trial *floating,
+                          const struct trial *swap)
+{
+    if (floating->reading.fault.kind != WIRING_FLOATING || floating->proofs != PROOF_JUMPS ||
+        swap->reading.fault.kind != WIRING_SWAPPED || !swap->proofs ||
+        !(swap->reading.fault.lines & floating->reading.fault.lines))
+        return false;
+    struct smoothness swapped, floated;
+    smoothness_fit(&swapped, &inquiry->scene, &swap->reading);
+    smoothness_fit(&floated, &inquiry->scene, &floating->reading);
+    return swapped.log_miss < floated.log_miss;
+}
+
 /* That there is a fault is proven. Less is needed to prefer a better account of the same signs. */
 static struct trial refine(const struct inquiry *inquiry, const struct trial *trials, size_t count,
                            const struct trial *best)
@@ -118,6 +132,8 @@ static struct trial refine(const struct inquiry *inquiry, const struct trial *tr
     }
     for (const struct trial *other = trials; other < trials + count; other++) {
         const struct wiring_fault rival = other->reading.fault;
+        if (swaps_instead(inquiry, best, other))
+            return *other;
         if (other->proofs || !other->is_credible || other->reading.from || best->reading.from)
             continue;
         const bool is_part = wiring_is_stuck(rival.kind) && fault.kind == WIRING_SWAPPED &&
