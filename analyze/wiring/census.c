@@ -120,10 +120,11 @@ uint16_t census_free_lines(const struct census *census, unsigned bits)
     return (uint16_t)lines;
 }
 
-uint16_t census_coin_lines(const struct scene *scene)
+uint16_t census_coin_lines(const struct scene *scene, size_t from)
 {
     uint32_t picks[COIN_ROWS];
-    const size_t count = picks_spread(&scene->signal, 0, COIN_ROWS, picks);
+    const size_t count =
+        picks_spread(&scene->signal, picks_find(&scene->signal, from), COIN_ROWS, picks);
     const double room = 2 * sqrt((double)count); /* four standard deviations */
     unsigned coins = scene->all_lines;
     for (size_t back = 1; back <= 2; back++) {

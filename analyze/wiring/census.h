@@ -28,8 +28,8 @@ uint16_t census_still_lines(const struct census *census, unsigned bits);
 /* The lines that have moved, and have differed from every other. */
 uint16_t census_free_lines(const struct census *census, unsigned bits);
 
-/* The lines that differ from each of the last two rows half of the time, like a tossed coin. */
-uint16_t census_coin_lines(const struct scene *scene);
+/* From a row on, the lines that differ from each of the last two rows as often as a coin would. */
+uint16_t census_coin_lines(const struct scene *scene, size_t from);
 
 /* The signal's codes or steps from some row on. */
 struct occupancy {

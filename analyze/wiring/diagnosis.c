@@ -54,6 +54,20 @@ static bool is_plainer(const struct trial *a, const struct trial *b)
     return a->gain_bits > b->gain_bits;
 }
 
+/* A predictor that suits a floating line may hide how well a swap does. */
+static bool swaps_instead(const struct inquiry *inquiry, const struct trial *floating,
+                          const struct trial *swap)
+{
+    if (floating->reading.fault.kind != WIRING_FLOATING || floating->proofs != PROOF_JUMPS ||
+        swap->reading.fault.kind != WIRING_SWAPPED || !swap->proofs ||
+        !(swap->reading.fault.lines & floating->reading.fault.lines))
+        return false;
+    struct smoothness swapped, floated;
+    smoothness_fit(&swapped, &inquiry->scene, &swap->reading);
+    smoothness_fit(&floated, &inquiry->scene, &floating->reading);
+    return swapped.log_miss < floated.log_miss;
+}
+
 /* Whether `other` is as good an account as `best`, and assumes no more. */
 static bool rivals(const struct inquiry *inquiry, const struct trial *other,
                    const struct trial *best)
@@ -63,7 +77,8 @@ static bool rivals(const struct inquiry *inquiry, const struct trial *other,
                             other->sound_levels.blank.seen && levels_off(&other->sound_levels) == 0;
     const uint16_t lines = wiring_fault_lines(other->reading.fault, bits);
     const uint16_t best_lines = wiring_fault_lines(best->reading.fault, bits);
-    return (other->reading.fault.kind != WIRING_FLOATING || !best->reading.fault.places) &&
+    return (other->reading.fault.kind != WIRING_FLOATING ||
+            (!best->reading.fault.places && !swaps_instead(inquiry, other, best))) &&
            levels_off(&other->levels) <= levels_off(&best->levels) + 0.25 &&
            other->gain_bits >= best->gain_bits - TIE_BITS &&
            !other->reading.from == !best->reading.from &&
@@ -103,20 +118,6 @@ static bool floats_instead(const struct inquiry *inquiry, const struct reading *
     smoothness_fit(&floated, &inquiry->scene, floating);
     const float weight_lsb = (float)(swap->code & CODE_GRAY ? 2 * high : high);
     return weight_lsb >= 4 * floated.noise_lsb && floated.log_miss + 0.25F < swapped.log_miss;
-}
-
-/* And the other way round: a predictor that suits a floating line may hide how well a swap does. */
-static bool swaps_instead(const struct inquiry *inquiry, const struct trial *floating,
-                          const struct trial *swap)
-{
-    if (floating->reading.fault.kind != WIRING_FLOATING || floating->proofs != PROOF_JUMPS ||
-        swap->reading.fault.kind != WIRING_SWAPPED || !swap->proofs ||
-        !(swap->reading.fault.lines & floating->reading.fault.lines))
-        return false;
-    struct smoothness swapped, floated;
-    smoothness_fit(&swapped, &inquiry->scene, &swap->reading);
-    smoothness_fit(&floated, &inquiry->scene, &floating->reading);
-    return swapped.log_miss < floated.log_miss;
 }
 
 /* That there is a fault is proven. Less is needed to prefer a better account of the same signs. */
@@ -209,6 +210,18 @@ static void name_fault(const struct inquiry *inquiry, const struct trial *trials
         add_stuck_lines(inquiry, reading, diagnosis);
 }
 
+/* Among few different steps, an error on the way up can cancel one on the way down. Then only the
+ * lines that the noise moves are put to the test. */
+static uint16_t vouched_by_lanes(const struct inquiry *inquiry)
+{
+    const uint16_t lines = census_free_lines(&inquiry->census, inquiry->scene.bits);
+    unsigned noisy = 0;
+    while ((float)noisy < CALM_NOISES * inquiry->smooth.noise_lsb &&
+           noisy < inquiry->scene.all_lines)
+        noisy = 2 * noisy + 1;
+    return inquiry->census.distinct_words >= BROAD_WORDS ? lines : (uint16_t)(lines & noisy);
+}
+
 /* False if the blank word, black or the lanes are amiss. Lanes that come home vouch for every line
  * that has moved on its own. */
 static bool levels_are_sound(const struct inquiry *inquiry, struct diagnosis *diagnosis)
@@ -222,7 +235,7 @@ static bool levels_are_sound(const struct inquiry *inquiry, struct diagnosis *di
         levels_weigh(scene, &inquiry->smooth, &inquiry->sound, last_blank, 1);
     diagnosis->lanes_astray = levels.lanes >= LANES_MIN && 2 * levels.lanes_home < levels.lanes;
     if (levels.lanes >= LANES_MIN && levels.lanes_home == levels.lanes && scene->blanks.count)
-        diagnosis->proven = census_free_lines(&inquiry->census, scene->bits);
+        diagnosis->proven |= vouched_by_lanes(inquiry);
     return !levels.odd_steps && !levels.hides_pair && !levels.blank.wrong && !last.blank.wrong &&
            !inquiry->census.flicker_line &&
            (inquiry->census.since[0][0] || (!levels.wraps && !levels.home_is_wrong)) &&
@@ -418,7 +431,7 @@ void diagnose(const struct bus *bus, const struct selection *selection,
     *diagnosis = (struct diagnosis){.rows = selection->count};
     if (!is_signal)
         scene->signal.count = scene->blacks.count = scene->lines.count = 0;
-    inquiry->coin_lines = scene->blanks.count ? 0 : census_coin_lines(scene);
+    inquiry->coin_lines = scene->blanks.count ? 0 : census_coin_lines(scene, 0);
     if (is_signal || pattern->rows)
         weigh_signal(inquiry, diagnosis);
     if (!is_signal && diagnosis->fault.kind == WIRING_SOUND)

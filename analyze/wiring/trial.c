@@ -156,6 +156,10 @@ static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry
                                    inquiry->census.distinct_words < 2 * BROAD_WORDS);
     if (may_be_luck && (size_t)trial->closed * OFTEN_ONE_IN < inquiry->scene.signal.count)
         return false;
+    /* A clipped tone is rough too, but its lines rest while it is clipped. */
+    if (kind == WIRING_FLOATING &&
+        !(trial->reading.fault.lines & census_coin_lines(&inquiry->scene, trial->reading.from)))
+        return false;
     if (kind == WIRING_FLOATING)
         return trial->smooth_bits > BEYOND_CHANCE * trial->chance_bits &&
                (size_t)trial->closed * FLOATS_ONE_IN >=

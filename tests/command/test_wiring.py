@@ -66,7 +66,7 @@ class Faults(WiringTest):
         self.assert_names(self.wiring(np.arange(30000) % 4096 | 1), "stuck-high", [0])
 
     def test_hard_cases(self):
-        for index in (177, 187, 261, 286, 348, 356, 396, 417, 433, 643, 705, 796, 946, 1069, 1070,
+        for index in (177, 187, 261, 277, 286, 348, 356, 396, 417, 433, 643, 705, 796, 946, 1069, 1070,
                       1104, 1106, 1109, 1257, 1398):
             case = campaign.Case(3000, index, True)
             check = campaign.run_case(case)[1]["bus-wiring"]
@@ -255,6 +255,19 @@ class HealthyBoards(WiringTest):
         check = self.wiring(np.arange(30000) * 2 % 4096, "--chip", "generic", "--bits", 12,
                             "--stimulus", "ramp")
         self.assertEqual(check["status"], "skip", check["message"])
+
+    def test_clipped_fast_tone_has_no_floating_line(self):
+        self.assert_quiet(self.wiring(self.model(
+            *"--seed 56957441 --code gray --scene sine --invert low --noise 0 --tone-hz 365163 "
+             "--dnl 0.6 --inl 4 --interference-hz 543851 --interference-lsb 3 --amplitude 1.3 "
+             "--pins -mark --rows 9360".split())))
+
+    def test_errors_that_cancel_in_a_lane_prove_no_line(self):
+        samples = self.model(*"--code diff --scene flat --noise 0.5 --clamp 104 --amplitude 0.298 "
+                              "--lines 40 --fault swapped=D9,D10".split())
+        case = campaign.Case(0, 0, True)
+        case.fault = Fault("swapped", (9, 10), 0)
+        self.assertFalse(campaign.vouches(case, self.wiring(samples, "--clamp", 104)))
 
     def test_faults_of_other_checks(self):
         for fault in ("blank-code=32", "blank-code=1152", "clamp-offset=64", "black-step=128",
