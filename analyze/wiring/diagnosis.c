@@ -10,7 +10,8 @@ enum {
     LANES_MIN = 4,
     COMB_CLIFFS_MIN = 6,
     EVEN_WORDS_MIN = 3,
-    DOUBT_CHANCES = 8
+    DOUBT_CHANCES = 8,
+    BARE_WORDS = 16
 };
 
 /* Gains this close, as a share, may differ by the luck of a few picture edges. */
@@ -344,7 +345,9 @@ static void limit_proven(const struct inquiry *inquiry, struct diagnosis *diagno
     /* An inversion that was only guessed may be that of the top line's wire. */
     if (inquiry->sound.invert && scene->state->from[SETTING_INVERT] <= ORIGIN_DETECTED)
         diagnosis->proven &= scene->all_lines >> 1;
-    if (!diagnosis->code_shows || diagnosis->is_rough || diagnosis->lanes_astray)
+    /* A handful of words without noise is smooth however the lines are ordered. */
+    const bool is_bare = !inquiry->smooth.is_noisy && inquiry->census.distinct_words < BARE_WORDS;
+    if (is_bare || !diagnosis->code_shows || diagnosis->is_rough || diagnosis->lanes_astray)
         diagnosis->proven = 0;
     for (size_t i = 0; i < inquiry->fault_count && diagnosis->proven; i++)
         if (wiring_is_shift(inquiry->faults[i].kind) && allows_shift(inquiry, inquiry->faults[i]))

@@ -269,6 +269,11 @@ class HealthyBoards(WiringTest):
         case.fault = Fault("swapped", (9, 10), 0)
         self.assertFalse(campaign.vouches(case, self.wiring(samples, "--clamp", 104)))
 
+    def test_few_words_without_noise_prove_no_line(self):
+        samples = self.model(*"--code diff-gray --scene flat --noise 0 --clamp 256 --lines 40 "
+                              "--amplitude 0.302 --fault reversed-bus".split())
+        self.assertNotEqual(self.wiring(samples)["status"], "pass")
+
     def test_faults_of_other_checks(self):
         for fault in ("blank-code=32", "blank-code=1152", "clamp-offset=64", "black-step=128",
                       "blank-word=64", "pipeline=9", "obp-on-pixels", "missing-code=2048"):
