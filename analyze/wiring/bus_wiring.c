@@ -1,4 +1,5 @@
 /* bus-wiring: every data line carries its own bit. docs/wiring.md has the method. */
+#include "analyze/histogram.h"
 #include "analyze/line_timing.h"
 #include "analyze/wiring/sparkle.h"
 #include "analyze/wiring/wording.h"
@@ -259,10 +260,26 @@ static void say_sound(const struct wiring *wiring, const struct check_context *c
     }
 }
 
+/* With the standard pairs hidden, the lanes cannot be followed, and any repair may seem to help. */
+static bool lanes_are_lost(const struct bus *bus, const struct results *results)
+{
+    return results->totals.state.value[SETTING_CODE] & CODE_DIFF && bus->evidence.code_sure &&
+           pin_in(bus->map.connected, PIN_OBP) &&
+           results->totals.unknown_rows >
+               4 * histogram_region_stats(&results->histogram,
+                                          1 << REGION_ACTIVE | 1 << REGION_TEST)
+                       .count;
+}
+
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
     struct wiring *wiring = state;
+    if (lanes_are_lost(context->bus, results)) {
+        check_say(result, STATUS_SKIP,
+                  "most rows are unknown: capture standard pairs outside blanking");
+        return;
+    }
     refresh(wiring, context, results->totals.ended);
     const struct diagnosis *diagnosis = &wiring->diagnosis;
     const bool has_fault = diagnosis->fault.kind != WIRING_SOUND;

@@ -78,11 +78,13 @@ static float probe_gain(const struct probe *probe, const struct inquiry *inquiry
     return gain;
 }
 
-static bool closes_jumps(const struct inquiry *inquiry, const struct reading *reading)
+/* Among the last `count` of the jumps. */
+static bool closes_jumps(const struct inquiry *inquiry, const struct reading *reading, size_t count)
 {
     const float calm_lsb = CALM_NOISES * inquiry->smooth.noise_lsb;
     unsigned closed = 0;
-    for (size_t i = 0; i < inquiry->jump_count; i++)
+    for (size_t i = inquiry->jump_count - MIN(inquiry->jump_count, count); i < inquiry->jump_count;
+         i++)
         closed += smoothness_miss(&inquiry->smooth, &inquiry->scene, reading, inquiry->jumps[i]) <=
                   calm_lsb;
     return closed >= SUSPECT_CLOSED;
@@ -195,16 +197,19 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
         if (reading.from > (wiring_is_shift(kind) ? 0 : latest))
             continue;
         if (forbids) {
-            suspects = suspects || is_odd(inquiry, &reading) || closes_jumps(inquiry, &reading);
+            suspects = suspects || is_odd(inquiry, &reading) ||
+                       closes_jumps(inquiry, &reading, JUMP_PICKS);
             continue;
         }
         const float gain = probe_gain(&whole, inquiry, &reading);
         const float late_gain = probe_gain(&late, inquiry, &reading);
         if (gain > -RULED_OUT_BITS && kind != WIRING_FLOATING && kind != WIRING_LAGGING)
             *proven &= (uint16_t)~reading.fault.lines;
+        /* A fault that the whole rules out can only have begun late, so early jumps are not its. */
+        const size_t open_jumps = gain > -RULED_OUT_BITS ? JUMP_PICKS : LATEST_JUMPS;
         suspects = suspects || MAX(gain, late_gain) > SUSPECT_BITS ||
                    (MAX(gain, late_gain) > -RULED_OUT_BITS && kind != WIRING_LAGGING &&
-                    closes_jumps(inquiry, &reading)) ||
+                    closes_jumps(inquiry, &reading, open_jumps)) ||
                    (kind == WIRING_SWAPPED && closes_many_jumps(inquiry, &reading));
     }
     return suspects || has_cliffs(inquiry) || hides_in_noise(inquiry);

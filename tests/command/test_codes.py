@@ -89,6 +89,13 @@ class Detection(CodeTest):
         decoded = self.decode(*self.save(codes ^ 0x800))
         self.assertTrue((decoded == codes).all() or (decoded == 4095 - codes).all())
 
+    def test_pairs_hidden_by_a_plain_blank_word_raise_no_alarm(self):
+        for code in CODES[2:]:
+            bench = Bench(code=code, obp_start=46, lines=60)
+            capture = self.save(bench.per_clock(np.where(bench.blank_rows(), 128, bench.words())))
+            report = self.verify(*capture)
+            self.assertEqual((report.having("fail"), report.status("bus-wiring")), ([], "skip"))
+
     def test_inverted_pulses(self):
         bench = Bench(code="diff")
         bench.obp_high[:] = bench.pblk_high[:] = 1
