@@ -89,7 +89,7 @@ static struct arc arc_of_good_lines(struct eye *eye)
     }
     struct arc best = {0};
     for (unsigned line = 0; line < BUS_BITS_MAX; line++) {
-        const uint16_t lines = restless ? restless : (uint16_t)(1u << line);
+        const uint16_t lines = (uint16_t)(restless ? restless : 1u << line);
         if (3 * __builtin_popcount(lines) > __builtin_popcount(moving))
             continue;
         const struct arc arc = arc_without(eye, lines);

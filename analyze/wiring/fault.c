@@ -78,5 +78,5 @@ unsigned wiring_fault_sources(struct wiring_fault fault, unsigned bits, uint16_t
 
 uint16_t wiring_fault_lines(struct wiring_fault fault, unsigned bits)
 {
-    return wiring_is_shift(fault.kind) ? (uint16_t)((1u << bits) - 1) : fault.lines;
+    return (uint16_t)(wiring_is_shift(fault.kind) ? (1u << bits) - 1 : fault.lines);
 }

@@ -47,22 +47,22 @@ static bool dsl_sniff(const struct format_input *input)
     return archive_find(input->archive, "header", &member);
 }
 
+static void take_number(const char *key, const char *value, const char *wanted, int64_t *number)
+{
+    if (!strcasecmp(key, wanted) && !units_parse_integer(value, number))
+        *number = -1;
+}
+
 static int take_key(void *user, const char *section, const char *key, const char *value)
 {
     (void)section;
     struct header *header = user;
     int64_t probe;
-    const struct {
-        const char *key;
-        int64_t *value;
-    } numbers[] = {
-        {"version", &header->version},       {"device mode", &header->mode},
-        {"total samples", &header->samples}, {"total probes", &header->probe_count},
-        {"trigger pos", &header->trigger},
-    };
-    for (size_t i = 0; i < COUNT_OF(numbers); i++)
-        if (!strcasecmp(key, numbers[i].key) && !units_parse_integer(value, numbers[i].value))
-            *numbers[i].value = -1;
+    take_number(key, value, "version", &header->version);
+    take_number(key, value, "device mode", &header->mode);
+    take_number(key, value, "total samples", &header->samples);
+    take_number(key, value, "total probes", &header->probe_count);
+    take_number(key, value, "trigger pos", &header->trigger);
     if (!strcasecmp(key, "samplerate") && !units_parse_hz(value, &header->rate_hz))
         header->rate_hz = 0;
     if (strncasecmp(key, "probe", 5) != 0 || !units_parse_integer(key + 5, &probe) || probe < 0)

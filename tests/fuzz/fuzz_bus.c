@@ -21,7 +21,7 @@ static uint32_t seed_row(unsigned row)
     const unsigned word = column == 43 || column == 44 ? 128 : column > 70 ? 3 + row % 3 : 0;
     const unsigned obp = column < 40 || column > 47, pblk = column > 15, mark = column > 75;
     const unsigned port =
-        row > 300 && row < 332 ? (row & 1) | (0x9023 >> (row - 300) / 2 & 1) << 1 : 4;
+        row > 300 && row < 332 ? (row & 1) | (0x9023u >> (row - 300) / 2 & 1) << 1 : 4;
     return word | obp << 13 | pblk << 14 | mark << 15 | port << 16;
 }
 

@@ -21,8 +21,8 @@ static struct transfers read_pins(struct port_spec spec, const char *sck, const 
     for (int tick = 0; sck[tick]; tick++) {
         pin_set high = 0, unknown = 0;
         for (int i = 0; i < 3 && lines[i]; i++) {
-            high |= lines[i][tick] == '#' ? PIN_BIT(PIN_SCK + i) : 0;
-            unknown |= lines[i][tick] == 'x' ? PIN_BIT(PIN_SCK + i) : 0;
+            high |= (pin_set)((lines[i][tick] == '#') << (PIN_SCK + i));
+            unknown |= (pin_set)((lines[i][tick] == 'x') << (PIN_SCK + i));
         }
         transfers.count +=
             port_feed(&reader, &spec, tick, high, unknown, &transfers.words[transfers.count]);
