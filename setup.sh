@@ -67,7 +67,10 @@ build() {
     mkdir -p build
     [ -x configure ] || quietly autoreconf -i
     [ -f build/Makefile ] || quietly sh -c 'cd build && ../configure'
-    quietly make -C build -j"$(nproc 2>/dev/null || echo 2)" "$@"
+    # One at a time: `all` starts a second make, which would race this one for the same files.
+    for target; do
+        quietly make -C build -j"$(nproc 2>/dev/null || echo 2)" "$target"
+    done
 }
 
 # The lists of packages are split into words on purpose.
