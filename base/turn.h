@@ -16,7 +16,8 @@ struct turn {
 void turn_init(struct turn *turn);
 void turn_destroy(struct turn *turn);
 
-/* Waits until `ticket` has the turn, or has had it. Whatever earlier holders wrote is visible once this returns. */
+/* Waits until `ticket` has the turn, or has had it. Whatever earlier holders wrote is visible once
+ * this returns. */
 void turn_wait(struct turn *turn, uint64_t ticket);
 void turn_pass(struct turn *turn);
 

@@ -58,7 +58,7 @@ struct capture_info {
     double rate_hz;  /* the analyser's sample rate; 0: not known, or a simulation */
     bool unnamed;    /* the channels have numbers only (raw samples, packets) */
     bool per_clock;  /* a tick is one clock of the logic that stored it (ILA, word lists) */
-    bool packed; /* under zstd, so reading it costs more than decoding it */
+    bool packed;     /* under zstd, so reading it costs more than decoding it */
     bool live;       /* a pipe, a socket or an interface: it can stall and has no known end */
 };
 

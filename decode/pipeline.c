@@ -121,15 +121,16 @@ static void *work(void *context)
     if (!worker->ahead)
         capture_block_init(&own.block, pipeline->block_bytes);
     if (!pipeline->change_latch)
-        worker->latch = sample_latch_create(
-            pipeline->plan, pipeline->block_bytes / pipeline->plan->info->sample_bytes);
+        worker->latch = sample_latch_create(pipeline->plan, pipeline->block_bytes /
+                                                                pipeline->plan->info->sample_bytes);
     for (bool goes_on = true; goes_on;) {
         const uint64_t ticket = atomic_fetch_add(&pipeline->tickets, 1);
         if (worker->ahead)
             turn_wait(&pipeline->reading, ticket + 1);
         else
             fill(pipeline, ticket, &own);
-        goes_on = process(worker, ticket, worker->ahead ? &worker->ahead[ticket % AHEAD_BLOCKS] : &own);
+        goes_on =
+            process(worker, ticket, worker->ahead ? &worker->ahead[ticket % AHEAD_BLOCKS] : &own);
     }
     sample_latch_destroy(worker->latch);
     latched_free(&worker->latched);

@@ -6,7 +6,8 @@
 int main(void)
 {
     const enum cpu_level level = cpu_level();
-    const char *differs = level == CPU_SCALAR ? "the choice of kernels" : kernel_trials_run(level, 2000);
+    const char *differs =
+        level == CPU_SCALAR ? "the choice of kernels" : kernel_trials_run(level, 2000);
     printf("%s kernels: %s %s\n", cpu_level_name(level), differs ? "wrong in" : "same as",
            differs ? differs : "the reference");
     return differs != NULL;
