@@ -43,7 +43,7 @@ def against_peers(bench, capture, ours):
 def with_more_pins(bench, ours):
     pins = "--pins", "+port,+cds,+oeb"
     wide = bench.synth("wide.raw", "--bytes", "1G", *pins, *PICTURE)
-    hint = subprocess.run([bench.adcscope, "synth", "-o", bench.dir / "hint.raw", "--lines", "1", *pins],
+    hint = subprocess.run([bench.adcscope, "synth", "-o", bench.dir / "hint.raw", "--lines", "20", *pins],
                           capture_output=True, text=True).stderr
     pin_map = hint.split("--map ")[1].split()[0].strip("'")
     time = bench.time([bench.adcscope, "verify", wide, "--rate", "200M", "--sample-bytes", 4, "--map", pin_map])
