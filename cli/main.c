@@ -13,6 +13,8 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+#include <time.h>
 #include <unistd.h>
 
 /* Each capture allocates the same few megabytes. Kept by the allocator, they are not faulted in
@@ -50,6 +52,9 @@ static bool prepare_process(struct error *err)
     json_object_seed(0); /* before any thread can race to do it */
     /* The character set only: numbers are read and written alike in every locale. */
     setlocale(LC_CTYPE, "");
+    /* libzip calls mktime() for every member, and without TZ that reloads the zone each time. */
+    setenv("TZ", ":/etc/localtime", 0);
+    tzset();
     /* A closed pipe or a file size limit is then a write error, with a message and status 2. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);

@@ -119,5 +119,6 @@ wchar_t palette_glyph(const struct palette *palette, enum glyph glyph)
 
 wchar_t palette_block(const struct palette *palette, int eighths)
 {
-    return (palette->unicode ? L"▁▂▃▄▅▆▇█" : L"__..::##")[eighths - 1];
+    static const wchar_t blocks[][9] = {L"__..::##", L"▁▂▃▄▅▆▇█"};
+    return blocks[palette->unicode][eighths - 1];
 }

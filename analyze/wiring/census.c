@@ -12,7 +12,6 @@ enum {
     CLIFF_ROWS_MIN = 64,
     COMB_TEETH_MIN = 4,
     TOOTH_ROWS_MIN = 3,
-
     TAIL_RATIO = 4,
     TAIL_REACH = 4,
     FILLED_CODES_MIN = 32,

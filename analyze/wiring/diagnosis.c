@@ -228,8 +228,7 @@ static uint16_t vouched_by_lanes(const struct inquiry *inquiry)
 static bool levels_are_sound(const struct inquiry *inquiry, struct diagnosis *diagnosis)
 {
     const struct scene *scene = &inquiry->scene;
-    struct levels levels = levels_weigh(scene, &inquiry->smooth, &inquiry->sound, 0, LEVEL_RUNS);
-    levels_follow_lanes(&levels, scene, &inquiry->smooth, &inquiry->sound, 0);
+    const struct levels levels = inquiry_levels(inquiry, &inquiry->sound, 0);
     const size_t last_blank =
         scene->blanks.count ? scene->blanks.at[scene->blanks.count - 1].first : 0;
     const struct levels last =
@@ -279,9 +278,7 @@ static void name_dead_low(const struct inquiry *inquiry, struct diagnosis *diagn
     trial.reading.fault = (struct wiring_fault){
         inquiry->census.last_word & 1 ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW, 1, 0};
     const struct wiring_fault shift = {WIRING_SHIFTED_UP, still, places};
-    struct levels levels =
-        levels_weigh(&inquiry->scene, &inquiry->smooth, &inquiry->sound, 0, LEVEL_RUNS);
-    levels_follow_lanes(&levels, &inquiry->scene, &inquiry->smooth, &inquiry->sound, 0);
+    const struct levels levels = inquiry_levels(inquiry, &inquiry->sound, 0);
     const bool clamp_holds = inquiry->scene.state->from[SETTING_CLAMP] > ORIGIN_DETECTED &&
                              levels.black.seen && !levels.black.wrong;
     const bool may_shift = places <= WIRING_SHIFT_MAX && !clamp_holds;
@@ -347,13 +344,36 @@ static void limit_proven(const struct inquiry *inquiry, struct diagnosis *diagno
         diagnosis->proven &= scene->all_lines >> 1;
     /* A handful of words without noise is smooth however the lines are ordered. */
     const bool is_bare = !inquiry->smooth.is_noisy && inquiry->census.distinct_words < BARE_WORDS;
-    if (is_bare || !diagnosis->code_shows || diagnosis->is_rough || diagnosis->lanes_astray)
+    /* Read as differences, a plain code hides the jump at half scale that a wrong line gives it. */
+    const bool lacks_pair = inquiry->sound.code & CODE_DIFF && !scene->lines.count;
+    if (is_bare || lacks_pair || !diagnosis->code_shows || diagnosis->is_rough ||
+        diagnosis->lanes_astray)
         diagnosis->proven = 0;
     for (size_t i = 0; i < inquiry->fault_count && diagnosis->proven; i++)
         if (wiring_is_shift(inquiry->faults[i].kind) && allows_shift(inquiry, inquiry->faults[i]))
             diagnosis->may_be_shifted = true;
     if (diagnosis->may_be_shifted)
         diagnosis->proven = 0;
+}
+
+static void hear_review(const struct inquiry *inquiry, struct diagnosis *diagnosis)
+{
+    /* What is seen outright stands, and a fault that began late leaves the early lanes at home. */
+    if (diagnosis->proofs & (PROOF_PATTERN | PROOF_FLICKER) ||
+        (diagnosis->is_late && !diagnosis->lanes_astray))
+        return;
+    const struct reading named = {diagnosis->code, diagnosis->invert, diagnosis->fault, 0};
+    struct opinion opinion;
+    if (!review_account(inquiry, diagnosis->proofs ? &named : &inquiry->sound, &opinion))
+        return;
+    struct trial trial = {opinion.reading, .proofs = PROOF_LIKELIEST};
+    float *misses = mem_aligned((inquiry->scene.signal.count + 1) * sizeof *misses);
+    trial_weigh(&trial, inquiry, misses);
+    free(misses);
+    diagnosis->rival = opinion.rival;
+    diagnosis->also_stuck = 0;
+    name_fault(inquiry, NULL, 0, &trial, diagnosis);
+    diagnosis->lines &= opinion.lines;
 }
 
 static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
@@ -384,6 +404,7 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
                 name_dead_low(inquiry, diagnosis);
         }
         free(trials);
+        hear_review(inquiry, diagnosis);
     }
     diagnosis->is_rough = has_signal && inquiry_is_rough(inquiry);
     diagnosis->is_misread = (int)inquiry->sound.code != scene->state->value[SETTING_CODE] ||

@@ -7,15 +7,16 @@
 
 /* Each is enough to claim a fault. */
 enum proof {
-    PROOF_PATTERN = 1 << 0, /* the test pattern is wrong, and right under the repair */
-    PROOF_FLICKER = 1 << 1, /* the line moves within the blank word */
-    PROOF_JUMPS = 1 << 2,   /* jumps in the signal close */
-    PROOF_LANES = 1 << 3,   /* the differential lanes come home */
-    PROOF_LEVELS = 1 << 4,  /* the blank word and black come right */
-    PROOF_CLIFFS = 1 << 5,  /* the histogram breaks off at the codes that the fault forbids */
-    PROOF_SMOOTH = 1 << 6,  /* the signal is smoother, beyond chance */
-    PROOF_ASTRAY = 1 << 7,  /* the lanes go astray, and this fits what is left */
-    PROOF_DEAD = 1 << 8,    /* the lowest line never moves, as a converter's would have to */
+    PROOF_PATTERN = 1 << 0,   /* the test pattern is wrong, and right under the repair */
+    PROOF_FLICKER = 1 << 1,   /* the line moves within the blank word */
+    PROOF_JUMPS = 1 << 2,     /* jumps in the signal close */
+    PROOF_LANES = 1 << 3,     /* the differential lanes come home */
+    PROOF_LEVELS = 1 << 4,    /* the blank word and black come right */
+    PROOF_CLIFFS = 1 << 5,    /* the histogram breaks off at the codes that the fault forbids */
+    PROOF_SMOOTH = 1 << 6,    /* the signal is smoother, beyond chance */
+    PROOF_ASTRAY = 1 << 7,    /* the lanes go astray, and this fits what is left */
+    PROOF_DEAD = 1 << 8,      /* the lowest line never moves, as a converter's would have to */
+    PROOF_LIKELIEST = 1 << 9, /* something is amiss, and no other fault makes the words as likely */
 };
 
 /* The words seen in test mode. */

@@ -14,7 +14,6 @@ enum {
     JUMP_PICKS = 96,
     LEVEL_RUNS = 32,
     BROAD_WORDS = 128, /* a narrower histogram's shape may be the converter's own */
-
 };
 
 /* A reading, weighed over the whole selection against the best one that has no fault. */
@@ -57,9 +56,22 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven);
 /* Marks the faults, by their place in `faults`, that leave cliffs under a coding. */
 void screen_cliffs(const struct inquiry *inquiry, const struct reading *coding, unsigned *cliffs);
 
+/* What the chip can do; with `obedient`, only what agrees with what was stated or written. */
+size_t search_codings(const struct inquiry *inquiry, bool obedient, struct reading *codings);
+
 /* Chooses `sound`, `smooth` and `alibis` afresh, tries every fault under every coding, and weighs
  * the best in full. Returns those, to be freed. */
 struct trial *search_trials(struct inquiry *inquiry, size_t *count);
+
+struct opinion {
+    struct reading reading;
+    struct wiring_fault rival; /* fits as well; or WIRING_SOUND */
+    uint16_t lines;            /* at fault in every account that fits */
+};
+
+/* After the search. True if a fault fits far better than `held`, which may have none. */
+bool review_account(const struct inquiry *inquiry, const struct reading *held,
+                    struct opinion *opinion);
 
 /* Fills in a trial of its reading. `misses` is scratch, as long as the inquiry's. */
 void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *misses);
@@ -78,6 +90,16 @@ bool trial_loses_sign(const struct inquiry *inquiry, const struct reading *readi
 /* Whether the words seen in test mode can be the pattern under a fault; true if there are none. */
 bool pattern_fits(const struct pattern_words *pattern, const struct chip *chip,
                   struct wiring_fault fault);
+
+/* The levels and the lanes, from a row on. */
+static inline struct levels inquiry_levels(const struct inquiry *inquiry,
+                                           const struct reading *reading, size_t from)
+{
+    struct levels levels =
+        levels_weigh(&inquiry->scene, &inquiry->smooth, reading, from, LEVEL_RUNS);
+    levels_follow_lanes(&levels, &inquiry->scene, &inquiry->smooth, reading, from);
+    return levels;
+}
 
 static inline size_t inquiry_latest_pick(const struct inquiry *inquiry)
 {

@@ -5,6 +5,8 @@ libadcscope_a_SOURCES += \
 	analyze/wiring/fault.c analyze/wiring/fault.h \
 	analyze/wiring/inquiry.h \
 	analyze/wiring/levels.c analyze/wiring/levels.h \
+	analyze/wiring/likelihood.c analyze/wiring/likelihood.h \
+	analyze/wiring/review.c \
 	analyze/wiring/sample.c analyze/wiring/sample.h \
 	analyze/wiring/scan.c analyze/wiring/scan.h analyze/wiring/scan_vector.h \
 	analyze/wiring/scene.c analyze/wiring/scene.h \

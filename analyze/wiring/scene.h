@@ -61,6 +61,13 @@ static inline struct reading reading_sound(const struct reading *reading)
     return (struct reading){.code = reading->code, .invert = reading->invert};
 }
 
+/* Breaks ties in favour of the usual, and of the account that assumes least. */
+static inline float reading_oddness_bits(const struct reading *reading)
+{
+    return 0.3F * (float)reading->fault.kind + (reading->invert ? 1.5F : 0) +
+           0.01F * (float)reading->code;
+}
+
 /* The words that the chip may have sent in a row; returns how many. */
 static inline unsigned scene_sources(const struct scene *scene, const struct reading *reading,
                                      size_t index, uint16_t sources[WIRING_SOURCES_MAX])

@@ -39,8 +39,7 @@ static bool is_given(const struct inquiry *inquiry, enum setting setting, int va
     return state->from[setting] <= ORIGIN_DETECTED || state->value[setting] == value;
 }
 
-/* What the chip can do; with `obedient`, only what agrees with what was stated or written. */
-static size_t list_codings(const struct inquiry *inquiry, bool obedient, struct reading *codings)
+size_t search_codings(const struct inquiry *inquiry, bool obedient, struct reading *codings)
 {
     const struct chip *chip = &inquiry->scene.bus->chip;
     const int32_t *value = inquiry->scene.state->value;
@@ -55,13 +54,6 @@ static size_t list_codings(const struct inquiry *inquiry, bool obedient, struct 
                 codings[count++] = (struct reading){.code = (enum output_code)code,
                                                     .invert = (enum inversion)invert};
     return count;
-}
-
-/* Breaks ties in favour of the usual, and of the account that assumes least. */
-static float oddness_bits(const struct reading *reading)
-{
-    return 0.3F * (float)reading->fault.kind + (reading->invert ? 1.5F : 0) +
-           0.01F * (float)reading->code;
 }
 
 static int by_cost(const void *left, const void *right)
@@ -82,8 +74,8 @@ static void race(const struct inquiry *inquiry, struct field *field, const uint3
         const struct reading *reading = &runner->reading;
         const struct levels levels =
             levels_weigh(scene, &inquiry->smooth, reading, from, RACE_LEVEL_RUNS);
-        runner->cost_bits =
-            oddness_bits(reading) + (float)((LEVEL_BITS + (double)count) * levels_off(&levels));
+        runner->cost_bits = reading_oddness_bits(reading) +
+                            (float)((LEVEL_BITS + (double)count) * levels_off(&levels));
         if (!pattern_fits(inquiry->pattern, &scene->bus->chip, reading->fault))
             runner->cost_bits += PATTERN_BITS;
         for (size_t i = 0; i < count; i++)
@@ -131,7 +123,7 @@ static void choose_sound(struct inquiry *inquiry)
 {
     const struct scene *scene = &inquiry->scene;
     struct reading codings[CODINGS_MAX];
-    const size_t count = list_codings(inquiry, false, codings);
+    const size_t count = search_codings(inquiry, false, codings);
     double log_miss[CODINGS_MAX], off[CODINGS_MAX], least = INFINITY, sound_off = 0;
     for (size_t i = 0; i < count; i++) {
         struct smoothness smooth;
@@ -143,8 +135,8 @@ static void choose_sound(struct inquiry *inquiry)
                                (int)codings[i].invert == scene->state->value[SETTING_INVERT];
         log_miss[i] = smooth.log_miss;
         off[i] = levels_off(&levels);
-        const double cost =
-            log_miss[i] + off[i] + 0.002 * oddness_bits(&codings[i]) - (is_in_use ? 0.1 : 0);
+        const double cost = log_miss[i] + off[i] + 0.002 * reading_oddness_bits(&codings[i]) -
+                            (is_in_use ? 0.1 : 0);
         if (cost < least) {
             least = cost;
             sound_off = off[i];
@@ -201,7 +193,7 @@ static void refit_for_one_line(struct inquiry *inquiry)
 {
     const struct scene *scene = &inquiry->scene;
     struct reading codings[CODINGS_MAX];
-    const size_t count = list_codings(inquiry, true, codings);
+    const size_t count = search_codings(inquiry, true, codings);
     const bool is_rough = inquiry->smooth.log_miss > ROUGH_BITS;
     float least = inquiry->smooth.log_miss - REFIT_GAIN_BITS;
     for (size_t n = 0; n < count * inquiry->fault_count; n++) {
@@ -229,7 +221,7 @@ static void refit_for_one_line(struct inquiry *inquiry)
 static void race_whole(struct inquiry *inquiry, struct field *field)
 {
     struct reading codings[CODINGS_MAX];
-    const size_t coding_count = list_codings(inquiry, true, codings);
+    const size_t coding_count = search_codings(inquiry, true, codings);
     for (unsigned round = 0;; round++) {
         screen_find_jumps(inquiry);
         field->count = 0;

@@ -15,10 +15,8 @@ static const float slow_gain = 1.5F;
 size_t picks_spread(const struct picks *picks, size_t first, size_t most, uint32_t *out)
 {
     const size_t have = picks->count - first, count = MIN(have, most);
-    for (size_t i = 0; i < count; i++) {
-        const size_t start = i * have / count, width = (i + 1) * have / count - start;
-        out[i] = picks->at[first + start + ((uint32_t)(i * 2654435761u) * (uint64_t)width >> 32)];
-    }
+    for (size_t i = 0; i < count; i++)
+        out[i] = picks->at[first + picks_spread_at(i, count, have)];
     return count;
 }
 

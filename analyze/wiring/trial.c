@@ -9,7 +9,6 @@ enum {
     CLOSED_PER_OPENED = 6,
     LANES_MIN = 6,
     LEVELS_MIN = 2,
-
     MOVING_WORDS = 3,
     PAIRED_WORDS = 8,
     BEYOND_CHANCE = 8,
@@ -54,15 +53,6 @@ static void count_closed(struct trial *trial, uint8_t *kinds, const uint16_t *wo
     kinds[hash] = 1;
 }
 
-static struct levels all_levels(const struct inquiry *inquiry, const struct reading *reading,
-                                size_t from)
-{
-    struct levels levels =
-        levels_weigh(&inquiry->scene, &inquiry->smooth, reading, from, LEVEL_RUNS);
-    levels_follow_lanes(&levels, &inquiry->scene, &inquiry->smooth, reading, from);
-    return levels;
-}
-
 void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *misses)
 {
     const struct scene *scene = &inquiry->scene;
@@ -90,8 +80,8 @@ void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *miss
     trial->chance_bits = sqrt(squares);
     /* A fault that comes late is set against the same coding without it. */
     const struct reading sound = reading->from ? reading_sound(reading) : inquiry->sound;
-    trial->levels = all_levels(inquiry, reading, reading->from);
-    trial->sound_levels = all_levels(inquiry, &sound, reading->from);
+    trial->levels = inquiry_levels(inquiry, reading, reading->from);
+    trial->sound_levels = inquiry_levels(inquiry, &sound, reading->from);
     trial->gain_bits = trial->smooth_bits + trial->levels.home_bits - trial->sound_levels.home_bits;
 }
 

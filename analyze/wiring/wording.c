@@ -67,6 +67,7 @@ static void add_proofs(struct check_result *result, const struct diagnosis *diag
         "without it the signal is smoother",
         "the differential lanes do not return to black",
         "D0 never moves, and a converter cannot give this signal without it",
+        "a sound bus does not give these words, and this fault fits them best",
     };
     unsigned said = 0;
     for (size_t i = 0; i < COUNT_OF(texts) && said < 2; i++) {

@@ -1,0 +1,248 @@
+/* A second opinion on a bus that is known to be amiss. The search judges all faults by one
+ * predictor, which a gross fault spoils; here each gets a model of its own. A healthy signal may
+ * well fit some fault better than none, so this never decides that something is wrong. */
+#include "analyze/wiring/inquiry.h"
+#include "analyze/wiring/likelihood.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    ROWS_MIN = 1024,
+    HEAT_KEEPS = 64,
+    FINALISTS = 12,
+    HEAT_LEVEL_RUNS = 3,
+    JUMP_RUN_ROWS = 10,
+    TIE_BITS = 24,
+    TIE_SIGMAS = 6,
+};
+
+/* In bits a row. No model fits exactly, so a lead below these may be the model's doing. */
+static const double tie_bits = 0.02, plainer_tie_bits = 0.05;
+static const double naming_bits = 0.05, overruling_bits = 0.5, outweighing_bits = 0.3;
+static const double bits_per_off = 0.25;
+
+/* As levels_off() counts. Lanes that a fault has lost count half. */
+static const double off_mended = 0.05, off_lanes_lost = 0.5, off_amiss = 0.5, off_hopeless = 1.5;
+
+struct contender {
+    struct reading reading;
+    struct signal_model model;
+    double off, bits, cost_bits;
+    float *run_bits;
+};
+
+struct contest {
+    const struct inquiry *inquiry;
+    struct contender *field;
+    size_t count;
+    struct runs runs; /* of the final */
+    double rows;
+};
+
+static int by_cost(const void *left, const void *right)
+{
+    const struct contender *a = left, *b = right;
+    return (a->cost_bits > b->cost_bits) - (a->cost_bits < b->cost_bits);
+}
+
+static bool is_same_fault(struct wiring_fault a, struct wiring_fault b)
+{
+    return a.kind == b.kind && a.lines == b.lines;
+}
+
+static bool may_enter(const struct inquiry *inquiry, struct wiring_fault fault)
+{
+    const struct scene *scene = &inquiry->scene;
+    const bool is_minv = fault.kind == WIRING_INVERTED && fault.lines >> (scene->bits - 1) &&
+                         scene->bus->chip.has_inversion;
+    /* A floating line would flicker in the blank word, and a late one softens any edge. */
+    return !is_minv && fault.kind != WIRING_LAGGING &&
+           (fault.kind != WIRING_FLOATING || !scene->blanks.count) &&
+           !census_allows_from(&inquiry->census, scene, fault) &&
+           pattern_fits(inquiry->pattern, &scene->bus->chip, fault);
+}
+
+static void enter_all(struct contest *contest)
+{
+    const struct inquiry *inquiry = contest->inquiry;
+    struct reading codings[CODINGS_MAX];
+    const size_t count = search_codings(inquiry, true, codings);
+    for (size_t n = 0; n < count * inquiry->fault_count; n++) {
+        struct reading reading = codings[n % count];
+        reading.fault = inquiry->faults[n / count];
+        if (!may_enter(inquiry, reading.fault))
+            continue;
+        const struct levels levels =
+            levels_weigh(&inquiry->scene, &inquiry->smooth, &reading, 0, HEAT_LEVEL_RUNS);
+        if (levels_off(&levels) < off_hopeless)
+            contest->field[contest->count++] =
+                (struct contender){.reading = reading, .off = levels_off(&levels)};
+    }
+}
+
+/* On `spread` runs of `rows` rows, and on as many jumps. */
+static void run_heat(struct contest *contest, size_t spread, uint32_t rows, size_t keeps)
+{
+    const struct inquiry *inquiry = contest->inquiry;
+    const struct scene *scene = &inquiry->scene;
+    struct runs runs = {0};
+    likelihood_add_runs(&runs, scene, scene->signal.at, scene->signal.count, spread, rows);
+    likelihood_add_runs(&runs, scene, inquiry->jumps, inquiry->jump_count, spread, JUMP_RUN_ROWS);
+    const double off_bits = bits_per_off * (double)(spread * (rows + JUMP_RUN_ROWS));
+    for (struct contender *one = contest->field; one < contest->field + contest->count; one++)
+        one->cost_bits = likelihood_fit(&one->model, scene, &one->reading, &runs, 3) +
+                         off_bits * one->off + reading_oddness_bits(&one->reading);
+    qsort(contest->field, contest->count, sizeof *contest->field, by_cost);
+    contest->count = MIN(contest->count, keeps);
+    free(runs.at);
+}
+
+static void enter_final(struct contest *contest, struct reading reading)
+{
+    reading.from = 0;
+    for (const struct contender *one = contest->field; one < contest->field + contest->count; one++)
+        if (one->reading.code == reading.code && one->reading.invert == reading.invert &&
+            is_same_fault(one->reading.fault, reading.fault))
+            return;
+    contest->field[contest->count++] = (struct contender){.reading = reading};
+}
+
+static void run_final(struct contest *contest)
+{
+    const struct inquiry *inquiry = contest->inquiry;
+    const struct scene *scene = &inquiry->scene;
+    struct runs some = {0};
+    likelihood_add_runs(&some, scene, scene->signal.at, scene->signal.count, 64, 32);
+    contest->rows = (double)likelihood_add_all(&contest->runs, scene);
+    for (struct contender *one = contest->field; one < contest->field + contest->count; one++) {
+        likelihood_fit(&one->model, scene, &one->reading, &some, 5);
+        one->run_bits = mem_zeroed(contest->runs.count, sizeof *one->run_bits);
+        one->bits =
+            likelihood_bits(&one->model, scene, &one->reading, &contest->runs, one->run_bits);
+        const struct levels levels = inquiry_levels(inquiry, &one->reading, 0);
+        one->off = levels_off(&levels);
+        one->cost_bits = one->bits - levels.home_bits + bits_per_off * contest->rows * one->off +
+                         reading_oddness_bits(&one->reading);
+    }
+    qsort(contest->field, contest->count, sizeof *contest->field, by_cost);
+    free(some.at);
+}
+
+/* The lead that the winner needs over another: so much a row, and more than the runs scatter. */
+static double needed_bits(const struct contest *contest, const struct contender *other,
+                          double bits_per_row)
+{
+    const struct contender *winner = contest->field;
+    const double mean = (other->bits - winner->bits) / (double)MAX(contest->runs.count, 1);
+    double squares = 0;
+    for (size_t n = 0; n < contest->runs.count; n++)
+        squares += pow(other->run_bits[n] - winner->run_bits[n] - mean, 2);
+    return TIE_BITS + TIE_SIGMAS * sqrt(squares) + bits_per_row * contest->rows;
+}
+
+static bool is_beaten(const struct contest *contest, const struct contender *other)
+{
+    const struct contender *winner = contest->field;
+    const struct reading *reading = &winner->reading;
+    const double lead_bits = other->bits - winner->bits;
+    const bool loses_lanes = reading->code & CODE_DIFF && wiring_forbids_words(reading->fault.kind);
+    const double off_max = !loses_lanes                                   ? off_mended
+                           : lead_bits > outweighing_bits * contest->rows ? 1 - off_mended
+                                                                          : off_lanes_lost;
+    if (winner->off > off_max || winner->off > other->off + 0.25)
+        return false;
+    if (other->reading.fault.kind == WIRING_SOUND)
+        return lead_bits > needed_bits(contest, other, naming_bits);
+    const bool alone_mends_levels = winner->off + 0.7 <= other->off;
+    return lead_bits > (alone_mends_levels ? -tie_bits * contest->rows
+                                           : needed_bits(contest, other, overruling_bits));
+}
+
+/* The best of the contenders with this fault, and the best without one, must both lose. */
+static bool is_won(const struct contest *contest, struct wiring_fault held)
+{
+    const struct contender *end = contest->field + contest->count, *one = contest->field;
+    const struct contender *sound = one;
+    while (sound->reading.fault.kind != WIRING_SOUND)
+        sound++;
+    while (one < end && !is_same_fault(one->reading.fault, held))
+        one++;
+    return one > contest->field && is_beaten(contest, one) &&
+           sound->cost_bits - contest->field->cost_bits > tie_bits * contest->rows;
+}
+
+static uint16_t lines_of(const struct contest *contest, const struct contender *one)
+{
+    return wiring_fault_lines(one->reading.fault, contest->inquiry->scene.bits);
+}
+
+static bool ties(const struct contest *contest, const struct contender *one)
+{
+    const uint16_t lines = lines_of(contest, one), best = lines_of(contest, contest->field);
+    const bool is_part = lines & best && __builtin_popcount(lines) < __builtin_popcount(best);
+    return lines && one->cost_bits - contest->field->cost_bits <=
+                        needed_bits(contest, one, is_part ? plainer_tie_bits : tie_bits);
+}
+
+/* Of those that tie, the one with the fewest lines; and the lines that its equals share. */
+static struct opinion sum_up(const struct contest *contest)
+{
+    const struct contender *end = contest->field + contest->count, *best = contest->field;
+    for (const struct contender *one = best; one < end; one++)
+        if (ties(contest, one) && __builtin_popcount(lines_of(contest, one)) <
+                                      __builtin_popcount(lines_of(contest, best)))
+            best = one;
+    const uint16_t lines = lines_of(contest, best);
+    struct opinion opinion = {.reading = best->reading, .lines = lines};
+    for (const struct contender *one = contest->field; one < end; one++) {
+        const uint16_t others = lines_of(contest, one);
+        if (__builtin_popcount(others) == __builtin_popcount(lines) && opinion.lines & ~others &&
+            ties(contest, one)) {
+            opinion.rival = one->reading.fault;
+            opinion.lines &= others;
+        }
+    }
+    return opinion;
+}
+
+static bool is_amiss(const struct inquiry *inquiry)
+{
+    for (size_t n = 0; n < inquiry->peer_count; n++) {
+        const struct levels levels = inquiry_levels(inquiry, &inquiry->peers[n], 0);
+        if (levels_off(&levels) < off_amiss)
+            return false;
+    }
+    return true;
+}
+
+bool review_account(const struct inquiry *inquiry, const struct reading *held,
+                    struct opinion *opinion)
+{
+    if (inquiry->scene.signal.count < ROWS_MIN ||
+        (held->fault.kind == WIRING_SOUND && !is_amiss(inquiry)))
+        return false;
+    struct contest contest = {
+        .inquiry = inquiry,
+        .field = mem_zeroed(CODINGS_MAX * (inquiry->fault_count + 2), sizeof *contest.field)};
+    enter_all(&contest);
+    run_heat(&contest, 8, 16, HEAT_KEEPS);
+    run_heat(&contest, 32, 32, FINALISTS);
+    bool is_overruled = false;
+    if (contest.count && !is_same_fault(contest.field->reading.fault, held->fault)) {
+        enter_final(&contest, reading_sound(&contest.field->reading));
+        enter_final(&contest, *held);
+        enter_final(&contest, inquiry->sound);
+        for (size_t n = 0; n < inquiry->alibi_count; n++)
+            enter_final(&contest, inquiry->alibis[n]);
+        run_final(&contest);
+        is_overruled = is_won(&contest, held->fault);
+    }
+    if (is_overruled)
+        *opinion = sum_up(&contest);
+    for (size_t i = 0; i < contest.count; i++)
+        free(contest.field[i].run_bits);
+    free(contest.runs.at);
+    free(contest.field);
+    return is_overruled;
+}
