@@ -9,7 +9,7 @@ static const uint64_t scale_lines[SERIES_SCALES] = {8, 64, 512};
 /* A long capture has millions of runs, and none may fail by chance. */
 static const double run_sigmas = 6.5;
 
-enum { RUN_EVERY_LINES = 4, NOISE_LINES_MIN = 16 };
+enum { RUN_EVERY_LINES = 4, NOISE_LINES_MIN = 16, AHEAD_LINES = 24 };
 
 double level_series_error(const struct level_series *series, uint64_t lines)
 {
@@ -75,6 +75,9 @@ void level_series_add(struct level_series *series, const struct black_reading *w
     series->lines_outside += fabs(offset) > tolerance_lsb;
 
     const size_t slot = series->lines++ % SERIES_RING;
+    /* Threads take turns at this, so the ring is mostly in another core's cache. */
+    mem_prefetch(&series->ring[(slot + AHEAD_LINES) % SERIES_RING], 1);
+    __builtin_prefetch(&series->ring[(slot + AHEAD_LINES - scale_lines[2]) % SERIES_RING]);
     series->ring[slot].sum = series->smooth_sum;
     series->ring[slot].row = window->row;
     series->ring[slot].tick = window->tick;

@@ -196,6 +196,8 @@ void mark_steps_feed(struct mark_steps *marks, const struct bus *bus, const stru
         if (row < 4 || (uint64_t)row < marks->next_row)
             continue;
         marks->next_row = (uint64_t)row + 4;
+        if (marks->first == marks->end) /* starting afresh keeps the queue to a few cache lines */
+            marks->first = marks->end = 0;
         marks->waiting[marks->end++ % MARK_WAITING_MAX] =
             (struct mark_change){(uint64_t)row, (uint64_t)row + reach, mark->tick, mark->active};
     }

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CACHE_LINE_BYTES = 64 };
-
 static void (*exhausted)(void);
 
 void mem_on_exhaustion(void (*handler)(void))

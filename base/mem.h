@@ -8,6 +8,21 @@
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
+enum { CACHE_LINE_BYTES = 64 };
+
+/* Asks for memory that another core may have written last. Fetched one by one as they are needed,
+ * its cache lines can take a quarter of a microsecond each. */
+static inline void mem_prefetch(const void *memory, size_t bytes)
+{
+    for (size_t at = 0; at < bytes; at += CACHE_LINE_BYTES) {
+#if defined(__x86_64__) /* the builtin would fetch it for reading only */
+        __asm__("prefetchw %0" : : "m"(((const char *)memory)[at]));
+#else
+        __builtin_prefetch((const char *)memory + at, 1);
+#endif
+    }
+}
+
 /* `handler` is called when memory runs out and must not return. Without one, abort() is. */
 void mem_on_exhaustion(void (*handler)(void));
 

@@ -2,12 +2,14 @@
 #ifndef BASE_TURN_H
 #define BASE_TURN_H
 
+#include "base/mem.h"
+
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdint.h>
 
 struct turn {
-    _Alignas(64) atomic_uint_fast64_t now;
+    _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t now;
     atomic_uint sleepers;
     pthread_mutex_t lock;
     pthread_cond_t changed;

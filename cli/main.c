@@ -14,7 +14,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#include <time.h>
 #include <unistd.h>
 
 /* Each capture allocates the same few megabytes. Kept by the allocator, they are not faulted in

@@ -184,9 +184,10 @@ static void update_totals(struct decoder *decoder)
     decoder->totals.rows = now.rows;
     decoder->totals.unknown_rows = now.unknown_rows;
     decoder->totals.state = *now.state;
-    for (unsigned pins = now.moved & (pin_set)~map->connected; pins; pins &= pins - 1)
+    for (unsigned pins = now.moved & (pin_set)~map->connected; pins; pins &= pins - 1) {
         map->pins[__builtin_ctz(pins)].connected = true;
-    map->connected |= now.moved;
+        map->connected |= (pin_set)(pins & -pins);
+    }
 }
 
 static bool finish_block(void *context, const struct capture_block *block,

@@ -31,6 +31,7 @@ void latched_free(struct latched *latched)
     free(latched->events);
     free(latched->faults);
     free(latched->spans);
+    free(latched->edges);
     *latched = (struct latched){0};
 }
 

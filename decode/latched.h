@@ -48,8 +48,11 @@ struct latched {
     size_t event_count, event_capacity;
     struct row_fault *faults;
     size_t fault_count, fault_capacity;
-    struct span *spans; /* these and the codes are the timeline's to fill */
+    /* These and the codes are the timeline's to fill. Kept here, they stay in one core's cache. */
+    struct span *spans;
     size_t span_count, span_capacity;
+    struct row_edge *edges;
+    size_t edge_capacity;
     struct row_times times;
 };
 

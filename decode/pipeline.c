@@ -21,7 +21,7 @@ struct parcel {
 };
 
 struct worker {
-    struct pipeline *pipeline;
+    _Alignas(CACHE_LINE_BYTES) struct pipeline *pipeline;
     unsigned number;
     pthread_t thread;
     struct parcel *ahead; /* AHEAD_BLOCKS that another thread fills; or NULL */
@@ -29,23 +29,24 @@ struct worker {
     struct latched latched;
 };
 
+/* What different threads write lies in different cache lines. */
 struct pipeline {
     struct turn reading, delivering;
     struct spool *spool;
     const struct latch_plan *plan;
     const struct pipeline_stages *stages;
     size_t block_bytes;
-    atomic_uint_fast64_t tickets;
-    struct seam seam; /* belongs to the reading turn */
-
-    /* These four belong to the delivering turn. */
-    int64_t edge_tick;
     struct change_latch *change_latch;
+    bool tallies_apart; /* outside the turn, while another thread has it */
+    atomic_bool done;   /* no further block is to be read */
+
+    /* These three belong to the delivering turn. */
+    _Alignas(CACHE_LINE_BYTES) int64_t edge_tick;
     unsigned delivering_worker;
     bool stopped;
 
-    bool tallies_apart; /* outside the turn, while another thread has it */
-    atomic_bool done;   /* no further block is to be read */
+    _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t tickets;
+    struct seam seam; /* belongs to the reading turn */
 };
 
 static bool deliver_and_tally(void *context, struct latched *latched)

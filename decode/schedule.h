@@ -19,7 +19,7 @@ enum {
     /* Holds an edge in every row, each with its changes, for the longest delay that options
      * allow, and as many again as make it crowded. */
     SCHEDULE_SIZE = 4096,
-    SCHEDULE_CROWDED = 256,
+    SCHEDULE_CROWDED = 64,
     SCHEDULE_ROW_SHIFT = 4,
 };
 
@@ -74,6 +74,19 @@ static inline uint64_t schedule_advance(struct schedule *schedule, uint64_t row)
     schedule->first = first;
     schedule->conditions = conditions;
     return next_row;
+}
+
+/* Goes back to the ring's start when that is cheap. Threads take turns with the schedule, and every
+ * cache line that one has written must then cross to the other's core. */
+static inline void schedule_compact(struct schedule *schedule)
+{
+    const unsigned first = schedule->first % SCHEDULE_SIZE, count = schedule->end - schedule->first;
+    if (count > first || first + count > SCHEDULE_SIZE)
+        return;
+    for (unsigned i = 0; i < count; i++)
+        schedule->changes[i] = schedule->changes[first + i];
+    schedule->first = 0;
+    schedule->end = count;
 }
 
 static inline bool schedule_in(const struct schedule *schedule, enum condition condition)

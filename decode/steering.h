@@ -21,7 +21,6 @@ struct steering {
     struct steering_setup setup;
     struct chip_state state;
     struct delays delays;
-    struct schedule schedule;
     pin_set active_high;
 
     /* The slow pins as the latest event left them, and as the latest row saw them. */
@@ -44,6 +43,7 @@ struct steering {
 
     bool reads_port, has_written;
     struct port_reader port;
+    struct schedule schedule; /* last, since little of it is used */
 };
 
 void steering_init(struct steering *steering, const struct steering_setup *setup);

@@ -30,8 +30,7 @@ struct timeline {
     pin_set batch_active, batch_high, batch_unknown;
     struct port_word write;
     bool has_write, powers_on;
-    struct row_edge *edges;
-    size_t edge_count, edge_capacity;
+    size_t edge_count;
     size_t taken, run_start; /* rows that are in spans; rows that are decoded */
     enum reading run_reading;
 
@@ -72,7 +71,6 @@ void timeline_destroy(struct timeline *timeline)
     if (!timeline)
         return;
     latched_free(&timeline->lost);
-    free(timeline->edges);
     free(timeline);
 }
 
@@ -228,6 +226,7 @@ static void take_spans(struct timeline *timeline, size_t end)
         index += count;
     }
     timeline->taken = end;
+    schedule_compact(schedule);
 }
 
 static void note_pins(struct timeline *timeline)
@@ -256,7 +255,7 @@ static void deliver(struct timeline *timeline, size_t end, bool is_last)
         .codes = block->codes + start,
         .spans = block->spans + timeline->batch_span,
         .span_count = block->span_count - timeline->batch_span,
-        .edges = timeline->edges,
+        .edges = block->edges,
         .edge_count = timeline->edge_count,
         .faults = block->faults ? block->faults + timeline->batch_fault : NULL,
         .fault_count = fault_end - timeline->batch_fault,
@@ -315,12 +314,13 @@ static void take_pins(struct timeline *timeline, size_t index)
         steering_adopt_known(steering);
         note_pins(timeline);
     }
-    if (timeline->edge_count + PIN_COUNT > timeline->edge_capacity)
-        timeline->edges = mem_reserve(timeline->edges, &timeline->edge_capacity,
-                                      timeline->edge_count + PIN_COUNT, sizeof *timeline->edges);
+    struct latched *block = timeline->block;
+    if (timeline->edge_count + PIN_COUNT > block->edge_capacity)
+        block->edges = mem_reserve(block->edges, &block->edge_capacity,
+                                   timeline->edge_count + PIN_COUNT, sizeof *block->edges);
     timeline->edge_count +=
         steering_edges(steering, timeline->rows + index, (uint32_t)(index - timeline->batch_start),
-                       timeline->edges + timeline->edge_count);
+                       block->edges + timeline->edge_count);
 }
 
 static void open_block(struct timeline *timeline, struct latched *block)
@@ -372,6 +372,7 @@ static void fill_gap(struct timeline *timeline, double tick)
 
 bool timeline_feed(struct timeline *timeline, struct latched *latched)
 {
+    mem_prefetch(timeline, offsetof(struct timeline, steering.schedule.changes[SCHEDULE_CROWDED]));
     if (timeline->in_gap && latched->count)
         fill_gap(timeline, (double)row_times_tick(&latched->times, 0));
     open_block(timeline, latched);
