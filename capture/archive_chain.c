@@ -1,5 +1,6 @@
-/* Inflating is most of the work of reading a zip, and members are independent: worker i unpacks
- * every n-th member into its own buffer, while the reader empties the buffers in turn. */
+/* Inflating is most of the work of reading a zip, and members are independent. Helpers unpack
+ * members some way ahead of the reader, which unpacks those that they pass over. So the work shares
+ * itself out, and no thread waits for long. */
 #include "capture/archive_chain.h"
 
 #include "base/mem.h"
@@ -10,16 +11,18 @@
 #include <string.h>
 
 enum {
-    WORKERS_MAX = 4,
+    HELPERS_MAX = 3,
+    SPARE_SLOTS = 2,
+    LEAD_MEMBERS = 3,
     AHEAD_BYTES_MAX = 4 << 20, /* sigrok's chunk; the reader unpacks the rest of a larger one */
 };
 
-/* One member on its way. It is the worker's until `ready`, and then the reader's. */
+enum slot_state { SLOT_FREE, SLOT_LOADING, SLOT_READY };
+
+/* One member on its way. It is a helper's while it is loading, and then the reader's. */
 struct slot {
-    struct chain *chain;
-    pthread_t thread;
+    enum slot_state state;
     size_t position; /* in the chain */
-    bool ready;
 
     struct stream *stream; /* NULL: it could not be opened */
     struct error error;
@@ -34,67 +37,77 @@ struct chain {
     bool ends_badly;
     struct error ending;
 
-    size_t position;
     struct slot *current;
+    struct slot own; /* for a member that no helper has taken */
+    pthread_t helpers[HELPERS_MAX];
+    size_t helper_count, ahead_capacity;
 
-    struct slot slots[WORKERS_MAX];
-    size_t slot_count;
-    size_t worker_count; /* the reader loads the slots that have no worker */
-    size_t ahead_capacity;
-    pthread_mutex_t lock;
+    pthread_mutex_t lock; /* over the rest, and the slots' states and positions */
     pthread_cond_t changed;
+    struct slot slots[HELPERS_MAX + SPARE_SLOTS];
+    size_t slot_count;
+    size_t position, next_offered;
     bool closing;
 };
 
-static void load(struct slot *slot)
+static void open_member(const struct chain *chain, struct slot *slot)
 {
-    const struct chain *chain = slot->chain;
     slot->stream = archive_stream(chain->archive, chain->members[slot->position], &slot->error);
     slot->ahead_at = slot->ahead_bytes = 0;
-    if (slot->stream && slot->ahead)
-        slot->ahead_bytes = stream_read(slot->stream, slot->ahead, chain->ahead_capacity);
 }
 
-static void set_ready(struct slot *slot, bool ready)
+/* With the lock held. NULL when there is nothing more for a helper to do. */
+static struct slot *claim_slot(struct chain *chain)
 {
-    pthread_mutex_lock(&slot->chain->lock);
-    slot->ready = ready;
-    pthread_mutex_unlock(&slot->chain->lock);
-    pthread_cond_broadcast(&slot->chain->changed);
-}
-
-/* False if the chain is being closed. */
-static bool await(const struct slot *slot, bool ready)
-{
-    struct chain *chain = slot->chain;
-    pthread_mutex_lock(&chain->lock);
-    while (slot->ready != ready && !chain->closing)
-        pthread_cond_wait(&chain->changed, &chain->lock);
-    const bool open = !chain->closing;
-    pthread_mutex_unlock(&chain->lock);
-    return open;
-}
-
-static void *work(void *context)
-{
-    struct slot *slot = context;
-    slot->ahead = mem_aligned(slot->chain->ahead_capacity);
-    while (await(slot, false) && slot->position < slot->chain->count) {
-        load(slot);
-        set_ready(slot, true);
+    for (;; pthread_cond_wait(&chain->changed, &chain->lock)) {
+        const size_t position = MAX(chain->next_offered, chain->position + LEAD_MEMBERS);
+        if (chain->closing || position >= chain->count)
+            return NULL;
+        for (struct slot *slot = chain->slots; slot < chain->slots + chain->slot_count; slot++) {
+            if (slot->state != SLOT_FREE)
+                continue;
+            slot->state = SLOT_LOADING;
+            slot->position = position;
+            chain->next_offered = position + 1;
+            return slot;
+        }
     }
+}
+
+static void *help(void *context)
+{
+    struct chain *chain = context;
+    pthread_mutex_lock(&chain->lock);
+    for (struct slot *slot; (slot = claim_slot(chain));) {
+        pthread_mutex_unlock(&chain->lock);
+        if (!slot->ahead)
+            slot->ahead = mem_aligned(chain->ahead_capacity);
+        open_member(chain, slot);
+        if (slot->stream)
+            slot->ahead_bytes = stream_read(slot->stream, slot->ahead, chain->ahead_capacity);
+        pthread_mutex_lock(&chain->lock);
+        slot->state = SLOT_READY;
+        pthread_cond_broadcast(&chain->changed);
+    }
+    pthread_mutex_unlock(&chain->lock);
     return NULL;
 }
 
 static struct slot *current_slot(struct chain *chain)
 {
+    if (chain->current)
+        return chain->current;
+    pthread_mutex_lock(&chain->lock);
+    for (struct slot *slot = chain->slots; slot < chain->slots + chain->slot_count; slot++)
+        if (slot->state != SLOT_FREE && slot->position == chain->position)
+            chain->current = slot;
+    while (chain->current && chain->current->state != SLOT_READY)
+        pthread_cond_wait(&chain->changed, &chain->lock);
+    pthread_mutex_unlock(&chain->lock);
     if (!chain->current) {
-        const size_t index = chain->position % chain->slot_count;
-        chain->current = &chain->slots[index];
-        if (index < chain->worker_count)
-            await(chain->current, true);
-        else
-            load(chain->current);
+        chain->current = &chain->own;
+        chain->own.position = chain->position;
+        open_member(chain, &chain->own);
     }
     return chain->current;
 }
@@ -104,10 +117,12 @@ static void advance(struct chain *chain)
     struct slot *slot = chain->current;
     stream_close(slot->stream);
     slot->stream = NULL;
-    slot->position += chain->slot_count;
-    set_ready(slot, false);
     chain->current = NULL;
+    pthread_mutex_lock(&chain->lock);
+    slot->state = SLOT_FREE;
     chain->position++;
+    pthread_mutex_unlock(&chain->lock);
+    pthread_cond_broadcast(&chain->changed);
 }
 
 static size_t read_slot(struct slot *slot, uint8_t *bytes, size_t capacity)
@@ -151,30 +166,35 @@ static void chain_close(void *context)
     chain->closing = true;
     pthread_mutex_unlock(&chain->lock);
     pthread_cond_broadcast(&chain->changed);
+    for (size_t i = 0; i < chain->helper_count; i++)
+        pthread_join(chain->helpers[i], NULL);
     for (size_t i = 0; i < chain->slot_count; i++) {
-        if (i < chain->worker_count)
-            pthread_join(chain->slots[i].thread, NULL);
         stream_close(chain->slots[i].stream);
         free(chain->slots[i].ahead);
     }
+    stream_close(chain->own.stream);
     pthread_cond_destroy(&chain->changed);
     pthread_mutex_destroy(&chain->lock);
     free(chain->members);
     free(chain);
 }
 
-static void start_workers(struct chain *chain)
+static void start_helpers(struct chain *chain, size_t wanted)
 {
     uint64_t largest = 0;
     for (size_t i = 0; i < chain->count; i++)
         largest = MAX(largest, archive_size(chain->archive, chain->members[i]));
     chain->ahead_capacity = MIN(largest, AHEAD_BYTES_MAX);
+    chain->slot_count = wanted + SPARE_SLOTS;
     struct error ignored;
-    for (; chain->worker_count < chain->slot_count; chain->worker_count++) {
-        struct slot *slot = &chain->slots[chain->worker_count];
-        if (!thread_start(&slot->thread, work, slot, &ignored))
-            break;
-    }
+    while (chain->helper_count < wanted &&
+           thread_start(&chain->helpers[chain->helper_count], help, chain, &ignored))
+        chain->helper_count++;
+}
+
+bool archive_chain_has_helpers(size_t count, unsigned threads)
+{
+    return threads > 1 && count > LEAD_MEMBERS;
 }
 
 struct stream *archive_chain(struct archive *archive, const size_t *members, size_t count,
@@ -191,11 +211,7 @@ struct stream *archive_chain(struct archive *archive, const size_t *members, siz
 
     pthread_mutex_init(&chain->lock, NULL);
     pthread_cond_init(&chain->changed, NULL);
-    const size_t useful = MIN(count, WORKERS_MAX);
-    chain->slot_count = threads > 1 && useful > 1 ? MIN(threads, useful) : 1;
-    for (size_t i = 0; i < chain->slot_count; i++)
-        chain->slots[i] = (struct slot){.chain = chain, .position = i};
-    if (chain->slot_count > 1)
-        start_workers(chain);
+    if (archive_chain_has_helpers(count, threads))
+        start_helpers(chain, MIN(threads - 1, HELPERS_MAX));
     return stream_create(&source, chain);
 }

@@ -5,8 +5,11 @@
 #include "capture/archive.h"
 
 /* `ending`, unless NULL, is the failure that follows the last member. It and `members` are
- * copied. With more than one thread, members are unpacked ahead. */
+ * copied. */
 struct stream *archive_chain(struct archive *archive, const size_t *members, size_t count,
                              const struct error *ending, unsigned threads);
+
+/* Whether such a chain starts threads, which unpack members ahead of the reader. */
+bool archive_chain_has_helpers(size_t count, unsigned threads);
 
 #endif

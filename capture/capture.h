@@ -59,6 +59,7 @@ struct capture_info {
     bool unnamed;    /* the channels have numbers only (raw samples, packets) */
     bool per_clock;  /* a tick is one clock of the logic that stored it (ILA, word lists) */
     bool packed;     /* under zstd, so reading it costs more than decoding it */
+    bool threaded;   /* the reader keeps the other cores busy itself */
     bool live;       /* a pipe, a socket or an interface: it can stall and has no known end */
 };
 

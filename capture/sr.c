@@ -176,7 +176,7 @@ static int by_number(const void *a, const void *b)
 
 /* The chunks up to the first one that is missing, which then is the stream's failure. */
 static struct stream *open_samples(const struct format_input *input, const char *base,
-                                   struct error *err)
+                                   struct capture_info *info, struct error *err)
 {
     struct archive *archive = input->archive;
     char prefix[256];
@@ -208,6 +208,7 @@ static struct stream *open_samples(const struct format_input *input, const char 
     struct stream *stream = NULL;
     if (count > 0)
         stream = archive_chain(archive, members, count, ending, input->options->threads);
+    info->threaded = archive_chain_has_helpers(count, input->options->threads);
     free(members);
     return stream;
 }
@@ -226,7 +227,7 @@ static void *sr_open(const struct format_input *input, struct capture_info *info
     struct metadata metadata = {0};
     if (check_version(input->archive, err) && read_metadata(input->archive, &metadata, err) &&
         describe(sr, &metadata, info, err))
-        sr->samples.stream = open_samples(input, metadata.capture_file, err);
+        sr->samples.stream = open_samples(input, metadata.capture_file, info, err);
     metadata_free(&metadata);
     if (sr->samples.stream)
         return sr;

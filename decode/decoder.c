@@ -237,9 +237,9 @@ bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct er
         log_state(decoder, INT64_MIN, &bus->state);
     }
     const struct pipeline_stages stages = {decoder, decode_rows, finish_block, tally_rows};
-    const bool latched =
-        pipeline_run(decoder->spool, &decoder->plan, decoder->options.block_bytes,
-                     spool_holds_all(decoder->spool) ? 1 : decoder->options.threads, &stages, err);
+    const bool one_will_do = spool_holds_all(decoder->spool) || bus->info->threaded;
+    const bool latched = pipeline_run(decoder->spool, &decoder->plan, decoder->options.block_bytes,
+                                      one_will_do ? 1 : decoder->options.threads, &stages, err);
     update_totals(decoder);
     if (!decoder->totals.ended || !spool_error(decoder->spool))
         return latched;

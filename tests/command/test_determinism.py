@@ -43,6 +43,12 @@ class Determinism(CommandTest):
                     self.assertEqual(self.outcome(name, options, threads, ADCSCOPE_CPU=cpu,
                                                   ADCSCOPE_BLOCK_BYTES=str(block_bytes)), wanted)
 
+    def test_a_session_whose_chunks_are_unpacked_by_helpers(self):
+        self.synth("chunks.sr", "--bytes", "30M", "--code", "diff-gray", "--fault", "blank-word@2500000")
+        wanted = self.outcome("chunks.sr", "", 1)
+        for threads in 2, 4:
+            self.assertEqual(self.outcome("chunks.sr", "", threads), wanted)
+
     def test_blocks_of_one_sample(self):
         self.synth("short.raw", "--lines", 30, "--code", "diff-gray", "--fault", "missing-pulse@9000")
         self.assertEqual(self.outcome("short.raw", "--rate 200M", 1, ADCSCOPE_BLOCK_BYTES="24"),
