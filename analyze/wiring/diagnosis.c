@@ -11,6 +11,7 @@ enum {
     COMB_CLIFFS_MIN = 6,
     EVEN_WORDS_MIN = 3,
     DOUBT_CHANCES = 8,
+    CLOSING_ONE_IN = 100,
     BARE_WORDS = 16
 };
 
@@ -236,6 +237,9 @@ static bool levels_are_sound(const struct inquiry *inquiry, struct diagnosis *di
     diagnosis->lanes_astray = levels.lanes >= LANES_MIN && 2 * levels.lanes_home < levels.lanes;
     if (levels.lanes >= LANES_MIN && levels.lanes_home == levels.lanes && scene->blanks.count)
         diagnosis->proven |= vouched_by_lanes(inquiry);
+    /* A converter clips. A lane that wraps round was offset by a step that was read wrongly. */
+    if (levels.wraps)
+        diagnosis->proven = 0;
     return !levels.odd_steps && !levels.hides_pair && !levels.blank.wrong && !last.blank.wrong &&
            !inquiry->census.flicker_line &&
            (inquiry->census.since[0][0] || (!levels.wraps && !levels.home_is_wrong)) &&
@@ -295,6 +299,21 @@ static void name_dead_low(const struct inquiry *inquiry, struct diagnosis *diagn
         diagnosis->rival = shift;
 }
 
+/* The lines of the faults that lose no bits, and close jumps in a good share of the rows. */
+static uint16_t find_closing(const struct inquiry *inquiry, const struct trial *trials,
+                             size_t count)
+{
+    uint16_t lines = 0;
+    for (const struct trial *trial = trials; trial < trials + count; trial++) {
+        const struct wiring_fault fault = trial->reading.fault;
+        if ((fault.kind == WIRING_INVERTED || fault.kind == WIRING_SWAPPED) && !trial->opened &&
+            trial->closed_kinds >= BROAD_WORDS &&
+            (size_t)trial->closed * CLOSING_ONE_IN >= inquiry->scene.signal.count)
+            lines |= fault.lines;
+    }
+    return lines;
+}
+
 /* The lines of the faults that fit better than none, though not well enough to be claimed. */
 static uint16_t find_doubted(const struct inquiry *inquiry, const struct trial *trials,
                              size_t count)
@@ -344,10 +363,7 @@ static void limit_proven(const struct inquiry *inquiry, struct diagnosis *diagno
         diagnosis->proven &= scene->all_lines >> 1;
     /* A handful of words without noise is smooth however the lines are ordered. */
     const bool is_bare = !inquiry->smooth.is_noisy && inquiry->census.distinct_words < BARE_WORDS;
-    /* Read as differences, a plain code hides the jump at half scale that a wrong line gives it. */
-    const bool lacks_pair = inquiry->sound.code & CODE_DIFF && !scene->lines.count;
-    if (is_bare || lacks_pair || !diagnosis->code_shows || diagnosis->is_rough ||
-        diagnosis->lanes_astray)
+    if (is_bare || !diagnosis->code_shows || diagnosis->is_rough || diagnosis->lanes_astray)
         diagnosis->proven = 0;
     for (size_t i = 0; i < inquiry->fault_count && diagnosis->proven; i++)
         if (wiring_is_shift(inquiry->faults[i].kind) && allows_shift(inquiry, inquiry->faults[i]))
@@ -392,6 +408,7 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
         size_t count;
         struct trial *trials = search_trials(inquiry, &count);
         const struct trial *best = choose(inquiry, trials, count);
+        const uint16_t closing = find_closing(inquiry, trials, count);
         diagnosis->searched_deeply = true;
         if (best) {
             const struct trial account = refine(inquiry, trials, count, best);
@@ -399,12 +416,13 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
         } else {
             screen_suspects(inquiry, &diagnosis->proven);
             levels_are_sound(inquiry, diagnosis);
-            diagnosis->proven &= (uint16_t)~find_doubted(inquiry, trials, count);
+            diagnosis->proven &= (uint16_t) ~(closing | find_doubted(inquiry, trials, count));
             if (must_move_low(inquiry, diagnosis->still_low))
                 name_dead_low(inquiry, diagnosis);
         }
         free(trials);
-        hear_review(inquiry, diagnosis);
+        if (diagnosis->proofs || closing || review_is_due(inquiry))
+            hear_review(inquiry, diagnosis);
     }
     diagnosis->is_rough = has_signal && inquiry_is_rough(inquiry);
     diagnosis->is_misread = (int)inquiry->sound.code != scene->state->value[SETTING_CODE] ||

@@ -69,7 +69,11 @@ struct opinion {
     uint16_t lines;            /* at fault in every account that fits */
 };
 
-/* After the search. True if a fault fits far better than `held`, which may have none. */
+/* After the search. Whether the levels or the lanes are amiss under every sound reading. */
+bool review_is_due(const struct inquiry *inquiry);
+
+/* Only for a bus that is known to be amiss. True if a fault fits far better than `held`, which may
+ * have none. */
 bool review_account(const struct inquiry *inquiry, const struct reading *held,
                     struct opinion *opinion);
 

@@ -264,11 +264,10 @@ static void solve(struct signal_model *model, const struct moments *moments)
     model->noise_lsb = fmaxf(sqrtf((float)(fmax(squares, 0) / moments->rows)), noise_min_lsb);
 }
 
-double likelihood_fit(struct signal_model *model, const struct scene *scene,
+static double improve(struct signal_model *model, const struct scene *scene,
                       const struct reading *reading, const struct runs *runs, unsigned rounds)
 {
     double bits = 0;
-    guess(model, scene, reading, runs);
     for (unsigned round = 0; round < rounds; round++) {
         struct moments moments = {0};
         struct filter filter = {model, scene, reading, &moments, .count = 0};
@@ -279,6 +278,24 @@ double likelihood_fit(struct signal_model *model, const struct scene *scene,
             solve(model, &moments);
     }
     return bits;
+}
+
+double likelihood_fit(struct signal_model *model, const struct scene *scene,
+                      const struct reading *reading, const struct runs *runs, unsigned rounds)
+{
+    guess(model, scene, reading, runs);
+    const double bits = improve(model, scene, reading, runs, rounds);
+    if (!(reading->code & CODE_DIFF) || !wiring_forbids_words(reading->fault.kind))
+        return bits;
+    /* A lost bit leaves two courses of steps, and a fit to both at once is a poor one. */
+    struct signal_model other;
+    const struct reading sound = reading_sound(reading);
+    guess(&other, scene, &sound, runs);
+    improve(&other, scene, &sound, runs, rounds);
+    const double other_bits = improve(&other, scene, reading, runs, 1);
+    if (other_bits < bits)
+        *model = other;
+    return fmin(bits, other_bits);
 }
 
 double likelihood_bits(const struct signal_model *model, const struct scene *scene,

@@ -19,11 +19,12 @@ enum {
 
 /* In bits a row. No model fits exactly, so a lead below these may be the model's doing. */
 static const double tie_bits = 0.02, plainer_tie_bits = 0.05;
-static const double naming_bits = 0.05, overruling_bits = 0.5, outweighing_bits = 0.3;
+static const double naming_bits = 0.05, overruling_bits = 0.5, outweighing_bits = 0.1;
 static const double bits_per_off = 0.25;
 
 /* As levels_off() counts. Lanes that a fault has lost count half. */
 static const double off_mended = 0.05, off_lanes_lost = 0.5, off_amiss = 0.5, off_hopeless = 1.5;
+static const double off_lanes_apart = 0.35, off_level_apart = 0.7;
 
 struct contender {
     struct reading reading;
@@ -154,7 +155,8 @@ static bool is_beaten(const struct contest *contest, const struct contender *oth
         return false;
     if (other->reading.fault.kind == WIRING_SOUND)
         return lead_bits > needed_bits(contest, other, naming_bits);
-    const bool alone_mends_levels = winner->off + 0.7 <= other->off;
+    const bool alone_mends_levels =
+        winner->off + (loses_lanes ? off_lanes_apart : off_level_apart) <= other->off;
     return lead_bits > (alone_mends_levels ? -tie_bits * contest->rows
                                            : needed_bits(contest, other, overruling_bits));
 }
@@ -206,7 +208,7 @@ static struct opinion sum_up(const struct contest *contest)
     return opinion;
 }
 
-static bool is_amiss(const struct inquiry *inquiry)
+bool review_is_due(const struct inquiry *inquiry)
 {
     for (size_t n = 0; n < inquiry->peer_count; n++) {
         const struct levels levels = inquiry_levels(inquiry, &inquiry->peers[n], 0);
@@ -219,8 +221,7 @@ static bool is_amiss(const struct inquiry *inquiry)
 bool review_account(const struct inquiry *inquiry, const struct reading *held,
                     struct opinion *opinion)
 {
-    if (inquiry->scene.signal.count < ROWS_MIN ||
-        (held->fault.kind == WIRING_SOUND && !is_amiss(inquiry)))
+    if (inquiry->scene.signal.count < ROWS_MIN)
         return false;
     struct contest contest = {
         .inquiry = inquiry,

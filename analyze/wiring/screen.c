@@ -210,7 +210,8 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
         suspects = suspects || MAX(gain, late_gain) > SUSPECT_BITS ||
                    (MAX(gain, late_gain) > -RULED_OUT_BITS && kind != WIRING_LAGGING &&
                     closes_jumps(inquiry, &reading, open_jumps)) ||
-                   (kind == WIRING_SWAPPED && closes_many_jumps(inquiry, &reading));
+                   ((kind == WIRING_SWAPPED || kind == WIRING_INVERTED) &&
+                    closes_many_jumps(inquiry, &reading));
     }
     return suspects || has_cliffs(inquiry) || hides_in_noise(inquiry);
 }

@@ -73,7 +73,7 @@ class Case:
         self.code, self.scene = CODES[index % 4], SCENES[index // 4 % 5]
         self.noise = rng.choice(NOISES)
         self.invert = rng.choice(["none"] * 3 + list(INVERSIONS))
-        self.is_rescaled = False
+        self.is_undecidable = False
         self.clamp = rng.choice([128, rng.choice(CLAMPS)])
         self.model = ["--seed", rng.randrange(1 << 31), "--code", self.code, "--scene", self.scene,
                       "--invert", self.invert, "--noise", self.noise, "--clamp", self.clamp]
@@ -166,14 +166,46 @@ def has_twin(case, healthy, faulty):
     return any(np.array_equal(miswire(words, rival), seen) for rival in rivals_of(case.fault))
 
 
-def leaves_a_sign(case, samples, faulty):
-    healthy, kind = samples & FULL, case.fault.kind
+def regions(samples):
+    """Whether there is blanking, and the rows of the signal, of blanking and of optical black."""
     obp, pblk = (1 - (samples >> bit & 1) for bit in (OBP_BIT, PBLK_BIT))
     is_framed = 0 < pblk.mean() < 1
     obp, pblk = obp * is_framed, pblk * is_framed
     signal = ~widen(pblk, 0, 16) & ~widen(obp, 0, 3)
     signal[:16] = False
-    blank = widen(pblk, 6, 6) & (pblk > 0)
+    return is_framed, signal, widen(pblk, 6, 6) & (pblk > 0), widen(obp, 13, 13) & signal
+
+
+def has_twin_at_another_level(case, samples, faulty):
+    """The same words come from a healthy board, or from a fault as simple on other lines, with a
+    legal clamp level and the same signal, but for its being mirrored, folded or moved as a whole
+    between its own edges."""
+    if "diff" in case.code or case.fault.kind == "floating":
+        return False
+    is_framed, signal, blank, black = regions(samples)
+    clamps = [case.clamp] if "--clamp" in case.reading else CLAMPS
+
+    def steps(codes):
+        return abs(codes - np.roll(codes, 2))[signal]
+    true = steps(undo(samples & FULL, case.code, case.invert))
+    is_edge = true > 10 * max(1.5 * np.median(true), 1)
+    rivals = [rival for rival in rivals_of(case.fault) if rival.kind in ("inverted", "swapped") and
+              (rival.kind, rival.lines) != ("inverted", (BITS - 1,))]
+    for words in itertools.chain([faulty], (miswire(faulty, rival) for rival in rivals)):
+        for invert in INVERSIONS:
+            if is_framed:
+                level = undo(words[blank][:1], case.code, invert)[0]
+                if level not in clamps or abs(undo(words[black], case.code, invert).mean() - level) > 4:
+                    continue
+            seen = steps(undo(words, case.code, invert))
+            if ((seen <= true) | is_edge).all() and (seen == true).mean() >= 0.97:
+                return True
+    return False
+
+
+def leaves_a_sign(case, samples, faulty):
+    healthy, kind = samples & FULL, case.fault.kind
+    is_framed, signal, blank, _ = regions(samples)
     true, seen = undo(healthy, case.code, case.invert), undo(faulty, case.code, case.invert)
     is_diff = "diff" in case.code
     if kind == "floating" and is_framed:
@@ -221,9 +253,9 @@ def run_case(case):
                            for name in ("healthy.raw", "c.raw"))
         faulty &= FULL
         shows = leaves_a_sign(case, samples, faulty) and not has_twin(case, samples & FULL, faulty)
-        case.is_rescaled = (shows and case.fault.kind == "shifted-bus" and
-                            is_rescaled(case, samples & FULL))
-        return shows and not case.is_rescaled, checks
+        case.is_undecidable = shows and (has_twin_at_another_level(case, samples, faulty) or (
+            case.fault.kind == "shifted-bus" and is_rescaled(case, samples & FULL)))
+        return shows and not case.is_undecidable, checks
 
 
 def outcome(case, check):
@@ -286,10 +318,10 @@ def main():
                   file=sys.stderr)
     if results:
         print(f"\n{100 * share:.1f} % of detectable faults named exactly")
-        rescaled = [outcome(case, checks["bus-wiring"]) for case, _, checks in results
-                    if case.is_rescaled]
-        print(f"{len(rescaled)} shifted buses left out as signals of another size, "
-              f"{rescaled.count('exact')} of them named exactly")
+        wider = [outcome(case, checks["bus-wiring"]) for case, detectable, checks in results
+                 if detectable or case.is_undecidable]
+        print(f"{100 * wider.count('exact') / max(len(wider), 1):.1f} % with the "
+              f"{sum(case.is_undecidable for case, _, _ in results)} that are undecidable")
         passes = [case for case, _, checks in results if vouches(case, checks["bus-wiring"])]
         print(f"{len(passes)} passes list a faulty line as sound")
         for case in passes:
