@@ -73,6 +73,9 @@ static int proven_blank_end(const struct blank_ends *ends, int expected,
         return ends->at[end] >= 2 || ends->lines == 1 ? end : CHIP_UNSTATED;
     if (end <= expected + 1)
         return ends->lines >= BLANK_LINES_MIN || chance < 0.01 ? end : CHIP_UNSTATED;
+    /* Black that only creeps, as under a weak tone, may stay at the blank word on every line. */
+    if (100 * ends->faint_lines >= 98 * ends->lines)
+        return CHIP_UNSTATED;
     uint64_t in_time = 0;
     for (int clocks = 0; clocks <= expected + 1; clocks++)
         in_time += ends->at[clocks];

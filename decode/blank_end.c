@@ -2,6 +2,8 @@
 
 #include "base/mem.h"
 
+#include <stdlib.h>
+
 /* Judges the waiting line if its rows are among those before `limit_row`, or its end is. */
 static void settle(struct blank_ends *ends, const struct rows *rows, uint64_t limit_row)
 {
@@ -26,6 +28,7 @@ static void settle(struct blank_ends *ends, const struct rows *rows, uint64_t li
         ends->first_tick = ends->end_tick;
     }
     ends->at[length - 1]++;
+    ends->faint_lines += abs(codes[length] - codes[0]) == 1;
 }
 
 static bool is_blanked(const struct chip_state *state)

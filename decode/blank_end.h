@@ -11,6 +11,7 @@ enum { BLANK_END_ROWS = CHIP_DELAY_MAX_CLOCKS + 16 };
 struct blank_ends {
     uint64_t lines;
     uint64_t at[BLANK_END_ROWS]; /* lines whose last blank word came so many clocks after PBLK */
+    uint64_t faint_lines;        /* those whose next code is 1 LSB from the blank word */
     uint64_t first_row;          /* PBLK's first inactive row in the first of them */
     int64_t first_tick;
 

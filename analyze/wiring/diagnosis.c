@@ -7,6 +7,7 @@
 enum {
     TIE_BITS = 24,
     FLICKER_BITS = 1000,
+    FLICKER_ROW_BITS = 6,
     LANES_MIN = 4,
     COMB_CLIFFS_MIN = 6,
     EVEN_WORDS_MIN = 3,
@@ -28,7 +29,7 @@ static double merit_bits(const struct trial *trial, const struct inquiry *inquir
         trial->reading.fault.kind == WIRING_SHIFTED_UP && trial->proofs & PROOF_JUMPS;
     return trial->gain_bits + (wraps ? rows : 0) +
            rows * (levels_off(&trial->sound_levels) - levels_off(&trial->levels)) +
-           (trial->proofs & PROOF_FLICKER ? 2 * rows + FLICKER_BITS : 0);
+           (trial->proofs & PROOF_FLICKER ? FLICKER_ROW_BITS * rows + FLICKER_BITS : 0);
 }
 
 static bool is_plainer(const struct trial *a, const struct trial *b)
@@ -372,16 +373,23 @@ static void limit_proven(const struct inquiry *inquiry, struct diagnosis *diagno
         diagnosis->proven = 0;
 }
 
-static void hear_review(const struct inquiry *inquiry, struct diagnosis *diagnosis)
+static void hear_review(const struct inquiry *inquiry, double smooth_bits,
+                        struct diagnosis *diagnosis)
 {
     /* What is seen outright stands, and a fault that began late leaves the early lanes at home. */
     if (diagnosis->proofs & (PROOF_PATTERN | PROOF_FLICKER) ||
         (diagnosis->is_late && !diagnosis->lanes_astray))
         return;
     const struct reading named = {diagnosis->code, diagnosis->invert, diagnosis->fault, 0};
+    const struct trial held = {diagnosis->proofs ? named : inquiry->sound,
+                               .smooth_bits = smooth_bits, .proofs = diagnosis->proofs};
     struct opinion opinion;
-    if (!review_account(inquiry, diagnosis->proofs ? &named : &inquiry->sound, &opinion))
+    if (!review_account(inquiry, &held, &opinion))
         return;
+    if (opinion.reading.fault.kind == WIRING_SOUND) {
+        *diagnosis = (struct diagnosis){.rows = diagnosis->rows, .searched_deeply = true};
+        return;
+    }
     struct trial trial = {opinion.reading, .proofs = PROOF_LIKELIEST};
     float *misses = mem_aligned((inquiry->scene.signal.count + 1) * sizeof *misses);
     trial_weigh(&trial, inquiry, misses);
@@ -420,9 +428,9 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
             if (must_move_low(inquiry, diagnosis->still_low))
                 name_dead_low(inquiry, diagnosis);
         }
-        free(trials);
         if (diagnosis->proofs || closing || review_is_due(inquiry))
-            hear_review(inquiry, diagnosis);
+            hear_review(inquiry, best ? best->smooth_bits : 0, diagnosis);
+        free(trials);
     }
     diagnosis->is_rough = has_signal && inquiry_is_rough(inquiry);
     diagnosis->is_misread = (int)inquiry->sound.code != scene->state->value[SETTING_CODE] ||
@@ -467,8 +475,7 @@ void diagnose(const struct bus *bus, const struct selection *selection,
     census_take(&inquiry->census, scene);
     inquiry->pattern = pattern;
     inquiry->fault_count = wiring_fault_list(scene->bits, inquiry->faults);
-    inquiry->sound.code = (enum output_code)scene->state->value[SETTING_CODE];
-    inquiry->sound.invert = (enum inversion)scene->state->value[SETTING_INVERT];
+    inquiry->sound = scene_reading(scene);
     inquiry->misses = mem_aligned((scene->signal.count + 1) * sizeof *inquiry->misses);
     *diagnosis = (struct diagnosis){.rows = selection->count};
     if (!is_signal)

@@ -72,9 +72,9 @@ struct opinion {
 /* After the search. Whether the levels or the lanes are amiss under every sound reading. */
 bool review_is_due(const struct inquiry *inquiry);
 
-/* Only for a bus that is known to be amiss. True if a fault fits far better than `held`, which may
- * have none. */
-bool review_account(const struct inquiry *inquiry, const struct reading *held,
+/* Only for a bus that seems amiss. True if another account is far better than `held`. Either may
+ * be without a fault. */
+bool review_account(const struct inquiry *inquiry, const struct trial *held,
                     struct opinion *opinion);
 
 /* Fills in a trial of its reading. `misses` is scratch, as long as the inquiry's. */

@@ -20,7 +20,7 @@ enum {
 /* In bits a row. No model fits exactly, so a lead below these may be the model's doing. */
 static const double tie_bits = 0.02, plainer_tie_bits = 0.05;
 static const double naming_bits = 0.05, overruling_bits = 0.5, outweighing_bits = 0.1;
-static const double bits_per_off = 0.25;
+static const double large_gain_bits = 0.1, bits_per_off = 0.25;
 
 /* As levels_off() counts. Lanes that a fault has lost count half. */
 static const double off_mended = 0.05, off_lanes_lost = 0.5, off_amiss = 0.5, off_hopeless = 1.5;
@@ -208,42 +208,73 @@ static struct opinion sum_up(const struct contest *contest)
     return opinion;
 }
 
-bool review_is_due(const struct inquiry *inquiry)
+/* No sound reading with levels as good may do as well as a fault that claims a large gain. */
+static bool is_refuted(const struct contest *contest, const struct trial *held)
 {
-    for (size_t n = 0; n < inquiry->peer_count; n++) {
-        const struct levels levels = inquiry_levels(inquiry, &inquiry->peers[n], 0);
-        if (levels_off(&levels) < off_amiss)
-            return false;
-    }
-    return true;
+    const struct contender *end = contest->field + contest->count, *own = contest->field;
+    if (!held->proofs || held->proofs & ~(unsigned)(PROOF_JUMPS | PROOF_SMOOTH) ||
+        held->smooth_bits < large_gain_bits * (double)contest->inquiry->scene.signal.count)
+        return false;
+    while (!is_same_fault(own->reading.fault, held->reading.fault))
+        own++;
+    for (const struct contender *one = contest->field; one < end; one++)
+        if (one->reading.fault.kind == WIRING_SOUND && one->off <= off_mended &&
+            one->bits < own->bits + tie_bits * contest->rows)
+            return true;
+    return false;
 }
 
-bool review_account(const struct inquiry *inquiry, const struct reading *held,
+static bool is_amiss(const struct inquiry *inquiry, struct reading sound)
+{
+    struct levels levels = inquiry_levels(inquiry, &sound, 0);
+    /* Black that is noisier than a clipped picture can pass for a standard pair. */
+    levels.hides_pair &= !levels.blank.seen || levels.blank.wrong;
+    return levels_off(&levels) >= off_amiss;
+}
+
+bool review_is_due(const struct inquiry *inquiry)
+{
+    for (size_t n = 0; n < inquiry->peer_count; n++)
+        if (!is_amiss(inquiry, inquiry->peers[n]))
+            return false;
+    return is_amiss(inquiry, scene_reading(&inquiry->scene));
+}
+
+static void enter_sound(struct contest *contest)
+{
+    const struct inquiry *inquiry = contest->inquiry;
+    for (size_t i = contest->count; i-- > 0;)
+        enter_final(contest, reading_sound(&contest->field[i].reading));
+    enter_final(contest, inquiry->sound);
+    enter_final(contest, scene_reading(&inquiry->scene));
+    for (size_t n = 0; n < inquiry->alibi_count; n++)
+        enter_final(contest, inquiry->alibis[n]);
+}
+
+bool review_account(const struct inquiry *inquiry, const struct trial *held,
                     struct opinion *opinion)
 {
     if (inquiry->scene.signal.count < ROWS_MIN)
         return false;
+    const struct wiring_fault fault = held->reading.fault;
     struct contest contest = {
         .inquiry = inquiry,
         .field = mem_zeroed(CODINGS_MAX * (inquiry->fault_count + 2), sizeof *contest.field)};
     enter_all(&contest);
     run_heat(&contest, 8, 16, HEAT_KEEPS);
     run_heat(&contest, 32, 32, FINALISTS);
-    bool is_overruled = false;
-    if (contest.count && !is_same_fault(contest.field->reading.fault, held->fault)) {
-        enter_final(&contest, reading_sound(&contest.field->reading));
-        enter_final(&contest, *held);
-        enter_final(&contest, inquiry->sound);
-        for (size_t n = 0; n < inquiry->alibi_count; n++)
-            enter_final(&contest, inquiry->alibis[n]);
-        run_final(&contest);
-        is_overruled = is_won(&contest, held->fault);
-    }
-    if (is_overruled)
-        *opinion = sum_up(&contest);
+    if (contest.count && is_same_fault(contest.field->reading.fault, fault))
+        contest.count = 1;
+    enter_final(&contest, held->reading);
+    enter_sound(&contest);
+    run_final(&contest);
+
+    const bool is_withdrawn = is_refuted(&contest, held);
+    const bool is_overruled = !is_withdrawn && is_won(&contest, fault);
+    *opinion = is_overruled ? sum_up(&contest) : (struct opinion){.reading = inquiry->sound};
     for (size_t i = 0; i < contest.count; i++)
         free(contest.field[i].run_bits);
     free(contest.runs.at);
     free(contest.field);
-    return is_overruled;
+    return is_withdrawn || is_overruled;
 }

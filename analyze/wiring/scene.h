@@ -61,6 +61,13 @@ static inline struct reading reading_sound(const struct reading *reading)
     return (struct reading){.code = reading->code, .invert = reading->invert};
 }
 
+/* What the decoder took the code to be. */
+static inline struct reading scene_reading(const struct scene *scene)
+{
+    return (struct reading){.code = (enum output_code)scene->state->value[SETTING_CODE],
+                            .invert = (enum inversion)scene->state->value[SETTING_INVERT]};
+}
+
 /* Breaks ties in favour of the usual, and of the account that assumes least. */
 static inline float reading_oddness_bits(const struct reading *reading)
 {

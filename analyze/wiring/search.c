@@ -295,8 +295,7 @@ static void shortlist_late(struct shortlist *list, const struct inquiry *inquiry
 {
     const struct scene *scene = &inquiry->scene;
     /* The decoder chose its code on the head of the capture, before any late fault. */
-    struct reading coding = {.code = (enum output_code)scene->state->value[SETTING_CODE],
-                             .invert = (enum inversion)scene->state->value[SETTING_INVERT]};
+    struct reading coding = scene_reading(scene);
     if (is_given(inquiry, SETTING_CODE, (int)inquiry->sound.code) &&
         coding.code != inquiry->sound.code)
         coding = inquiry->sound;

@@ -288,6 +288,10 @@ static bool is_credible(const struct trial *trial, const struct inquiry *inquiry
         (size_t)trial->opened * OPENED_ONE_IN > inquiry->scene.signal.count &&
         trial->closed < CLOSED_PER_OPENED * trial->opened)
         return false;
+    /* Few lanes may follow a late fault, but it would lead some astray or spoil the blank word. */
+    if (reading->from && reading->code & CODE_DIFF && inquiry->scene.blanks.count &&
+        sound->lanes_home == sound->lanes && !sound->blank.wrong)
+        return false;
     if (lanes_hold(sound) &&
         (!(reading->code & CODE_DIFF) || wiring_is_stuck(kind) || wiring_is_bridge(kind) ||
          (!reading->fault.places && !lanes_hold(&trial->levels))))
