@@ -326,6 +326,9 @@ void trial_prove(struct trial *trial, const struct inquiry *inquiry, bool has_cl
     if (inquiry_is_rough(inquiry) &&
         inquiry->smooth.noise_lsb * ROUGH_SHARE > (float)(inquiry->scene.all_lines << magnified))
         return;
+    /* One line of a flat picture may keep to one side of any code. */
+    const struct runs *lines = &inquiry->scene.lines;
+    has_cliffs &= lines->count < 2 || trial->reading.from <= lines->at[lines->count - 2].first;
     trial->proofs |= (has_cliffs ? PROOF_CLIFFS : 0) |
                      (jumps_prove(trial, inquiry, has_cliffs) ? PROOF_JUMPS : 0) |
                      (lanes_prove(trial, inquiry) ? PROOF_LANES : 0) |
