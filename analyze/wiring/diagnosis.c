@@ -8,6 +8,7 @@ enum {
     TIE_BITS = 24,
     FLICKER_BITS = 1000,
     FLICKER_ROW_BITS = 6,
+    FLOAT_NOISE_LSB = 6,
     LANES_MIN = 4,
     COMB_CLIFFS_MIN = 6,
     EVEN_WORDS_MIN = 3,
@@ -78,11 +79,14 @@ static bool rivals(const struct inquiry *inquiry, const struct trial *other,
     const unsigned bits = inquiry->scene.bits;
     const bool is_settled = other->reading.invert == inquiry->sound.invert &&
                             other->sound_levels.blank.seen && levels_off(&other->sound_levels) == 0;
+    const double best_off = levels_off(&best->levels);
+    /* A flat picture has one large step, which many faults bring home about as well. */
+    const double room = best_off > 0 || best->reading.code & CODE_DIFF ? 0.25 : 0.02;
     const uint16_t lines = wiring_fault_lines(other->reading.fault, bits);
     const uint16_t best_lines = wiring_fault_lines(best->reading.fault, bits);
     return (other->reading.fault.kind != WIRING_FLOATING ||
             (!best->reading.fault.places && !swaps_instead(inquiry, other, best))) &&
-           levels_off(&other->levels) <= levels_off(&best->levels) + 0.25 &&
+           levels_off(&other->levels) <= best_off + room &&
            other->gain_bits >= best->gain_bits - TIE_BITS &&
            !other->reading.from == !best->reading.from &&
            (!other->reading.invert || best->reading.invert || is_settled) &&
@@ -373,31 +377,48 @@ static void limit_proven(const struct inquiry *inquiry, struct diagnosis *diagno
         diagnosis->proven = 0;
 }
 
-static void hear_review(const struct inquiry *inquiry, double smooth_bits,
-                        struct diagnosis *diagnosis)
+static void take_opinion(const struct inquiry *inquiry, const struct opinion *opinion,
+                         struct diagnosis *diagnosis)
 {
-    /* What is seen outright stands, and a fault that began late leaves the early lanes at home. */
-    if (diagnosis->proofs & (PROOF_PATTERN | PROOF_FLICKER) ||
-        (diagnosis->is_late && !diagnosis->lanes_astray))
-        return;
-    const struct reading named = {diagnosis->code, diagnosis->invert, diagnosis->fault, 0};
-    const struct trial held = {diagnosis->proofs ? named : inquiry->sound,
-                               .smooth_bits = smooth_bits, .proofs = diagnosis->proofs};
-    struct opinion opinion;
-    if (!review_account(inquiry, &held, &opinion))
-        return;
-    if (opinion.reading.fault.kind == WIRING_SOUND) {
-        *diagnosis = (struct diagnosis){.rows = diagnosis->rows, .searched_deeply = true};
-        return;
-    }
-    struct trial trial = {opinion.reading, .proofs = PROOF_LIKELIEST};
+    struct trial trial = {opinion->reading, .proofs = PROOF_LIKELIEST};
     float *misses = mem_aligned((inquiry->scene.signal.count + 1) * sizeof *misses);
     trial_weigh(&trial, inquiry, misses);
     free(misses);
-    diagnosis->rival = opinion.rival;
+    diagnosis->rival = opinion->rival;
     diagnosis->also_stuck = 0;
     name_fault(inquiry, NULL, 0, &trial, diagnosis);
-    diagnosis->lines &= opinion.lines;
+    diagnosis->lines &= opinion->lines;
+}
+
+/* `smooth_bits` is what the search's account gains. `is_amiss`: without one, something is wrong. */
+static void hear_review(const struct inquiry *inquiry, double smooth_bits, bool is_amiss,
+                        struct diagnosis *diagnosis)
+{
+    /* A floating line passes for noise, unless it flickers in a blank word. */
+    const bool may_float = inquiry->coin_lines && inquiry->smooth.noise_lsb >= FLOAT_NOISE_LSB;
+    /* What is seen outright stands, and a fault that began late leaves the early lanes at home. */
+    if (!(diagnosis->proofs || is_amiss || may_float) ||
+        diagnosis->proofs & (PROOF_PATTERN | PROOF_FLICKER) ||
+        (diagnosis->is_late && !diagnosis->lanes_astray))
+        return;
+    const struct wiring_fault fault = diagnosis->fault;
+    const struct reading named = {diagnosis->code, diagnosis->invert, fault, 0};
+    const struct trial held = {diagnosis->proofs ? named : inquiry->sound,
+                               .smooth_bits = smooth_bits, .proofs = diagnosis->proofs};
+    const uint16_t lines = wiring_fault_lines(fault, inquiry->scene.bits);
+    const struct opinion opinion = review_account(inquiry, &held, diagnosis->lines == lines);
+    const struct wiring_fault likeliest = opinion.reading.fault;
+    if (opinion.ruling == RULING_WITHDRAWN) {
+        *diagnosis = (struct diagnosis){.rows = diagnosis->rows, .searched_deeply = true};
+    } else if (opinion.ruling != RULING_UPHELD) {
+        if (diagnosis->proofs || is_amiss ||
+            (opinion.ruling == RULING_CLEAR && likeliest.kind == WIRING_FLOATING))
+            take_opinion(inquiry, &opinion, diagnosis);
+    } else if (diagnosis->lines != lines && likeliest.kind == fault.kind &&
+               opinion.lines == lines) {
+        diagnosis->lines = lines;
+        diagnosis->rival.kind = WIRING_SOUND;
+    }
 }
 
 static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
@@ -428,8 +449,8 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
             if (must_move_low(inquiry, diagnosis->still_low))
                 name_dead_low(inquiry, diagnosis);
         }
-        if (diagnosis->proofs || closing || review_is_due(inquiry))
-            hear_review(inquiry, best ? best->smooth_bits : 0, diagnosis);
+        hear_review(inquiry, best ? best->smooth_bits : 0,
+                    !diagnosis->proofs && (closing || review_is_due(inquiry)), diagnosis);
         free(trials);
     }
     diagnosis->is_rough = has_signal && inquiry_is_rough(inquiry);

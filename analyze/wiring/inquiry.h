@@ -63,7 +63,16 @@ size_t search_codings(const struct inquiry *inquiry, bool obedient, struct readi
  * the best in full. Returns those, to be freed. */
 struct trial *search_trials(struct inquiry *inquiry, size_t *count);
 
+enum ruling {
+    RULING_UPHELD,
+    RULING_WITHDRAWN, /* a sound bus fits as well */
+    RULING_OVERRULED, /* another fault fits better */
+    RULING_CLEAR,     /* and far better than a sound bus */
+};
+
+/* The review's likeliest fault. */
 struct opinion {
+    enum ruling ruling;
     struct reading reading;
     struct wiring_fault rival; /* fits as well; or WIRING_SOUND */
     uint16_t lines;            /* at fault in every account that fits */
@@ -72,10 +81,9 @@ struct opinion {
 /* After the search. Whether the levels or the lanes are amiss under every sound reading. */
 bool review_is_due(const struct inquiry *inquiry);
 
-/* Only for a bus that seems amiss. True if another account is far better than `held`. Either may
- * be without a fault. */
-bool review_account(const struct inquiry *inquiry, const struct trial *held,
-                    struct opinion *opinion);
+/* Only for a bus that seems amiss. `held` may be without a fault. `is_sure`: it has no rival. */
+struct opinion review_account(const struct inquiry *inquiry, const struct trial *held,
+                              bool is_sure);
 
 /* Fills in a trial of its reading. `misses` is scratch, as long as the inquiry's. */
 void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *misses);

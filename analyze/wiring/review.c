@@ -1,6 +1,6 @@
 /* A second opinion on a bus that is known to be amiss. The search judges all faults by one
  * predictor, which a gross fault spoils; here each gets a model of its own. A healthy signal may
- * well fit some fault better than none, so this never decides that something is wrong. */
+ * well fit some fault better than none, so other signs must show that something is wrong. */
 #include "analyze/wiring/inquiry.h"
 #include "analyze/wiring/likelihood.h"
 
@@ -18,13 +18,14 @@ enum {
 };
 
 /* In bits a row. No model fits exactly, so a lead below these may be the model's doing. */
-static const double tie_bits = 0.02, plainer_tie_bits = 0.05;
-static const double naming_bits = 0.05, overruling_bits = 0.5, outweighing_bits = 0.1;
-static const double large_gain_bits = 0.1, bits_per_off = 0.25;
+static const double tie_bits = 0.02, plainer_tie_bits = 0.05, naming_bits = 0.05;
+static const double large_bits = 0.1, widening_bits = 0.15, overruling_bits = 0.5;
+static const double bits_per_off = 0.25;
 
-/* As levels_off() counts. Lanes that a fault has lost count half. */
-static const double off_mended = 0.05, off_lanes_lost = 0.5, off_amiss = 0.5, off_hopeless = 1.5;
-static const double off_lanes_apart = 0.35, off_level_apart = 0.7;
+/* As levels_off() counts. Lanes that a fault has lost count half, and may be followed wrongly. */
+static const double off_mended = 0.05, off_lanes_lost = 0.5, off_lanes_unsure = 0.95;
+static const double off_alike = 0.25, off_lanes_apart = 0.35, off_level_apart = 0.7;
+static const double off_amiss = 0.5, off_hopeless = 1.5;
 
 struct contender {
     struct reading reading;
@@ -142,41 +143,55 @@ static double needed_bits(const struct contest *contest, const struct contender 
     return TIE_BITS + TIE_SIGMAS * sqrt(squares) + bits_per_row * contest->rows;
 }
 
-static bool is_beaten(const struct contest *contest, const struct contender *other)
-{
-    const struct contender *winner = contest->field;
-    const struct reading *reading = &winner->reading;
-    const double lead_bits = other->bits - winner->bits;
-    const bool loses_lanes = reading->code & CODE_DIFF && wiring_forbids_words(reading->fault.kind);
-    const double off_max = !loses_lanes                                   ? off_mended
-                           : lead_bits > outweighing_bits * contest->rows ? 1 - off_mended
-                                                                          : off_lanes_lost;
-    if (winner->off > off_max || winner->off > other->off + 0.25)
-        return false;
-    if (other->reading.fault.kind == WIRING_SOUND)
-        return lead_bits > needed_bits(contest, other, naming_bits);
-    const bool alone_mends_levels =
-        winner->off + (loses_lanes ? off_lanes_apart : off_level_apart) <= other->off;
-    return lead_bits > (alone_mends_levels ? -tie_bits * contest->rows
-                                           : needed_bits(contest, other, overruling_bits));
-}
-
-/* The best of the contenders with this fault, and the best without one, must both lose. */
-static bool is_won(const struct contest *contest, struct wiring_fault held)
-{
-    const struct contender *end = contest->field + contest->count, *one = contest->field;
-    const struct contender *sound = one;
-    while (sound->reading.fault.kind != WIRING_SOUND)
-        sound++;
-    while (one < end && !is_same_fault(one->reading.fault, held))
-        one++;
-    return one > contest->field && is_beaten(contest, one) &&
-           sound->cost_bits - contest->field->cost_bits > tie_bits * contest->rows;
-}
-
 static uint16_t lines_of(const struct contest *contest, const struct contender *one)
 {
     return wiring_fault_lines(one->reading.fault, contest->inquiry->scene.bits);
+}
+
+static bool leads(const struct contest *contest, const struct contender *other, double bits_per_row)
+{
+    return other->bits - contest->field->bits > needed_bits(contest, other, bits_per_row);
+}
+
+static bool is_beaten(const struct contest *contest, const struct contender *other)
+{
+    const struct contender *winner = contest->field;
+    const bool loses_bits = wiring_forbids_words(winner->reading.fault.kind);
+    const bool loses_lanes = loses_bits && winner->reading.code & CODE_DIFF;
+    const double lead_bits = other->bits - winner->bits;
+    const double off_max = !loses_lanes                             ? off_mended
+                           : lead_bits > large_bits * contest->rows ? off_lanes_unsure
+                                                                    : off_lanes_lost;
+    if (winner->off > off_max)
+        return false;
+    if (leads(contest, other, overruling_bits))
+        return true;
+    if (winner->off > other->off + off_alike)
+        return false;
+    if (other->reading.fault.kind == WIRING_SOUND)
+        return leads(contest, other, naming_bits);
+    if (winner->off + (loses_lanes ? off_lanes_apart : off_level_apart) <= other->off)
+        return lead_bits > -tie_bits * contest->rows;
+    const bool widens = loses_bits && !(lines_of(contest, other) & ~lines_of(contest, winner));
+    return widens && leads(contest, other, widening_bits);
+}
+
+/* The best contender with a fault that has been entered. */
+static const struct contender *best_with(const struct contest *contest, struct wiring_fault fault)
+{
+    const struct contender *one = contest->field;
+    while (!is_same_fault(one->reading.fault, fault))
+        one++;
+    return one;
+}
+
+/* The best contender with this fault, and the best without one, must both lose. */
+static bool is_won(const struct contest *contest, struct wiring_fault held)
+{
+    const struct contender *sound = best_with(contest, (struct wiring_fault){0});
+    return best_with(contest, held) > contest->field &&
+           is_beaten(contest, best_with(contest, held)) &&
+           sound->cost_bits - contest->field->cost_bits > tie_bits * contest->rows;
 }
 
 static bool ties(const struct contest *contest, const struct contender *one)
@@ -211,12 +226,11 @@ static struct opinion sum_up(const struct contest *contest)
 /* No sound reading with levels as good may do as well as a fault that claims a large gain. */
 static bool is_refuted(const struct contest *contest, const struct trial *held)
 {
-    const struct contender *end = contest->field + contest->count, *own = contest->field;
+    const struct contender *end = contest->field + contest->count;
+    const struct contender *own = best_with(contest, held->reading.fault);
     if (!held->proofs || held->proofs & ~(unsigned)(PROOF_JUMPS | PROOF_SMOOTH) ||
-        held->smooth_bits < large_gain_bits * (double)contest->inquiry->scene.signal.count)
+        held->smooth_bits < large_bits * (double)contest->inquiry->scene.signal.count)
         return false;
-    while (!is_same_fault(own->reading.fault, held->reading.fault))
-        own++;
     for (const struct contender *one = contest->field; one < end; one++)
         if (one->reading.fault.kind == WIRING_SOUND && one->off <= off_mended &&
             one->bits < own->bits + tie_bits * contest->rows)
@@ -251,11 +265,20 @@ static void enter_sound(struct contest *contest)
         enter_final(contest, inquiry->alibis[n]);
 }
 
-bool review_account(const struct inquiry *inquiry, const struct trial *held,
-                    struct opinion *opinion)
+static enum ruling rule(const struct contest *contest, const struct trial *held)
+{
+    const struct wiring_fault fault = held->reading.fault;
+    const bool is_clear =
+        leads(contest, best_with(contest, (struct wiring_fault){0}), overruling_bits);
+    if (is_won(contest, fault) && (is_clear || !is_refuted(contest, held)))
+        return is_clear ? RULING_CLEAR : RULING_OVERRULED;
+    return is_refuted(contest, held) ? RULING_WITHDRAWN : RULING_UPHELD;
+}
+
+struct opinion review_account(const struct inquiry *inquiry, const struct trial *held, bool is_sure)
 {
     if (inquiry->scene.signal.count < ROWS_MIN)
-        return false;
+        return (struct opinion){.ruling = RULING_UPHELD};
     const struct wiring_fault fault = held->reading.fault;
     struct contest contest = {
         .inquiry = inquiry,
@@ -263,18 +286,17 @@ bool review_account(const struct inquiry *inquiry, const struct trial *held,
     enter_all(&contest);
     run_heat(&contest, 8, 16, HEAT_KEEPS);
     run_heat(&contest, 32, 32, FINALISTS);
-    if (contest.count && is_same_fault(contest.field->reading.fault, fault))
+    if (is_sure && contest.count && is_same_fault(contest.field->reading.fault, fault))
         contest.count = 1;
     enter_final(&contest, held->reading);
     enter_sound(&contest);
     run_final(&contest);
 
-    const bool is_withdrawn = is_refuted(&contest, held);
-    const bool is_overruled = !is_withdrawn && is_won(&contest, fault);
-    *opinion = is_overruled ? sum_up(&contest) : (struct opinion){.reading = inquiry->sound};
+    struct opinion opinion = sum_up(&contest);
+    opinion.ruling = rule(&contest, held);
     for (size_t i = 0; i < contest.count; i++)
         free(contest.field[i].run_bits);
     free(contest.runs.at);
     free(contest.field);
-    return is_withdrawn || is_overruled;
+    return opinion;
 }

@@ -74,7 +74,7 @@ class Faults(WiringTest):
 
     def test_faults_that_only_the_review_names(self):
         for seed, index in ((1, 58), (1, 287), (1, 704), (1, 996), (1, 1064), (2, 382),
-                            (2, 597), (3, 777), (4, 1325)):
+                            (2, 597), (3, 436), (5000, 97), (5000, 528), (5000, 897), (4, 1325)):
             case = campaign.Case(seed, index, True)
             check = campaign.run_case(case)[1]["bus-wiring"]
             self.assertEqual(campaign.outcome(case, check), "exact", case)
@@ -85,9 +85,9 @@ class Faults(WiringTest):
             for check in campaign.run_case(case)[1].values():
                 self.assertIn(check["status"], ("pass", "skip"), f"{case}: {check}")
 
-    def test_lanes_that_wrap_vouch_for_no_line(self):
-        case = campaign.Case(3, 818, True)
-        self.assertFalse(campaign.vouches(case, campaign.run_case(case)[1]["bus-wiring"]))
+    def test_wrapping_lanes_and_unexplained_jumps_vouch_for_no_line(self):
+        for case in campaign.Case(3, 818, True), campaign.Case(3, 777, True):
+            self.assertFalse(campaign.vouches(case, campaign.run_case(case)[1]["bus-wiring"]), case)
 
     def test_root_cause_comes_first_with_its_code(self):
         self.synth("c.sr", "--code", "diff-gray", "--lines", 20, "--fault", "swapped=D2,D7")

@@ -266,7 +266,9 @@ def outcome(case, check):
 
 
 def vouches(case, check):
-    """A pass that lists a faulty line as sound."""
+    """A pass that lists a faulty line as sound. An inverted top line is MINV, word for word."""
+    if case.fault[:2] == ("inverted", (BITS - 1,)):
+        return False
     ranges = re.findall(r"D(\d+)(?:-D(\d+))?", check["message"].split(" sound")[0])
     return check["status"] == "pass" and any(
         int(low) <= line <= int(high or low) for low, high in ranges for line in case.fault.lines)
@@ -296,8 +298,8 @@ def fault_table(results):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seed", type=int, default=5000)
-    parser.add_argument("--faults", type=int, default=1440)
+    parser.add_argument("--seed", type=int, default=6000)
+    parser.add_argument("--faults", type=int, default=2880)
     parser.add_argument("--healthy", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     args = parser.parse_args()
