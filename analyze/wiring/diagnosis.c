@@ -9,6 +9,7 @@ enum {
     FLICKER_BITS = 1000,
     FLICKER_ROW_BITS = 6,
     FLOAT_NOISE_LSB = 6,
+    LATE_ONE_IN = 16,
     LANES_MIN = 4,
     COMB_CLIFFS_MIN = 6,
     EVEN_WORDS_MIN = 3,
@@ -390,21 +391,24 @@ static void take_opinion(const struct inquiry *inquiry, const struct opinion *op
     diagnosis->lines &= opinion->lines;
 }
 
-/* `smooth_bits` is what the search's account gains. `is_amiss`: without one, something is wrong. */
-static void hear_review(const struct inquiry *inquiry, double smooth_bits, bool is_amiss,
+/* `best` is the search's choice, or NULL. `is_amiss`: though no fault is named, something is wrong.
+ */
+static void hear_review(const struct inquiry *inquiry, const struct trial *best, bool is_amiss,
                         struct diagnosis *diagnosis)
 {
     /* A floating line passes for noise, unless it flickers in a blank word. */
     const bool may_float = inquiry->coin_lines && inquiry->smooth.noise_lsb >= FLOAT_NOISE_LSB;
+    const bool is_late = best && best->reading.from * LATE_ONE_IN > inquiry->scene.count;
     /* What is seen outright stands, and a fault that began late leaves the early lanes at home. */
     if (!(diagnosis->proofs || is_amiss || may_float) ||
         diagnosis->proofs & (PROOF_PATTERN | PROOF_FLICKER) ||
-        (diagnosis->is_late && !diagnosis->lanes_astray))
+        (is_late && !diagnosis->lanes_astray))
         return;
     const struct wiring_fault fault = diagnosis->fault;
     const struct reading named = {diagnosis->code, diagnosis->invert, fault, 0};
     const struct trial held = {diagnosis->proofs ? named : inquiry->sound,
-                               .smooth_bits = smooth_bits, .proofs = diagnosis->proofs};
+                               .smooth_bits = best ? best->smooth_bits : 0,
+                               .proofs = diagnosis->proofs};
     const uint16_t lines = wiring_fault_lines(fault, inquiry->scene.bits);
     const struct opinion opinion = review_account(inquiry, &held, diagnosis->lines == lines);
     const struct wiring_fault likeliest = opinion.reading.fault;
@@ -449,8 +453,8 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
             if (must_move_low(inquiry, diagnosis->still_low))
                 name_dead_low(inquiry, diagnosis);
         }
-        hear_review(inquiry, best ? best->smooth_bits : 0,
-                    !diagnosis->proofs && (closing || review_is_due(inquiry)), diagnosis);
+        hear_review(inquiry, best, !diagnosis->proofs && (closing || review_is_due(inquiry)),
+                    diagnosis);
         free(trials);
     }
     diagnosis->is_rough = has_signal && inquiry_is_rough(inquiry);

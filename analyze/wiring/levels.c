@@ -11,6 +11,7 @@ enum {
     BLACK_ROOM_SHARE = 128, /* of full scale: an offset this small is the clamp's business */
     WINDOW_ROWS_MAX = 4,
     PAIR_LINES = 8,
+    PAIR_JUMP_SHARE = 192, /* of full scale: well below the lowest clamp level */
     SUMS_MAX = 256,
     HOME_BITS = 10,
     FAR_LIKELIER = 6,
@@ -164,14 +165,16 @@ static bool shows_pair(const struct scene *scene, const struct smoothness *smoot
                        const struct reading *reading)
 {
     const size_t count = MIN(scene->lines.count, PAIR_LINES);
+    /* Black may be far noisier than a picture that is clipped. */
+    const float jump_lsb =
+        fmaxf(CALM_NOISES * smooth->noise_lsb, (float)scene->all_lines / PAIR_JUMP_SHARE);
     for (unsigned row = scene->pair_first; row <= scene->pair_last && count >= PAIR_LINES / 2;
          row++) {
         size_t others = 0;
         for (size_t n = 0; n < count * LANES && 4 * others <= count * LANES; n++) {
             const struct run line = scene->lines.at[n / LANES * scene->lines.count / count];
             others += line.first < LANES || line.count < row + 2 * LANES ||
-                      !stands_out(scene, reading, line.first + row + n % LANES,
-                                  CALM_NOISES * smooth->noise_lsb);
+                      !stands_out(scene, reading, line.first + row + n % LANES, jump_lsb);
         }
         if (4 * others <= count * LANES)
             return true;

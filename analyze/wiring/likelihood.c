@@ -80,6 +80,14 @@ struct path {
     float steps[MODEL_ORDER]; /* the latest first */
 };
 
+/* The likeliest way from the last row's paths to a value. */
+struct link {
+    const struct path *from;
+    float chance, predicted;
+    float smooth_share; /* of `chance`; the rest is an edge's */
+    float nearness;     /* 1 at the prediction, and falling */
+};
+
 /* Weighted sums of the products of a step, at [0], and the steps before it. */
 struct moments {
     double rows, products[TERMS][TERMS];
@@ -127,13 +135,10 @@ static float filter_row(struct filter *filter, size_t index, bool counts)
     uint16_t values[WIRING_SOURCES_MAX];
     const unsigned count = scene_values(filter->scene, filter->reading, index, values);
     struct path next[WIRING_SOURCES_MAX];
-    struct {
-        const struct path *from;
-        float chance, predicted, smooth_share, nearness;
-    } best[WIRING_SOURCES_MAX];
+    struct link best[WIRING_SOURCES_MAX];
     for (unsigned i = 0; i < count; i++) {
         next[i].chance = 0;
-        best[i].chance = -1;
+        best[i] = (struct link){.from = filter->paths};
     }
     float total = 0;
     for (const struct path *from = filter->paths; from < filter->paths + filter->count; from++) {
@@ -150,13 +155,8 @@ static float filter_row(struct filter *filter, size_t index, bool counts)
             const float chance = from->chance * either;
             next[i].chance += chance;
             total += chance;
-            if (chance > best[i].chance) {
-                best[i].from = from;
-                best[i].chance = chance;
-                best[i].predicted = predicted;
-                best[i].smooth_share = smooth / either;
-                best[i].nearness = near;
-            }
+            if (chance > best[i].chance)
+                best[i] = (struct link){from, chance, predicted, smooth / either, near};
         }
     }
     for (unsigned i = 0; i < count; i++) {

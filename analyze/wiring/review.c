@@ -110,6 +110,18 @@ static void enter_final(struct contest *contest, struct reading reading)
     contest->field[contest->count++] = (struct contender){.reading = reading};
 }
 
+/* A tone's codes, read as steps, are smoother still. The levels tell which coding a fault has. */
+static bool is_miscoded(const struct contest *contest, const struct contender *one)
+{
+    for (const struct contender *other = contest->field; other < contest->field + contest->count;
+         other++)
+        if (other->off <= off_mended && one->off > off_mended &&
+            !wiring_forbids_words(one->reading.fault.kind) &&
+            is_same_fault(other->reading.fault, one->reading.fault))
+            return one->reading.fault.kind != WIRING_SOUND;
+    return false;
+}
+
 static void run_final(struct contest *contest)
 {
     const struct inquiry *inquiry = contest->inquiry;
@@ -127,6 +139,9 @@ static void run_final(struct contest *contest)
         one->cost_bits = one->bits - levels.home_bits + bits_per_off * contest->rows * one->off +
                          reading_oddness_bits(&one->reading);
     }
+    for (struct contender *one = contest->field; one < contest->field + contest->count; one++)
+        if (is_miscoded(contest, one))
+            one->cost_bits = INFINITY;
     qsort(contest->field, contest->count, sizeof *contest->field, by_cost);
     free(some.at);
 }
@@ -168,9 +183,15 @@ static bool is_beaten(const struct contest *contest, const struct contender *oth
         return true;
     if (winner->off > other->off + off_alike)
         return false;
+    const bool mends_more =
+        winner->off + (loses_lanes ? off_lanes_apart : off_level_apart) <= other->off;
+    /* Among few plain codes, a repair may gain merely by making two noises alike. */
+    if (other->reading.fault.kind == WIRING_SOUND && !(winner->reading.code & CODE_DIFF))
+        return contest->inquiry->census.distinct_words >= BROAD_WORDS &&
+               leads(contest, other, naming_bits);
     if (other->reading.fault.kind == WIRING_SOUND)
-        return leads(contest, other, naming_bits);
-    if (winner->off + (loses_lanes ? off_lanes_apart : off_level_apart) <= other->off)
+        return leads(contest, other, mends_more ? 0 : naming_bits);
+    if (mends_more)
         return lead_bits > -tie_bits * contest->rows;
     const bool widens = loses_bits && !(lines_of(contest, other) & ~lines_of(contest, winner));
     return widens && leads(contest, other, widening_bits);
@@ -240,9 +261,7 @@ static bool is_refuted(const struct contest *contest, const struct trial *held)
 
 static bool is_amiss(const struct inquiry *inquiry, struct reading sound)
 {
-    struct levels levels = inquiry_levels(inquiry, &sound, 0);
-    /* Black that is noisier than a clipped picture can pass for a standard pair. */
-    levels.hides_pair &= !levels.blank.seen || levels.blank.wrong;
+    const struct levels levels = inquiry_levels(inquiry, &sound, 0);
     return levels_off(&levels) >= off_amiss;
 }
 

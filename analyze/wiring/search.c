@@ -13,7 +13,7 @@ enum {
     WHOLE_KEEPS = 20,
     LATE_KEEPS = 5,
     CLIFF_KEEPS = 8,
-    TRIALS_MAX = WHOLE_KEEPS + 3 * LATE_KEEPS + CLIFF_KEEPS,
+    TRIALS_MAX = WHOLE_KEEPS + 3 * LATE_KEEPS + CLIFF_KEEPS + INVERT_COUNT,
     REFITS = 2,
     ROUGH_BITS = 4,
     REFIT_GAIN_BITS = 1,
@@ -362,6 +362,17 @@ static void shortlist_evident(struct shortlist *list, const struct inquiry *inqu
     }
 }
 
+/* The races do not follow the lanes, which may be all that shows a reversed bus. */
+static void shortlist_reversed(struct shortlist *list, const struct inquiry *inquiry)
+{
+    struct reading codings[CODINGS_MAX];
+    for (size_t n = search_codings(inquiry, true, codings); n-- > 0;) {
+        codings[n].fault = (struct wiring_fault){WIRING_REVERSED, inquiry->scene.all_lines, 0};
+        if (codings[n].code & CODE_DIFF && codings[n].code == inquiry->sound.code)
+            shortlist_add(list, inquiry, codings[n], false);
+    }
+}
+
 struct trial *search_trials(struct inquiry *inquiry, size_t *count)
 {
     const size_t misses_bytes = (inquiry->scene.signal.count + 1) * sizeof(float);
@@ -383,6 +394,7 @@ struct trial *search_trials(struct inquiry *inquiry, size_t *count)
     shortlist_late(&list, inquiry, &field);
     find_cliffs(inquiry, cliffs);
     shortlist_evident(&list, inquiry, cliffs);
+    shortlist_reversed(&list, inquiry);
 
     for (struct trial *trial = list.trials; trial < list.trials + list.count; trial++) {
         const struct wiring_fault fault = trial->reading.fault;

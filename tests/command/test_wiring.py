@@ -74,13 +74,13 @@ class Faults(WiringTest):
 
     def test_faults_that_only_the_review_names(self):
         for seed, index in ((1, 58), (1, 287), (1, 704), (1, 996), (1, 1064), (2, 382),
-                            (2, 597), (3, 436), (5000, 97), (5000, 528), (5000, 897), (4, 1325)):
+                            (2, 597), (3, 436), (5000, 97), (5000, 528), (5000, 897), (6000, 155), (6000, 456), (4, 1325)):
             case = campaign.Case(seed, index, True)
             check = campaign.run_case(case)[1]["bus-wiring"]
             self.assertEqual(campaign.outcome(case, check), "exact", case)
 
     def test_healthy_boards_that_some_fault_fits(self):
-        for seed, index in (1, 389), (2, 420), (2, 511), (3, 559), (4, 777), (4, 929), (11, 769), (15, 903):
+        for seed, index in (1, 389), (2, 420), (2, 511), (3, 559), (4, 777), (4, 929), (11, 769), (13, 408), (15, 903):
             case = campaign.Case(seed, index, False)
             for check in campaign.run_case(case)[1].values():
                 self.assertIn(check["status"], ("pass", "skip"), f"{case}: {check}")
