@@ -1,4 +1,4 @@
-# Each folder lists its own sources and unit tests in a local.mk.
+# Each folder lists its own sources in a local.mk.
 AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir) $(DEPS_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread $(WARN_CFLAGS)
 ARFLAGS = cr
@@ -9,7 +9,6 @@ adcscope_LDADD = libadcscope.a $(DEPS_LIBS)
 
 noinst_LIBRARIES = libadcscope.a
 libadcscope_a_SOURCES =
-unit_tests =
 EXTRA_PROGRAMS =
 EXTRA_DIST = README.md setup.sh .ci/run .clang-format .clang-tidy docs examples fixtures
 CLEANFILES =
@@ -17,14 +16,8 @@ source_folders = analyze base capture cli decode synth tests tui
 
 include base/local.mk
 include capture/local.mk
-include capture/table/local.mk
-include capture/native/local.mk
-include capture/net/local.mk
 include decode/local.mk
-include decode/chips/local.mk
 include analyze/local.mk
-include analyze/wiring/local.mk
-include analyze/measure/local.mk
 include synth/local.mk
 include tui/local.mk
 include cli/local.mk

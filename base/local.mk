@@ -4,8 +4,9 @@ libadcscope_a_SOURCES += \
 	base/integer.h \
 	base/mem.c base/mem.h \
 	base/outfile.c base/outfile.h \
+	base/scratch.c base/scratch.h \
 	base/stop.c base/stop.h \
 	base/text.c base/text.h \
+	base/thread.c base/thread.h \
 	base/turn.c base/turn.h \
 	base/units.c base/units.h
-unit_tests += tests/unit/test_base.c

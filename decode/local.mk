@@ -12,11 +12,6 @@ libadcscope_a_SOURCES += \
 	decode/evidence.c decode/evidence.h \
 	decode/eye.c decode/eye.h \
 	decode/head.c decode/head.h \
-	decode/kernels/avx2.c \
-	decode/kernels/avx512.c \
-	decode/kernels/kernels.c decode/kernels/kernels.h \
-	decode/kernels/masks.h \
-	decode/kernels/neon.c \
 	decode/latched.c decode/latched.h \
 	decode/line_table.c decode/line_table.h \
 	decode/pin_reader.c decode/pin_reader.h \
@@ -33,5 +28,22 @@ libadcscope_a_SOURCES += \
 	decode/spool.c decode/spool.h \
 	decode/steering.c decode/steering.h \
 	decode/survey.c decode/survey.h \
-	decode/timeline.c decode/timeline.h
-unit_tests += tests/fuzz/fuzz_bus.c tests/unit/kernel_trials.c tests/unit/kernel_trials.h tests/unit/test_kernels.c
+	decode/timeline.c decode/timeline.h \
+	decode/chips/an2108.c \
+	decode/chips/chip.c decode/chips/chip.h \
+	decode/chips/cxa2096.c \
+	decode/chips/describe.c \
+	decode/chips/description.h \
+	decode/chips/generic.c \
+	decode/chips/ha118144.c \
+	decode/chips/hd49323.c \
+	decode/chips/hd49338.c \
+	decode/chips/port.c decode/chips/port.h \
+	decode/chips/registers.c decode/chips/registers.h \
+	decode/chips/resolve.c \
+	decode/chips/sequence.c decode/chips/sequence.h \
+	decode/kernels/avx2.c \
+	decode/kernels/avx512.c \
+	decode/kernels/kernels.c decode/kernels/kernels.h \
+	decode/kernels/masks.h \
+	decode/kernels/neon.c

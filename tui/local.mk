@@ -1,12 +1,4 @@
 libadcscope_a_SOURCES += \
-	analyze/monitor/activity.c analyze/monitor/activity.h \
-	analyze/monitor/logbook.c analyze/monitor/logbook.h \
-	analyze/monitor/monitor.c analyze/monitor/monitor.h \
-	analyze/monitor/periodogram.c analyze/monitor/periodogram.h \
-	analyze/monitor/preview.c analyze/monitor/preview.h \
-	analyze/monitor/recent.c analyze/monitor/recent.h \
-	analyze/monitor/snapshot.h \
-	analyze/monitor/waveform.c analyze/monitor/waveform.h \
 	tui/palette.c tui/palette.h \
 	tui/pane.c tui/pane.h \
 	tui/plot.c tui/plot.h \
@@ -24,5 +16,4 @@ libadcscope_a_SOURCES += \
 	tui/view_overview.c \
 	tui/view_picture.c \
 	tui/view_spectrum.c \
-	tui/viewer.c tui/viewer.h \
-	cli/cmd_view.c
+	tui/viewer.c tui/viewer.h
