@@ -207,11 +207,12 @@ bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven)
             *proven &= (uint16_t)~reading.fault.lines;
         /* A fault that the whole rules out can only have begun late, so early jumps are not its. */
         const size_t open_jumps = gain > -RULED_OUT_BITS ? JUMP_PICKS : LATEST_JUMPS;
-        suspects = suspects || MAX(gain, late_gain) > SUSPECT_BITS ||
-                   (MAX(gain, late_gain) > -RULED_OUT_BITS && kind != WIRING_LAGGING &&
-                    closes_jumps(inquiry, &reading, open_jumps)) ||
-                   ((kind == WIRING_SWAPPED || kind == WIRING_INVERTED) &&
-                    closes_many_jumps(inquiry, &reading));
+        suspects =
+            suspects || MAX(gain, late_gain) > SUSPECT_BITS ||
+            (MAX(gain, late_gain) > -RULED_OUT_BITS && kind != WIRING_LAGGING &&
+             closes_jumps(inquiry, &reading, open_jumps)) ||
+            ((kind == WIRING_SWAPPED || (kind == WIRING_INVERTED && inquiry->smooth.is_tone)) &&
+             closes_many_jumps(inquiry, &reading));
     }
     return suspects || has_cliffs(inquiry) || hides_in_noise(inquiry);
 }
