@@ -55,6 +55,7 @@ libadcscope_a_SOURCES += \
 	analyze/monitor/recent.c analyze/monitor/recent.h \
 	analyze/monitor/snapshot.h \
 	analyze/monitor/waveform.c analyze/monitor/waveform.h \
+	analyze/wiring/account.c \
 	analyze/wiring/bus_wiring.c \
 	analyze/wiring/census.c analyze/wiring/census.h \
 	analyze/wiring/diagnosis.c analyze/wiring/diagnosis.h \

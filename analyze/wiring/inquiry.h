@@ -1,4 +1,4 @@
-/* What the stages of a diagnosis share: the screen, the search and the proofs. */
+/* What the stages of a diagnosis share: the screen, the search, the proofs and the review. */
 #ifndef ANALYZE_WIRING_INQUIRY_H
 #define ANALYZE_WIRING_INQUIRY_H
 
@@ -13,6 +13,7 @@ enum {
     LATEST_ROWS = 512,
     JUMP_PICKS = 96,
     LEVEL_RUNS = 32,
+    TIE_BITS = 24,
     BROAD_WORDS = 128, /* a narrower histogram's shape may be the converter's own */
 };
 
@@ -84,6 +85,19 @@ bool review_is_due(const struct inquiry *inquiry);
 /* Only for a bus that seems amiss. `held` may be without a fault. `is_sure`: it has no rival. */
 struct opinion review_account(const struct inquiry *inquiry, const struct trial *held,
                               bool is_sure);
+
+/* Names the best of the proven trials in `diagnosis`, and returns it; or NULL. */
+const struct trial *account_choose(const struct inquiry *inquiry, const struct trial *trials,
+                                   size_t count, struct diagnosis *diagnosis);
+
+/* Names a trial that has no rivals. */
+void account_name(const struct inquiry *inquiry, const struct trial *trial,
+                  struct diagnosis *diagnosis);
+
+/* Lets the review change `diagnosis`. `best` is what account_choose() returned. `is_amiss`: though
+ * no fault is named, something is wrong. */
+void account_review(const struct inquiry *inquiry, const struct trial *best, bool is_amiss,
+                    struct diagnosis *diagnosis);
 
 /* Fills in a trial of its reading. `misses` is scratch, as long as the inquiry's. */
 void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *misses);

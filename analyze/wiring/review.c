@@ -13,7 +13,6 @@ enum {
     FINALISTS = 12,
     HEAT_LEVEL_RUNS = 3,
     JUMP_RUN_ROWS = 10,
-    TIE_BITS = 24,
     TIE_SIGMAS = 6,
 };
 
