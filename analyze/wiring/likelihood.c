@@ -4,7 +4,6 @@
 #include "base/mem.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     LANES = 2,
@@ -210,12 +209,6 @@ static float filter_run(struct filter *filter, struct run run)
     return (float)(bits - log2(chance));
 }
 
-static int by_size(const void *left, const void *right)
-{
-    const float a = *(const float *)left, b = *(const float *)right;
-    return (a > b) - (a < b);
-}
-
 /* The better of two starts: the lane stays where it is, or it keeps its slope. */
 static void guess(struct signal_model *model, const struct scene *scene,
                   const struct reading *reading, const struct runs *runs)
@@ -231,8 +224,7 @@ static void guess(struct signal_model *model, const struct scene *scene,
             if (!is_resting(scene->words + index))
                 misses[count++] = smoothness_miss(&starts[start], scene, reading, index);
         }
-        qsort(misses, count, sizeof *misses, by_size);
-        const float noise = 1 + (count ? 2 * misses[count / 2] : 0);
+        const float noise = 1 + (count ? 2 * misses_quantile(misses, count, 0.5) : 0);
         if (noise < model->noise_lsb)
             *model = (struct signal_model){{start ? 1 : 0}, noise};
     }

@@ -112,12 +112,13 @@ static void enter_final(struct contest *contest, struct reading reading)
 /* A tone's codes, read as steps, are smoother still. The levels tell which coding a fault has. */
 static bool is_miscoded(const struct contest *contest, const struct contender *one)
 {
-    for (const struct contender *other = contest->field; other < contest->field + contest->count;
-         other++)
-        if (other->off <= off_mended && one->off > off_mended &&
-            !wiring_forbids_words(one->reading.fault.kind) &&
-            is_same_fault(other->reading.fault, one->reading.fault))
-            return one->reading.fault.kind != WIRING_SOUND;
+    const struct wiring_fault fault = one->reading.fault;
+    if (one->off <= off_mended || fault.kind == WIRING_SOUND || wiring_forbids_words(fault.kind))
+        return false;
+    for (size_t i = 0; i < contest->count; i++)
+        if (contest->field[i].off <= off_mended &&
+            is_same_fault(contest->field[i].reading.fault, fault))
+            return true;
     return false;
 }
 
@@ -285,12 +286,12 @@ static void enter_sound(struct contest *contest)
 
 static enum ruling rule(const struct contest *contest, const struct trial *held)
 {
-    const struct wiring_fault fault = held->reading.fault;
-    const bool is_clear =
-        leads(contest, best_with(contest, (struct wiring_fault){0}), overruling_bits);
-    if (is_won(contest, fault) && (is_clear || !is_refuted(contest, held)))
-        return is_clear ? RULING_CLEAR : RULING_OVERRULED;
-    return is_refuted(contest, held) ? RULING_WITHDRAWN : RULING_UPHELD;
+    const bool won = is_won(contest, held->reading.fault);
+    if (won && leads(contest, best_with(contest, (struct wiring_fault){0}), overruling_bits))
+        return RULING_CLEAR;
+    if (is_refuted(contest, held))
+        return RULING_WITHDRAWN;
+    return won ? RULING_OVERRULED : RULING_UPHELD;
 }
 
 struct opinion review_account(const struct inquiry *inquiry, const struct trial *held, bool is_sure)

@@ -108,8 +108,7 @@ void smoothness_misses(const struct smoothness *smooth, const struct scene *scen
         misses[i] = smoothness_miss(smooth, scene, reading, scene->signal.at[i]);
 }
 
-/* The value that `share` of them lie below. Reorders them. */
-static float quantile(float *values, size_t count, double share)
+float misses_quantile(float *values, size_t count, double share)
 {
     const size_t wanted = (size_t)(share * (double)count);
     for (size_t low = 0, high = count; high - low > 1;) {
@@ -175,7 +174,7 @@ static void fit_tone(struct smoothness *smooth, const struct scene *scene,
         smooth->offset = (float)((sy - smooth->gain * sx) / n);
         for (size_t i = 0; i < count; i++)
             misses[i] = fabsf(y[i] - smooth->gain * x[i] - smooth->offset);
-        scale = 1 + 2 * quantile(misses, count, 0.4);
+        scale = 1 + 2 * misses_quantile(misses, count, 0.4);
     }
 }
 
@@ -188,8 +187,8 @@ static void measure(struct smoothness *smooth, const struct scene *scene,
         sum += log2f(1 + misses[i]);
     }
     smooth->log_miss = sum / (float)count;
-    smooth->is_noisy = quantile(misses, count, 0.65) >= 0.5F;
-    smooth->noise_lsb = fmaxf(1.5F * quantile(misses, count, 0.5), 1);
+    smooth->is_noisy = misses_quantile(misses, count, 0.65) >= 0.5F;
+    smooth->noise_lsb = fmaxf(1.5F * misses_quantile(misses, count, 0.5), 1);
 }
 
 /* Clipped rows have no noise, and would make that of the others pass for jumps. */

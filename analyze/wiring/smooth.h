@@ -44,6 +44,9 @@ static inline float smoothness_cost(const struct smoothness *smooth, const struc
            (float)(reading->fault.kind == WIRING_FLOATING && index >= reading->from);
 }
 
+/* The value that `share` of them lie below; there must be one. Reorders them. */
+float misses_quantile(float *values, size_t count, double share);
+
 /* The `nth` of `count` positions among `have`, spread without a period. */
 static inline size_t picks_spread_at(size_t nth, size_t count, size_t have)
 {
