@@ -1,4 +1,5 @@
-EXTRA_DIST += tests/run tests/command tests/bench tests/cross tests/fuzz
+# Name no folder in which something is compiled: it would be shipped with its objects.
+EXTRA_DIST += tests/run tests/command tests/bench tests/cross tests/fuzz/libfuzzer.c tests/fuzz/run
 
 fuzz_support = tests/fuzz/fuzz.c tests/unit/packing.c tests/unit/replay.c tests/unit/traffic.c
 

@@ -1,4 +1,4 @@
-"""The man page, the shell completion and setup.sh. packaging/test-install tries real installs."""
+"""The man page, the tarball, completion and setup.sh. packaging/test-install tries real installs."""
 import re
 import shutil
 import subprocess
@@ -25,6 +25,17 @@ class ManPage(CommandTest):
         done = subprocess.run(["groff", "-man", "-ww", "-z", "-Tutf8", self.page],
                               capture_output=True, text=True)
         self.assertEqual((done.returncode, done.stderr), (0, ""))
+
+
+class Tarball(CommandTest):
+    def test_ships_the_sources_and_nothing_compiled(self):
+        subprocess.run(["make", "-s", "-C", Path(ADCSCOPE).parent, "distdir",
+                        f"distdir={self.dir}/shipped"], check=True)
+        shipped = {path.relative_to(self.dir / "shipped")
+                   for path in (self.dir / "shipped").rglob("*")}
+        self.assertEqual([path for path in shipped if path.suffix in (".o", ".Po", ".pyc")], [])
+        sources = {path.relative_to(ROOT) for path in ROOT.glob("tests/**/*.c")}
+        self.assertEqual(sources - shipped, set())
 
 
 class Completion(CommandTest):
