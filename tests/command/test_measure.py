@@ -65,6 +65,17 @@ class Linearity(MeasureTest):
         words = converter.convert(ramp(8_000_000, 1), noise=0.1)
         self.assert_finds(self.measure(words, "--stimulus", "ramp"), converter, 4094)
 
+    def test_noise_of_whole_codes_leaves_only_counting_noise(self):
+        converter = Converter(10, dnl=0.6, bow=2)
+        for stimulus, wave, noise in [("ramp", ramp(11_000_000, 1), 1),
+                                      ("ramp", ramp(11_000_000, 40.618), 3),
+                                      ("sine", sine(17_000_000, 7411.618), 1)]:
+            with self.subTest(stimulus=stimulus, noise=noise):
+                report = self.judge(converter.convert(wave, 1.05, noise), stimulus)
+                self.assert_finds(report, converter, 1022)
+                error = np.array(report["dnl"], float)[1:-1] - converter.dnl(1, 1022)
+                self.assertLess(error.std(), 1.1 / report["linearity"]["samples_per_code"] ** 0.5)
+
     def test_agrees_with_the_edges_that_synth_used(self):
         self.synth("r.raw", *TEN_BITS, "--scene", "ramp", "--overdrive", "--per-clock", "--rows", "2M",
                    "--noise", "0.1", "--dnl", "0.4", "--edges", "edges.csv")
