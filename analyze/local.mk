@@ -56,13 +56,16 @@ libadcscope_a_SOURCES += \
 	analyze/monitor/snapshot.h \
 	analyze/monitor/waveform.c analyze/monitor/waveform.h \
 	analyze/wiring/account.c \
+	analyze/wiring/bell.c analyze/wiring/bell.h \
 	analyze/wiring/bus_wiring.c \
 	analyze/wiring/census.c analyze/wiring/census.h \
 	analyze/wiring/diagnosis.c analyze/wiring/diagnosis.h \
 	analyze/wiring/fault.c analyze/wiring/fault.h \
 	analyze/wiring/inquiry.h \
+	analyze/wiring/known_signal.c \
 	analyze/wiring/levels.c analyze/wiring/levels.h \
 	analyze/wiring/likelihood.c analyze/wiring/likelihood.h \
+	analyze/wiring/lineup.c analyze/wiring/lineup.h \
 	analyze/wiring/review.c \
 	analyze/wiring/sample.c analyze/wiring/sample.h \
 	analyze/wiring/scan.c analyze/wiring/scan.h \
@@ -72,5 +75,7 @@ libadcscope_a_SOURCES += \
 	analyze/wiring/search.c \
 	analyze/wiring/smooth.c analyze/wiring/smooth.h \
 	analyze/wiring/sparkle.c analyze/wiring/sparkle.h \
+	analyze/wiring/steady.c analyze/wiring/steady.h \
+	analyze/wiring/tone.c analyze/wiring/tone.h \
 	analyze/wiring/trial.c \
 	analyze/wiring/wording.c analyze/wiring/wording.h

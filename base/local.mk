@@ -2,6 +2,7 @@ libadcscope_a_SOURCES += \
 	base/cpu.c base/cpu.h \
 	base/error.c base/error.h \
 	base/integer.h \
+	base/linear.c base/linear.h \
 	base/mem.c base/mem.h \
 	base/outfile.c base/outfile.h \
 	base/scratch.c base/scratch.h \

@@ -4,6 +4,7 @@
 #include "base/mem.h"
 #include "base/units.h"
 #include "synth/events.h"
+#include "synth/random.h"
 #include "synth/registers.h"
 
 #include <math.h>
@@ -52,8 +53,11 @@ uint64_t synth_plan_sparkle_row(const struct synth_plan *plan, uint64_t row)
 {
     const struct synth_frame *frame = &plan->frame;
     const unsigned delay = (unsigned)plan->chip.inputs[INPUT_CDS].pipeline_clocks + 1;
-    return synth_plan_in_line(
+    const uint64_t earliest = synth_plan_in_line(
         plan, row, frame->blank_rows + frame->dark_rows + frame->width / 8 + delay, true);
+    /* In one place on every line, they would be a hot column. */
+    return earliest + random_at(random_key(plan->options.seed, RANDOM_SPARKLE), earliest) %
+                          (frame->width / 16 + 1);
 }
 
 uint64_t synth_plan_samples(const struct synth_plan *plan, uint64_t rows)

@@ -11,6 +11,7 @@ enum random_purpose {
     RANDOM_SKEW,
     RANDOM_JITTER,
     RANDOM_FLOATING,
+    RANDOM_SPARKLE,
 };
 
 /* The standard deviations of random_normal() and random_normal_half(), in 1/256. */

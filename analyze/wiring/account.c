@@ -181,6 +181,17 @@ static void add_stuck_lines(const struct inquiry *inquiry, const struct reading 
         diagnosis->also_stuck = stuck & (uint16_t)~diagnosis->lines;
 }
 
+static bool rests_on_clamp(const struct scene *scene, const struct trial *trial)
+{
+    const struct reading *reading = &trial->reading;
+    const struct chip *chip = &scene->bus->chip;
+    return reading->fault.kind == WIRING_SHIFTED_DOWN && !(reading->code & CODE_DIFF) &&
+           !(trial->proofs & PROOF_PATTERN) && chip->blank.level == BLANK_AT_CLAMP &&
+           scene->state->from[SETTING_CLAMP] > ORIGIN_DETECTED &&
+           clamp_is_level(&chip->clamp,
+                          scene->state->value[SETTING_CLAMP] >> reading->fault.places);
+}
+
 static void name_fault(const struct inquiry *inquiry, const struct trial *trials, size_t count,
                        const struct trial *best, struct diagnosis *diagnosis)
 {
@@ -193,6 +204,7 @@ static void name_fault(const struct inquiry *inquiry, const struct trial *trials
     diagnosis->lines = wiring_fault_lines(reading->fault, scene->bits);
     diagnosis->spoiled_rows = best->spoiled_rows;
     diagnosis->jumps_closed = best->closed;
+    diagnosis->rests_on_clamp = rests_on_clamp(scene, best);
     diagnosis->is_late = reading->from > 0;
     diagnosis->first = selection_place(scene->selection, scene->bus, reading->from);
     if (reading->from)
@@ -242,6 +254,30 @@ static void take_opinion(const struct inquiry *inquiry, const struct opinion *op
     diagnosis->lines &= opinion->lines;
 }
 
+static struct reading held_reading(const struct inquiry *inquiry, const struct diagnosis *diagnosis)
+{
+    const struct reading named = {diagnosis->code, diagnosis->invert, diagnosis->fault, 0};
+    return diagnosis->proofs ? named : inquiry->sound;
+}
+
+static void withdraw(struct diagnosis *diagnosis)
+{
+    *diagnosis = (struct diagnosis){
+        .code_shows = diagnosis->code_shows, .rows = diagnosis->rows, .searched_deeply = true};
+}
+
+/* An opinion that upholds the fault may have ruled out its rival. */
+static void drop_rival(const struct inquiry *inquiry, const struct opinion *opinion,
+                       struct diagnosis *diagnosis)
+{
+    const uint16_t lines = wiring_fault_lines(diagnosis->fault, inquiry->scene.bits);
+    if (diagnosis->lines != lines && opinion->reading.fault.kind == diagnosis->fault.kind &&
+        opinion->lines == lines) {
+        diagnosis->lines = lines;
+        diagnosis->rival.kind = WIRING_SOUND;
+    }
+}
+
 void account_review(const struct inquiry *inquiry, const struct trial *best, bool is_amiss,
                     struct diagnosis *diagnosis)
 {
@@ -254,22 +290,66 @@ void account_review(const struct inquiry *inquiry, const struct trial *best, boo
         (is_late && !diagnosis->lanes_astray))
         return;
     const struct wiring_fault fault = diagnosis->fault;
-    const struct reading named = {diagnosis->code, diagnosis->invert, fault, 0};
-    const struct trial held = {diagnosis->proofs ? named : inquiry->sound,
+    const struct trial held = {held_reading(inquiry, diagnosis),
                                .smooth_bits = best ? best->smooth_bits : 0,
                                .proofs = diagnosis->proofs};
     const uint16_t lines = wiring_fault_lines(fault, inquiry->scene.bits);
     const struct opinion opinion = review_account(inquiry, &held, diagnosis->lines == lines);
     const struct wiring_fault likeliest = opinion.reading.fault;
     if (opinion.ruling == RULING_WITHDRAWN) {
-        *diagnosis = (struct diagnosis){.rows = diagnosis->rows, .searched_deeply = true};
+        withdraw(diagnosis);
     } else if (opinion.ruling != RULING_UPHELD) {
         if (diagnosis->proofs || is_amiss ||
             (opinion.ruling == RULING_CLEAR && likeliest.kind == WIRING_FLOATING))
             take_opinion(inquiry, &opinion, diagnosis);
-    } else if (diagnosis->lines != lines && likeliest.kind == fault.kind &&
-               opinion.lines == lines) {
-        diagnosis->lines = lines;
-        diagnosis->rival.kind = WIRING_SOUND;
+    } else {
+        drop_rival(inquiry, &opinion, diagnosis);
     }
+}
+
+void account_for_dead_low(const struct inquiry *inquiry, struct diagnosis *diagnosis)
+{
+    const struct scene *scene = &inquiry->scene;
+    if (!wiring_is_stuck(diagnosis->fault.kind) || diagnosis->fault.lines != 1 ||
+        diagnosis->is_late || diagnosis->also_stuck || diagnosis->code & CODE_DIFF)
+        return;
+    const struct reading held = held_reading(inquiry, diagnosis);
+    struct occupancy occupancy;
+    occupancy_init(&occupancy, scene, &held);
+    occupancy_extend(&occupancy, scene, 0);
+    const bool passes_rail = occupancy_meets_rail(&occupancy, scene, 2);
+    occupancy_free(&occupancy);
+    struct reading codings[CODINGS_MAX];
+    const size_t count =
+        passes_rail && scene->blacks.count ? search_codings(inquiry, true, codings) : 0;
+    for (size_t n = 0; n < count; n++) {
+        struct trial trial = {codings[n], .proofs = PROOF_UNCLIPPED};
+        trial.reading.fault = (struct wiring_fault){WIRING_SHIFTED_UP, 1, 1};
+        const struct levels levels = inquiry_levels(inquiry, &trial.reading, 0);
+        if (trial.reading.code != held.code || levels_off(&levels) > 0 ||
+            !inquiry_allows(inquiry, trial.reading.fault))
+            continue;
+        diagnosis->rival.kind = WIRING_SOUND;
+        account_name(inquiry, &trial, diagnosis);
+        return;
+    }
+}
+
+void account_for_known_signal(const struct inquiry *inquiry, struct diagnosis *diagnosis)
+{
+    if (diagnosis->proofs & (PROOF_PATTERN | PROOF_FLICKER) || diagnosis->also_stuck)
+        return;
+    /* Only faults that were there from the start are weighed. */
+    const struct trial held = {diagnosis->is_late ? inquiry->sound
+                                                  : held_reading(inquiry, diagnosis),
+                               .proofs = diagnosis->proofs};
+    struct opinion opinion;
+    diagnosis->searched_deeply |=
+        known_signal_account(inquiry, &held, diagnosis->searched_deeply, &opinion);
+    if (opinion.ruling == RULING_UPHELD)
+        drop_rival(inquiry, &opinion, diagnosis);
+    else if (opinion.ruling == RULING_WITHDRAWN)
+        withdraw(diagnosis);
+    else if (!wiring_fault_equals(opinion.reading.fault, diagnosis->fault))
+        take_opinion(inquiry, &opinion, diagnosis);
 }

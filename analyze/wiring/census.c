@@ -17,6 +17,8 @@ enum {
     FILLED_CODES_MIN = 32,
     NOISE_RUN_MIN = 8,
     COIN_ROWS = 1024,
+    RAIL_BAND_SHARE = 64, /* of full scale */
+    RAIL_ROWS_MIN = 24,
 };
 
 /* Noise this large carries a signal over any edge that it dwells at. */
@@ -191,20 +193,36 @@ bool occupancy_shows_noise(const struct occupancy *occupancy, unsigned unit)
     return false;
 }
 
+bool occupancy_meets_rail(const struct occupancy *occupancy, const struct scene *scene,
+                          unsigned unit)
+{
+    const unsigned band = (scene->all_lines + 1u) / RAIL_BAND_SHARE;
+    for (unsigned rail = 0; rail <= scene->all_lines; rail += scene->all_lines) {
+        uint32_t at_rail = 0, bands[2] = {0};
+        for (unsigned away = 0; away < 2 * band; away++) {
+            at_rail += away < unit ? occupancy->counts[rail ^ away] : 0;
+            bands[away / band] += occupancy->counts[rail ^ away];
+        }
+        if (bands[0] >= RAIL_ROWS_MIN && bands[1] <= TAIL_RATIO * bands[0] &&
+            TAIL_RATIO * at_rail < bands[0] &&
+            (rail ? rail - occupancy->high : occupancy->low) < band / 2)
+            return true;
+    }
+    return false;
+}
+
 struct cliff_search {
     const struct occupancy *occupancy;
     struct wiring_fault fault;
-    struct coding coding;
-    unsigned centre;
+    unsigned bits, centre;
     int top, unit, width; /* the unit is 2 for a signal of even codes only, and so on */
 };
 
 static bool is_forbidden(const struct cliff_search *search, int value)
 {
-    const unsigned code = (unsigned)value ^ search->centre;
-    const unsigned word = (search->coding.gray ? code ^ code >> 1 : code) ^ search->coding.flip;
-    return value >= 0 && value <= search->top &&
-           wiring_fault_forbids(search->fault, (uint16_t)word);
+    const uint16_t word =
+        reading_word(&search->occupancy->reading, search->bits, (unsigned)value ^ search->centre);
+    return value >= 0 && value <= search->top && wiring_fault_forbids(search->fault, word);
 }
 
 static unsigned rows_in(const struct cliff_search *search, int value, int step, int codes)
@@ -267,7 +285,7 @@ unsigned occupancy_cliffs(const struct occupancy *occupancy, const struct scene 
     const struct cliff_search search = {
         .occupancy = occupancy,
         .fault = fault,
-        .coding = reading_coding(&occupancy->reading, scene->bits),
+        .bits = scene->bits,
         .centre = centre_of(occupancy, scene),
         .top = scene->all_lines,
         .unit = 1 << __builtin_ctz(occupancy->used_bits),

@@ -49,6 +49,11 @@ void occupancy_extend(struct occupancy *occupancy, const struct scene *scene, si
 /* Whether codes `unit` apart are filled as by noise: many in a row, or three that thin out. */
 bool occupancy_shows_noise(const struct occupancy *occupancy, unsigned unit);
 
+/* Whether the codes are evenly filled right up to an end of the scale, where a converter's would
+ * pile up. Only `unit` codes together are told apart. */
+bool occupancy_meets_rail(const struct occupancy *occupancy, const struct scene *scene,
+                          unsigned unit);
+
 /* The cliffs that a stuck line or a bridge accounts for; 0 if chance or clipping could too. */
 unsigned occupancy_cliffs(const struct occupancy *occupancy, const struct scene *scene,
                           const struct smoothness *smooth, struct wiring_fault fault);

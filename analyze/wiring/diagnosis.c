@@ -200,6 +200,8 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
                        diagnosis);
         free(trials);
     }
+    account_for_known_signal(inquiry, diagnosis);
+    account_for_dead_low(inquiry, diagnosis);
     diagnosis->is_rough = has_signal && inquiry_is_rough(inquiry);
     diagnosis->is_misread = (int)inquiry->sound.code != scene->state->value[SETTING_CODE] ||
                             (int)inquiry->sound.invert != scene->state->value[SETTING_INVERT];

@@ -17,6 +17,7 @@ enum proof {
     PROOF_ASTRAY = 1 << 7,    /* the lanes go astray, and this fits what is left */
     PROOF_DEAD = 1 << 8,      /* the lowest line never moves, as a converter's would have to */
     PROOF_LIKELIEST = 1 << 9, /* something is amiss, and no other fault makes the words as likely */
+    PROOF_UNCLIPPED = 1 << 10, /* D0 is dead, and the signal meets an end of the scale unclipped */
 };
 
 /* The words seen in test mode. */
@@ -37,6 +38,7 @@ struct diagnosis {
     struct wiring_fault rival; /* fits as well; or WIRING_SOUND */
     uint16_t lines;            /* at fault in every account that fits */
     uint16_t also_stuck;       /* further lines, each proven on its own */
+    bool rests_on_clamp;       /* a sound bus with a lower clamp level gives the same words */
     bool is_late;              /* the rows before `first` are sound */
     bool has_passed;           /* the line moves again later */
     struct place first;

@@ -46,6 +46,11 @@ unsigned wiring_fault_sources(struct wiring_fault fault, unsigned bits, uint16_t
 /* The lines to name: all of them for a reversed or shifted bus. */
 uint16_t wiring_fault_lines(struct wiring_fault fault, unsigned bits);
 
+static inline bool wiring_fault_equals(struct wiring_fault a, struct wiring_fault b)
+{
+    return a.kind == b.kind && a.lines == b.lines;
+}
+
 static inline bool wiring_is_stuck(enum wiring_kind kind)
 {
     return kind == WIRING_STUCK_LOW || kind == WIRING_STUCK_HIGH;

@@ -1,4 +1,4 @@
-/* What the stages of a diagnosis share: the screen, the search, the proofs and the review. */
+/* What the stages of a diagnosis share: the screen, the search, the proofs and the reviews. */
 #ifndef ANALYZE_WIRING_INQUIRY_H
 #define ANALYZE_WIRING_INQUIRY_H
 
@@ -13,6 +13,7 @@ enum {
     LATEST_ROWS = 512,
     JUMP_PICKS = 96,
     LEVEL_RUNS = 32,
+    GLANCE_LEVEL_RUNS = 3,
     TIE_BITS = 24,
     BROAD_WORDS = 128, /* a narrower histogram's shape may be the converter's own */
 };
@@ -22,7 +23,8 @@ struct trial {
     struct reading reading;
     double gain_bits; /* in smoothness, and by the lanes */
     double smooth_bits, chance_bits;
-    unsigned closed, closed_kinds, opened; /* jumps; of those closed, the different ones */
+    unsigned jumps, closed, opened;        /* without the repair; of those; new ones */
+    unsigned closed_kinds, closed_columns; /* how many differ in their words, and in their place */
     size_t spoiled_rows;
     struct levels levels, sound_levels; /* from the fault's first row */
     bool is_credible;                   /* the repair is no worse than none */
@@ -86,6 +88,11 @@ bool review_is_due(const struct inquiry *inquiry);
 struct opinion review_account(const struct inquiry *inquiry, const struct trial *held,
                               bool is_sure);
 
+/* On a dark or flat frame or a sine. `held` may be without a fault. `is_amiss`: something is
+ * suspect. True if every fault had to be weighed. */
+bool known_signal_account(const struct inquiry *inquiry, const struct trial *held, bool is_amiss,
+                          struct opinion *opinion);
+
 /* Names the best of the proven trials in `diagnosis`, and returns it; or NULL. */
 const struct trial *account_choose(const struct inquiry *inquiry, const struct trial *trials,
                                    size_t count, struct diagnosis *diagnosis);
@@ -98,6 +105,13 @@ void account_name(const struct inquiry *inquiry, const struct trial *trial,
  * no fault is named, something is wrong. */
 void account_review(const struct inquiry *inquiry, const struct trial *best, bool is_amiss,
                     struct diagnosis *diagnosis);
+
+/* A bus that is shifted up passes for a stuck D0, until its signal runs into an end of the scale
+ * and does not clip. */
+void account_for_dead_low(const struct inquiry *inquiry, struct diagnosis *diagnosis);
+
+/* Lets a dark or flat frame or a sine change `diagnosis`. */
+void account_for_known_signal(const struct inquiry *inquiry, struct diagnosis *diagnosis);
 
 /* Fills in a trial of its reading. `misses` is scratch, as long as the inquiry's. */
 void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *misses);
@@ -117,6 +131,16 @@ bool trial_loses_sign(const struct inquiry *inquiry, const struct reading *readi
 bool pattern_fits(const struct pattern_words *pattern, const struct chip *chip,
                   struct wiring_fault fault);
 
+/* Whether a fault can have been there from the first row. An inverted top line is MINV. */
+static inline bool inquiry_allows(const struct inquiry *inquiry, struct wiring_fault fault)
+{
+    const struct scene *scene = &inquiry->scene;
+    const bool is_minv = fault.kind == WIRING_INVERTED && fault.lines >> (scene->bits - 1) &&
+                         scene->bus->chip.has_inversion;
+    return !is_minv && !census_allows_from(&inquiry->census, scene, fault) &&
+           pattern_fits(inquiry->pattern, &scene->bus->chip, fault);
+}
+
 /* The levels and the lanes, from a row on. */
 static inline struct levels inquiry_levels(const struct inquiry *inquiry,
                                            const struct reading *reading, size_t from)
@@ -125,6 +149,13 @@ static inline struct levels inquiry_levels(const struct inquiry *inquiry,
         levels_weigh(&inquiry->scene, &inquiry->smooth, reading, from, LEVEL_RUNS);
     levels_follow_lanes(&levels, &inquiry->scene, &inquiry->smooth, reading, from);
     return levels;
+}
+
+/* The levels alone, in a few places. */
+static inline struct levels inquiry_glance(const struct inquiry *inquiry,
+                                           const struct reading *reading)
+{
+    return levels_weigh(&inquiry->scene, &inquiry->smooth, reading, 0, GLANCE_LEVEL_RUNS);
 }
 
 static inline size_t inquiry_latest_pick(const struct inquiry *inquiry)

@@ -1,6 +1,7 @@
 #include "analyze/wiring/likelihood.h"
 
 #include "analyze/wiring/smooth.h"
+#include "base/linear.h"
 #include "base/mem.h"
 
 #include <math.h>
@@ -230,7 +231,7 @@ static void guess(struct signal_model *model, const struct scene *scene,
     }
 }
 
-/* Least squares by Gauss-Jordan elimination, held lightly to the weights that it had. */
+/* Least squares, held lightly to the weights that it had. */
 static void solve(struct signal_model *model, const struct moments *moments)
 {
     double rows[MODEL_ORDER][TERMS];
@@ -240,16 +241,10 @@ static void solve(struct signal_model *model, const struct moments *moments)
         rows[i][i + 1] += 1;
         rows[i][0] += model->weights[i];
     }
-    for (size_t pivot = 0; pivot < MODEL_ORDER; pivot++) {
-        for (size_t i = 0; i < MODEL_ORDER; i++) {
-            const double factor = i == pivot ? 0 : rows[i][pivot + 1] / rows[pivot][pivot + 1];
-            for (size_t k = 0; k < TERMS; k++)
-                rows[i][k] -= factor * rows[pivot][k];
-        }
-    }
     double terms[TERMS] = {-1}, squares = 0;
+    linear_solve(&rows[0][0], MODEL_ORDER, terms + 1);
     for (size_t i = 0; i < MODEL_ORDER; i++)
-        terms[i + 1] = model->weights[i] = (float)(rows[i][0] / rows[i][i + 1]);
+        terms[i + 1] = model->weights[i] = (float)terms[i + 1];
     for (size_t i = 0; i < TERMS; i++)
         for (size_t k = 0; k < TERMS; k++)
             squares += terms[i] * terms[k] * moments->products[MAX(i, k)][MIN(i, k)];

@@ -11,7 +11,6 @@ enum {
     ROWS_MIN = 1024,
     HEAT_KEEPS = 64,
     FINALISTS = 12,
-    HEAT_LEVEL_RUNS = 3,
     JUMP_RUN_ROWS = 10,
     TIE_SIGMAS = 6,
 };
@@ -47,21 +46,12 @@ static int by_cost(const void *left, const void *right)
     return (a->cost_bits > b->cost_bits) - (a->cost_bits < b->cost_bits);
 }
 
-static bool is_same_fault(struct wiring_fault a, struct wiring_fault b)
-{
-    return a.kind == b.kind && a.lines == b.lines;
-}
-
+/* A floating line would flicker in the blank word, and a late one softens any edge. */
 static bool may_enter(const struct inquiry *inquiry, struct wiring_fault fault)
 {
-    const struct scene *scene = &inquiry->scene;
-    const bool is_minv = fault.kind == WIRING_INVERTED && fault.lines >> (scene->bits - 1) &&
-                         scene->bus->chip.has_inversion;
-    /* A floating line would flicker in the blank word, and a late one softens any edge. */
-    return !is_minv && fault.kind != WIRING_LAGGING &&
-           (fault.kind != WIRING_FLOATING || !scene->blanks.count) &&
-           !census_allows_from(&inquiry->census, scene, fault) &&
-           pattern_fits(inquiry->pattern, &scene->bus->chip, fault);
+    return fault.kind != WIRING_LAGGING &&
+           (fault.kind != WIRING_FLOATING || !inquiry->scene.blanks.count) &&
+           inquiry_allows(inquiry, fault);
 }
 
 static void enter_all(struct contest *contest)
@@ -74,8 +64,7 @@ static void enter_all(struct contest *contest)
         reading.fault = inquiry->faults[n / count];
         if (!may_enter(inquiry, reading.fault))
             continue;
-        const struct levels levels =
-            levels_weigh(&inquiry->scene, &inquiry->smooth, &reading, 0, HEAT_LEVEL_RUNS);
+        const struct levels levels = inquiry_glance(inquiry, &reading);
         if (levels_off(&levels) < off_hopeless)
             contest->field[contest->count++] =
                 (struct contender){.reading = reading, .off = levels_off(&levels)};
@@ -104,7 +93,7 @@ static void enter_final(struct contest *contest, struct reading reading)
     reading.from = 0;
     for (const struct contender *one = contest->field; one < contest->field + contest->count; one++)
         if (one->reading.code == reading.code && one->reading.invert == reading.invert &&
-            is_same_fault(one->reading.fault, reading.fault))
+            wiring_fault_equals(one->reading.fault, reading.fault))
             return;
     contest->field[contest->count++] = (struct contender){.reading = reading};
 }
@@ -117,7 +106,7 @@ static bool is_miscoded(const struct contest *contest, const struct contender *o
         return false;
     for (size_t i = 0; i < contest->count; i++)
         if (contest->field[i].off <= off_mended &&
-            is_same_fault(contest->field[i].reading.fault, fault))
+            wiring_fault_equals(contest->field[i].reading.fault, fault))
             return true;
     return false;
 }
@@ -201,7 +190,7 @@ static bool is_beaten(const struct contest *contest, const struct contender *oth
 static const struct contender *best_with(const struct contest *contest, struct wiring_fault fault)
 {
     const struct contender *one = contest->field;
-    while (!is_same_fault(one->reading.fault, fault))
+    while (!wiring_fault_equals(one->reading.fault, fault))
         one++;
     return one;
 }
@@ -305,7 +294,7 @@ struct opinion review_account(const struct inquiry *inquiry, const struct trial 
     enter_all(&contest);
     run_heat(&contest, 8, 16, HEAT_KEEPS);
     run_heat(&contest, 32, 32, FINALISTS);
-    if (is_sure && contest.count && is_same_fault(contest.field->reading.fault, fault))
+    if (is_sure && contest.count && wiring_fault_equals(contest.field->reading.fault, fault))
         contest.count = 1;
     enter_final(&contest, held->reading);
     enter_sound(&contest);

@@ -56,6 +56,13 @@ static inline struct coding reading_coding(const struct reading *reading, unsign
     return (struct coding){inversion_mask(reading->invert, bits), 0, reading->code & CODE_GRAY};
 }
 
+/* The word that the chip sends for a code or a step. */
+static inline uint16_t reading_word(const struct reading *reading, unsigned bits, unsigned value)
+{
+    return (uint16_t)((reading->code & CODE_GRAY ? value ^ value >> 1 : value) ^
+                      inversion_mask(reading->invert, bits));
+}
+
 static inline struct reading reading_sound(const struct reading *reading)
 {
     return (struct reading){.code = reading->code, .invert = reading->invert};
@@ -103,6 +110,17 @@ static inline int scene_signed(const struct scene *scene, unsigned step)
 {
     const int half = 1 << (scene->bits - 1);
     return (int)((step & scene->all_lines) ^ (unsigned)half) - half;
+}
+
+/* The values as numbers: codes, or signed steps. */
+static inline unsigned scene_levels(const struct scene *scene, const struct reading *reading,
+                                    size_t index, float levels[WIRING_SOURCES_MAX])
+{
+    uint16_t values[WIRING_SOURCES_MAX];
+    const unsigned count = scene_values(scene, reading, index, values);
+    for (unsigned i = 0; i < count; i++)
+        levels[i] = (float)(reading->code & CODE_DIFF ? scene_signed(scene, values[i]) : values[i]);
+    return count;
 }
 
 #endif

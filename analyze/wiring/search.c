@@ -17,7 +17,6 @@ enum {
     REFITS = 2,
     ROUGH_BITS = 4,
     REFIT_GAIN_BITS = 1,
-    RACE_LEVEL_RUNS = 3,
     LEVEL_BITS = 12,
     PATTERN_BITS = 48,
     ONSET_BITS = 40, /* a fault is taken to be there from the start unless that costs this much */
@@ -73,7 +72,7 @@ static void race(const struct inquiry *inquiry, struct field *field, const uint3
     for (struct runner *runner = field->runners; runner < field->runners + field->count; runner++) {
         const struct reading *reading = &runner->reading;
         const struct levels levels =
-            levels_weigh(scene, &inquiry->smooth, reading, from, RACE_LEVEL_RUNS);
+            levels_weigh(scene, &inquiry->smooth, reading, from, GLANCE_LEVEL_RUNS);
         runner->cost_bits = reading_oddness_bits(reading) +
                             (float)((LEVEL_BITS + (double)count) * levels_off(&levels));
         if (!pattern_fits(inquiry->pattern, &scene->bus->chip, reading->fault))
@@ -399,7 +398,7 @@ struct trial *search_trials(struct inquiry *inquiry, size_t *count)
     for (struct trial *trial = list.trials; trial < list.trials + list.count; trial++) {
         const struct wiring_fault fault = trial->reading.fault;
         size_t i = 0;
-        while (inquiry->faults[i].kind != fault.kind || inquiry->faults[i].lines != fault.lines)
+        while (!wiring_fault_equals(inquiry->faults[i], fault))
             i++;
         trial_weigh(trial, inquiry, list.misses);
         trial_prove(trial, inquiry, cliffs[i]);

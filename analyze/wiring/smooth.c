@@ -24,12 +24,9 @@ size_t picks_spread(const struct picks *picks, size_t first, size_t most, uint32
 static unsigned levels_at(const struct scene *scene, const struct reading *reading, size_t index,
                           float *levels)
 {
-    uint16_t values[WIRING_SOURCES_MAX];
-    unsigned count = scene_values(scene, reading, index, values);
+    unsigned count = scene_levels(scene, reading, index, levels);
     if (reading->fault.kind == WIRING_SHIFTED_DOWN)
         count = 1;
-    for (unsigned i = 0; i < count; i++)
-        levels[i] = (float)(reading->code & CODE_DIFF ? scene_signed(scene, values[i]) : values[i]);
     /* A shift changes the size of the noise, which says nothing: levels count as they arrived. */
     const float factor = (float)(1u << reading->fault.places);
     for (unsigned i = 0; reading->fault.places && i < count; i++)

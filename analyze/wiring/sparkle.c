@@ -15,7 +15,7 @@ enum {
     ROWS_PER_CANDIDATE = 8192,
     HEIGHT_ROOMS = 6,
     FLIPS_MIN = 3,
-    FRAME_ROWS_MIN = 8192,
+    LINE_ROWS_MIN = 64,
 };
 
 static const double chance_max = 2e-5;
@@ -119,31 +119,33 @@ static bool look_alike(const struct spike *a, const struct spike *b)
     return (float)abs(a->code - b->code) <= a->room_lsb + b->room_lsb;
 }
 
-/* A hot pixel comes back with every frame, and is one piece of evidence however often it does. */
-static void mark_recurring(const struct spike *spikes, size_t count, bool *recurs)
+/* A hot pixel comes back with every frame and a hot column with every line. Neither is evidence,
+ * however often it does. */
+static bool recurs(const struct spike *one, const struct spike *spikes, size_t count)
 {
-    for (size_t a = 0; a < count; a++) {
-        for (size_t b = 0; b < count; b++) {
-            const uint64_t from = spikes[a].place.row, row = spikes[b].place.row;
-            if (row < from + FRAME_ROWS_MIN || !look_alike(&spikes[a], &spikes[b]))
-                continue;
-            for (size_t c = 0; c < count && !(recurs[a] && recurs[b]); c++)
-                if (spikes[c].place.row == 2 * row - from && look_alike(&spikes[b], &spikes[c]))
-                    recurs[a] = recurs[b] = recurs[c] = true;
-        }
+    const uint64_t row = one->place.row;
+    for (const struct spike *b = spikes; b < spikes + count; b++) {
+        const uint64_t other = b->place.row;
+        if (MAX(row, other) - MIN(row, other) < LINE_ROWS_MIN || !look_alike(one, b))
+            continue;
+        for (const struct spike *c = spikes; c < spikes + count; c++)
+            if ((c->place.row == 2 * other - row || c->place.row == 2 * row - other) &&
+                look_alike(b, c))
+                return true;
     }
+    return false;
 }
 
 /* Far more of them fit a bit than hot pixels would, and they fit it on average exactly. */
 static bool flips_are_real(const struct spike *spikes, size_t count)
 {
-    bool recurs[SPIKES_KEPT] = {0};
-    mark_recurring(spikes, count, recurs);
     double expected = 0, flips = 0, error = 0, room = 0;
     for (size_t i = 0; i < count; i++) {
         const struct spike *spike = &spikes[i];
-        expected += recurs[i] ? 0 : spike->chance;
-        if (recurs[i] || !spike->bit)
+        if (recurs(spike, spikes, count))
+            continue;
+        expected += spike->chance;
+        if (!spike->bit)
             continue;
         flips++;
         error += spike->code & spike->bit ? spike->error_lsb : -spike->error_lsb;

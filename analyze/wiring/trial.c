@@ -6,6 +6,7 @@
 enum {
     KIND_BITS = 10,
     CLOSED_KINDS_MIN = 8,
+    CLOSED_ONE_IN = 16,
     CLOSED_PER_OPENED = 6,
     LANES_MIN = 6,
     LEVELS_MIN = 2,
@@ -44,13 +45,27 @@ bool pattern_fits(const struct pattern_words *pattern, const struct chip *chip,
     return false;
 }
 
+/* What the closed jumps have been, by a hash. */
+struct closed_marks {
+    bool kinds[1 << KIND_BITS], columns[1 << KIND_BITS];
+    size_t line;
+};
+
 /* A periodic signal repeats one edge many times, which is one piece of evidence. */
-static void count_closed(struct trial *trial, uint8_t *kinds, const uint16_t *word)
+static void count_closed(struct trial *trial, struct closed_marks *marks, const struct scene *scene,
+                         size_t index)
 {
+    const uint16_t *word = scene->words + index;
     const uint32_t hash = ((uint32_t)word[0] << 16 | word[-2]) * 2654435761u >> (32 - KIND_BITS);
+    const struct runs *lines = &scene->lines;
+    while (marks->line + 1 < lines->count && lines->at[marks->line + 1].first <= index)
+        marks->line++;
+    const size_t column =
+        (index - (lines->count ? lines->at[marks->line].first : 0)) % COUNT_OF(marks->columns);
     trial->closed++;
-    trial->closed_kinds += !kinds[hash];
-    kinds[hash] = 1;
+    trial->closed_kinds += !marks->kinds[hash];
+    trial->closed_columns += !marks->columns[column];
+    marks->kinds[hash] = marks->columns[column] = true;
 }
 
 void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *misses)
@@ -62,7 +77,7 @@ void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *miss
                 jump_lsb = JUMP_NOISES * smooth->noise_lsb;
     /* A signal that wraps jumps far. Less than that is a tail of the noise. */
     const float closes_lsb = reading->fault.kind == WIRING_SHIFTED_UP ? 2 * jump_lsb : jump_lsb;
-    uint8_t kinds[1 << KIND_BITS] = {0};
+    struct closed_marks marks = {0};
     double squares = 0;
     smoothness_misses(smooth, scene, reading, misses);
     for (size_t i = 0; i < scene->signal.count; i++) {
@@ -73,9 +88,10 @@ void trial_weigh(struct trial *trial, const struct inquiry *inquiry, float *miss
         trial->smooth_bits += gain;
         squares += gain * gain;
         trial->spoiled_rows += after < before;
+        trial->jumps += before >= jump_lsb;
         trial->opened += before <= calm_lsb && after >= jump_lsb;
         if (before >= closes_lsb && after <= calm_lsb)
-            count_closed(trial, kinds, scene->words + index);
+            count_closed(trial, &marks, scene, index);
     }
     trial->chance_bits = sqrt(squares);
     /* A fault that comes late is set against the same coding without it. */
@@ -140,10 +156,14 @@ static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry
     const enum wiring_kind kind = trial->reading.fault.kind;
     if (trial->closed_kinds < CLOSED_KINDS_MIN || trial->closed < CLOSED_PER_OPENED * trial->opened)
         return false;
+    /* On an even frame, a repair may hide a hot column, the light's edges or a few hot pixels. */
+    const bool is_even = inquiry->census.distinct_words < 2 * BROAD_WORDS;
+    if (is_even &&
+        (trial->closed_columns < CLOSED_KINDS_MIN || trial->closed * CLOSED_ONE_IN < trial->jumps))
+        return false;
     /* A lost bit can join a few flat levels by accident, and a delayed one can soften an edge. */
     const bool may_be_luck =
-        kind == WIRING_LAGGING || (wiring_forbids_words(kind) && !has_cliffs &&
-                                   inquiry->census.distinct_words < 2 * BROAD_WORDS);
+        kind == WIRING_LAGGING || (wiring_forbids_words(kind) && !has_cliffs && is_even);
     if (may_be_luck && (size_t)trial->closed * OFTEN_ONE_IN < inquiry->scene.signal.count)
         return false;
     /* A clipped tone is rough too, but its lines rest while it is clipped. */
@@ -233,6 +253,9 @@ static bool smoothness_proves(const struct trial *trial, const struct inquiry *i
     if (wiring_forbids_words(fault.kind) || fault.kind == WIRING_FLOATING ||
         (fault.kind == WIRING_SWAPPED &&
          fault.lines & census_still_lines(&inquiry->census, inquiry->scene.bits)))
+        return false;
+    /* A slow signal dwells on a few codes, which some order of the low lines may suit. */
+    if (trial->reading.from && !trial->closed)
         return false;
     /* Without a steady blank word, a swap may merely move a floating line further down. */
     const double least_bits =

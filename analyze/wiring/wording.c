@@ -68,6 +68,7 @@ static void add_proofs(struct check_result *result, const struct diagnosis *diag
         "the differential lanes do not return to black",
         "D0 never moves, and a converter cannot give this signal without it",
         "a sound bus does not give these words, and this fault fits them best",
+        "D0 never moves, and the signal reaches the end of the scale without clipping",
     };
     unsigned said = 0;
     for (size_t i = 0; i < COUNT_OF(texts) && said < 2; i++) {
@@ -180,6 +181,8 @@ void wording_fault(const struct diagnosis *diagnosis, const struct bus *bus,
         check_add(result, "%s)", is_sure ? "" : "; a lit picture would tell");
     }
     add_proofs(result, diagnosis);
+    if (diagnosis->rests_on_clamp)
+        check_add(result, ", unless the chip's clamp is set lower than was given");
     if (diagnosis->also_stuck) {
         check_add(result, ". Also stuck: ");
         check_add_lines(result, diagnosis->also_stuck);

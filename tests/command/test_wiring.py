@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 
 import wiring_campaign as campaign
+from converter import ccd_words
 from harness import SHARED, CommandTest, needs, needs_shared
 from wiring_campaign import Fault, miswire
 
@@ -28,6 +29,12 @@ class WiringTest(CommandTest):
     def assert_names(self, check, kind, lines):
         self.assertEqual((check["status"], check.get("measured"), check["lines"]),
                          ("fail", kind, [f"D{line}" for line in lines]), check["message"])
+
+    def assert_exact(self, *cases):
+        for seed, index in cases:
+            case = campaign.Case(seed, index, True)
+            check = campaign.run_case(case)[1]["bus-wiring"]
+            self.assertEqual(campaign.outcome(case, check), "exact", case)
 
     def assert_quiet(self, check):
         self.assertIn(check["status"], ("pass", "skip"), check["message"])
@@ -66,21 +73,17 @@ class Faults(WiringTest):
         self.assert_names(self.wiring(np.arange(30000) % 4096 | 1), "stuck-high", [0])
 
     def test_hard_cases(self):
-        for index in (177, 187, 261, 277, 286, 348, 356, 396, 417, 433, 643, 705, 796, 946, 1069, 1070,
-                      1104, 1106, 1109, 1257, 1398):
-            case = campaign.Case(3000, index, True)
-            check = campaign.run_case(case)[1]["bus-wiring"]
-            self.assertEqual(campaign.outcome(case, check), "exact", case)
+        self.assert_exact(*((3000, index) for index in (
+            177, 187, 261, 277, 286, 348, 356, 396, 417, 433, 643, 705, 796, 946, 1069, 1070, 1104,
+            1106, 1109, 1257, 1398)))
 
     def test_faults_that_only_the_review_names(self):
-        for seed, index in ((1, 58), (1, 287), (1, 704), (1, 996), (1, 1064), (2, 382),
-                            (2, 597), (3, 436), (5000, 97), (5000, 528), (5000, 897), (6000, 155), (6000, 456), (4, 1325)):
-            case = campaign.Case(seed, index, True)
-            check = campaign.run_case(case)[1]["bus-wiring"]
-            self.assertEqual(campaign.outcome(case, check), "exact", case)
+        self.assert_exact((1, 58), (1, 287), (1, 704), (1, 996), (1, 1064), (2, 382), (2, 597),
+                          (3, 436), (4, 1325), (5000, 97), (5000, 528), (5000, 897), (6000, 155),
+                          (6000, 456))
 
     def test_healthy_boards_that_some_fault_fits(self):
-        for seed, index in (1, 389), (2, 420), (2, 511), (3, 559), (4, 777), (4, 929), (11, 769), (13, 408), (15, 903):
+        for seed, index in (1, 389), (2, 420), (2, 511), (3, 559), (4, 777), (4, 929), (11, 769), (13, 408), (15, 903), (22, 492):
             case = campaign.Case(seed, index, False)
             for check in campaign.run_case(case)[1].values():
                 self.assertIn(check["status"], ("pass", "skip"), f"{case}: {check}")
@@ -173,6 +176,128 @@ class Faults(WiringTest):
         described = (*generic, "--blank-code", 0, "--pipeline", 4)
         self.synth("c.sr", *described, "--lines", 12, "--fault", "stuck-high=D3")
         self.assert_names(self.verify("c.sr", *described).check("bus-wiring"), "stuck-high", [3])
+
+
+def gray(codes):
+    return codes ^ codes >> 1
+
+
+def quantise(signal):
+    return np.clip(np.round(signal), 0, 4095).astype(int)
+
+
+def dark_words(levels):
+    """Lines of 400 rows, with the blank word at 128."""
+    return ccd_words(levels).astype(np.int64)
+
+
+class KnownSignals(WiringTest):
+    """Dark frames, flat frames and sines, most of them made here and not by synth."""
+
+    ROWS = np.arange(40000)
+
+    def noise(self, rms):
+        return np.random.default_rng(5).normal(0, rms, len(self.ROWS))
+
+    def test_noise_of_one_code_shows_a_fault_that_cuts_it(self):
+        dark = dark_words(128 + self.noise(1))
+        self.assert_quiet(self.wiring(dark))
+        self.assert_names(self.wiring(spoil(dark, "bridged-and", [1, 2])), "bridged-and", [1, 2])
+        self.assert_names(self.wiring(spoil(dark, "stuck-low", [1])), "stuck-low", [1])
+
+    def test_strays_that_fill_the_tail_are_a_fault_and_a_hot_column_is_none(self):
+        self.assert_exact((22, 485), (22, 1208), (2, 469))
+        for height in (24, 64, 128, 256, 512, 1024, -64):
+            dark = dark_words(128 + self.noise(3) + height * (self.ROWS % 400 == 200))
+            for rows in (8000, 40000):
+                with self.subTest(height=height, rows=rows):
+                    self.assert_quiet(self.wiring(dark[:rows]))
+
+    def test_hot_pixels_that_a_swap_would_hide_are_no_fault(self):
+        rows = np.arange(120000)
+        for seed, count, height in (42, 500, 100), (6, 2000, 10), (54, 2000, 10):
+            rng = np.random.default_rng(seed)
+            hot = np.bincount(rng.integers(0, len(rows), count), rng.exponential(height, count),
+                              len(rows))
+            light = (rows % 400 >= 90) * (3500 + seed + hot + 215 * (rows % 400 == 200))
+            words = dark_words(128 + light + rng.normal(0, 0.5, len(rows)))
+            self.assert_quiet(self.wiring(words ^ (words & 0xFFF) >> 1))
+
+    def test_frames_that_are_no_bell(self):
+        rng = np.random.default_rng(6)
+        lit = self.ROWS % 400 >= 100
+        for name, extra in [("lanes apart", 5 * (self.ROWS % 2)),
+                            ("telegraph noise", 6 * rng.integers(0, 2, len(self.ROWS))),
+                            ("line noise", np.repeat(rng.normal(0, 2, 100), 400)),
+                            ("colours", lit * (700 + 330 * (self.ROWS % 2))),
+                            ("shading", lit * (900 + self.ROWS % 400 / 10)),
+                            ("long tail", rng.exponential(2, len(self.ROWS)) - 2)]:
+            for rms in (0.6, 1, 3):
+                with self.subTest(name, rms=rms):
+                    self.assert_quiet(self.wiring(dark_words(128 + self.noise(rms) + extra)))
+
+    def test_low_line_that_floats_in_a_fast_sine(self):
+        sine = quantise(2048 + 1900 * np.sin(self.ROWS * 0.1222) + self.noise(0.5))
+        for words in (sine, gray(sine)):
+            self.assert_quiet(self.wiring(words))
+            self.assert_names(self.wiring(spoil(words, "floating", [3])), "floating", [3])
+
+    def test_lost_bits_in_a_differential_sine(self):
+        self.assert_exact((2, 198), (2, 739), (2, 758), (3, 118), (21, 359), (23, 899), (23, 1298))
+
+    def test_gray_sine_with_its_second_line_inverted(self):
+        self.assert_exact((3, 777), (22, 1317))
+
+    def test_frame_settles_which_fault(self):
+        self.assert_exact((1, 304), (1, 645), (1, 728), (3, 129), (25, 1205), (26, 1129), (6000, 2525))
+
+    def test_shift_that_rests_on_the_stated_clamp_says_so(self):
+        shifted = spoil(dark_words(128 + self.noise(2)), "shifted-bus", places=-1)
+        check = self.wiring(shifted, "--clamp", 128)
+        self.assert_names(check, "shifted", ALL_LINES)
+        self.assertIn("unless the chip's clamp is set lower", check["message"])
+        self.assert_quiet(self.wiring(shifted))
+        self.assert_quiet(self.wiring(shifted, "--clamp", 120))
+
+    def test_picture_that_folds_at_full_scale_is_shifted_and_one_that_clips_is_not(self):
+        folded = self.model("--code", "gray", "--lines", 40, "--height", 34)
+        self.assert_names(self.wiring(spoil(folded, "shifted-bus", places=1)), "shifted", ALL_LINES)
+        clipped = self.model("--code", "gray", "--lines", 40, "--height", 34, "--clamp", 256,
+                             "--amplitude", 1.5)
+        self.assert_names(self.wiring(spoil(clipped, "stuck-low", [0])), "stuck-low", [0])
+
+    def test_healthy_models_that_resemble_a_fault(self):
+        for options in (
+                "517920599 --scene flat --clamp 208 --noise 0.6 --dnl 0.3 --amplitude 0.014 "
+                "--interference-hz 15055176 --interference-lsb 3 --lines 40",
+                "48966641 --scene dark --clamp 264 --noise 0.2 --dnl 0.95 --inl 8 "
+                "--interference-hz 8745408 --interference-lsb 1 --lines 40",
+                "114005781 --scene flat --code gray --clamp 200 --invert low --noise 0.3 --dnl 0.6 "
+                "--inl 4 --interference-hz 13186928 --interference-lsb 8 --amplitude 0.0073 --lines 12",
+                "496451203 --scene flat --code gray --clamp 64 --noise 0.5 --dnl 0.95 "
+                "--interference-hz 10523512 --interference-lsb 3 --amplitude 1.0578 --lines 160",
+                "565058052 --scene dark --code gray --clamp 64 --noise 0.7 --dnl 0.6 "
+                "--interference-hz 4577855 --interference-lsb 3 --lines 40",
+                "737972668 --scene flat --code gray --clamp 296 --noise 0.2 --dnl 0.6 --inl 8 "
+                "--amplitude 0.0041 --lines 40",
+                "78238827 --scene flat --clamp 112 --noise 0.6 --dnl 0.95 --inl 4 --amplitude 0.242 "
+                "--pins -obp,-pblk,-mark --lines 40",
+                "804000259 --scene flat --code gray --clamp 88 --noise 0.2 --dnl 0.95 --inl 4 "
+                "--amplitude 0.005 --pins -obp,-pblk,-mark --lines 40",
+                "454156406 --scene flat --code gray --clamp 152 --invert msb --noise 0.8 --dnl 0.6 "
+                "--interference-hz 8021273 --interference-lsb 8 --amplitude 0.4877 "
+                "--pins -obp,-pblk,-mark --lines 160",
+                "479971920 --scene dark --clamp 120 --noise 0.4 --dnl 0.6 --inl 4 --lines 40",
+                "29942576 --scene sine --code diff-gray --clamp 136 --invert msb --noise 0.6 --dnl 0.6 "
+                "--inl 4 --interference-hz 17424002 --interference-lsb 0.5 --tone-hz 5813374 "
+                "--amplitude 0.002 --lines 40",
+                "942686663 --scene sine --code gray --clamp 80 --invert low --noise 0.5 --dnl 0.95 "
+                "--inl 4 --tone-hz 646540 --amplitude 2 --lines 160"):
+            with self.subTest(options):
+                self.assert_quiet(self.wiring(self.model("--seed", *options.split())))
+
+    def test_ramp_is_no_sine(self):
+        self.assert_exact((21, 194), (22, 54), (23, 192))
 
 
 class LateFaults(WiringTest):
@@ -338,8 +463,8 @@ class HealthyBoards(WiringTest):
             "skewed noise": 131 + rng.exponential(12, len(n)),
         }
         for name, signal in signals.items():
-            codes = np.clip(np.round(signal), 0, 4095).astype(int)
-            for code, words in (("binary", codes), ("gray", codes ^ codes >> 1)):
+            codes = quantise(signal)
+            for code, words in (("binary", codes), ("gray", gray(codes))):
                 with self.subTest(signal=name, code=code):
                     self.assert_quiet(self.wiring(words))
 

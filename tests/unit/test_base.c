@@ -1,3 +1,4 @@
+#include "base/linear.h"
 #include "base/outfile.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -89,6 +90,17 @@ START_TEST(outputs_appear_whole_and_spare_inputs)
 }
 END_TEST
 
+START_TEST(linear_equations_are_solved)
+{
+    double rows[3][4] = {{3, 4, 1, 1}, {-3, 1, 3, 0}, {3, 1, 0, 2}};
+    double unknowns[3];
+    linear_solve(&rows[0][0], 3, unknowns);
+    ck_assert_double_eq_tol(unknowns[0], 15.0 / 19, 1e-12);
+    ck_assert_double_eq_tol(unknowns[1], -24.0 / 19, 1e-12);
+    ck_assert_double_eq_tol(unknowns[2], 21.0 / 19, 1e-12);
+}
+END_TEST
+
 TEST_SUITE("base")
 {
     tcase_add_test(tests, rates_are_read_as_typed);
@@ -96,5 +108,6 @@ TEST_SUITE("base")
     tcase_add_test(tests, figures_are_written_for_people);
     tcase_add_test(tests, outside_text_is_made_printable);
     tcase_add_test(tests, near_misses_get_a_suggestion);
+    tcase_add_test(tests, linear_equations_are_solved);
     tcase_add_test(tests, outputs_appear_whole_and_spare_inputs);
 }
