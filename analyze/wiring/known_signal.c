@@ -4,7 +4,13 @@
 
 #include <math.h>
 
-enum { MISFIT_TIMES = 10, MENDED_ROWS = 24, ASTRAY_LANES_MIN = 8, HIDING_NOISE_LSB = 4 };
+enum {
+    MISFIT_TIMES = 10,
+    MENDED_ROWS = 24,
+    ASTRAY_LANES_MIN = 8,
+    HIDING_NOISE_LSB = 4,
+    EVEN_NOISE_LSB = 10, /* a level that varies less is no picture */
+};
 
 /* Leads, in bits a row. Uneven codes can leave a healthy histogram half a bit from a bell, but they
  * hardly cut it off. */
@@ -137,7 +143,7 @@ static bool moves_hot_pixels(const struct lineup *frame, const struct entry *own
     const struct entry other = lineup_weigh(frame, *sound);
     return own->reading.fault.kind != WIRING_SOUND &&
            2 * entry_misfit_bits(own) > entry_misfit_bits(&other) && !own->fit.is_close &&
-           steady_is_white(frame->steady, sound) &&
+           (other.fit.noise_lsb < EVEN_NOISE_LSB || steady_is_white(frame->steady, sound)) &&
            steady_mended_rows(frame->steady, sound, &own->reading) < MENDED_ROWS;
 }
 

@@ -12,6 +12,7 @@
 enum {
     POINTS_MAX = 8192,
     LOWEST_BIN = 4,
+    LANES_BAND_SHARE = 32,
     HARMONICS_MAX = 8,
     PITCHES_MAX = 4,
     BLACK_ROWS = 64, /* after blanking: a line may begin with optical black */
@@ -114,6 +115,10 @@ static size_t find_peaks(const double *power, size_t bins, double peaks[2])
         total += power[bin];
     }
     if (!(power[peak] > peak_share * total) || power[peak] < power[peak - 1])
+        return 0;
+    /* Near half the clock it is an offset between the lanes, and a lost bit could mimic any size.
+     */
+    if (peak + bins / LANES_BAND_SHARE > bins)
         return 0;
     const bool is_above = power[peak + 1] > power[peak - 1];
     const double ratio = sqrt(power[is_above ? peak + 1 : peak - 1] / power[peak]);

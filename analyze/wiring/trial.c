@@ -156,10 +156,12 @@ static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry
     const enum wiring_kind kind = trial->reading.fault.kind;
     if (trial->closed_kinds < CLOSED_KINDS_MIN || trial->closed < CLOSED_PER_OPENED * trial->opened)
         return false;
-    /* On an even frame, a repair may hide a hot column, the light's edges or a few hot pixels. */
+    /* On an even frame, a repair may hide a few hot pixels, a hot column or the light's edges. So
+     * may one that is only asked to fit the last lines of a chart. */
     const bool is_even = inquiry->census.distinct_words < 2 * BROAD_WORDS;
-    if (is_even &&
-        (trial->closed_columns < CLOSED_KINDS_MIN || trial->closed * CLOSED_ONE_IN < trial->jumps))
+    if (is_even && trial->closed * CLOSED_ONE_IN < trial->jumps)
+        return false;
+    if ((is_even || trial->reading.from) && trial->closed_columns < CLOSED_KINDS_MIN)
         return false;
     /* A lost bit can join a few flat levels by accident, and a delayed one can soften an edge. */
     const bool may_be_luck =
@@ -176,8 +178,9 @@ static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry
                    inquiry->scene.signal.count -
                        picks_find(&inquiry->scene.signal, trial->reading.from) &&
                trial_floats_clear(inquiry, &inquiry->smooth, &trial->reading);
-    return kind == WIRING_SHIFTED_UP ||
-           trial->smooth_bits > JUMPS_BEYOND_CHANCE * trial->chance_bits;
+    /* A line that is behind spoils every move that it makes, and not only hot pixels. */
+    const double chances = kind == WIRING_LAGGING ? BEYOND_CHANCE : JUMPS_BEYOND_CHANCE;
+    return kind == WIRING_SHIFTED_UP || trial->smooth_bits > chances * trial->chance_bits;
 }
 
 static bool lanes_stray(const struct levels *levels)

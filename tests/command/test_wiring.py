@@ -8,6 +8,7 @@ import numpy as np
 import wiring_campaign as campaign
 from converter import ccd_words
 from harness import SHARED, CommandTest, needs, needs_shared
+from sensor import sensor_words
 from wiring_campaign import Fault, miswire
 
 PER_CLOCK = ("--map", "ADCLK=none", "--format", "raw")
@@ -222,6 +223,11 @@ class KnownSignals(WiringTest):
             light = (rows % 400 >= 90) * (3500 + seed + hot + 215 * (rows % 400 == 200))
             words = dark_words(128 + light + rng.normal(0, 0.5, len(rows)))
             self.assert_quiet(self.wiring(words ^ (words & 0xFFF) >> 1))
+
+    def test_charts_and_blemishes_of_a_sensor(self):
+        for seed, index in (2, 1440), (2, 1583), (2, 2030), (3, 1604), (3, 2276), (3, 2295):
+            with self.subTest(seed=seed, index=index):
+                self.assert_quiet(self.wiring(sensor_words(seed, index)))
 
     def test_frames_that_are_no_bell(self):
         rng = np.random.default_rng(6)

@@ -1,6 +1,6 @@
 """A seeded campaign for bus-wiring: faults x codes x scenes x noise, and healthy captures.
 
-    make campaign CAMPAIGN='--seed 7 --faults 400 --healthy 200'
+    make campaign CAMPAIGN='--seed 7 --faults 400 --healthy 200 --sensors 100'
 
 Whether a fault is detectable is decided here, from the model's words with and without it, and
 never from what adcscope says. docs/wiring.md gives the rule and the results.
@@ -21,6 +21,7 @@ from pathlib import Path
 import numpy as np
 
 from harness import ADCSCOPE
+from sensor import sensor_words
 
 BITS, FULL, HALF = 12, 4095, 2048
 OBP_BIT, PBLK_BIT = 13, 14
@@ -239,13 +240,17 @@ def adcscope(args, folder):
     return done.stdout
 
 
+def checks_of(verify, folder):
+    report = json.loads(adcscope([*verify, "--json", "-"], folder))["captures"][0]
+    return {check["id"]: check for check in report["checks"]}
+
+
 def run_case(case):
     """Returns whether its fault is detectable, and every check's result."""
     with tempfile.TemporaryDirectory(prefix="adcscope-campaign-") as folder:
         synth, verify = case.commands("c.raw")
         adcscope(synth, folder)
-        report = json.loads(adcscope([*verify, "--json", "-"], folder))["captures"][0]
-        checks = {check["id"]: check for check in report["checks"]}
+        checks = checks_of(verify, folder)
         if not case.fault:
             return False, checks
         adcscope(["synth", "-o", "healthy.raw", *case.model], folder)
@@ -280,6 +285,24 @@ def run_all(seed, indexes, faulty, jobs=1):
         return [(case, *result) for case, result in zip(cases, pool.map(run_case, cases))]
 
 
+def sensor_alarm(seed, index):
+    """What bus-wiring wrongly says of a blemished sensor; or None."""
+    with tempfile.TemporaryDirectory(prefix="adcscope-campaign-") as folder:
+        sensor_words(seed, index).astype("<u2").tofile(Path(folder, "c.raw"))
+        check = checks_of(["verify", "c.raw", "--format", "raw", "--map", "ADCLK=none"],
+                          folder)["bus-wiring"]
+    return check["message"] if check["status"] in ("fail", "warn") else None
+
+
+def count_sensor_alarms(seed, count, jobs):
+    with concurrent.futures.ThreadPoolExecutor(jobs) as pool:
+        messages = list(pool.map(lambda index: sensor_alarm(seed, index), range(count)))
+    for index, message in enumerate(messages):
+        if message:
+            print(f"false alarm: sensor_words({seed}, {index})\n    {message[:150]}", file=sys.stderr)
+    return count - messages.count(None)
+
+
 def fault_table(results):
     print("| | Cases | Detectable | Named exactly | Partly | Wrongly | Missed "
           "| Left out: named exactly | Left out: wrongly |\n|---" + "|--:" * 8 + "|")
@@ -301,6 +324,7 @@ def main():
     parser.add_argument("--seed", type=int, default=7000)
     parser.add_argument("--faults", type=int, default=2880)
     parser.add_argument("--healthy", type=int, default=1000)
+    parser.add_argument("--sensors", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     args = parser.parse_args()
 
@@ -329,7 +353,9 @@ def main():
         for case in passes:
             print(f"false pass: {case}", file=sys.stderr)
     print(f"{alarms} of {args.healthy} healthy captures raised an alarm in any check")
-    return share < TARGET or alarms > 0
+    blamed = count_sensor_alarms(args.seed, args.sensors, args.jobs)
+    print(f"{blamed} of {args.sensors} blemished sensors were taken for a wiring fault")
+    return share < TARGET or alarms > 0 or blamed > 0
 
 
 if __name__ == "__main__":
