@@ -18,6 +18,8 @@ enum {
     OPENED_ONE_IN = 50,
     LIVELY_ONE_IN = 16,
     FLOATS_ONE_IN = 6,
+    LATE_BITS_MIN = 512,
+    MISSED_ROWS_MIN = 16,
     SMOOTH_BITS_MIN = 64,
 };
 
@@ -156,12 +158,10 @@ static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry
     const enum wiring_kind kind = trial->reading.fault.kind;
     if (trial->closed_kinds < CLOSED_KINDS_MIN || trial->closed < CLOSED_PER_OPENED * trial->opened)
         return false;
-    /* On an even frame, a repair may hide a few hot pixels, a hot column or the light's edges. So
-     * may one that is only asked to fit the last lines of a chart. */
+    /* On an even frame, a repair may hide a few hot pixels, a hot column or the light's edges. */
     const bool is_even = inquiry->census.distinct_words < 2 * BROAD_WORDS;
-    if (is_even && trial->closed * CLOSED_ONE_IN < trial->jumps)
-        return false;
-    if ((is_even || trial->reading.from) && trial->closed_columns < CLOSED_KINDS_MIN)
+    if (is_even &&
+        (trial->closed_columns < CLOSED_KINDS_MIN || trial->closed * CLOSED_ONE_IN < trial->jumps))
         return false;
     /* A lost bit can join a few flat levels by accident, and a delayed one can soften an edge. */
     const bool may_be_luck =
@@ -258,7 +258,7 @@ static bool smoothness_proves(const struct trial *trial, const struct inquiry *i
          fault.lines & census_still_lines(&inquiry->census, inquiry->scene.bits)))
         return false;
     /* A slow signal dwells on a few codes, which some order of the low lines may suit. */
-    if (trial->reading.from && !trial->closed)
+    if (trial->reading.from && !trial->closed && trial->smooth_bits < LATE_BITS_MIN)
         return false;
     /* Without a steady blank word, a swap may merely move a floating line further down. */
     const double least_bits =
@@ -267,6 +267,16 @@ static bool smoothness_proves(const struct trial *trial, const struct inquiry *i
     return inquiry->census.distinct_words >= BROAD_WORDS &&
            trial->smooth_bits >
                fmax(BEYOND_CHANCE * trial->chance_bits, fmax(least_bits, SMOOTH_BITS_MIN));
+}
+
+/* A line that has seldom moved may rest for a long time. Whether, going by the rows before a late
+ * fault, many words that it forbids were due after. */
+static bool is_missed(const struct scene *scene, const struct reading *reading)
+{
+    size_t before = 0;
+    for (size_t i = 0; i < reading->from; i++)
+        before += wiring_fault_forbids(reading->fault, scene->words[i]);
+    return before * (scene->count - reading->from) >= MISSED_ROWS_MIN * reading->from;
 }
 
 /* Accounts that smoothness allows and common sense does not. */
@@ -281,6 +291,8 @@ static bool is_absurd(const struct trial *trial, const struct inquiry *inquiry)
         return dead & (fault.lines + 1u);
     if (fault.kind == WIRING_LAGGING)
         return trial->reading.from;
+    if (wiring_is_stuck(fault.kind) || wiring_is_bridge(fault.kind))
+        return !is_missed(scene, &trial->reading);
     /* Noise that makes a coin of one line does so of all below it: this moves a floating line. */
     const unsigned below = (fault.lines & (0u - fault.lines)) - 1;
     if (fault.kind == WIRING_SWAPPED && inquiry->coin_lines & fault.lines & (fault.lines - 1) &&
