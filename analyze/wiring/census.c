@@ -17,6 +17,8 @@ enum {
     FILLED_CODES_MIN = 32,
     NOISE_RUN_MIN = 8,
     COIN_ROWS = 1024,
+    COMMON_ONE_IN = 128,
+    UNCOMMON_ONE_IN = 7,
     RAIL_BAND_SHARE = 64, /* of full scale */
     RAIL_ROWS_MIN = 24,
 };
@@ -139,6 +141,19 @@ uint16_t census_coin_lines(const struct scene *scene, size_t from)
                 coins &= ~(1u << line);
     }
     return (uint16_t)coins;
+}
+
+bool census_is_narrow(const struct scene *scene)
+{
+    struct occupancy occupancy;
+    size_t common_rows = 0;
+    occupancy_init(&occupancy, scene, &(struct reading){0});
+    occupancy_extend(&occupancy, scene, 0);
+    for (unsigned word = occupancy.low; word <= occupancy.high; word++)
+        if ((size_t)occupancy.counts[word] * COMMON_ONE_IN >= scene->signal.count)
+            common_rows += occupancy.counts[word];
+    occupancy_free(&occupancy);
+    return (scene->signal.count - common_rows) * UNCOMMON_ONE_IN <= scene->signal.count;
 }
 
 void occupancy_init(struct occupancy *occupancy, const struct scene *scene,

@@ -31,6 +31,9 @@ uint16_t census_free_lines(const struct census *census, unsigned bits);
 /* From a row on, the lines that differ from each of the last two rows as often as a coin would. */
 uint16_t census_coin_lines(const struct scene *scene, size_t from);
 
+/* Whether a few words make up most of the signal, however many hot pixels add to them. */
+bool census_is_narrow(const struct scene *scene);
+
 /* The signal's codes or steps from some row on. */
 struct occupancy {
     uint32_t *counts;

@@ -35,6 +35,7 @@ struct inquiry {
     struct scene scene;
     struct census census;
     uint16_t coin_lines; /* looked for only without blanking, which shows a floating line better */
+    bool is_narrow;      /* looked at only for the search */
     const struct pattern_words *pattern;
     struct wiring_fault faults[WIRING_FAULTS_MAX];
     size_t fault_count;

@@ -382,6 +382,7 @@ struct trial *search_trials(struct inquiry *inquiry, size_t *count)
     choose_sound(inquiry);
     settle_sound(inquiry, list.misses);
     fold_at_the_top(inquiry);
+    inquiry->is_narrow = census_is_narrow(&inquiry->scene);
     if (inquiry->smooth.log_miss > 2 * REFIT_GAIN_BITS &&
         (!inquiry->scene.blanks.count || inquiry->smooth.log_miss > ROUGH_BITS))
         refit_for_one_line(inquiry);

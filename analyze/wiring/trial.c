@@ -153,15 +153,24 @@ bool trial_floats_clear(const struct inquiry *inquiry, const struct smoothness *
            line >> 1 & ~census_still_lines(&inquiry->census, inquiry->scene.bits);
 }
 
+/* A picture's steps are few words too, but their jumps and their noise are a picture's. */
+static bool is_narrow(const struct trial *trial, const struct inquiry *inquiry)
+{
+    return inquiry->is_narrow && !((trial->reading.code | inquiry->sound.code) & CODE_DIFF);
+}
+
 static bool jumps_prove(const struct trial *trial, const struct inquiry *inquiry, bool has_cliffs)
 {
     const enum wiring_kind kind = trial->reading.fault.kind;
     if (trial->closed_kinds < CLOSED_KINDS_MIN || trial->closed < CLOSED_PER_OPENED * trial->opened)
         return false;
     /* On an even frame, a repair may hide a few hot pixels, a hot column or the light's edges. */
-    const bool is_even = inquiry->census.distinct_words < 2 * BROAD_WORDS;
-    if (is_even &&
-        (trial->closed_columns < CLOSED_KINDS_MIN || trial->closed * CLOSED_ONE_IN < trial->jumps))
+    const bool is_even =
+        inquiry->census.distinct_words < 2 * BROAD_WORDS || is_narrow(trial, inquiry);
+    if (is_even && trial->closed * CLOSED_ONE_IN < trial->jumps)
+        return false;
+    if ((is_even || (wiring_is_bridge(kind) && !has_cliffs)) &&
+        trial->closed_columns < CLOSED_KINDS_MIN)
         return false;
     /* A lost bit can join a few flat levels by accident, and a delayed one can soften an edge. */
     const bool may_be_luck =
@@ -264,7 +273,7 @@ static bool smoothness_proves(const struct trial *trial, const struct inquiry *i
     const double least_bits =
         (trial->levels.blank.seen ? smooth_bits_per_row : smooth_bits_per_row_unblanked) *
         (double)(signal->count - picks_find(signal, trial->reading.from));
-    return inquiry->census.distinct_words >= BROAD_WORDS &&
+    return inquiry->census.distinct_words >= BROAD_WORDS && !is_narrow(trial, inquiry) &&
            trial->smooth_bits >
                fmax(BEYOND_CHANCE * trial->chance_bits, fmax(least_bits, SMOOTH_BITS_MIN));
 }

@@ -225,7 +225,8 @@ class KnownSignals(WiringTest):
             self.assert_quiet(self.wiring(words ^ (words & 0xFFF) >> 1))
 
     def test_charts_and_blemishes_of_a_sensor(self):
-        for seed, index in (2, 1440), (2, 1583), (2, 2030), (3, 1604), (3, 2276), (3, 2295):
+        for seed, index in ((2, 1440), (2, 1583), (2, 2030), (3, 1604), (3, 2276), (3, 2295), (8, 3511),
+                            (7000, 167), (7000, 394), (7000, 565)):
             with self.subTest(seed=seed, index=index):
                 self.assert_quiet(self.wiring(sensor_words(seed, index)))
 

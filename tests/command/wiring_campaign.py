@@ -321,7 +321,7 @@ def fault_table(results):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seed", type=int, default=7000)
+    parser.add_argument("--seed", type=int, default=8000)
     parser.add_argument("--faults", type=int, default=2880)
     parser.add_argument("--healthy", type=int, default=1000)
     parser.add_argument("--sensors", type=int, default=1000)
