@@ -1,5 +1,6 @@
 /* Settles on one account of the words among those that are proven, and names its lines. */
 #include "analyze/wiring/inquiry.h"
+#include "decode/code_cost.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -26,7 +26,7 @@ static unsigned levels_at(const struct scene *scene, const struct reading *readi
 {
     unsigned count = scene_levels(scene, reading, index, levels);
     if (reading->fault.kind == WIRING_SHIFTED_DOWN)
-        count = 1;
+        count = MIN(count, 1);
     /* A shift changes the size of the noise, which says nothing: levels count as they arrived. */
     const float factor = (float)(1u << reading->fault.places);
     for (unsigned i = 0; reading->fault.places && i < count; i++)

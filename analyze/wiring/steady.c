@@ -231,7 +231,7 @@ static struct bell fit_level(const struct scene *scene, const struct level *leve
 
 static bool is_white(const struct steady *steady, const struct reading *reading, struct bell bell)
 {
-    float misses[BELL_ROWS], by_word[STEADY_WORDS_MAX];
+    float misses[BELL_ROWS], by_word[STEADY_WORDS_MAX] = {0};
     const struct scene *scene = steady->scene;
     const struct level *level = &steady->levels[0];
     for (size_t k = 0; k < level->count; k++)
