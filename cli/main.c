@@ -13,6 +13,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -23,6 +24,25 @@ static void keep_freed_memory(void)
 #ifdef M_MMAP_THRESHOLD
     mallopt(M_MMAP_THRESHOLD, 2 << 20);
     mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
+}
+
+/* First touches of the heap are a third of a short run, and a large page spares 511 of them. So all
+ * threads share one heap, and it goes on at the start of such a page. */
+static void ask_for_large_pages(void)
+{
+#if defined(M_TOP_PAD) && defined(MADV_HUGEPAGE)
+    enum { LARGE_PAGE_BYTES = 2 << 20, HEAP_BYTES = 12 << 20, USUAL_PAD_BYTES = 128 << 10 };
+    static void *volatile passed_over;
+    char *start = sbrk(0);
+    const size_t gap_bytes = -(uintptr_t)start % LARGE_PAGE_BYTES;
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_TOP_PAD, HEAP_BYTES);
+    passed_over = mem_aligned(gap_bytes);
+    mallopt(M_TOP_PAD, USUAL_PAD_BYTES);
+    const char *end = sbrk(0);
+    if (passed_over && end > start + gap_bytes)
+        madvise(start + gap_bytes, (size_t)(end - start) - gap_bytes, MADV_HUGEPAGE);
 #endif
 }
 
@@ -46,6 +66,7 @@ static bool prepare_process(struct error *err)
 {
     hold_standard_descriptors();
     keep_freed_memory();
+    ask_for_large_pages();
     mem_on_exhaustion(command_out_of_memory);
     json_set_alloc_funcs(allocate_json, free);
     json_object_seed(0); /* before any thread can race to do it */
