@@ -2,6 +2,7 @@
 
 #include "analyze/histogram.h"
 #include "analyze/settings.h"
+#include "analyze/tally.h"
 #include "base/mem.h"
 
 #include <isa-l/crc.h>
@@ -17,7 +18,7 @@ struct analysis {
     size_t check_count;
     void *states[CHECKS_MAX];
     struct black_meter black;
-    struct histogram histograms[DECODER_THREADS_MAX]; /* each made by its own thread */
+    struct tally *tallies[DECODER_THREADS_MAX]; /* each made by its own thread */
     uint32_t digest;
 };
 
@@ -54,7 +55,7 @@ void analysis_destroy(struct analysis *analysis)
     for (size_t i = 0; i < analysis->check_count; i++)
         end_check(analysis, i);
     for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
-        histogram_free(&analysis->histograms[i]);
+        tally_destroy(analysis->tallies[i]);
     free(analysis);
 }
 
@@ -71,8 +72,10 @@ static void restart_checks(struct analysis *analysis, bool all)
 void analysis_reset(struct analysis *analysis)
 {
     restart_checks(analysis, true);
-    for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
-        histogram_free(&analysis->histograms[i]);
+    for (size_t i = 0; i < DECODER_THREADS_MAX; i++) {
+        tally_destroy(analysis->tallies[i]);
+        analysis->tallies[i] = NULL;
+    }
     memset(&analysis->black, 0, sizeof analysis->black);
     analysis->digest = 0;
 }
@@ -116,12 +119,9 @@ static void on_tally(void *context, unsigned thread, const uint16_t *codes,
                      const struct span *spans, size_t span_count)
 {
     struct analysis *analysis = context;
-    struct histogram *histogram = &analysis->histograms[thread];
-    if (!histogram->codes)
-        histogram_init(histogram, (size_t)1 << analysis->context.bus->chip.bits);
-    histogram_tally(histogram, &analysis->kernels, codes, spans, span_count);
-    if (analysis->tap.tally)
-        analysis->tap.tally(analysis->tap.context, thread, codes, spans, span_count);
+    if (!analysis->tallies[thread])
+        analysis->tallies[thread] = tally_create((size_t)1 << analysis->context.bus->chip.bits);
+    tally_spans(analysis->tallies[thread], &analysis->kernels, codes, spans, span_count);
 }
 
 static void on_pulse(void *context)
@@ -195,8 +195,8 @@ void analysis_results(struct analysis *analysis, struct results *results)
         histogram_init(&results->histogram, (size_t)1 << bus->chip.bits);
     }
     for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
-        if (analysis->histograms[i].codes)
-            histogram_add(&results->histogram, &analysis->histograms[i]);
+        if (analysis->tallies[i])
+            tally_add_to(analysis->tallies[i], &results->histogram);
     black_meter_trend(&analysis->black, &results->black);
     results->has_digest = analysis->context.options->digest;
     results->digest = analysis->digest;

@@ -1,9 +1,8 @@
-/* Counts per code: gathering them, selections, and their statistics. */
+/* Counts per code: their sums, selections of them, and their statistics. */
 #ifndef ANALYZE_HISTOGRAM_H
 #define ANALYZE_HISTOGRAM_H
 
 #include "analyze/results.h"
-#include "decode/kernels/kernels.h"
 
 enum { REGIONS_ALL = (1 << REGION_COUNT) - 1, LANES_BOTH = 3 };
 
@@ -19,10 +18,6 @@ void histogram_init(struct histogram *histogram, size_t codes);
 void histogram_free(struct histogram *histogram);
 void histogram_clear(struct histogram *histogram);
 void histogram_add(struct histogram *sum, const struct histogram *part);
-
-/* Counts the known codes of these spans. */
-void histogram_tally(struct histogram *histogram, const struct kernels *kernels,
-                     const uint16_t *codes, const struct span *spans, size_t span_count);
 
 /* Stores in `counts` the sum over a set of regions (1 << region) and of lanes (1 << lane). */
 void histogram_select(const struct histogram *histogram, unsigned regions, unsigned lanes,

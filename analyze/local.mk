@@ -27,6 +27,7 @@ libadcscope_a_SOURCES += \
 	analyze/results.h \
 	analyze/serial.c \
 	analyze/settings.c analyze/settings.h \
+	analyze/tally.c analyze/tally.h \
 	analyze/test_pattern.c \
 	analyze/info/activity.c analyze/info/activity.h \
 	analyze/info/bit_order.c analyze/info/bit_order.h \

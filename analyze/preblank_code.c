@@ -3,6 +3,7 @@
 #include "analyze/histogram.h"
 #include "base/units.h"
 #include "decode/code_cost.h"
+#include "decode/kernels/kernels.h"
 
 #include <math.h>
 
