@@ -10,7 +10,7 @@ enum cpu_level { CPU_SCALAR, CPU_AVX2, CPU_AVX512, CPU_NEON, CPU_LEVEL_COUNT };
 #define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt")))
 #define TARGET_AVX512                                                                              \
     __attribute__((target("avx2,bmi,bmi2,popcnt,lzcnt,avx512f,avx512bw,avx512vl,avx512dq,"         \
-                          "avx512vbmi,avx512vbmi2,avx512vpopcntdq")))
+                          "avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni")))
 
 bool cpu_supports(enum cpu_level level);
 const char *cpu_level_name(enum cpu_level level);

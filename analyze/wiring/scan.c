@@ -1,6 +1,6 @@
 #include "analyze/wiring/scan.h"
 
-enum { GROUP_ROWS = 128, SIGN = 0x8000 };
+enum { GROUP_ROWS = 256, SIGN = 0x8000 };
 
 static size_t find_spike(const uint16_t *codes, size_t count, uint16_t height)
 {

@@ -13,16 +13,20 @@ SCAN_TARGET static inline bool SCAN_NAME(any)(const VECTOR *marks, uint16_t bits
 SCAN_TARGET static size_t SCAN_NAME(find_spike)(const uint16_t *codes, size_t count,
                                                 uint16_t height)
 {
+    const uint16_t band = (uint16_t)(2 * height);
     size_t first = 0;
     for (; first + GROUP_ROWS <= count; first += GROUP_ROWS) {
-        VECTOR signs = {0};
+        VECTOR peaks = {0}, dips = {0};
 #pragma GCC unroll 8
         for (size_t i = 0; i < GROUP_ROWS; i += SCAN_BYTES / sizeof *codes) {
             const uint16_t *at = codes + first + i;
-            const VECTOR before = *(const VECTOR *)(at - 2), after = *(const VECTOR *)(at + 2);
-            const VECTOR low = *(const VECTOR *)at - height, high = *(const VECTOR *)at + height;
-            signs |= ((before - low) & (after - low)) | ((high - before) & (high - after));
+            const VECTOR below = height - *(const VECTOR *)at;
+            const VECTOR before = below + *(const VECTOR *)(at - 2);
+            const VECTOR after = below + *(const VECTOR *)(at + 2);
+            peaks |= before & after;
+            dips |= (band - before) & (band - after);
         }
+        const VECTOR signs = peaks | dips;
         if (SCAN_NAME(any)(&signs, SIGN))
             break;
     }

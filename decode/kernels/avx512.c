@@ -1,4 +1,4 @@
-/* Kernels for AVX-512 with VBMI2: Ice Lake, Zen 4 and later. */
+/* Kernels for AVX-512 with VBMI2 and GFNI: Ice Lake, Zen 4 and later. */
 #include "decode/kernels/kernels.h"
 
 #if defined(__x86_64__)
@@ -50,17 +50,24 @@ TARGET_AVX512 static void levels(const uint16_t *plane, size_t groups, unsigned 
     }
 }
 
-TARGET_AVX512 static inline __mmask32 moved(const uint16_t *plane, __m512i lines)
-{
-    return _mm512_test_epi16_mask(_mm512_xor_si512(load(plane), load(plane - 1)), lines);
-}
-
+/* Shifts each sample's forerunner into place: on a plane that is not yet in the first-level cache,
+ * loads that straddle its lines take twice as long. */
 TARGET_AVX512 static void moves(const uint16_t *plane, size_t groups, uint16_t lines,
                                 uint64_t *mask)
 {
     const __m512i watched = spread(lines);
-    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES)
-        store_mask(&mask[g], moved(plane, watched), moved(plane + ITEMS, watched));
+    __m512i earlier = spread(plane[-1]);
+    for (size_t g = 0; g < groups; g++, plane += GROUP_SAMPLES) {
+        __mmask32 moved[2];
+#pragma GCC unroll 2
+        for (size_t half = 0; half < 2; half++) {
+            const __m512i now = load(plane + half * ITEMS);
+            const __m512i was = _mm512_shldi_epi32(now, _mm512_alignr_epi32(now, earlier, 15), 16);
+            moved[half] = _mm512_test_epi16_mask(_mm512_xor_si512(now, was), watched);
+            earlier = now;
+        }
+        store_mask(&mask[g], moved[0], moved[1]);
+    }
 }
 
 TARGET_AVX512 static void scan(const uint16_t *plane, size_t groups, const struct scan *what)
@@ -123,40 +130,57 @@ TARGET_AVX512 static void take_all(const uint16_t *plane, size_t count, struct w
         _mm512_storeu_si512(words + i, to_words(load(plane + i), shape));
 }
 
-TARGET_AVX512 static inline __m512i undo(const uint16_t *words, struct coding coding)
+/* Bit matrices for a byte. A result's bit i is the parity of the bits that byte 7 - i selects. */
+#define BYTE_KEPT 0x0102040810204080
+#define BYTE_FROM_GRAY ((long long)0xFFFEFCF8F0E0C080)
+
+/* Undoing gray code is linear: each byte is undone by itself, an odd upper byte inverts the lower,
+ * and an inversion can be undone afterwards. */
+struct undoing {
+    __m512i own, from_upper, flip;
+};
+
+TARGET_AVX512 static inline struct undoing undoing_for(struct coding coding)
 {
-    __m512i value = _mm512_xor_si512(load(words), spread(coding.flip));
-    if (coding.gray) {
-        value = _mm512_xor_si512(value, _mm512_srli_epi16(value, 1));
-        value = _mm512_xor_si512(value, _mm512_srli_epi16(value, 2));
-        value = _mm512_xor_si512(value, _mm512_srli_epi16(value, 4));
-        value = _mm512_xor_si512(value, _mm512_srli_epi16(value, 8));
-    }
-    return value;
+    return (struct undoing){_mm512_set1_epi64(coding.gray ? BYTE_FROM_GRAY : BYTE_KEPT),
+                            _mm512_set1_epi64(coding.gray ? -1 : 0),
+                            spread(coding_undo(coding, 0))};
+}
+
+TARGET_AVX512 static inline __m512i undo(const uint16_t *words, struct undoing undoing)
+{
+    enum { XOR_OF_THREE = 0x96 };
+    const __m512i value = load(words), upper = _mm512_srli_epi16(value, 8);
+    return _mm512_ternarylogic_epi32(_mm512_gf2p8affine_epi64_epi8(value, undoing.own, 0),
+                                     _mm512_gf2p8affine_epi64_epi8(upper, undoing.from_upper, 0),
+                                     undoing.flip, XOR_OF_THREE);
 }
 
 TARGET_AVX512 static void plain(const uint16_t *words, size_t count, struct coding coding,
                                 uint16_t *codes)
 {
+    const struct undoing undoing = undoing_for(coding);
     for (size_t i = 0; i < count; i += ITEMS)
-        _mm512_storeu_si512(codes + i, undo(words + i, coding));
+        _mm512_storeu_si512(codes + i, undo(words + i, undoing));
 }
 
-/* A 32-bit item holds one row of each lane, so the running sums move by 32-bit items. */
+/* A 32-bit item holds one row of each lane. Each step doubles the run of items that an item sums,
+ * until a code is the one a vector before it plus that sum. */
 TARGET_AVX512 static void differential(const uint16_t *words, size_t count, struct coding coding,
                                        uint16_t *codes)
 {
-    const __m512i zero = _mm512_setzero_si512(), last = _mm512_set1_epi32(15);
-    __m512i lanes = _mm512_unpacklo_epi16(spread(codes[-2]), spread(codes[-1]));
+    const struct undoing undoing = undoing_for(coding);
+    __m512i sums = _mm512_unpacklo_epi16(spread(codes[-2]), spread(codes[-1]));
+    __m512i past[4] = {{0}};
     for (size_t i = 0; i < count; i += ITEMS) {
-        __m512i sums = undo(words + i, coding);
-        sums = _mm512_add_epi16(sums, _mm512_alignr_epi32(sums, zero, 15));
-        sums = _mm512_add_epi16(sums, _mm512_alignr_epi32(sums, zero, 14));
-        sums = _mm512_add_epi16(sums, _mm512_alignr_epi32(sums, zero, 12));
-        sums = _mm512_add_epi16(sums, _mm512_alignr_epi32(sums, zero, 8));
-        _mm512_storeu_si512(codes + i,
-                            _mm512_and_si512(_mm512_add_epi16(sums, lanes), spread(coding.lines)));
-        lanes = _mm512_add_epi16(lanes, _mm512_permutexvar_epi32(last, sums));
+        const __m512i ones = undo(words + i, undoing);
+        const __m512i twos = _mm512_add_epi16(ones, _mm512_alignr_epi32(ones, past[0], 15));
+        const __m512i fours = _mm512_add_epi16(twos, _mm512_alignr_epi32(twos, past[1], 14));
+        const __m512i eights = _mm512_add_epi16(fours, _mm512_alignr_epi32(fours, past[2], 12));
+        const __m512i all = _mm512_add_epi16(eights, _mm512_alignr_epi32(eights, past[3], 8));
+        past[0] = ones, past[1] = twos, past[2] = fours, past[3] = eights;
+        sums = _mm512_add_epi16(sums, all);
+        _mm512_storeu_si512(codes + i, _mm512_and_si512(sums, spread(coding.lines)));
     }
 }
 
