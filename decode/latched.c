@@ -6,21 +6,22 @@
 
 static void free_rows(struct latched *latched)
 {
-    if (latched->words) {
-        free(latched->words - ROWS_HISTORY);
+    if (latched->own_words) {
+        free(latched->own_words - ROWS_HISTORY);
         free(latched->codes - ROWS_HISTORY);
     }
 }
 
 void latched_reset(struct latched *latched, size_t rows)
 {
-    if (!latched->words || rows > latched->capacity) {
+    if (!latched->own_words || rows > latched->capacity) {
         free_rows(latched);
         const size_t bytes = (ROWS_HISTORY + rows + 2 * KERNEL_SLACK) * sizeof(uint16_t);
-        latched->words = (uint16_t *)mem_aligned(bytes) + ROWS_HISTORY;
+        latched->own_words = (uint16_t *)mem_aligned(bytes) + ROWS_HISTORY;
         latched->codes = (uint16_t *)mem_aligned(bytes) + ROWS_HISTORY;
         latched->capacity = rows;
     }
+    latched->words = latched->own_words;
     latched->count = latched->event_count = latched->fault_count = latched->span_count = 0;
     latched->times = (struct row_times){0};
 }

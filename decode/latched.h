@@ -44,6 +44,7 @@ struct row_times {
 struct latched {
     size_t count, capacity;
     uint16_t *words, *codes; /* with ROWS_HISTORY before them and KERNEL_SLACK after */
+    uint16_t *own_words;     /* `words`, unless a latch has put them elsewhere */
     struct latch_event *events;
     size_t event_count, event_capacity;
     struct row_fault *faults;

@@ -15,6 +15,9 @@ enum {
     PLANE_GROUPS = CHUNK_GROUPS + 3,
 };
 
+_Static_assert((GROUP_SAMPLES + ROWS_HISTORY) * sizeof(uint16_t) <= CAPTURE_HEADROOM_BYTES,
+               "the history of words that replace their samples must fit");
+
 struct sample_latch {
     const struct latch_plan *plan;
     struct kernels kernels;
@@ -325,6 +328,10 @@ void sample_latch_run(struct sample_latch *latch, const struct stretch *stretch,
     latch->samples = stretch->samples - latch->lag * sample_bytes;
     latch->tick = stretch->tick - (int64_t)latch->lag;
     latch->before[0] = 0;
+    /* Words that replace their samples leave a third more of the cache free. They lie a group
+     * behind, which the next chunk looks back at, and are taken after the pins have been read. */
+    if (latch->takes_all && sample_bytes >= sizeof *out->words)
+        out->words = (uint16_t *)stretch->samples - GROUP_SAMPLES;
     if (stretch->tick == stretch->first_tick) {
         /* What lies before the first sample is a copy of it, and has no edges. */
         latch->taken[0] = latch->rising[0] = 0;
@@ -343,8 +350,11 @@ void sample_latch_run(struct sample_latch *latch, const struct stretch *stretch,
                         ((ptrdiff_t)first - 1) * GROUP_SAMPLES * (ptrdiff_t)sample_bytes,
                     chunk.groups + 2 + latch->clocked, latch->buffers, latch->views);
         mark_rows(latch, &chunk);
-        take_rows(latch, &chunk, out);
+        if (!latch->takes_all)
+            take_rows(latch, &chunk, out);
         note_slow_pins(latch, &chunk, out);
+        if (latch->takes_all)
+            take_rows(latch, &chunk, out);
         if (latch->clocked)
             note_faults(latch, &chunk, out);
     }

@@ -18,9 +18,9 @@ struct seam {
     int64_t first_tick, end_tick; /* of the samples since the last gap */
 };
 
-/* Samples with SEAM_SAMPLES readable before them. */
+/* A block's samples, with SEAM_SAMPLES of the block before in its headroom. */
 struct stretch {
-    const uint8_t *samples;
+    uint8_t *samples;
     size_t count;
     int64_t tick;
     int64_t first_tick, end_tick; /* real samples lie between these; the rest is padding */
@@ -38,7 +38,8 @@ struct sample_latch;
 struct sample_latch *sample_latch_create(const struct latch_plan *plan, size_t samples_max);
 void sample_latch_destroy(struct sample_latch *latch);
 
-/* `out` refers to the latch's memory until the next run. */
+/* `out` refers to the latch's memory until the next run. Without a clock it may refer to the
+ * stretch's too, whose samples are then gone. */
 void sample_latch_run(struct sample_latch *latch, const struct stretch *stretch,
                       struct latched *out);
 

@@ -37,7 +37,8 @@ bool steering_event(struct steering *steering, const struct latch_event *event,
     steering->unknown = event->unknown;
     if (event->kind != EVENT_PINS || became_known & (PINS_TIMING | PIN_BIT(PIN_OUTPUT_OFF)))
         steering->restarts = true;
-    steering->newly_known |= became_known;
+    if (became_known) /* seldom; a store here stalls the test that follows every event */
+        steering->newly_known |= became_known;
     if (event->kind == EVENT_START)
         steering->port = (struct port_reader){0};
     for (unsigned pins = changed & (pin_set)~PINS_PORT; pins; pins &= pins - 1) {

@@ -8,7 +8,7 @@
 enum { LOST_BATCH_ROWS = 16384 };
 
 /* How a run of words becomes codes. */
-enum reading { READ_UNKNOWN, READ_ABSOLUTE, READ_DIFFERENCE, READ_UNCODED, READ_TEST };
+enum reading { READ_UNKNOWN, READ_ABSOLUTE, READ_DIFFERENCE, READ_UNCODED, READ_TEST, READINGS };
 
 struct timeline {
     struct kernels kernels;
@@ -18,7 +18,7 @@ struct timeline {
     uint64_t rows, unknown_rows;
     uint16_t past_words[ROWS_HISTORY], past_codes[ROWS_HISTORY];
 
-    struct coding coding;
+    struct coding codings[READINGS];
     bool differential, plain_blank;
     unsigned lanes_known; /* how many of the last two rows a difference can build on */
     bool pins_changed;
@@ -78,9 +78,12 @@ static void adopt_coding(struct timeline *timeline)
 {
     const int32_t *value = timeline->steering.state.value;
     const unsigned bits = timeline->steering.setup.basis.chip->bits;
-    timeline->coding =
-        (struct coding){inversion_mask((enum inversion)value[SETTING_INVERT], bits),
-                        (uint16_t)((1u << bits) - 1), value[SETTING_CODE] & CODE_GRAY};
+    const uint16_t flip = inversion_mask((enum inversion)value[SETTING_INVERT], bits);
+    const uint16_t lines = (uint16_t)((1u << bits) - 1);
+    timeline->codings[READ_ABSOLUTE] = timeline->codings[READ_DIFFERENCE] =
+        (struct coding){flip, lines, value[SETTING_CODE] & CODE_GRAY};
+    timeline->codings[READ_UNCODED] = (struct coding){0, lines, false};
+    timeline->codings[READ_TEST] = (struct coding){flip, lines, false};
     timeline->differential = value[SETTING_CODE] & CODE_DIFF;
     timeline->plain_blank = value[SETTING_PLAIN_BLANK];
 }
@@ -110,7 +113,7 @@ static void decode_run(struct timeline *timeline, size_t end)
     const size_t count = end - timeline->run_start;
     const uint16_t *words = timeline->block->words + timeline->run_start;
     uint16_t *codes = timeline->block->codes + timeline->run_start;
-    struct coding coding = timeline->coding;
+    const struct coding coding = timeline->codings[timeline->run_reading];
     timeline->run_start = end;
     if (!count)
         return;
@@ -120,8 +123,6 @@ static void decode_run(struct timeline *timeline, size_t end)
         memset(codes, 0xFF, count * sizeof *codes);
         timeline->unknown_rows += count;
     } else {
-        coding.gray &= timeline->run_reading == READ_ABSOLUTE;
-        coding.flip = timeline->run_reading == READ_UNCODED ? 0 : coding.flip;
         timeline->kernels.plain(words, count, coding, codes);
     }
 }
