@@ -31,7 +31,7 @@ void turn_destroy(struct turn *turn)
     pthread_cond_destroy(&turn->changed);
 }
 
-void turn_wait(struct turn *turn, uint64_t ticket)
+static void wait_long(struct turn *turn, uint64_t ticket)
 {
     for (double deadline_s = 0; !deadline_s || stop_clock_s() < deadline_s; sched_yield()) {
         for (int spin = 0; spin < SPINS_PER_YIELD; spin++, relax())
@@ -46,6 +46,14 @@ void turn_wait(struct turn *turn, uint64_t ticket)
         pthread_cond_wait(&turn->changed, &turn->lock);
     atomic_fetch_sub(&turn->sleepers, 1);
     pthread_mutex_unlock(&turn->lock);
+}
+
+bool turn_wait(struct turn *turn, uint64_t ticket)
+{
+    const bool waits = atomic_load(&turn->now) < ticket;
+    if (waits)
+        wait_long(turn, ticket);
+    return waits;
 }
 
 void turn_pass(struct turn *turn)

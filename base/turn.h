@@ -6,6 +6,7 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 struct turn {
@@ -19,8 +20,8 @@ void turn_init(struct turn *turn);
 void turn_destroy(struct turn *turn);
 
 /* Waits until `ticket` has the turn, or has had it. Whatever earlier holders wrote is visible once
- * this returns. */
-void turn_wait(struct turn *turn, uint64_t ticket);
+ * this returns. False if there was no need to wait. */
+bool turn_wait(struct turn *turn, uint64_t ticket);
 void turn_pass(struct turn *turn);
 
 #endif

@@ -25,6 +25,7 @@ libadcscope_a_SOURCES += \
 	decode/sample_latch.c decode/sample_latch.h \
 	decode/schedule.h \
 	decode/seam.c \
+	decode/shares.h \
 	decode/spool.c decode/spool.h \
 	decode/steering.c decode/steering.h \
 	decode/survey.c decode/survey.h \

@@ -4,6 +4,7 @@
 #include "base/turn.h"
 #include "decode/decoder.h"
 #include "decode/sample_latch.h"
+#include "decode/shares.h"
 
 #include <stdlib.h>
 
@@ -15,6 +16,7 @@ struct pipeline;
 /* A block between the reading turn and the delivering one. */
 struct parcel {
     bool filled;
+    bool waited; /* for the reading turn */
     struct capture_block block;
     struct capture_stats stats;
     struct stretch stretch;
@@ -27,6 +29,7 @@ struct worker {
     struct parcel *ahead; /* AHEAD_BLOCKS that another thread fills; or NULL */
     struct sample_latch *latch;
     struct latched latched;
+    size_t share_bytes; /* of its next block */
 };
 
 /* What different threads write lies in different cache lines. */
@@ -40,9 +43,10 @@ struct pipeline {
     bool tallies_apart; /* outside the turn, while another thread has it */
     atomic_bool done;   /* no further block is to be read */
 
-    /* These three belong to the delivering turn. */
+    /* These four belong to the delivering turn. */
     _Alignas(CACHE_LINE_BYTES) int64_t edge_tick;
     unsigned delivering_worker;
+    struct shares shares;
     bool stopped;
 
     _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t tickets;
@@ -61,7 +65,7 @@ static bool deliver_and_tally(void *context, struct latched *latched)
 
 static void fill(struct pipeline *pipeline, uint64_t ticket, struct parcel *parcel)
 {
-    turn_wait(&pipeline->reading, ticket);
+    parcel->waited = turn_wait(&pipeline->reading, ticket);
     parcel->filled = !atomic_load(&pipeline->done);
     if (parcel->filled) {
         spool_read(pipeline->spool, &parcel->block);
@@ -101,7 +105,9 @@ static bool process(struct worker *worker, uint64_t ticket, const struct parcel 
     if (filled && worker->latch)
         sample_latch_run(worker->latch, &parcel->stretch, &worker->latched);
 
-    turn_wait(&pipeline->delivering, ticket);
+    if (turn_wait(&pipeline->delivering, ticket) || parcel->waited)
+        shares_note_wait(&pipeline->shares, worker->number, pipeline->delivering_worker);
+    worker->share_bytes = shares_bytes(&pipeline->shares, worker->number, pipeline->block_bytes);
     const bool delivers = filled && !pipeline->stopped;
     if (delivers && !deliver(worker, parcel)) {
         pipeline->stopped = true;
@@ -132,6 +138,7 @@ static void *work(void *context)
             fill(pipeline, ticket, &own);
         goes_on =
             process(worker, ticket, worker->ahead ? &worker->ahead[ticket % AHEAD_BLOCKS] : &own);
+        own.block.storage_bytes = worker->share_bytes;
     }
     sample_latch_destroy(worker->latch);
     latched_free(&worker->latched);
