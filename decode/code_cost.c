@@ -168,30 +168,38 @@ static float group_bits(const float *x, float range)
     return GROUP * log2f(1 + 4 * least / GROUP);
 }
 
+/* 1 or -1 for a step that is shorter the other way round. */
+static inline int32_t turns_of(float step, float range)
+{
+    return (step > range / 2) - (step < -range / 2);
+}
+
 /* A signal does not pass smoothly from full scale to zero, but it may well jump there, and an
  * inversion that shortens a jump is none the likelier for it. So jumps are costed the short way
  * round, and only the smooth passages are held against the guess. */
 static float wrapped_group_bits(const float *x, float range)
 {
-    float unwrapped[LOOKBACK + GROUP], steps[LOOKBACK + GROUP], step_sum = 0;
-    bool wraps = false;
-    for (int i = 2; i < LOOKBACK + GROUP; i++)
-        wraps |= fabsf(x[i] - x[i - 2]) > range / 2;
     const float bits = group_bits(x + LOOKBACK, range);
+    /* A wrong guess wraps at random, so nothing here branches on a single row. */
+    float steps[LOOKBACK + GROUP];
+    int32_t turns[LOOKBACK + GROUP], wraps = 0;
+    for (int i = 2; i < LOOKBACK; i++)
+        wraps |= turns[i] = turns_of(x[i] - x[i - 2], range);
+    for (int i = LOOKBACK; i < LOOKBACK + GROUP; i++)
+        wraps |= turns[i] = turns_of(x[i] - x[i - 2], range);
     if (!wraps)
         return bits;
-    unwrapped[0] = x[0];
-    unwrapped[1] = x[1];
+    float unwrapped[LOOKBACK + GROUP] = {x[0], x[1]}, step_sum = 0;
     for (int i = 2; i < LOOKBACK + GROUP; i++) {
-        const float step = x[i] - x[i - 2];
-        steps[i] = step > range / 2 ? step - range : step < -range / 2 ? step + range : step;
+        steps[i] = x[i] - x[i - 2] - range * (float)turns[i];
         unwrapped[i] = unwrapped[i - 2] + steps[i];
         step_sum += fabsf(steps[i]);
     }
-    float other = group_bits(unwrapped + LOOKBACK, range);
+    int32_t passages = 0;
     for (int i = LOOKBACK; i < LOOKBACK + GROUP; i++)
-        if (fabsf(x[i] - x[i - 2]) > range / 2 && fabsf(steps[i]) <= 4 * step_sum / GROUP + 4)
-            other += WRAP_PENALTY_BITS;
+        passages += (turns[i] != 0) & (fabsf(steps[i]) <= 4 * step_sum / GROUP + 4);
+    const float other =
+        group_bits(unwrapped + LOOKBACK, range) + (float)(passages * WRAP_PENALTY_BITS);
     return MIN(bits, other);
 }
 
@@ -235,8 +243,10 @@ static void measure_groups(struct cost_meter *meter, const struct rows *rows, si
             continue;
         float x[LOOKBACK + GROUP];
         const size_t start = group * GROUP - LOOKBACK;
-        for (size_t i = 0; i < LOOKBACK + GROUP; i++)
-            x[i] = (float)(codes[start + i] == CODE_UNKNOWN ? signal[start + i] : codes[start + i]);
+        for (size_t i = 0; i < LOOKBACK + GROUP; i++) {
+            const int32_t code = codes[start + i], carried = signal[start + i];
+            x[i] = (float)(code == CODE_UNKNOWN ? carried : code);
+        }
         meter->cost->group_bits[group] = wrapped_group_bits(x, (float)(1 << meter->chip->bits));
         meter->cost->rough_bits += meter->cost->group_bits[group];
     }

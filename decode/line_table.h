@@ -20,8 +20,10 @@ uint64_t line_table_positions(const struct pinmap *map, pin_set pins, bool word)
 /* Inversion is not applied, so that this also serves for masks. */
 static inline uint32_t line_table_move(const struct line_table *table, uint64_t bits)
 {
-    uint32_t roles = 0;
-    for (unsigned i = 0; i < table->count; i++)
+    /* Two bytes are usual, and a table that is not in use is empty. */
+    uint32_t roles = table->roles[0][bits >> table->shift[0] & 0xFF] |
+                     table->roles[1][bits >> table->shift[1] & 0xFF];
+    for (unsigned i = 2; i < table->count; i++)
         roles |= table->roles[i][bits >> table->shift[i] & 0xFF];
     return roles;
 }
