@@ -5,7 +5,8 @@ set -eu
 cd "$(dirname "$0")"
 
 build_packages="gcc libc6-dev make autoconf automake pkgconf libzstd-dev libzip-dev libisal-dev
-    libpcap0.8-dev libncurses-dev libjansson-dev libinih-dev libpng-dev libkissfft-dev"
+    libdeflate-dev libpcap0.8-dev libncurses-dev libjansson-dev libinih-dev libpng-dev
+    libkissfft-dev"
 peer_packages="python3 python3-numpy sigrok-cli gtkwave tmux zstd"
 test_packages="check python3-jsonschema iverilog parallel groff-base"
 

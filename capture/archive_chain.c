@@ -50,10 +50,16 @@ struct chain {
     bool closing;
 };
 
-static void open_member(const struct chain *chain, struct slot *slot)
+/* A member inflates quickest in one piece. Without helpers it is only opened, to save memory. */
+static void load(const struct chain *chain, struct slot *slot)
 {
     slot->stream = archive_stream(chain->archive, chain->members[slot->position], &slot->error);
     slot->ahead_at = slot->ahead_bytes = 0;
+    if (!slot->stream || !chain->ahead_capacity)
+        return;
+    if (!slot->ahead)
+        slot->ahead = mem_aligned(chain->ahead_capacity);
+    slot->ahead_bytes = stream_read(slot->stream, slot->ahead, chain->ahead_capacity);
 }
 
 /* With the lock held. NULL when there is nothing more for a helper to do. */
@@ -80,11 +86,7 @@ static void *help(void *context)
     pthread_mutex_lock(&chain->lock);
     for (struct slot *slot; (slot = claim_slot(chain));) {
         pthread_mutex_unlock(&chain->lock);
-        if (!slot->ahead)
-            slot->ahead = mem_aligned(chain->ahead_capacity);
-        open_member(chain, slot);
-        if (slot->stream)
-            slot->ahead_bytes = stream_read(slot->stream, slot->ahead, chain->ahead_capacity);
+        load(chain, slot);
         pthread_mutex_lock(&chain->lock);
         slot->state = SLOT_READY;
         pthread_cond_broadcast(&chain->changed);
@@ -107,7 +109,7 @@ static struct slot *current_slot(struct chain *chain)
     if (!chain->current) {
         chain->current = &chain->own;
         chain->own.position = chain->position;
-        open_member(chain, &chain->own);
+        load(chain, &chain->own);
     }
     return chain->current;
 }
@@ -173,6 +175,7 @@ static void chain_close(void *context)
         free(chain->slots[i].ahead);
     }
     stream_close(chain->own.stream);
+    free(chain->own.ahead);
     pthread_cond_destroy(&chain->changed);
     pthread_mutex_destroy(&chain->lock);
     free(chain->members);

@@ -1,4 +1,6 @@
-/* Unpacks a zip's member. ISA-L inflates and checks it several times as fast as zlib would. */
+/* Unpacks a zip's member. ISA-L inflates and checks it several times as fast as zlib would.
+ * libdeflate takes a quarter less again, but only for a sound member that is wanted in one piece.
+ */
 #include "capture/archive_member.h"
 
 #include "base/mem.h"
@@ -7,6 +9,7 @@
 
 #include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
+#include <libdeflate.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -20,6 +23,7 @@ struct unpacker {
     uint32_t crc;
     bool complete;
     const char *fault;
+    uint8_t *packed; /* all of it, where libdeflate has failed */
     struct inflate_state inflater;
     uint8_t input[INPUT_BYTES];
 };
@@ -65,6 +69,29 @@ static size_t inflate_some(struct unpacker *unpacker, uint8_t *bytes, size_t cap
     return (size_t)(inflater->next_out - bytes);
 }
 
+/* On failure the inflater is given what was fetched, to save what it can and to name the fault. */
+static bool inflate_whole(struct unpacker *unpacker, uint8_t *bytes, size_t capacity)
+{
+    const struct archive_member *member = unpacker->member;
+    if (unpacker->fetched || unpacker->packed ||
+        MAX(member->bytes, member->packed_bytes) > MIN(capacity, INT32_MAX))
+        return false;
+    uint8_t *packed = mem_aligned(member->packed_bytes);
+    const size_t count = fetch(unpacker, packed, member->packed_bytes);
+    struct libdeflate_decompressor *decompressor = libdeflate_alloc_decompressor();
+    unpacker->complete =
+        decompressor && libdeflate_deflate_decompress(decompressor, packed, count, bytes,
+                                                      member->bytes, NULL) == LIBDEFLATE_SUCCESS;
+    libdeflate_free_decompressor(decompressor);
+    if (unpacker->complete) {
+        free(packed);
+    } else {
+        unpacker->inflater.next_in = unpacker->packed = packed;
+        unpacker->inflater.avail_in = (uint32_t)count;
+    }
+    return unpacker->complete;
+}
+
 static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream_state *state,
                      struct error *err)
 {
@@ -72,7 +99,8 @@ static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream
     const struct archive_member *member = unpacker->member;
     size_t count;
     if (member->method == ZIP_CM_DEFLATE) {
-        count = inflate_some(unpacker, bytes, capacity);
+        count = inflate_whole(unpacker, bytes, capacity) ? member->bytes
+                                                         : inflate_some(unpacker, bytes, capacity);
     } else {
         count = fetch(unpacker, bytes, capacity);
         unpacker->complete = count == 0;
@@ -109,6 +137,7 @@ static void unpacker_close(void *context)
         zip_fclose(unpacker->file);
         pthread_mutex_unlock(&unpacker->archive->lock);
     }
+    free(unpacker->packed);
     free(unpacker);
 }
 

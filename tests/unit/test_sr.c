@@ -169,6 +169,25 @@ START_TEST(flipped_bit_never_passes_as_other_samples)
 }
 END_TEST
 
+/* With helpers these chunks are inflated in one piece, and without them block by block. */
+START_TEST(damage_reads_alike_in_one_piece_and_in_blocks)
+{
+    enum { CHUNK_BYTES = 300000, FLIPS = 40 };
+    uint8_t *samples = noisy_samples((size_t)CHUNKS * CHUNK_BYTES, 5);
+    const struct packed zip = pack_chunks(samples, CHUNK_BYTES, true);
+    ck_assert_uint_eq(read_threaded(zip).digest, digest_of(samples, CHUNKS * CHUNK_BYTES / 2, 2));
+    uint64_t seed = 1;
+    for (int flip = 0; flip < FLIPS; flip++) {
+        uint8_t *byte = &zip.bytes[zip.count / 10 + test_random(&seed) % (zip.count * 8 / 10)];
+        *byte ^= 16;
+        ck_assert(read_threaded(zip).failed);
+        *byte ^= 16;
+    }
+    free(zip.bytes);
+    free(samples);
+}
+END_TEST
+
 START_TEST(chunk_larger_than_a_workers_buffer_is_read_whole)
 {
     enum { FIRST_BYTES = (4 << 20) + 80000, BYTES = FIRST_BYTES + 800 };
@@ -203,6 +222,7 @@ TEST_SUITE("sr")
     tcase_add_test(tests, what_cannot_be_read_is_named);
     tcase_add_loop_test(tests, cut_file_gives_what_was_readable_and_fails, 0, 2);
     tcase_add_loop_test(tests, flipped_bit_never_passes_as_other_samples, 0, 2);
+    tcase_add_test(tests, damage_reads_alike_in_one_piece_and_in_blocks);
     tcase_add_test(tests, chunk_larger_than_a_workers_buffer_is_read_whole);
     tcase_add_test(tests, huge_directory_is_refused_unread);
 }
