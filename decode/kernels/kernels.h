@@ -64,7 +64,7 @@ struct kernels {
      * to where group g's begin, for g up to and including `groups`. */
     void (*take)(const uint16_t *plane, size_t groups, const uint64_t *mask,
                  struct word_shape shape, uint16_t *words, uint32_t *before);
-    /* Keeps every sample. */
+    /* Keeps every sample. `words` may be `plane`, or lie before it. */
     void (*take_all)(const uint16_t *plane, size_t count, struct word_shape shape, uint16_t *words);
 
     /* Undoes inversion and gray code. */

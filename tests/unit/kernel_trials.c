@@ -1,5 +1,6 @@
 #include "tests/unit/kernel_trials.h"
 
+#include "analyze/wiring/scan.h"
 #include "decode/kernels/kernels.h"
 #include "tests/unit/random.h"
 
@@ -14,6 +15,7 @@ enum {
 
 struct trial {
     struct kernels kernels[2];
+    struct scan_kernels scans[2];
     uint64_t seed;
     size_t groups, count, offset;
     uint8_t bytes[8 * ROOM];
@@ -140,11 +142,29 @@ static const char *try_codes(struct trial *t)
     return NULL;
 }
 
+static const char *try_scans(struct trial *t)
+{
+    const unsigned rarity = 1u << below(t, 12);
+    const uint16_t lines = (uint16_t)(below(t, 256) << 8), height = (uint16_t)(190 + below(t, 10));
+    for (size_t i = 0; i < ROOM; i++)
+        t->out[0][i] = (uint16_t)(below(t, rarity) ? 1024 + below(t, 200) : below(t, 65536));
+    const uint16_t *codes = t->out[0] + t->offset;
+    if (t->scans[0].find_spike(codes, t->count, height) !=
+        t->scans[1].find_spike(codes, t->count, height))
+        return "find_spike";
+    if (t->scans[0].find_last_other(codes, t->count, 1024, lines) !=
+        t->scans[1].find_last_other(codes, t->count, 1024, lines))
+        return "find_last_other";
+    return NULL;
+}
+
 const char *kernel_trials_run(enum cpu_level level, unsigned rounds)
 {
     static struct trial trial;
     kernels_init(&trial.kernels[0], CPU_SCALAR);
     kernels_init(&trial.kernels[1], level);
+    scan_kernels_init(&trial.scans[0], CPU_SCALAR);
+    scan_kernels_init(&trial.scans[1], level);
     trial.seed = 1;
     const char *differs = NULL;
     for (unsigned round = 0; !differs && round < rounds; round++) {
@@ -152,6 +172,7 @@ const char *kernel_trials_run(enum cpu_level level, unsigned rounds)
         differs = try_masks(&trial);
         differs = differs ? differs : try_taking(&trial);
         differs = differs ? differs : try_codes(&trial);
+        differs = differs ? differs : try_scans(&trial);
     }
     return differs;
 }

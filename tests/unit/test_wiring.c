@@ -1,34 +1,10 @@
-/* The wiring check's scans against plain C, and its faults against worked examples. */
+/* The wiring check's spike scan and its faults against worked examples. */
 #include "analyze/wiring/fault.h"
 #include "analyze/wiring/scan.h"
 #include "base/mem.h"
 #include "tests/unit/suite.h"
 
-enum { ROWS = 700, EDGE_ROWS = 2, ROUNDS = 400, BITS = 12 };
-
-START_TEST(scans_agree_on_every_cpu)
-{
-    struct scan_kernels plain, fast;
-    scan_kernels_init(&plain, CPU_SCALAR);
-    uint64_t seed = 1;
-    for (unsigned round = 0; round < ROUNDS * CPU_LEVEL_COUNT; round++) {
-        const enum cpu_level level = (enum cpu_level)(round % CPU_LEVEL_COUNT);
-        if (!cpu_supports(level))
-            continue;
-        scan_kernels_init(&fast, level);
-        uint16_t store[ROWS + 2 * EDGE_ROWS], *codes = store + EDGE_ROWS;
-        for (size_t i = 0; i < COUNT_OF(store); i++) {
-            const uint64_t random = test_random(&seed);
-            store[i] = (uint16_t)(random % 300 ? 1024 + (random >> 32) % 200 : random >> 48);
-        }
-        const size_t count = test_random(&seed) % (ROWS + 1);
-        const uint16_t lines = (uint16_t)(test_random(&seed) & 0xFF00);
-        ck_assert_uint_eq(fast.find_spike(codes, count, 192), plain.find_spike(codes, count, 192));
-        ck_assert_uint_eq(fast.find_last_other(codes, count, 1024, lines),
-                          plain.find_last_other(codes, count, 1024, lines));
-    }
-}
-END_TEST
+enum { EDGE_ROWS = 2, BITS = 12 };
 
 START_TEST(a_spike_is_lone_and_higher_than_the_limit)
 {
@@ -81,7 +57,6 @@ END_TEST
 
 TEST_SUITE("wiring")
 {
-    tcase_add_test(tests, scans_agree_on_every_cpu);
     tcase_add_test(tests, a_spike_is_lone_and_higher_than_the_limit);
     tcase_add_test(tests, sources_undo_worked_examples);
     tcase_add_test(tests, the_widest_bus_fits_the_list);
