@@ -33,6 +33,7 @@ run_unit_tests_SOURCES = $(fuzz_support) \
 	tests/unit/test_native.c \
 	tests/unit/test_packets.c \
 	tests/unit/test_port.c \
+	tests/unit/test_shares.c \
 	tests/unit/test_sniff.c \
 	tests/unit/test_sr.c \
 	tests/unit/test_stream.c \

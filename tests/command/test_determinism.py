@@ -2,6 +2,8 @@
 import hashlib
 import json
 
+import numpy as np
+
 from harness import CommandTest
 
 CAPTURES = {
@@ -53,3 +55,17 @@ class Determinism(CommandTest):
         self.synth("short.raw", "--lines", 30, "--code", "diff-gray", "--fault", "missing-pulse@9000")
         self.assertEqual(self.outcome("short.raw", "--rate 200M", 1, ADCSCOPE_BLOCK_BYTES="24"),
                          self.outcome("short.raw", "--rate 200M", 1))
+
+    def test_rows_read_alike_from_samples_of_any_width(self):
+        """Their words are written over the samples, whose pins must have been read by then."""
+        self.synth("rows.raw", "--per-clock", "--lines", 400, "--code", "diff-gray")
+        rows = np.fromfile(self.dir / "rows.raw", np.uint8).reshape(-1, 2)
+        wanted = self.decode("rows.raw", "--map", "ADCLK=none")
+        self.assertLess(np.count_nonzero(wanted == 65535), 1000)
+        for width in 3, 4, 8:
+            samples = np.random.default_rng(width).integers(0, 256, (len(rows), width), np.uint8)
+            samples[:, -2:] = rows
+            samples.tofile(self.dir / "wide.raw")
+            low = 8 * (width - 2)
+            pins = f"ADCLK=none,D={low}-{low + 11},OBP={low + 13},PBLK={low + 14},MARK={low + 15}"
+            np.testing.assert_array_equal(self.decode("wide.raw", "--sample-bytes", width, "--map", pins), wanted)
