@@ -37,8 +37,7 @@ bool steering_event(struct steering *steering, const struct latch_event *event,
     steering->unknown = event->unknown;
     if (event->kind != EVENT_PINS || became_known & (PINS_TIMING | PIN_BIT(PIN_OUTPUT_OFF)))
         steering->restarts = true;
-    if (became_known) /* seldom; a store here stalls the test that follows every event */
-        steering->newly_known |= became_known;
+    steering->newly_known |= became_known;
     if (event->kind == EVENT_START)
         steering->port = (struct port_reader){0};
     for (unsigned pins = changed & (pin_set)~PINS_PORT; pins; pins &= pins - 1) {
@@ -93,10 +92,16 @@ void steering_write(struct steering *steering, const struct port_word *word, uin
         postpone(&steering->settled_row, refilled_row + (uint64_t)chip->clamp.calibration_clocks);
 }
 
+/* The pins whose changes are edges. */
+static pin_set followed_pins(const struct steering *steering)
+{
+    return (pin_set)~steering->unknown & steering->setup.connected & PINS_SLOW &
+           (pin_set)~PINS_PORT;
+}
+
 static pin_set active_now(const struct steering *steering)
 {
-    return (pin_set) ~(steering->high ^ steering->active_high) & (pin_set)~steering->unknown &
-           steering->setup.connected & PINS_SLOW & (pin_set)~PINS_PORT;
+    return (pin_set) ~(steering->high ^ steering->active_high) & followed_pins(steering);
 }
 
 void steering_adopt_known(struct steering *steering)
@@ -192,6 +197,53 @@ static void follow_obp(struct steering *steering, uint64_t row, bool active)
     }
 }
 
+static inline void follow_edge(struct steering *steering, uint64_t row, const struct row_edge *edge)
+{
+    if (edge->pin == PIN_OBP) {
+        follow_obp(steering, row, edge->active);
+    } else if (edge->pin == PIN_PBLK && edge->active) {
+        open_blank(steering, row, is_close_call(steering, edge));
+    } else if (edge->pin == PIN_PBLK) {
+        close_blank(steering, row);
+    } else if (edge->pin == PIN_OUTPUT_OFF) {
+        postpone(&steering->driven_row, row + steering->delays.drive);
+        steering->unusual = true;
+    }
+}
+
+static inline struct row_edge make_edge(uint32_t index, unsigned pin, pin_set active, int64_t tick,
+                                        int64_t clock_tick)
+{
+    return (struct row_edge){index, (uint8_t)pin, pin_in(active, (enum pin)pin), tick,
+                             clock_tick == TICK_NONE ? -1 : tick - clock_tick};
+}
+
+size_t steering_lone_edges(struct steering *steering, const struct latch_event *events,
+                           size_t count, uint64_t block_row, uint32_t batch_start,
+                           struct row_edge *edges)
+{
+    const unsigned usual = followed_pins(steering) & (pin_set)~PIN_BIT(PIN_OUTPUT_OFF);
+    const pin_set active_low = (pin_set)~steering->active_high, unknown = steering->unknown;
+    pin_set high = steering->high, moved = 0;
+    size_t taken = 0;
+    for (; taken < count && !schedule_is_crowded(&steering->schedule); taken++) {
+        const struct latch_event *event = &events[taken];
+        const unsigned pin = event->high ^ high;
+        if (event->kind != EVENT_PINS || event->unknown != unknown || !(pin & usual) ||
+            pin & (pin - 1) || event[1].index == event->index)
+            break;
+        high = event->high;
+        moved |= (pin_set)pin;
+        edges[taken] = make_edge(event->index - batch_start, (unsigned)__builtin_ctz(pin),
+                                 high ^ active_low, event->tick, event->edge_tick);
+        follow_edge(steering, block_row + event->index, &edges[taken]);
+    }
+    steering->moved |= moved;
+    steering->row_high = steering->high = high;
+    steering->row_active = active_now(steering);
+    return taken;
+}
+
 size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
                       struct row_edge *edges)
 {
@@ -201,21 +253,10 @@ size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
     steering->moved |= pins;
     size_t count = 0;
     for (unsigned left = pins; left; left &= left - 1) {
-        const enum pin pin = (enum pin)__builtin_ctz(left);
-        const int64_t tick = steering->changed[pin].tick, clock = steering->changed[pin].edge_tick;
-        struct row_edge *edge = &edges[count++];
-        *edge = (struct row_edge){index, (uint8_t)pin, pin_in(active, pin), tick,
-                                  clock == TICK_NONE ? -1 : tick - clock};
-        if (pin == PIN_OBP) {
-            follow_obp(steering, row, edge->active);
-        } else if (pin == PIN_PBLK && edge->active) {
-            open_blank(steering, row, is_close_call(steering, edge));
-        } else if (pin == PIN_PBLK) {
-            close_blank(steering, row);
-        } else if (pin == PIN_OUTPUT_OFF) {
-            postpone(&steering->driven_row, row + steering->delays.drive);
-            steering->unusual = true;
-        }
+        const unsigned pin = (unsigned)__builtin_ctz(left);
+        edges[count] = make_edge(index, pin, active, steering->changed[pin].tick,
+                                 steering->changed[pin].edge_tick);
+        follow_edge(steering, row, &edges[count++]);
     }
     return count;
 }

@@ -71,6 +71,13 @@ void steering_adopt_known(struct steering *steering);
 size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
                       struct row_edge *edges);
 
+/* A short cut through `steering_event` and `steering_edges`, once the row of the latest event has
+ * had its edges. Takes events for as long as each is one edge in a row of its own, stores those
+ * edges, and counts them. Reads the index of events[count]. */
+size_t steering_lone_edges(struct steering *steering, const struct latch_event *events,
+                           size_t count, uint64_t block_row, uint32_t batch_start,
+                           struct row_edge *edges);
+
 /* The pins that were active then, and believed. */
 pin_set steering_active(const struct steering *steering);
 

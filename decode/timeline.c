@@ -301,6 +301,15 @@ static void take_event(struct timeline *timeline, const struct latch_event *even
     timeline->powers_on = is_first && word.taken && steering->state.value[SETTING_RESET];
 }
 
+static struct row_edge *room_for_edges(struct timeline *timeline, size_t count)
+{
+    struct latched *block = timeline->block;
+    if (timeline->edge_count + count > block->edge_capacity)
+        block->edges = mem_reserve(block->edges, &block->edge_capacity,
+                                   timeline->edge_count + count, sizeof *block->edges);
+    return block->edges + timeline->edge_count;
+}
+
 static void take_pins(struct timeline *timeline, size_t index)
 {
     struct steering *steering = &timeline->steering;
@@ -315,13 +324,23 @@ static void take_pins(struct timeline *timeline, size_t index)
         steering_adopt_known(steering);
         note_pins(timeline);
     }
-    struct latched *block = timeline->block;
-    if (timeline->edge_count + PIN_COUNT > block->edge_capacity)
-        block->edges = mem_reserve(block->edges, &block->edge_capacity,
-                                   timeline->edge_count + PIN_COUNT, sizeof *block->edges);
     timeline->edge_count +=
         steering_edges(steering, timeline->rows + index, (uint32_t)(index - timeline->batch_start),
-                       block->edges + timeline->edge_count);
+                       room_for_edges(timeline, PIN_COUNT));
+}
+
+/* Most events are these. Returns the first that is left, the block's last at the latest. */
+static size_t take_lone_edges(struct timeline *timeline, size_t event)
+{
+    const struct latched *block = timeline->block;
+    if (event + 1 >= block->event_count || timeline->plain_blank)
+        return event;
+    const size_t most = MIN(block->event_count - 1 - event, SCHEDULE_CROWDED);
+    const size_t taken =
+        steering_lone_edges(&timeline->steering, block->events + event, most, timeline->rows,
+                            (uint32_t)timeline->batch_start, room_for_edges(timeline, most));
+    timeline->edge_count += taken;
+    return event + taken;
 }
 
 static void open_block(struct timeline *timeline, struct latched *block)
@@ -384,8 +403,10 @@ bool timeline_feed(struct timeline *timeline, struct latched *latched)
             take_event(timeline, &events[event], index);
         if (index == count)
             break;
-        if (timeline->pins_changed)
+        if (timeline->pins_changed) {
             take_pins(timeline, index);
+            event = take_lone_edges(timeline, event);
+        }
         index = event < event_count ? events[event].index : count;
     }
     close_block(timeline);
