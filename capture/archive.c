@@ -1,5 +1,6 @@
 /* Lists a zip's members: from its directory, or, if that was cut off, from their own headers. */
 #include "capture/archive_member.h"
+#include "capture/wire.h"
 
 #include "base/mem.h"
 #include "base/scratch.h"
@@ -13,14 +14,6 @@
 #include <unistd.h>
 
 enum { LOCAL_HEADER_BYTES = 30, NAME_BYTES_MAX = 1024, COPY_BYTES = 64 << 10 };
-
-static uint64_t little_endian(const uint8_t *bytes, size_t count)
-{
-    uint64_t value = 0;
-    while (count-- > 0)
-        value = value << 8 | bytes[count];
-    return value;
-}
 
 bool archive_sniff(struct stream *stream)
 {
@@ -84,8 +77,8 @@ static bool directory_fits(const struct archive *archive)
             continue;
         const uint8_t *end64 = at >= END64_BYTES + 20 ? end - END64_BYTES - 20 : NULL;
         const bool wide = end64 && memcmp(end64, "PK\6\6", 4) == 0;
-        members = wide ? little_endian(end64 + 32, 8) : little_endian(end + 10, 2);
-        bytes = wide ? little_endian(end64 + 40, 8) : little_endian(end + 12, 4);
+        members = wide ? wire_get(end64 + 32, 8, false) : wire_get(end + 10, 2, false);
+        bytes = wide ? wire_get(end64 + 40, 8, false) : wire_get(end + 12, 4, false);
         break;
     }
     return members <= ARCHIVE_MEMBERS_MAX && bytes <= ARCHIVE_DIRECTORY_BYTES_MAX;
@@ -134,17 +127,17 @@ static bool salvage(struct archive *archive, struct error *err)
         const ssize_t count = pread(archive->file, header, sizeof header - 1, (off_t)at);
         if (count < LOCAL_HEADER_BYTES || memcmp(header, "PK\3\4", 4) != 0)
             break;
-        const size_t name_end = LOCAL_HEADER_BYTES + little_endian(header + 26, 2);
+        const size_t name_end = LOCAL_HEADER_BYTES + wire_get(header + 26, 2, false);
         if (name_end > (size_t)count)
             break;
         header[name_end] = '\0';
         struct archive_member member = {
             .encrypted = header[6] & ENCRYPTED,
-            .method = (uint16_t)little_endian(header + 8, 2),
-            .crc = (uint32_t)little_endian(header + 14, 4),
-            .packed_bytes = little_endian(header + 18, 4),
-            .bytes = little_endian(header + 22, 4),
-            .offset = at + name_end + little_endian(header + 28, 2),
+            .method = (uint16_t)wire_get(header + 8, 2, false),
+            .crc = (uint32_t)wire_get(header + 14, 4, false),
+            .packed_bytes = wire_get(header + 18, 4, false),
+            .bytes = wire_get(header + 22, 4, false),
+            .offset = at + name_end + wire_get(header + 28, 2, false),
         };
         if (header[6] & SIZES_FOLLOW || member.bytes == UINT32_MAX)
             member.bytes = member.packed_bytes = INT64_MAX;

@@ -4,6 +4,7 @@
 #include "capture/archive_chain.h"
 
 #include "base/mem.h"
+#include "base/stop.h"
 #include "base/thread.h"
 #include "capture/stream_layer.h"
 
@@ -142,6 +143,10 @@ static size_t chain_read(void *context, uint8_t *bytes, size_t capacity, enum st
 {
     struct chain *chain = context;
     for (; chain->position < chain->count; advance(chain)) {
+        if (stop_requested()) {
+            *state = STREAM_STOPPED;
+            return 0;
+        }
         struct slot *slot = current_slot(chain);
         if (!slot->stream) {
             *state = STREAM_FAILED;

@@ -1,7 +1,6 @@
 #include "capture/detect.h"
 
 #include "base/mem.h"
-#include "base/text.h"
 #include "capture/sniff.h"
 
 #include <ctype.h>
@@ -10,7 +9,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-static const char packed_ending[] = ".zst";
+enum { TEXT_BYTES_MIN = 64 };
 
 /* The formats whose files begin with a mark or are text. */
 static const char *const marked_endings[] = {".sr",  ".vcd",  ".csv",    ".sal",   ".dsl",
@@ -25,9 +24,7 @@ static bool ends_with(const char *path, size_t length, const char *ending)
 /* Looks past a last ".zst". */
 static bool has_ending(const char *path, const char *const *endings)
 {
-    size_t length = strlen(path);
-    if (ends_with(path, length, packed_ending))
-        length -= strlen(packed_ending);
+    const size_t length = stream_unpacked_length(path);
     while (*endings && !ends_with(path, length, *endings))
         endings++;
     return *endings != NULL;
@@ -65,32 +62,11 @@ static const struct capture_format *detect_zip(struct format_input *input, struc
     return format;
 }
 
-static void refuse_text(struct stream *stream, struct error *err)
-{
-    enum { SHOWN_BYTES = 40 };
-    const uint8_t *head;
-    const size_t count = sniff_head(stream, &head);
-    char start[256] = {0};
-    memcpy(start, head, MIN(count, sizeof start - 1));
-    char *line = text_trim(start);
-    line[MIN(strcspn(line, "\r\n"), SHOWN_BYTES)] = '\0';
-    char *shown = text_printable(line);
-    error_set(err,
-              "this is text (\"%s\"), but neither a VCD nor a table of samples; name its format "
-              "with --format (--format raw reads any file as samples)",
-              shown);
-    free(shown);
-}
-
-static const struct capture_format *detect_text(struct format_input *input, struct error *err)
+/* Whatever no other format claims is left to the table reader, which says what is wrong with it. */
+static const struct capture_format *detect_text(struct format_input *input)
 {
     input->stream = stream_as_text(input->stream);
-    const struct capture_format *format = format_find(CONTAINER_TEXT, input);
-    if (!format && stream_state(input->stream) == STREAM_FAILED)
-        *err = *stream_error(input->stream);
-    else if (!format)
-        refuse_text(input->stream, err);
-    return format;
+    return format_find(CONTAINER_TEXT, input);
 }
 
 static bool has_bytes(struct stream *stream, struct error *err)
@@ -113,7 +89,7 @@ static const struct capture_format *open_as_stated(struct format_input *input, s
     if (format)
         return format;
     if (format_find(CONTAINER_TEXT, input))
-        return detect_text(input, err);
+        return detect_text(input);
     if (format_find(CONTAINER_ZIP, input) && archive_sniff(input->stream))
         return detect_zip(input, err);
     error_set(err, "this is not what --format %s reads; leave the option out",
@@ -154,8 +130,11 @@ static const struct capture_format *detect_by_content(struct format_input *input
     const uint8_t *head;
     const size_t count = sniff_head(input->stream, &head);
     if (sniff_is_text(head, count) || is_named_text(input->source, head, count))
-        return detect_text(input, err);
-    if (!has_ending(input->source, marked_endings) || !sniff_is_noise(head, count))
+        return detect_text(input);
+    const size_t before_hole = strnlen((const char *)head, count);
+    const bool is_damaged_text = before_hole >= TEXT_BYTES_MIN && sniff_is_text(head, before_hole);
+    if (!has_ending(input->source, marked_endings) ||
+        !(is_damaged_text || sniff_is_noise(head, count)))
         return &format_raw;
     error_set(err, "this does not begin as a file of that name would, nor look like bus samples: "
                    "it is damaged or of another kind (--format raw reads any file as samples)");
@@ -165,7 +144,7 @@ static const struct capture_format *detect_by_content(struct format_input *input
 const struct capture_format *detect_format(struct format_input *input, struct error *err)
 {
     const struct capture_options *options = input->options;
-    if (options->format && !format_named(options->format, err))
+    if (options->format && !format_exists(options->format, err))
         return NULL;
     if (!input->stream) {
         /* An address says what it is, whatever format a setup file states for captures. */
@@ -218,6 +197,6 @@ bool capture_recognises(const char *path)
     }
     if ((exists && !S_ISREG(status.st_mode)) || has_ending(path, others))
         return false;
-    return ends_with(path, strlen(path), packed_ending) || has_ending(path, marked_endings) ||
+    return path[stream_unpacked_length(path)] || has_ending(path, marked_endings) ||
            has_ending(path, raw_endings) || (exists && has_capture_mark(path));
 }

@@ -2,16 +2,14 @@
 
 #include "base/mem.h"
 #include "base/text.h"
+#include "capture/wire.h"
 
 #include <iconv.h>
 #include <string.h>
 
 static uint32_t unit_at(struct encoding encoding, const uint8_t *bytes)
 {
-    uint32_t unit = 0;
-    for (unsigned i = 0; i < encoding.unit_bytes; i++)
-        unit = unit << 8 | bytes[encoding.big_endian ? i : encoding.unit_bytes - 1 - i];
-    return unit;
+    return (uint32_t)wire_get(bytes, encoding.unit_bytes, encoding.big_endian);
 }
 
 size_t encoding_next(struct encoding encoding, const uint8_t *bytes, size_t count,

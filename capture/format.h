@@ -1,4 +1,4 @@
-/* What a capture format implements. A new one is one file and one line in formats.c. */
+/* What a capture format implements. docs/architecture.md says how to add one. */
 #ifndef CAPTURE_FORMAT_H
 #define CAPTURE_FORMAT_H
 
@@ -55,7 +55,7 @@ extern const struct capture_format format_pcap, format_pcap_live, format_udp;
  * one if it comes in this container. */
 const struct capture_format *format_find(enum format_container container,
                                          const struct format_input *input);
-const struct capture_format *format_named(const char *name, struct error *err);
+bool format_exists(const char *name, struct error *err);
 
 /* As capture_open(), on a stream that it takes over. For tests and fuzzing. */
 struct capture *capture_open_stream(struct stream *stream, const struct capture_options *options,

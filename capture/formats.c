@@ -32,7 +32,7 @@ const struct capture_format *format_find(enum format_container container,
     const char *stated = input->options->format;
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         const struct capture_format *format = formats[i];
-        if (format->container != container || !format->open)
+        if (format->container != container)
             continue;
         if (stated ? strcasecmp(stated, format->name) == 0 : format->sniff && format->sniff(input))
             return format;
@@ -40,12 +40,12 @@ const struct capture_format *format_find(enum format_container container,
     return NULL;
 }
 
-const struct capture_format *format_named(const char *name, struct error *err)
+bool format_exists(const char *name, struct error *err)
 {
     struct suggestion suggestion = {.typed = name};
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         if (strcasecmp(name, formats[i]->name) == 0)
-            return formats[i];
+            return true;
         text_suggest(&suggestion, formats[i]->name);
     }
     error_set(err, "no format is called \"%s\"; ", name);
@@ -54,5 +54,5 @@ const struct capture_format *format_named(const char *name, struct error *err)
     for (size_t i = 0; capture_format_name(i); i++)
         text_append(err->text, sizeof err->text, "%s%s", i ? ", " : "--format takes ",
                     capture_format_name(i));
-    return NULL;
+    return false;
 }

@@ -4,6 +4,7 @@ libadcscope_a_SOURCES += \
 	capture/archive_member.c capture/archive_member.h \
 	capture/capture.c capture/capture.h \
 	capture/detect.c capture/detect.h \
+	capture/digits.h \
 	capture/encoding.c capture/encoding.h \
 	capture/format.h \
 	capture/formats.c \
@@ -50,7 +51,6 @@ libadcscope_a_SOURCES += \
 	capture/net/source.h \
 	capture/net/splice.c capture/net/splice.h \
 	capture/net/udp.c \
-	capture/net/wire.h \
 	capture/table/axis.c capture/table/axis.h \
 	capture/table/axis_plan.c \
 	capture/table/cell.c capture/table/cell.h \
@@ -73,6 +73,7 @@ libadcscope_a_SOURCES += \
 	capture/table/table.c \
 	capture/table/table_options.h \
 	capture/table/value.c \
+	capture/wire.h \
 	capture/write/csv_writer.c \
 	capture/write/raw_writer.c \
 	capture/write/sink.c capture/write/sink.h \

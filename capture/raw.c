@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SAMPLE_BYTES_MAX = 8, META_LINE_BYTES_MAX = 48 };
+enum { META_LINE_BYTES_MAX = 48 };
 
 static const char meta_prefix[] = "META samplerate: ";
 
@@ -60,10 +60,6 @@ static void *raw_open(const struct format_input *input, struct capture_info *inf
                       struct error *err)
 {
     const struct capture_options *options = input->options;
-    if (options->sample_bytes > SAMPLE_BYTES_MAX) {
-        error_set(err, "--sample-bytes takes 1 to %d", SAMPLE_BYTES_MAX);
-        return NULL;
-    }
     struct layout layout;
     if (options->packets.stride.count > 1) {
         error_set(err, "--stride is for packets; in raw samples, take all the words as one sample "

@@ -5,6 +5,7 @@
 #include "base/outfile.h"
 #include "base/stop.h"
 #include "base/thread.h"
+#include "capture/stream.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -129,8 +130,7 @@ static void release(struct recorder *recorder)
 
 static bool start(struct recorder *recorder, struct error *err)
 {
-    const char *extension = strrchr(recorder->path, '.');
-    if (extension && strcasecmp(extension, ".zst") == 0) {
+    if (recorder->path[stream_unpacked_length(recorder->path)]) {
         recorder->packer = ZSTD_createCCtx();
         if (!recorder->packer)
             return fail_to_record(recorder->path, ENOMEM, err);

@@ -102,7 +102,7 @@ bool sniff_is_foreign(const uint8_t *head, size_t count, struct error *err)
 
 bool sniff_is_noise(const uint8_t *head, size_t count)
 {
-    for (size_t stride = 1; stride <= CAPTURE_LINES_MAX / 8; stride++) {
+    for (size_t stride = 1; stride <= CAPTURE_SAMPLE_BYTES_MAX; stride++) {
         size_t repeats = 0;
         for (size_t i = stride; i < count; i++)
             repeats += head[i] == head[i - stride];

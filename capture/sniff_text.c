@@ -13,7 +13,6 @@ enum {
     EVIDENCE_CHARS = 128, /* fewer say little about lines and steps */
     LINE_CHARS_USUAL = 500,
     TEXT_STEP_MIN = 16, /* the mean step between characters of prose or base64 is over 20 */
-    SAMPLE_BYTES_MAX = 8,
 };
 
 struct census {
@@ -78,7 +77,7 @@ static bool makes_up(const struct census *census, size_t part, unsigned percent)
 /* Taken as samples of some size, does it often repeat itself, or move in small steps? */
 static bool is_smooth(const struct census *census)
 {
-    for (size_t stride = 1; stride <= SAMPLE_BYTES_MAX; stride++) {
+    for (size_t stride = 1; stride <= CAPTURE_SAMPLE_BYTES_MAX; stride++) {
         size_t repeats = 0, steps = 0;
         for (size_t i = stride; i < census->count; i++) {
             const long step = (long)census->chars[i] - (long)census->chars[i - stride];

@@ -142,9 +142,9 @@ static bool describe(struct sr *sr, const struct metadata *metadata, struct capt
                                "logic channels"
                              : "the metadata names no logic data (capturefile and unitsize)");
     const uint64_t unit_size = number_after(metadata->unit_size, "");
-    if (unit_size < 1 || unit_size > CAPTURE_LINES_MAX / 8)
+    if (unit_size < 1 || unit_size > CAPTURE_SAMPLE_BYTES_MAX)
         return FAIL(err, "the metadata gives a unitsize of \"%s\"; 1 to %d bytes can be read",
-                    metadata->unit_size, CAPTURE_LINES_MAX / 8);
+                    metadata->unit_size, CAPTURE_SAMPLE_BYTES_MAX);
     info->sample_bytes = sr->samples.sample_bytes = (unsigned)unit_size;
 
     /* A rate of zero is how sigrok notes an external clock. */

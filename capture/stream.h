@@ -73,4 +73,7 @@ struct stream_origin stream_origin(const struct stream *stream);
 /* Completes the recording, if there is one. Closing does too, but cannot report a failure. */
 bool stream_finish(struct stream *stream, struct error *err);
 
+/* The length of a file's name without a last ".zst". */
+size_t stream_unpacked_length(const char *name);
+
 #endif

@@ -16,8 +16,6 @@
 #include <unistd.h>
 
 /* The most that Linux grants without privileges; it rides out a consumer's short pauses. */
-enum { PIPE_BYTES = 1 << 20 };
-
 struct file {
     int descriptor;
     bool live;
@@ -108,7 +106,7 @@ struct stream *stream_open(const char *path, const struct capture_options *optio
     file->deadline_s = options->duration_s > 0 ? stop_clock_s() + options->duration_s : INFINITY;
     stream->live = file->live = !S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode);
     if (S_ISFIFO(status.st_mode))
-        fcntl(descriptor, F_SETPIPE_SZ, PIPE_BYTES);
+        fcntl(descriptor, F_SETPIPE_SZ, CAPTURE_PIPE_BYTES);
     if (S_ISREG(status.st_mode) && lseek(descriptor, 0, SEEK_CUR) == 0) {
         stream->bytes_total = file->bytes_total = (uint64_t)status.st_size;
         stream->file = options->record_path ? -1 : descriptor;

@@ -1,12 +1,13 @@
 /* Undoes zstd: any number of frames, skippable ones among them. */
 #include "capture/stream_layer.h"
+#include "capture/wire.h"
 
 #include "base/mem.h"
 #include "base/stop.h"
 
-#include <endian.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -94,14 +95,7 @@ static void unpacker_close(void *context)
     free(unpacker);
 }
 
-static uint32_t word_at(const uint8_t *bytes)
-{
-    uint32_t word;
-    memcpy(&word, bytes, sizeof word);
-    return le32toh(word);
-}
-
-static bool is_skippable(uint32_t magic)
+static bool is_skippable(uint64_t magic)
 {
     return (magic & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START;
 }
@@ -112,15 +106,16 @@ static bool holds_zstd(struct stream *stream)
     const uint8_t *bytes;
     if (stream_peek(stream, 4, &bytes) < 4)
         return false;
-    if (word_at(bytes) == ZSTD_MAGICNUMBER)
+    if (wire_get(bytes, 4, false) == ZSTD_MAGICNUMBER)
         return true;
-    if (!is_skippable(word_at(bytes)) || stream_peek(stream, 8, &bytes) < 8)
+    if (!is_skippable(wire_get(bytes, 4, false)) || stream_peek(stream, 8, &bytes) < 8)
         return false;
-    const size_t next = 8 + (size_t)word_at(bytes + 4);
+    const size_t next = 8 + (size_t)wire_get(bytes + 4, 4, false);
     if (next + 4 > STREAM_PEEK_MAX)
         return false;
     return stream_peek(stream, next + 4, &bytes) < next + 4 ||
-           word_at(bytes + next) == ZSTD_MAGICNUMBER || is_skippable(word_at(bytes + next));
+           wire_get(bytes + next, 4, false) == ZSTD_MAGICNUMBER ||
+           is_skippable(wire_get(bytes + next, 4, false));
 }
 
 struct stream *stream_unpacked(struct stream *stream)
@@ -139,4 +134,10 @@ struct stream *stream_unpacked(struct stream *stream)
         error_set(&stream->error, "no memory to unpack zstd");
     }
     return stream;
+}
+
+size_t stream_unpacked_length(const char *name)
+{
+    const char *ending = strrchr(name, '.');
+    return ending && strcasecmp(ending, ".zst") == 0 ? (size_t)(ending - name) : strlen(name);
 }

@@ -2,61 +2,27 @@
  * The helpers return where the next statement starts, or NULL to leave this one alone. */
 #include "capture/vcd_scan.h"
 
-#include <endian.h>
-#include <string.h>
-
-#define EACH_BYTE(value) (0x0101010101010101u * (value))
+#include "capture/digits.h"
 
 /* No statement that is taken here reads further: 'b', 64 digits, a space, a code, a word's rest. */
 enum { REACH_BYTES = 96 };
-
-static inline uint64_t load(const uint8_t *at)
-{
-    uint64_t word;
-    memcpy(&word, at, sizeof word);
-    return le64toh(word);
-}
-
-/* How many bytes come before the first one that is not zero. */
-static inline unsigned leading_run(uint64_t stops)
-{
-    return stops ? (unsigned)__builtin_ctzll(stops) / 8 : 8;
-}
-
-/* Keeps the first `count` bytes, 0 to 8, and moves them to the word's end. */
-static inline uint64_t right_aligned(uint64_t word, unsigned count)
-{
-    return word << (32 - 4 * count) << (32 - 4 * count);
-}
-
-static inline unsigned decimal_run(uint64_t digits)
-{
-    return leading_run((digits | (digits + EACH_BYTE(0x76))) & EACH_BYTE(0x80));
-}
-
-static inline uint64_t decimal_value(uint64_t digits)
-{
-    digits = (digits * (10 << 8 | 1)) >> 8 & 0x00FF00FF00FF00FF;
-    digits = (digits * (100 << 16 | 1)) >> 16 & 0x0000FFFF0000FFFF;
-    return (digits * ((uint64_t)10000 << 32 | 1)) >> 32;
-}
 
 static inline const uint8_t *scan_time(const uint8_t *at, int64_t *tick)
 {
     static const uint32_t scales[] = {1,      10,      100,      1000,     10000,
                                       100000, 1000000, 10000000, 100000000};
-    uint64_t digits = load(at) ^ EACH_BYTE('0');
-    unsigned count = decimal_run(digits);
+    uint64_t digits = digits_load(at) ^ EACH_BYTE('0');
+    unsigned count = digits_decimal_run(digits);
     if (count == 0)
         return NULL;
     uint64_t value;
     if (count < 8) {
-        value = decimal_value(right_aligned(digits, count));
+        value = digits_decimal_value(digits_right_aligned(digits, count));
     } else {
-        value = decimal_value(digits);
-        digits = load(at += 8) ^ EACH_BYTE('0');
-        count = decimal_run(digits);
-        value = value * scales[count] + decimal_value(right_aligned(digits, count));
+        value = digits_decimal_value(digits);
+        digits = digits_load(at += 8) ^ EACH_BYTE('0');
+        count = digits_decimal_run(digits);
+        value = value * scales[count] + digits_decimal_value(digits_right_aligned(digits, count));
     }
     *tick = (int64_t)value;
     return at[count] == '\n' || vcd_is_space(at[count]) ? at + count + 1 : NULL;
@@ -69,8 +35,8 @@ static inline const uint8_t *scan_code(const uint8_t *at, const struct vcd_codes
         *code = &codes->items[at[0]];
         return (*code)->role == VCD_PLAIN ? at + 2 : NULL;
     }
-    const uint64_t word = load(at);
-    const unsigned count = leading_run((word - EACH_BYTE(' ' + 1)) & ~word & EACH_BYTE(0x80));
+    const uint64_t word = digits_load(at);
+    const unsigned count = digits_before((word - EACH_BYTE(' ' + 1)) & ~word & EACH_BYTE(0x80));
     if (count > VCD_KEY_BYTES || !vcd_is_space(at[count]))
         return NULL;
     *code = vcd_codes_find(codes, word & (((uint64_t)1 << 8 * count) - 1));
@@ -83,9 +49,9 @@ static inline const uint8_t *scan_vector(const uint8_t *at, const struct vcd_cod
     uint64_t value = 0;
     unsigned length = 0, count;
     do {
-        const uint64_t digits = load(at + length) ^ EACH_BYTE('0');
-        count = leading_run(digits & EACH_BYTE(0xFE));
-        value = value << count | right_aligned(digits, count) * 0x8040201008040201u >> 56;
+        const uint64_t digits = digits_load(at + length) ^ EACH_BYTE('0');
+        count = digits_before(digits & EACH_BYTE(0xFE));
+        value = value << count | digits_right_aligned(digits, count) * 0x8040201008040201u >> 56;
         length += count;
     } while (count == 8 && length < 64);
 

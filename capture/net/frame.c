@@ -2,7 +2,7 @@
 #include "capture/net/frame.h"
 
 #include "base/mem.h"
-#include "capture/net/wire.h"
+#include "capture/wire.h"
 
 #include <netinet/in.h>
 #include <pcap/dlt.h>

@@ -2,8 +2,8 @@
 #include "capture/net/journal.h"
 
 #include "base/mem.h"
-#include "capture/net/wire.h"
 #include "capture/record.h"
+#include "capture/wire.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #include "capture/net/layout.h"
 
 #include "base/mem.h"
-#include "capture/net/wire.h"
+#include "capture/wire.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -6,7 +6,7 @@
 #include "base/units.h"
 #include "capture/net/journal.h"
 #include "capture/net/reader.h"
-#include "capture/net/wire.h"
+#include "capture/wire.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,4 +1,3 @@
-/* Lines of a table and the cells in them. */
 #include "capture/table/cell.h"
 
 #include "base/mem.h"

@@ -1,4 +1,3 @@
-/* The tools whose tables are known, and what each writes around its rows. */
 #include "capture/table/dialect.h"
 
 #include "base/mem.h"

@@ -370,7 +370,7 @@ static size_t find_words(struct search *search, unsigned data_line)
         if (search->lines[i].number < data_line || !has_cells(search, i))
             continue;
         for (struct cell word; count < HEAD_LINES_MAX && (word = line_word(&rest)).length;) {
-            if (count == 0 && !data_line && !is_numeric(word))
+            if (count == 0 && !data_line && !is_numeric(word) && !is_damaged_word(word))
                 break;
             words = mem_reserve(words, &capacity, count + 1, sizeof *words);
             words[count++] = (struct head_line){word, search->lines[i].number};

@@ -1,4 +1,3 @@
-/* What the cells of each column look like in a table's head, and what that proves. */
 #include "capture/table/profile.h"
 
 #include "base/mem.h"

@@ -1,4 +1,3 @@
-/* Cuts a stream into lines, and hands each to the fast parser or else the general one. */
 #include "capture/table/row_source.h"
 
 #include "base/mem.h"
@@ -96,6 +95,14 @@ static struct cell take_row(struct row_source *source, struct cell line, bool en
     return row;
 }
 
+/* More NULs than any export pads a cell with: a stretch of the file that was never written. */
+static bool ends_in_hole(struct cell line)
+{
+    static const char hole[256];
+    return line.length >= sizeof hole &&
+           memcmp(line.text + line.length - sizeof hole, hole, sizeof hole) == 0;
+}
+
 static enum fetch_status fetch_general(struct row_source *source, struct row_batch *batch,
                                        struct error *err)
 {
@@ -104,6 +111,11 @@ static enum fetch_status fetch_general(struct row_source *source, struct row_bat
     const enum fetch_status status = peek_line(source, &line, &ended, err);
     if (status != FETCH_ROWS)
         return status;
+    if (ended && ends_in_hole(line)) {
+        error_set(err, "line %" PRIu64 " ends in a long run of zero bytes: the file is damaged",
+                  source->line);
+        return FETCH_FAILED;
+    }
     const struct cell row = take_row(source, line, ended);
     if (row.length == 0)
         return FETCH_ROWS;

@@ -2,17 +2,7 @@
  * or NULL for what it leaves to the general parser. None passes a line end. */
 #include "capture/table/shape_steps.h"
 
-#include <endian.h>
-#include <string.h>
-
-#define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
-
-static inline uint64_t load(const char *at)
-{
-    uint64_t word;
-    memcpy(&word, at, sizeof word);
-    return le64toh(word);
-}
+#include "capture/digits.h"
 
 /* Bit i is the low bit of byte i. */
 static inline size_t gather_low_bits(uint64_t word)
@@ -23,15 +13,12 @@ static inline size_t gather_low_bits(uint64_t word)
 /* Appends up to eight digits to `*value`, and returns how many. */
 static inline size_t add_digits(const char *at, uint64_t *value)
 {
-    uint64_t word = load(at) ^ EACH_BYTE('0');
-    const uint64_t others = ((word + EACH_BYTE(0x76)) | word) & EACH_BYTE(0x80);
-    const size_t count = others ? (size_t)__builtin_ctzll(others) / 8 : 8;
+    const uint64_t digits = digits_load(at) ^ EACH_BYTE('0');
+    const unsigned count = digits_decimal_run(digits);
     if (count == 0)
         return 0;
-    word <<= 64 - 8 * count;
-    word = (word * 10 + (word >> 8)) & UINT64_C(0x00FF00FF00FF00FF);
-    word = (word * 100 + (word >> 16)) & UINT64_C(0x0000FFFF0000FFFF);
-    *value = *value * powers_of_ten[count] + (uint32_t)(word * 10000 + (word >> 32));
+    *value =
+        *value * powers_of_ten[count] + digits_decimal_value(digits_right_aligned(digits, count));
     return count;
 }
 
@@ -104,7 +91,7 @@ static inline const char *scan_hex(const char *at, uint64_t *value)
 {
     *value = 0;
     for (size_t total = 0; total < 16; total += 8) {
-        uint64_t word = load(at);
+        uint64_t word = digits_load(at);
         const uint64_t letters = bytes_within(word | EACH_BYTE(0x20), 'a', 'f');
         const uint64_t others = (bytes_within(word, '0', '9') | letters) ^ EACH_BYTE(0x80);
         const size_t count = others ? (size_t)__builtin_ctzll(others) / 8 : 8;
@@ -125,7 +112,7 @@ static inline const char *scan_binary(const char *at, uint64_t *value)
 {
     *value = 0;
     for (size_t total = 0; total < 64; total += 8) {
-        const uint64_t word = load(at) ^ EACH_BYTE('0');
+        const uint64_t word = digits_load(at) ^ EACH_BYTE('0');
         const uint64_t others = word & EACH_BYTE(0xFE);
         const size_t count = others ? (size_t)__builtin_ctzll(others) / 8 : 8;
         if (count == 0)
@@ -216,7 +203,7 @@ size_t shape_parse(const struct shape *shape, const char **text, const char *end
         for (const struct step *step = shape->steps; step < steps_end; step++) {
             if (step->cell != STEP_NO_CELL && !(at = scan_cell(shape, step, at, row)))
                 break;
-            const uint64_t word = load(at);
+            const uint64_t word = digits_load(at);
             if ((word & step->mask) != step->pattern) {
                 at = NULL;
                 break;

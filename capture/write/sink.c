@@ -5,6 +5,7 @@
 #include "base/mem.h"
 #include "base/outfile.h"
 #include "base/stop.h"
+#include "capture/capture.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -16,7 +17,7 @@
 #include <unistd.h>
 #include <zstd.h>
 
-enum { BUFFER_BYTES = 128 << 10, PIPE_BYTES = 1 << 20, PRINT_BYTES_MAX = 512, STALL_MS = 250 };
+enum { BUFFER_BYTES = 128 << 10, PRINT_BYTES_MAX = 512, STALL_MS = 250 };
 
 struct sink {
     const char *path;
@@ -39,7 +40,7 @@ struct sink *sink_open(const char *path, bool compressed, struct error *err)
 
 #ifdef F_SETPIPE_SZ
     /* A roomy pipe wakes its reader less often. On anything but a pipe this does nothing. */
-    fcntl(fileno(outfile_stream(out)), F_SETPIPE_SZ, PIPE_BYTES);
+    fcntl(fileno(outfile_stream(out)), F_SETPIPE_SZ, CAPTURE_PIPE_BYTES);
 #endif
     if (compressed) {
         sink->zstd = ZSTD_createCCtx();

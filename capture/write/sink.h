@@ -1,4 +1,4 @@
-/* Bytes to a file that appears whole or not at all, through zstd when its name ends in ".zst". */
+/* Bytes to a file that appears whole or not at all, through zstd if that is asked for. */
 #ifndef CAPTURE_WRITE_SINK_H
 #define CAPTURE_WRITE_SINK_H
 

@@ -2,6 +2,9 @@
 #include "capture/write/writer.h"
 
 #include "base/mem.h"
+#include "base/text.h"
+#include "capture/stream.h"
+#include "capture/wire.h"
 
 #include <ctype.h>
 #include <endian.h>
@@ -30,11 +33,9 @@ struct writer {
 /* The length of `text` without a last ".zst", which is noted in `kind`. */
 static size_t length_unpacked(const char *text, struct writer_kind *kind)
 {
-    const size_t length = strlen(text), suffix = strlen(".zst");
-    if (length < suffix || strcasecmp(text + length - suffix, ".zst") != 0)
-        return length;
-    kind->compressed = true;
-    return length - suffix;
+    const size_t length = stream_unpacked_length(text);
+    kind->compressed |= text[length] != '\0';
+    return length;
 }
 
 struct writer_kind writer_kind_of(const char *path, const char *stated)
@@ -80,14 +81,6 @@ void writer_destroy(struct writer *writer)
     free(writer);
 }
 
-static uint64_t load_sample(const uint8_t *bytes, unsigned sample_bytes)
-{
-    uint64_t levels = 0;
-    for (unsigned i = 0; i < sample_bytes; i++)
-        levels |= (uint64_t)bytes[i] << 8 * i;
-    return levels;
-}
-
 void writer_samples(struct writer *writer, const uint8_t *samples, size_t count)
 {
     const unsigned sample_bytes = writer->layout.sample_bytes;
@@ -96,7 +89,7 @@ void writer_samples(struct writer *writer, const uint8_t *samples, size_t count)
         return;
     }
     for (size_t i = 0; i < count; i++, writer->sample_count++) {
-        const uint64_t levels = load_sample(samples + i * sample_bytes, sample_bytes);
+        const uint64_t levels = wire_get(samples + i * sample_bytes, sample_bytes, false);
         if (levels != writer->last.levels || !writer->started)
             writer_change(writer,
                           &(struct writer_state){.tick = writer->sample_count, .levels = levels});

@@ -295,6 +295,15 @@ class PerClock(TableTest):
 
 
 class Limits(TableTest):
+    def test_a_hole_of_zero_bytes_is_damage(self):
+        text = "D[11:0]\n" + "".join(f"{0xA00 + i % 251:03x}\n" for i in range(5000))
+        for first, end, saying in (8192, 12287, "line 2048 ends in .* zero bytes"), (402, 2403, "it is damaged"):
+            self.assertRegex(self.refusal(self.write("a.csv", text[:first] + "\0" * (end - first) + text[end:])), saying)
+
+    def test_a_damaged_first_word_is_not_taken_for_a_heading(self):
+        words = self.write("a.txt", "0g1 0a2 0a3 0a4\n" + "0a1 0a2 0a3 0a4\n" * 100)
+        self.assertIn("0g1", self.refusal(words, "--word-list"))
+
     def test_a_long_idle_stretch_costs_nothing(self):
         rows = [f"{86400 * (i // 20) + i * 1e-8:.9f},{i % 2},{i // 2 % 2}" for i in range(40)]
         path = self.write("a.csv", lines(["Time [s],ADCLK,D0"], rows))

@@ -2,7 +2,9 @@
 #include "tests/unit/suite.h"
 
 #include "base/mem.h"
+#include "base/stop.h"
 #include "capture/archive.h"
+#include "capture/format.h"
 #include "tests/unit/packing.h"
 #include "tests/unit/replay.h"
 
@@ -188,6 +190,30 @@ START_TEST(damage_reads_alike_in_one_piece_and_in_blocks)
 }
 END_TEST
 
+START_TEST(a_stop_is_obeyed_between_chunks)
+{
+    enum { CHUNK_BYTES = 300000 };
+    uint8_t *samples = noisy_samples((size_t)CHUNKS * CHUNK_BYTES, 5);
+    const struct packed zip = pack_chunks(samples, CHUNK_BYTES, true);
+    const struct capture_options options = {.threads = 2};
+    struct error err;
+    struct capture *capture =
+        capture_open_stream(stream_from_memory(zip.bytes, zip.count, SIZE_MAX), &options, &err);
+    ck_assert_ptr_nonnull(capture);
+    struct capture_block block;
+    capture_block_init(&block, 4096);
+    stop_request();
+    size_t count = 0;
+    while (capture_read(capture, &block, &err) && block.kind != BLOCK_END)
+        count += block.count;
+    ck_assert_uint_le(count, CHUNK_BYTES / 2);
+    capture_block_free(&block);
+    capture_close(capture);
+    free(zip.bytes);
+    free(samples);
+}
+END_TEST
+
 START_TEST(chunk_larger_than_a_workers_buffer_is_read_whole)
 {
     enum { FIRST_BYTES = (4 << 20) + 80000, BYTES = FIRST_BYTES + 800 };
@@ -223,6 +249,7 @@ TEST_SUITE("sr")
     tcase_add_loop_test(tests, cut_file_gives_what_was_readable_and_fails, 0, 2);
     tcase_add_loop_test(tests, flipped_bit_never_passes_as_other_samples, 0, 2);
     tcase_add_test(tests, damage_reads_alike_in_one_piece_and_in_blocks);
+    tcase_add_test(tests, a_stop_is_obeyed_between_chunks);
     tcase_add_test(tests, chunk_larger_than_a_workers_buffer_is_read_whole);
     tcase_add_test(tests, huge_directory_is_refused_unread);
 }

@@ -1,6 +1,6 @@
 /* Integers as they lie in packets and files. Callers have checked that the bytes are there. */
-#ifndef CAPTURE_NET_WIRE_H
-#define CAPTURE_NET_WIRE_H
+#ifndef CAPTURE_WIRE_H
+#define CAPTURE_WIRE_H
 
 #include <stdbool.h>
 #include <stdint.h>
