@@ -47,10 +47,15 @@ void outfile_protect(const char *path)
     pthread_mutex_unlock(&inputs.lock);
 }
 
+bool outfile_is_stdout(const char *path)
+{
+    return !strcmp(path, "-") || !strcmp(path, "/dev/stdout") || !strcmp(path, "/dev/fd/1");
+}
+
 bool outfile_allowed(const char *path, struct error *err)
 {
     struct stat file;
-    if ((strcmp(path, "-") == 0 ? fstat(STDOUT_FILENO, &file) : stat(path, &file)) != 0)
+    if ((outfile_is_stdout(path) ? fstat(STDOUT_FILENO, &file) : stat(path, &file)) != 0)
         return true;
     bool is_input = false;
     pthread_mutex_lock(&inputs.lock);
@@ -86,7 +91,7 @@ static int open_descriptor(struct outfile *out, const char *path)
         errno = ENAMETOOLONG;
         return -1;
     }
-    if (strcmp(path, "-") == 0) {
+    if (outfile_is_stdout(path)) {
         fflush(stdout);
         return dup(STDOUT_FILENO);
     }

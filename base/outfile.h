@@ -14,7 +14,10 @@ void outfile_protect(const char *path);
 /* Fails if `path` is a protected input under any name. For outputs that must grow in place. */
 bool outfile_allowed(const char *path, struct error *err);
 
-/* "-" is standard output. It, devices and FIFOs are written directly. NULL on failure. */
+/* "-", and the names that /dev has for it. */
+bool outfile_is_stdout(const char *path);
+
+/* Standard output, devices and FIFOs are written directly. NULL on failure. */
 struct outfile *outfile_open(const char *path, struct error *err);
 
 /* Owned by `out`. Write errors need no checking: outfile_commit() reports them. */

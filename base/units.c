@@ -122,3 +122,9 @@ const char *units_plural(uint64_t count)
 {
     return count == 1 ? "" : "s";
 }
+
+double units_round_step(double least)
+{
+    const double power = pow(10, floor(log10(least)));
+    return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+}

@@ -17,6 +17,9 @@ bool units_parse_hz(const char *text, double *hz);
 /* "2s", "-5 ns", "1.5min"; a bare number is seconds. */
 bool units_parse_seconds(const char *text, double *seconds);
 
+/* The least of 1, 2 and 5 times a power of ten that is not below `least`: a step for an axis. */
+double units_round_step(double least);
+
 /* Returned by value, so that `units_si(hz, "Hz").text` can stand in an argument list. */
 struct units_text {
     char text[32];

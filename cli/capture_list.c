@@ -62,6 +62,16 @@ static bool is_setup_file(const char *path)
     return extension && strcasecmp(extension, ".ini") == 0;
 }
 
+/* A name such as a.sr.ini, with no a.sr. Its expectations then guard nothing. */
+static bool lacks_capture(const char *setup)
+{
+    char *capture = mem_strdup(setup);
+    *strrchr(capture, '.') = '\0';
+    const bool lacks = strchr(strrchr(capture, '/'), '.') && access(capture, F_OK) != 0;
+    free(capture);
+    return lacks;
+}
+
 /* Raw samples under any name are known by the setup file that describes them. */
 static bool is_capture(const char *path)
 {
@@ -98,6 +108,8 @@ static void add_entry(struct capture_list *list, const char *path, size_t name_a
             add_folder(list, path, name_at);
     } else if (is_setup_file(path)) {
         outfile_protect(path);
+        if (lacks_capture(path))
+            command_warn(path, "the capture that this setup file is named after is missing");
     } else if (S_ISREG(status.st_mode) && is_capture(path)) {
         add_capture(list, path, name_at, 0);
     } else {

@@ -1,5 +1,5 @@
 /* adcscope decode: a capture's rows as a file of codes, or as pictures. */
-#include "base/stop.h"
+#include "base/outfile.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/caveats.h"
@@ -29,7 +29,7 @@ struct decoding {
     struct decoder *decoder;
     struct code_writer *codes;
     struct picture_writer *pictures;
-    bool shows_progress;
+    bool met_gap, shows_progress;
     struct progress progress;
 };
 
@@ -54,16 +54,19 @@ static bool choose_kind(const struct decode_options *own, int *kind, struct erro
     }
     if (!own->as && !kind_from_name(own->output, kind, err))
         return false;
-    if (*kind != CODES_CSV && strcmp(own->output, "-") == 0 && isatty(STDOUT_FILENO))
+    if (*kind != CODES_CSV && outfile_is_stdout(own->output) && isatty(STDOUT_FILENO))
         return FAIL(err, "standard output is a terminal: redirect it, or give --as csv");
     if (*kind < KIND_PNG && (own->picture.frame.choice || own->picture.style.is_preview))
         return FAIL(err, "--frame and --preview are for pictures: write a .png or a .pgm");
+    if (*kind < KIND_PNG && (own->picture.width || own->picture.height))
+        command_warn(NULL, "--width and --height are for pictures, and are ignored");
     return true;
 }
 
 static bool on_rows(void *context, const struct rows *rows)
 {
-    const struct decoding *decoding = context;
+    struct decoding *decoding = context;
+    decoding->met_gap |= rows->gap != NULL;
     return decoding->codes ? code_writer_add(decoding->codes, rows)
                            : picture_writer_add(decoding->pictures, rows);
 }
@@ -105,16 +108,19 @@ static enum exit_status decode(struct decoding *decoding, const struct decode_op
     if (!decoding->codes && !decoding->pictures)
         return command_fail(NULL, &err);
 
-    decoding->shows_progress = strcmp(own->output, "-") != 0;
+    decoding->shows_progress = !outfile_is_stdout(own->output);
     progress_start(&decoding->progress, decoding->decoder);
     const struct row_sink sink = {.context = decoding, .rows = on_rows, .pulse = on_pulse};
     const bool whole = decoder_run(decoding->decoder, &sink, &read_err);
     progress_finish(&decoding->progress);
     struct decoder_totals totals;
     decoder_totals(decoding->decoder, &totals);
+    /* A picture may end before the capture, and losses in what was read ahead do not touch it. */
+    if (!totals.ended && !decoding->met_gap)
+        totals.capture.packets = (struct packet_stats){.present = totals.capture.packets.present,
+                                                       .counted = totals.capture.packets.counted};
 
-    /* Ctrl-C is how a live source ends. Part of a file must not pass for the whole of it. */
-    if (stop_requested() && !bus->info->live) {
+    if (!command_read_to_end(bus->info, &err)) {
         code_writer_discard(decoding->codes);
         picture_writer_discard(decoding->pictures);
         error_set(&err, "interrupted after %s rows", units_count(totals.rows).text);

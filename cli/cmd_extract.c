@@ -2,6 +2,7 @@
 #include "cli/config.h"
 
 #include "base/mem.h"
+#include "base/outfile.h"
 #include "base/stop.h"
 #include "base/units.h"
 #include "cli/extract_cut.h"
@@ -37,13 +38,10 @@ struct job {
 static bool parse_around(void *target, const char *text, enum origin from, struct error *err)
 {
     (void)from;
-    const char *ids[CHECKS_MAX + 1] = {0};
-    for (size_t i = 0; check_table[i]; i++)
-        ids[i] = check_table[i]->id;
     int index;
-    if (!option_choose(text, ids, &index, err))
+    if (!option_choose_check(text, &index, err))
         return false;
-    ((struct cut_target *)target)->check_id = ids[index];
+    ((struct cut_target *)target)->check_id = check_table[index]->id;
     return true;
 }
 
@@ -63,12 +61,6 @@ static bool parse_time(void *target, const char *text, enum origin from, struct 
            FAIL(err, "'%s' is not a time, such as 1.5ms or -20us", text);
 }
 
-static bool parse_rows(void *target, const char *text, enum origin from, struct error *err)
-{
-    return option_u64(target, text, from, err) &&
-           (*(uint64_t *)target > 0 || FAIL(err, "must be above 0"));
-}
-
 #define AT(member) offsetof(struct own, member), 0
 
 static const struct option_spec specs[] = {
@@ -77,7 +69,7 @@ static const struct option_spec specs[] = {
     {"around", "CHECK", "centre the cut on this check's first failure", parse_around, AT(target)},
     {"row", "N", "or on this row", parse_row, AT(target)},
     {"time", "TIME", "or on this time (default: cut from the start)", parse_time, AT(target)},
-    {"rows", "N", "the width of the cut (default 2000)", parse_rows, AT(rows)},
+    {"rows", "N", "the width of the cut (default 2000)", option_count, AT(rows)},
     {"split-vectors", NULL, "write code and row bit by bit, which sigrok 0.5 needs in a VCD",
      option_flag, AT(split_vectors)},
     {0},
@@ -91,7 +83,7 @@ static bool open_output(struct job *job, struct error *err)
     if ((own->target.check_id != NULL) + own->target.has_row + own->target.has_time > 1)
         return FAIL(err, "give one of --around, --row and --time");
     const struct writer_kind kind =
-        writer_kind_of(own->path, strcmp(own->path, "-") ? NULL : "vcd");
+        writer_kind_of(own->path, outfile_is_stdout(own->path) ? "vcd" : NULL);
     const struct writer_format *format = writer_format_named(kind.format);
     if (format != &writer_vcd && (format != &writer_sr || kind.compressed))
         return FAIL(err, "%s: end the name in .vcd, .vcd.zst or .sr", own->path);

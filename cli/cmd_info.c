@@ -4,11 +4,10 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "cli/info_report.h"
-#include "cli/report.h"
+#include "cli/report_set.h"
 
 #include <stddef.h>
 #include <stdlib.h>
-#include <string.h>
 
 struct info_options {
     const char *json_path;
@@ -88,14 +87,17 @@ static bool map_channels(struct info_report *report, const struct chip *chip,
 
 static bool write_report(const struct info_report *report, const char *json_path, struct error *err)
 {
-    if (!json_path || strcmp(json_path, "-") != 0)
+    if (!json_path || !outfile_is_stdout(json_path))
         info_print(stdout, report);
     if (!json_path)
         return true;
+    struct outfile *out = report_open_json(json_path, err);
+    if (!out)
+        return false;
     json_t *document = info_json(report);
-    const bool written = report_write_json(json_path, document, err);
+    report_print_json(outfile_stream(out), document);
     json_decref(document);
-    return written;
+    return outfile_commit(out, err);
 }
 
 static enum exit_status describe(const struct config *config, const char *source,
@@ -116,7 +118,8 @@ static enum exit_status describe(const struct config *config, const char *source
     struct info_report *report = mem_zeroed(1, sizeof *report);
     report->source = source;
     report->info = capture_info(capture);
-    if (!activity_measure(&report->activity, capture, source, &options, &err))
+    if (!activity_measure(&report->activity, capture, source, &options, &err) ||
+        !command_read_to_end(report->info, &err))
         report->failure = &err;
     const bool mapped = map_channels(report, &chip, &config->decoder.map);
     enum exit_status status = EXIT_PASSED;

@@ -1,7 +1,6 @@
 /* adcscope measure: histograms, noise, linearity and spectra of one capture. */
 #include "analyze/analysis.h"
 #include "base/mem.h"
-#include "base/stop.h"
 #include "base/units.h"
 #include "cli/html.h"
 #include "cli/measure_report.h"
@@ -52,7 +51,7 @@ static bool read_capture(struct measuring *run, struct error *err)
     analysis_results(analysis, &run->results);
     analysis_destroy(analysis);
     const struct decoder_totals *totals = &run->results.totals;
-    if (stop_requested() && !decoder_bus(run->decoder)->info->live)
+    if (!command_read_to_end(decoder_bus(run->decoder)->info, err))
         return FAIL(err, "interrupted after %s rows", units_count(totals->rows).text);
     return whole && (totals->unknown_rows < totals->rows ||
                      FAIL(err, "no row is known, so there is nothing to measure"));
@@ -67,7 +66,7 @@ static enum verdict judge(const json_t *capture, struct caveats *caveats)
     for (size_t i = 0; i < json_array_size(checks); i++) {
         const json_t *check = json_array_get(checks, i);
         const char *id = report_text_at(check, "id");
-        if (json_is_true(json_object_get(check, "ok")))
+        if (report_outcome(check) != OUTCOME_BAD)
             continue;
         const bool is_linearity = strcmp(id, check_linearity.id) == 0;
         if (is_linearity || json_object_get(check, "required"))
@@ -110,7 +109,7 @@ static bool open_files(struct measuring *run, const struct measure_options *opti
         run->tables[table] = check_table_path(options, table, err) ? outfile_open(path, err) : NULL;
         if (!run->tables[table])
             return false;
-        run->files.takes_stdout |= !strcmp(path, "-") || !strcmp(path, "/dev/stdout");
+        run->files.takes_stdout |= outfile_is_stdout(path);
     }
     return true;
 }
@@ -135,11 +134,8 @@ static void write_files(struct measuring *run, json_t *capture, json_t *report,
                         const struct measurement *measurement)
 {
     struct outfile *const *files = run->files.files;
-    if (files[REPORT_JSON]) {
-        char *text = report_dump_json(report);
-        fprintf(outfile_stream(files[REPORT_JSON]), "%s\n", text);
-        free(text);
-    }
+    if (files[REPORT_JSON])
+        report_print_json(outfile_stream(files[REPORT_JSON]), report);
     if (run->tables[TABLE_CODES])
         measure_print_codes_csv(outfile_stream(run->tables[TABLE_CODES]), &run->results.histogram,
                                 measurement);
@@ -157,14 +153,15 @@ static enum exit_status measure(struct measuring *run)
     const bool whole = read_capture(run, &err);
     const struct measurement *measurement = meter_finish(run->meter, &run->results);
     json_t *capture = report_capture(run->source, &run->config, &run->results, whole ? NULL : &err);
-    /* That no check could be judged is no error for this command. */
-    if (whole && report_verdict(capture) == VERDICT_ERROR) {
-        json_object_del(capture, "verdict");
-        json_object_del(capture, "error");
-    }
     struct caveats caveats;
     caveats_find(bus, &run->results.totals, &caveats);
     const enum verdict verdict = judge(capture, &caveats);
+    /* That no check could be judged is no error here, and a failure that is not this command's
+     * concern leaves the page without a verdict. */
+    if (whole && report_verdict(capture) != verdict) {
+        json_object_del(capture, "verdict");
+        json_object_del(capture, "error");
+    }
     json_t *report = measure_report(capture, &run->results, measurement, &caveats);
     if (!whole)
         json_object_set_new(report, "error", report_string(err.text));
@@ -232,6 +229,7 @@ const struct command command_measure = {
     .operands_min = 1,
     .operands_max = 1,
     .reads_captures = true,
+    .judges = true,
     .specs = specs,
     .own_bytes = sizeof(struct measure_options),
     .run = run_measure,

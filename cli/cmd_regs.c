@@ -1,13 +1,11 @@
 /* adcscope regs: the writes on a serial port, or words from firmware, in fields and units. */
 #include "base/mem.h"
-#include "base/outfile.h"
 #include "base/text.h"
 #include "cli/config.h"
 #include "cli/regs_report.h"
+#include "cli/report_set.h"
 #include "decode/channel_names.h"
 #include "decode/pin_reader.h"
-
-#include <string.h>
 
 enum { BLOCK_BYTES = 256 << 10, CHANGES_AT_ONCE = 1024 };
 
@@ -112,7 +110,7 @@ static bool list_capture(struct regs_report *report, const struct port_source *s
         command_warn(path, "the capture ends inside a transfer, which is not listed");
     capture_block_free(&block);
     pin_reader_destroy(pins);
-    return ok;
+    return ok && command_read_to_end(info, err);
 }
 
 /* With a capture, the words of --reg are what the chip held before it; alone, they are the list,
@@ -161,12 +159,12 @@ static enum exit_status run_with(const struct config *config, const char *path,
     bool ok = describe_chip(&config->decoder.chip, path != NULL, &chip, &err) &&
               (!path || open_port(&source, path, &config->decoder, &report, &err));
     if (ok && json_path) {
-        json = outfile_open(json_path, &err);
+        json = report_open_json(json_path, &err);
         ok = json != NULL;
     }
     if (ok) {
         report.json = json ? outfile_stream(json) : NULL;
-        report.text = json && strcmp(json_path, "-") == 0 ? NULL : stdout;
+        report.text = json && outfile_is_stdout(json_path) ? NULL : stdout;
         ok = list(&report, &config->decoder.chip, &source, path, &err);
         fflush(stdout);
     }

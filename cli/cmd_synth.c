@@ -34,17 +34,6 @@ static bool parse_scene(void *target, const char *text, enum origin from, struct
     return true;
 }
 
-static bool parse_edge(void *target, const char *text, enum origin from, struct error *err)
-{
-    static const char *const names[] = {"rising", "falling", NULL};
-    (void)from;
-    int index;
-    if (!option_choose(text, names, &index, err))
-        return false;
-    *(bool *)target = index;
-    return true;
-}
-
 static bool parse_given(void *target, const char *text, enum origin from, struct error *err)
 {
     struct synth_number *number = target;
@@ -52,22 +41,10 @@ static bool parse_given(void *target, const char *text, enum origin from, struct
     return option_number(&number->value, text, from, err);
 }
 
-static bool parse_length(void *target, const char *text, enum origin from, struct error *err)
-{
-    return option_u64(target, text, from, err) &&
-           (*(uint64_t *)target > 0 || FAIL(err, "must be above 0"));
-}
-
 static bool parse_count(void *target, const char *text, enum origin from, struct error *err)
 {
     return option_unsigned(target, text, from, err) &&
            (*(unsigned *)target > 0 || FAIL(err, "must be above 0"));
-}
-
-static bool parse_duration(void *target, const char *text, enum origin from, struct error *err)
-{
-    return option_seconds(target, text, from, err) &&
-           (*(double *)target > 0 || FAIL(err, "must be above 0"));
 }
 
 static bool add_pins(struct synth_options *options, char *item, struct error *err)
@@ -147,11 +124,11 @@ static const struct option_spec specs[] = {
      AT(to.format)},
     {"truth", "FILE", "write each row's true code, as .u16", option_text, AT(to.truth_path)},
     {"edges", "FILE", "write the converter's code edges, as CSV", option_text, AT(to.edges_path)},
-    {"rows", "N", "the length in clocks (default: one frame)", parse_length, AT(model.rows)},
-    {"lines", "N", "or in lines", parse_length, AT(model.lines)},
-    {"frames", "N", "or in frames", parse_length, AT(model.frames)},
-    {"bytes", "N", "or in bytes of raw samples, such as 1G", parse_length, AT(model.bytes)},
-    {"duration", "TIME", "or in time", parse_duration, AT(model.duration_s)},
+    {"rows", "N", "the length in clocks (default: one frame)", option_count, AT(model.rows)},
+    {"lines", "N", "or in lines", option_count, AT(model.lines)},
+    {"frames", "N", "or in frames", option_count, AT(model.frames)},
+    {"bytes", "N", "or in bytes of raw samples, such as 1G", option_count, AT(model.bytes)},
+    {"duration", "TIME", "or in time", option_duration, AT(model.duration_s)},
     {"endless", NULL, "or until the reader leaves or Ctrl-C", option_flag, AT(model.endless)},
     {"realtime", NULL, "no faster than the analyser would", option_flag, AT(to.realtime)},
     {"loop", NULL, "repeat a few frames, which is much faster", option_flag, AT(model.loop)},
@@ -174,7 +151,7 @@ static const struct option_spec specs[] = {
     {"seed", "N", "of everything random", option_u64, AT(model.seed)},
     {"clock", "HZ", "the pixel clock (default for the HD49338: 36M)", option_hz,
      AT(model.clock_hz)},
-    {"edge", "rising|falling", "the active clock edge", parse_edge, AT(model.falling_edge)},
+    {"edge", "rising|falling", "the active clock edge", option_edge, AT(model.falling_edge)},
     {"rate", "HZ", "the analyser's sample rate (default 200M)", option_hz, AT(model.rate_hz)},
     {"per-clock", NULL, "or one sample per clock", option_flag, AT(model.per_clock)},
     {"sample-bytes", "N", "bytes in a sample (default 2, or 4 past 16 lines)", parse_count,

@@ -73,8 +73,8 @@ static json_t *run_checks(const struct verification *run, const char *source,
 
     struct results *results = mem_zeroed(1, sizeof *results);
     analysis_results(analysis, results);
-    /* Ctrl-C is how a live source ends. Of a file it leaves a part unread. */
-    if (stop_requested() && (run->is_batch || !decoder_bus(decoder)->info->live))
+    if (!command_read_to_end(decoder_bus(decoder)->info, &err) ||
+        (run->is_batch && stop_requested()))
         whole = FAIL(&err, "interrupted after %s rows", units_count(results->totals.rows).text);
     json_t *capture = report_capture(source, config, results, whole ? NULL : &err);
     if (page)
@@ -286,6 +286,7 @@ const struct command command_verify = {
     .operands_min = 1,
     .operands_max = SIZE_MAX,
     .reads_captures = true,
+    .judges = true,
     .specs = specs,
     .own_bytes = sizeof(struct verify_options),
     .more_help = list_checks,

@@ -2,7 +2,7 @@
 #include "base/mem.h"
 #include "base/stop.h"
 #include "base/units.h"
-#include "cli/report.h"
+#include "cli/report_set.h"
 #include "cli/terminal.h"
 #include "tui/screen.h"
 #include "tui/viewer.h"
@@ -72,25 +72,30 @@ static bool save_report(void *context, const struct snapshot *snapshot, struct e
     return saved;
 }
 
+static bool fails(void *context, const struct results *results)
+{
+    const struct session *session = context;
+    json_t *capture = report_capture(session->source, &session->config, results, NULL);
+    const enum verdict verdict = report_verdict(capture);
+    json_decref(capture);
+    return verdict == VERDICT_FAIL;
+}
+
 /* Quitting before there is anything to judge is the user's choice, and no fault. */
-static enum exit_status conclude(const struct session *session, const struct snapshot *last,
+static enum exit_status conclude(struct session *session, const struct snapshot *last,
                                  bool had_failed)
 {
     if (last->phase == MONITOR_FAILED && (had_failed || last->has_results))
         return command_fail(session->source, &last->error);
     if (!last->has_results)
         return EXIT_PASSED;
-    json_t *capture = report_capture(session->source, &session->config, &last->results, NULL);
-    const enum verdict verdict = report_verdict(capture);
-    json_decref(capture);
-    return verdict == VERDICT_FAIL ? EXIT_CHECK_FAILED : EXIT_PASSED;
+    return fails(session, &last->results) ? EXIT_CHECK_FAILED : EXIT_PASSED;
 }
 
 static void exit_out_of_memory(void)
 {
     screen_abandon();
-    fputs("adcscope: out of memory\n", stderr);
-    _exit(EXIT_CANNOT_RUN);
+    command_out_of_memory();
 }
 
 static enum exit_status watch(struct session *session, const struct viewer_options *options)
@@ -128,6 +133,7 @@ static enum exit_status run(const struct invocation *invocation)
         .unicode = terminal.utf8 && !own->ascii && !(kind && strcmp(kind, "linux") == 0),
         .colour = terminal.colour && !own->mono,
         .context = &session,
+        .fails = fails,
         .save = save_report,
     };
     const enum exit_status status = config_load(&session.config, invocation, session.source, &err)
@@ -151,6 +157,7 @@ const struct command command_view = {
     .operands_min = 1,
     .operands_max = 1,
     .reads_captures = true,
+    .judges = true,
     .specs = specs,
     .own_bytes = sizeof(struct view_options),
     .run = run,

@@ -63,3 +63,8 @@ void command_stop_on_signal(void)
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
 }
+
+bool command_read_to_end(const struct capture_info *info, struct error *err)
+{
+    return info->live || !stop_requested() || FAIL(err, "interrupted");
+}

@@ -26,6 +26,7 @@ struct command {
     size_t operands_min, operands_max;     /* SIZE_MAX: any number */
     bool reads_captures;                   /* takes the groups that struct config holds */
     const struct option_group *only_group; /* or, if set, only this one of them */
+    bool judges;                           /* obeys --require */
     const struct option_spec *specs;       /* its own; may be NULL */
     size_t own_bytes;
     void (*more_help)(FILE *out); /* prints after the options; may be NULL */
@@ -47,5 +48,8 @@ __attribute__((noreturn)) void command_out_of_memory(void);
 
 /* Makes the first Ctrl-C or SIGTERM a stop_request(), so that the run ends with its report. */
 void command_stop_on_signal(void);
+
+/* That is how a live source ends. Of a file it leaves a part unread, and this then fails. */
+bool command_read_to_end(const struct capture_info *info, struct error *err);
 
 #endif

@@ -5,7 +5,6 @@
 #include "base/outfile.h"
 #include "base/text.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 

@@ -127,7 +127,7 @@ static bool apply_entry(struct config *config, const struct setup_entry *entry, 
     return refuse_key(entry, err);
 }
 
-static bool find_setup(struct config *config, const char *source, struct error *err)
+bool config_find_setup(struct setup_file *found, const char *source, struct error *err)
 {
     struct stat status;
     if (strcmp(source, "-") == 0 || strlen(source) >= PATH_MAX || stat(source, &status) != 0)
@@ -148,7 +148,7 @@ static bool find_setup(struct config *config, const char *source, struct error *
     }
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
         return FAIL(err, "%s: is not a regular file; --setup none passes it over", path);
-    return setup_file_read(&config->found, path, err);
+    return setup_file_read(found, path, err);
 }
 
 /* Lets tests show that results do not depend on the block size. */
@@ -169,7 +169,7 @@ bool config_load(struct config *config, const struct invocation *invocation, con
 {
     const struct command_line *line = invocation->line;
     *config = (struct config){.line = line};
-    if (source && !line->setup_path && !find_setup(config, source, err))
+    if (source && !line->setup_path && !config_find_setup(&config->found, source, err))
         return false;
 
     const struct setup_file *file = config_setup(config);
@@ -184,6 +184,8 @@ bool config_load(struct config *config, const struct invocation *invocation, con
             return false;
         }
     }
+    if (!line->command->judges && config_origin(config, "require") == ORIGIN_OPTION)
+        command_warn(NULL, "--require is ignored: %s judges no check", line->command->name);
     config->analysis.digest |= config->expect.has_digest;
     return apply_environment(config, err);
 }

@@ -32,6 +32,9 @@ bool config_load(struct config *config, const struct invocation *invocation, con
                  struct error *err);
 void config_free(struct config *config);
 
+/* Reads the setup file beside `source` into a zeroed `found`, if there is one. */
+bool config_find_setup(struct setup_file *found, const char *source, struct error *err);
+
 /* The setup file that was read; its path is NULL if there was none. */
 const struct setup_file *config_setup(const struct config *config);
 

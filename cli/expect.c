@@ -21,10 +21,6 @@ static bool parse_require(void *target, const char *text, enum origin from, stru
 {
     (void)from;
     struct expectations *expect = target;
-    const char *ids[CHECKS_MAX + 1] = {0};
-    for (size_t i = 0; check_table[i]; i++)
-        ids[i] = check_table[i]->id;
-
     char *list = mem_strdup(text);
     for (char *at = strchr(list, '_'); at; at = strchr(at, '_'))
         *at = '-';
@@ -32,7 +28,7 @@ static bool parse_require(void *target, const char *text, enum origin from, stru
     char *rest = list;
     for (char *id; (id = strtok_r(rest, ", \t", &rest));) {
         int index;
-        ok = option_choose(id, ids, &index, err);
+        ok = option_choose_check(id, &index, err);
         if (!ok)
             break;
         expect->checks[index].required = true;

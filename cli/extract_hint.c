@@ -3,35 +3,11 @@
 
 #include "cli/command_line.h"
 #include "cli/memo.h"
+#include "cli/terminal.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-
-static void print_word(FILE *out, const char *prefix, const char *word)
-{
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-                                "0123456789_-+=.,/:@%";
-    fputs(prefix, out);
-    if (*word && !word[strspn(word, plain)]) {
-        fputs(word, out);
-        return;
-    }
-    /* Bytes that a report cannot show are spelled out, in $'...'. */
-    char *printable = text_printable(word);
-    const bool spelled = strcmp(printable, word) != 0;
-    free(printable);
-    fputs(spelled ? "$'" : "'", out);
-    for (const unsigned char *at = (const unsigned char *)word; *at; at++) {
-        if (spelled && (*at < ' ' || *at > '~' || *at == '\'' || *at == '\\'))
-            fprintf(out, "\\%03o", *at);
-        else if (*at == '\'')
-            fputs("'\\''", out);
-        else
-            fputc(*at, out);
-    }
-    fputc('\'', out);
-}
 
 static void print_options(FILE *out, const struct config *config, bool from_recording)
 {
@@ -41,16 +17,16 @@ static void print_options(FILE *out, const struct config *config, bool from_reco
     const char *setup =
         from_recording && config->found.path ? config->found.path : line->setup_path;
     if (setup)
-        print_word(out, " --setup ", setup);
+        terminal_shell_word(out, " --setup ", setup);
     for (size_t i = 0; i < line->option_count; i++) {
         const struct typed_option *option = &line->options[i];
         if (!option->group || text_index(left_out, option->spec->name) >= 0)
             continue;
         fprintf(out, " --%s", option->spec->name);
         if (option->spec->argument && strncmp(option->text, "--", 2) != 0)
-            print_word(out, " ", option->text);
+            terminal_shell_word(out, " ", option->text);
         else if (strcmp(option->text, "yes") != 0)
-            print_word(out, "=", option->text);
+            terminal_shell_word(out, "=", option->text);
     }
 }
 
@@ -65,7 +41,7 @@ char *extract_hint(const char *source, const struct config *config, const char *
     struct memo memo;
     FILE *out = memo_open(&memo);
     fputs("adcscope extract", out);
-    print_word(out, path[0] == '-' ? " ./" : " ", path);
+    terminal_shell_word(out, path[0] == '-' ? " ./" : " ", path);
     print_options(out, config, !stored);
     fprintf(out, " --around %s -o %s.vcd", check_id, check_id);
     return memo_close(&memo);

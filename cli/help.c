@@ -11,11 +11,6 @@
 
 enum { SUMMARY_COLUMN = 12, HELP_COLUMN = 30 };
 
-static const char *or_empty(const char *text)
-{
-    return text ? text : "";
-}
-
 void help_overview(FILE *out)
 {
     fputs("Usage: adcscope COMMAND [OPTION...] [FILE...]\n\n"
@@ -23,7 +18,7 @@ void help_overview(FILE *out)
           out);
     for (size_t i = 0; command_table[i]; i++) {
         fprintf(out, "  %-*s", SUMMARY_COLUMN - 2, command_table[i]->name);
-        terminal_wrap(out, or_empty(command_table[i]->summary), SUMMARY_COLUMN, SUMMARY_COLUMN,
+        terminal_wrap(out, command_table[i]->summary, SUMMARY_COLUMN, SUMMARY_COLUMN,
                       TERMINAL_COLUMNS);
     }
     fputs("\nExamples:\n"
@@ -39,14 +34,14 @@ void help_overview(FILE *out)
 static void print_option(FILE *out, const struct option_spec *spec)
 {
     int used = spec->letter ? fprintf(out, "  -%c, ", spec->letter) : fprintf(out, "      ");
-    used +=
-        fprintf(out, "--%s%s%s", spec->name, spec->argument ? " " : "", or_empty(spec->argument));
+    used += fprintf(out, "--%s%s%s", spec->name, spec->argument ? " " : "",
+                    spec->argument ? spec->argument : "");
     if (used + 2 > HELP_COLUMN) {
         fputc('\n', out);
         used = 0;
     }
     fprintf(out, "%*s", HELP_COLUMN - used, "");
-    terminal_wrap(out, or_empty(spec->help), HELP_COLUMN, HELP_COLUMN, TERMINAL_COLUMNS);
+    terminal_wrap(out, spec->help, HELP_COLUMN, HELP_COLUMN, TERMINAL_COLUMNS);
 }
 
 static void print_group(FILE *out, const struct option_group *group, const struct command *command)
@@ -70,10 +65,9 @@ static void print_examples(FILE *out, const char *lines)
 
 void help_command(FILE *out, const struct command *command)
 {
-    const char *operands = or_empty(command->operands);
-    fprintf(out, "Usage: adcscope %s%s%s [OPTION...]\n\n", command->name, *operands ? " " : "",
-            operands);
-    char *sentence = memo_format("%s.", or_empty(command->summary));
+    fprintf(out, "Usage: adcscope %s%s%s [OPTION...]\n\n", command->name,
+            *command->operands ? " " : "", command->operands);
+    char *sentence = memo_format("%s.", command->summary);
     sentence[0] = (char)toupper((unsigned char)sentence[0]);
     terminal_wrap(out, sentence, 0, 0, TERMINAL_COLUMNS);
     free(sentence);
@@ -90,5 +84,5 @@ void help_command(FILE *out, const struct command *command)
         fputc('\n', out);
         command->more_help(out);
     }
-    print_examples(out, or_empty(command->example));
+    print_examples(out, command->example);
 }

@@ -80,18 +80,12 @@ static void print_header(FILE *out, const json_t *capture, const struct results 
                   report_text_at(capture, "error"), "</p></section>");
 }
 
-/* What --require and [expect] make of the status. */
-static enum status shown_status(const json_t *check)
-{
-    if (!json_is_true(json_object_get(check, "ok")))
-        return STATUS_FAIL;
-    return (enum status)MAX(text_index(status_names, report_text_at(check, "status")), 0);
-}
-
 static void print_check(FILE *out, const json_t *check)
 {
-    const enum status status = shown_status(check);
-    const bool is_expected = status == STATUS_FAIL && json_is_true(json_object_get(check, "ok"));
+    static const enum status shown[] = {STATUS_FAIL, STATUS_FAIL, STATUS_WARN, STATUS_PASS,
+                                        STATUS_SKIP};
+    const enum status status = shown[report_outcome(check)];
+    const bool is_expected = report_outcome(check) == OUTCOME_EXPECTED;
     const struct report_finding finding = report_finding(check);
     fprintf(out, "\n<tr><td><span class=\"status %s\">%s</span></td>",
             status_names[is_expected ? STATUS_PASS : status], status_names[status]);
@@ -107,35 +101,29 @@ static void print_check(FILE *out, const json_t *check)
     fputs("</td></tr>", out);
 }
 
-static void print_checks_with(FILE *out, const json_t *checks, enum status status)
+static void print_checks_with(FILE *out, const json_t *checks, enum check_outcome outcome)
 {
     for (size_t i = 0; i < json_array_size(checks); i++)
-        if (shown_status(json_array_get(checks, i)) == status)
+        if (report_outcome(json_array_get(checks, i)) == outcome)
             print_check(out, json_array_get(checks, i));
 }
 
 static void print_checks(FILE *out, const json_t *checks)
 {
-    static const char *const words[] = {"skipped", "passed", "warned", "failed"};
-    size_t counts[COUNT_OF(words)] = {0};
+    size_t skipped = 0;
     for (size_t i = 0; i < json_array_size(checks); i++)
-        counts[shown_status(json_array_get(checks, i))]++;
-    char note[128] = "";
-    for (size_t status = COUNT_OF(words); status-- > 0;)
-        if (counts[status])
-            text_append(note, sizeof note, "%s%zu %s", *note ? ", " : "", counts[status],
-                        words[status]);
-    html_open_card(out, "Checks", note, true);
+        skipped += report_outcome(json_array_get(checks, i)) == OUTCOME_SKIPPED;
+    html_open_card(out, "Checks", report_count_outcomes(checks).text, true);
     fputs("<table class=\"checks\">", out);
-    for (enum status status = STATUS_FAIL; status > STATUS_SKIP; status--)
-        print_checks_with(out, checks, status);
+    for (enum check_outcome outcome = 0; outcome < OUTCOME_SKIPPED; outcome++)
+        print_checks_with(out, checks, outcome);
     fputs("</table>", out);
-    if (counts[STATUS_SKIP]) {
+    if (skipped) {
         fprintf(out,
                 "<details%s><summary>Skipped checks, and what they need</summary><table "
                 "class=\"checks\">",
-                counts[STATUS_SKIP] == json_array_size(checks) ? " open" : "");
-        print_checks_with(out, checks, STATUS_SKIP);
+                skipped == json_array_size(checks) ? " open" : "");
+        print_checks_with(out, checks, OUTCOME_SKIPPED);
         fputs("</table></details>", out);
     }
     fputs("</section>", out);

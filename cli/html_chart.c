@@ -1,5 +1,7 @@
 #include "cli/html_chart.h"
 
+#include "base/units.h"
+
 #include <math.h>
 
 enum { WIDTH = 520, WIDE_WIDTH = 1100, HEIGHT = 250, LEFT = 46, RIGHT = 10, TOP = 24, BOTTOM = 38 };
@@ -25,12 +27,10 @@ static double pixel_y(const struct chart *chart, double y)
     return HEIGHT - BOTTOM - share_of(&chart->y, y) * (HEIGHT - BOTTOM - TOP);
 }
 
-/* 1, 2 or 5 times a power of ten. */
 static double tick_step(const struct chart_axis *axis, double ticks_max)
 {
     const double least = fmax((axis->max - axis->min) / ticks_max, axis->is_whole || axis->is_log);
-    const double power = pow(10, floor(log10(least)));
-    return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+    return units_round_step(least);
 }
 
 static void print_tick_text(FILE *out, const struct chart_axis *axis, double tick)

@@ -60,7 +60,7 @@ const char *const html_style[] = {
     "svg text{fill:var(--quiet);font-size:11.5px}",
     "svg .grid{stroke:var(--grid)}svg .axis{stroke:var(--line);fill:none}",
     ".data{--ink:var(--data)}.other{--ink:var(--other)}.limit{--ink:var(--bad)}",
-    ".level{--ink:var(--good)}.mark{--ink:var(--quiet)}",
+    ".level{--ink:var(--good)}",
     "svg .line{fill:none;stroke:var(--ink);stroke-width:1.2;stroke-linejoin:round;",
     "stroke-linecap:round}",
     "svg .area{fill:var(--ink);fill-opacity:.18}svg .cell{fill:var(--ink)}",

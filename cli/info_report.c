@@ -77,11 +77,6 @@ static json_t *packets_json(const struct packet_stats *packets)
                      report_number((double)packets->kernel_drops));
 }
 
-static json_t *text_or_null(const char *text)
-{
-    return text && *text ? report_string(text) : json_null();
-}
-
 static json_t *suggestion_json(const struct info_report *report)
 {
     const struct map_suggestion *suggestion = &report->suggestion;
@@ -94,9 +89,9 @@ static json_t *suggestion_json(const struct info_report *report)
     json_t *notes = json_array();
     for (size_t i = 0; i < suggestion->note_count; i++)
         json_array_append_new(notes, report_string(suggestion->notes[i]));
-    return json_pack("{so so so so}", "map", text_or_null(report->suggested_map), "chip",
-                     text_or_null(suggestion->needs_generic ? "generic" : NULL), "unsure", unsure,
-                     "notes", notes);
+    return json_pack("{so so so so}", "map", report_string_or_null(report->suggested_map), "chip",
+                     report_string_or_null(suggestion->needs_generic ? "generic" : NULL), "unsure",
+                     unsure, "notes", notes);
 }
 
 json_t *info_json(const struct info_report *report)
@@ -106,10 +101,10 @@ json_t *info_json(const struct info_report *report)
         const char *key;
         json_t *value;
     } fields[] = {
-        {"schema", json_integer(1)},
+        {"schema", json_integer(REPORT_SCHEMA)},
         {"source", report_string(report->source)},
         {"format", report_string(info->format)},
-        {"detail", text_or_null(info->detail)},
+        {"detail", report_string_or_null(info->detail)},
         {"rate_hz", report_number(info->rate_hz > 0 ? info->rate_hz : NAN)},
         {"per_clock", json_boolean(info->per_clock)},
         {"samples", report_number(info_samples(report))},
@@ -117,10 +112,10 @@ json_t *info_json(const struct info_report *report)
         {"gaps", report_number((double)report->activity.gaps)},
         {"packets", packets_json(&report->activity.stats.packets)},
         {"channels", channels_json(report)},
-        {"map", text_or_null(report->map)},
-        {"map_problem", text_or_null(report->has_bus ? NULL : report->no_bus.text)},
+        {"map", report_string_or_null(report->map)},
+        {"map_problem", report_string_or_null(report->has_bus ? NULL : report->no_bus.text)},
         {"suggestion", suggestion_json(report)},
-        {"error", text_or_null(report->failure ? report->failure->text : NULL)},
+        {"error", report_string_or_null(report->failure ? report->failure->text : NULL)},
     };
     json_t *document = json_object();
     for (size_t i = 0; i < sizeof fields / sizeof fields[0]; i++)

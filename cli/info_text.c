@@ -88,14 +88,6 @@ static char *channel_name(const struct capture_signal *signal)
     return terminal_text(text);
 }
 
-static size_t columns_of(const char *utf8)
-{
-    size_t columns = 0;
-    for (; *utf8; utf8++)
-        columns += (*utf8 & 0xC0) != 0x80;
-    return columns;
-}
-
 static void print_activity(FILE *out, const struct capture_signal *signal,
                            const struct channel_activity *sum)
 {
@@ -123,7 +115,7 @@ static void print_channels(FILE *out, const struct info_report *report)
     size_t columns = strlen("channel");
     for (size_t i = 0; i < info->signal_count; i++) {
         char *name = channel_name(&info->signals[i]);
-        columns = MAX(columns, MIN(columns_of(name), NAME_COLUMNS_MAX));
+        columns = MAX(columns, MIN(terminal_width(name), NAME_COLUMNS_MAX));
         free(name);
     }
     fprintf(out, "\n%4s  %-*s %13s  activity\n", "no.", (int)columns, "channel", "toggles");
@@ -131,7 +123,7 @@ static void print_channels(FILE *out, const struct info_report *report)
         const struct channel_activity sum = info_channel(report, i, &line);
         char *name = channel_name(&info->signals[i]);
         fprintf(out, "%4u  %s%*s %13s  ", info->signals[i].number, name,
-                (int)(columns - MIN(columns, columns_of(name))), "",
+                (int)(columns - MIN(columns, terminal_width(name))), "",
                 sum.measured ? units_count(sum.toggles).text : "-");
         free(name);
         if (sum.measured && report->activity.recorded_ticks)
@@ -142,21 +134,11 @@ static void print_channels(FILE *out, const struct info_report *report)
     }
 }
 
-/* On one line, and quoted if a shell would not pass it on as it is. */
 static void print_map(FILE *out, const char *label, const char *before, const char *map)
 {
-    static const char plain[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
-                                "0123456789=,-_./:+";
-    char *text = text_printable(map);
-    const char *quote = text[strspn(text, plain)] ? "'" : "";
-    fprintf(out, "%-*s%s--map %s", LABEL_COLUMNS, label, before, quote);
-    for (const char *at = text; *at; at++)
-        if (*at == '\'')
-            fputs("'\\''", out);
-        else
-            fputc(*at, out);
-    fprintf(out, "%s\n", quote);
-    free(text);
+    fprintf(out, "%-*s%s", LABEL_COLUMNS, label, before);
+    terminal_shell_word(out, "--map ", map);
+    fputc('\n', out);
 }
 
 void info_print(FILE *out, const struct info_report *report)

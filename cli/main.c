@@ -116,7 +116,7 @@ static enum exit_status run_command(const struct command *command, char **words,
         help_command(stdout, command);
     } else {
         const struct invocation invocation = {line.operands, line.operand_count, line.own, &line};
-        status = command->run ? command->run(&invocation) : EXIT_CANNOT_RUN;
+        status = command->run(&invocation);
     }
     command_line_free(&line);
     return status;

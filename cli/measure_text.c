@@ -38,9 +38,9 @@ static void print_regions(FILE *out, const json_t *regions, const struct termina
 
 static void print_linearity(FILE *out, const json_t *check, const struct terminal *terminal)
 {
-    const bool ok = json_is_true(json_object_get(check, "ok"));
+    const bool ok = report_outcome(check) != OUTCOME_BAD;
     const char *status = ok ? report_text_at(check, "status") : "FAIL";
-    const bool skipped = strcmp(status, status_names[STATUS_SKIP]) == 0;
+    const bool skipped = report_outcome(check) == OUTCOME_SKIPPED;
     fprintf(out, "  %-*s", TEXT_COLUMN - 2, check_linearity.id);
     const size_t at = TEXT_COLUMN + 1 +
                       terminal_print(out, terminal,

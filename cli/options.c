@@ -99,27 +99,16 @@ bool option_u64(void *target, const char *text, enum origin from, struct error *
     return true;
 }
 
-bool option_int(void *target, const char *text, enum origin from, struct error *err)
+bool option_count(void *target, const char *text, enum origin from, struct error *err)
 {
-    (void)from;
-    int64_t value;
-    if (!option_in_range(text, INT_MIN, INT_MAX, &value, err))
-        return false;
-    *(int *)target = (int)value;
-    return true;
+    return option_u64(target, text, from, err) &&
+           (*(uint64_t *)target > 0 || FAIL(err, "must be above 0"));
 }
 
 bool option_number(void *target, const char *text, enum origin from, struct error *err)
 {
     (void)from;
     return units_parse_number(text, target) || FAIL(err, "'%s' is not a number", text);
-}
-
-bool option_positive(void *target, const char *text, enum origin from, struct error *err)
-{
-    (void)from;
-    return (units_parse_number(text, target) && *(double *)target > 0) ||
-           FAIL(err, "'%s' is not a number above 0", text);
 }
 
 bool option_hz(void *target, const char *text, enum origin from, struct error *err)
@@ -134,4 +123,41 @@ bool option_seconds(void *target, const char *text, enum origin from, struct err
     (void)from;
     return units_parse_seconds(text, target) ||
            FAIL(err, "'%s' is not a time, such as 2s or 40us", text);
+}
+
+bool option_duration(void *target, const char *text, enum origin from, struct error *err)
+{
+    return option_seconds(target, text, from, err) &&
+           (*(double *)target > 0 || FAIL(err, "'%s' is not a time above 0", text));
+}
+
+const char *const option_edge_names[] = {"rising", "falling", NULL};
+
+static bool is_second(void *target, const char *text, const char *const *names, struct error *err)
+{
+    int index;
+    if (!option_choose(text, names, &index, err))
+        return false;
+    *(bool *)target = index == 1;
+    return true;
+}
+
+bool option_edge(void *target, const char *text, enum origin from, struct error *err)
+{
+    (void)from;
+    return is_second(target, text, option_edge_names, err);
+}
+
+bool option_byte_order(void *target, const char *text, enum origin from, struct error *err)
+{
+    (void)from;
+    return is_second(target, text, (const char *const[]){"le", "be", NULL}, err);
+}
+
+bool option_choose_check(const char *text, int *index, struct error *err)
+{
+    const char *ids[CHECKS_MAX + 1] = {0};
+    for (size_t i = 0; check_table[i]; i++)
+        ids[i] = check_table[i]->id;
+    return option_choose(text, ids, index, err);
 }

@@ -25,18 +25,23 @@ struct option_group {
     const struct option_spec *specs; /* ends with a NULL name */
 };
 
-option_parser option_flag;     /* bool */
-option_parser option_text;     /* const char * */
-option_parser option_unsigned; /* unsigned */
-option_parser option_u64;      /* uint64_t; also takes "1M" */
-option_parser option_int;      /* int */
-option_parser option_number;   /* double */
-option_parser option_positive; /* double, above 0 */
-option_parser option_hz;       /* double */
-option_parser option_seconds;  /* double */
+option_parser option_flag;       /* bool */
+option_parser option_text;       /* const char * */
+option_parser option_unsigned;   /* unsigned */
+option_parser option_u64;        /* uint64_t; also takes "1M" */
+option_parser option_count;      /* the same, above 0 */
+option_parser option_number;     /* double */
+option_parser option_hz;         /* double */
+option_parser option_seconds;    /* double */
+option_parser option_duration;   /* the same, above 0 */
+option_parser option_edge;       /* bool: falling */
+option_parser option_byte_order; /* bool: big-endian */
+
+extern const char *const option_edge_names[];
 
 /* For writing parsers. `names` ends with NULL; a near miss gets a suggestion. */
 bool option_choose(const char *text, const char *const *names, int *index, struct error *err);
+bool option_choose_check(const char *text, int *index, struct error *err); /* in check_table */
 bool option_in_range(const char *text, int64_t min, int64_t max, int64_t *value, struct error *err);
 
 /* The option of that name in `specs`, which may be NULL. */

@@ -18,17 +18,6 @@ static bool parse_map(void *target, const char *text, enum origin from, struct e
     return true;
 }
 
-static bool parse_edge(void *target, const char *text, enum origin from, struct error *err)
-{
-    (void)from;
-    static const char *const edges[] = {"rising", "falling", NULL};
-    int edge;
-    if (!option_choose(text, edges, &edge, err))
-        return false;
-    *(bool *)target = edge == 1;
-    return true;
-}
-
 static bool parse_phase(void *target, const char *text, enum origin from, struct error *err)
 {
     (void)from;
@@ -74,7 +63,7 @@ static const struct option_spec specs[] = {
      "which channel has which role, by name or number, as in D=0-11,ADCLK=clk,OBP=!13 "
      "(! inverts); may be repeated",
      parse_map, AT(map), 0},
-    {"edge", "rising|falling", "the clock edge that latches the bus (default rising)", parse_edge,
+    {"edge", "rising|falling", "the clock edge that latches the bus (default rising)", option_edge,
      AT(falling_edge), 0},
     {"phase", "auto|N|Nns",
      "read data this many samples, or this long, after the edge (default auto: in the eye)",

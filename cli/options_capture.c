@@ -26,23 +26,6 @@ static bool parse_sample_bytes(void *target, const char *text, enum origin from,
     return true;
 }
 
-static bool parse_byte_order(void *target, const char *text, enum origin from, struct error *err)
-{
-    (void)from;
-    static const char *const orders[] = {"le", "be", NULL};
-    int order;
-    if (!option_choose(text, orders, &order, err))
-        return false;
-    *(bool *)target = order == 1;
-    return true;
-}
-
-static bool parse_duration(void *target, const char *text, enum origin from, struct error *err)
-{
-    return option_seconds(target, text, from, err) &&
-           (*(double *)target > 0 || FAIL(err, "'%s' is not a time above 0", text));
-}
-
 #define AT(member) offsetof(struct capture_options, member)
 
 static const struct option_spec specs[] = {
@@ -52,9 +35,9 @@ static const struct option_spec specs[] = {
      0},
     {"sample-bytes", "N", "bytes in a raw sample, 1 to 8 (default 2)", parse_sample_bytes,
      AT(sample_bytes), 0},
-    {"byte-order", "le|be", "the byte order of a raw sample (default le)", parse_byte_order,
+    {"byte-order", "le|be", "the byte order of a raw sample (default le)", option_byte_order,
      AT(big_endian), 0},
-    {"duration", "TIME", "end a live source after this long: 2s", parse_duration, AT(duration_s),
+    {"duration", "TIME", "end a live source after this long: 2s", option_duration, AT(duration_s),
      0},
     {"record", "FILE", "keep a live source as it came, in a .zst file", option_text,
      AT(record_path), 0},

@@ -12,7 +12,6 @@
 enum { CODE_MAX = (1 << BUS_BITS_MAX) - 1, STANDARD_ROW_MAX = 9, WINDOW_MAX = 127 };
 
 static const char *const level_names[] = {"low", "high", NULL};
-static const char *const edge_names[] = {"rising", "falling", NULL};
 
 /* ---- Settings. `target` is the struct chip_options. ---- */
 
@@ -76,7 +75,7 @@ CHOICE_SETTING(parse_blank_word, SETTING_PLAIN_BLANK, blank_word_names)
 CHOICE_SETTING(parse_obp_active, SETTING_OBP_HIGH, level_names)
 CHOICE_SETTING(parse_pblk_active, SETTING_PBLK_HIGH, level_names)
 CHOICE_SETTING(parse_cds_pulses, SETTING_CDS_INVERTED, pulse_names)
-CHOICE_SETTING(parse_obp_edge, SETTING_OBP_FALLING, edge_names)
+CHOICE_SETTING(parse_obp_edge, SETTING_OBP_FALLING, option_edge_names)
 NUMBER_SETTING(parse_clamp, SETTING_CLAMP, 0, CODE_MAX)
 NUMBER_SETTING(parse_standard_row, SETTING_STANDARD_ROW, 1, STANDARD_ROW_MAX)
 FLAG_SETTING(parse_test_pattern, SETTING_TEST)
@@ -220,7 +219,7 @@ WHOLE_FIGURE(parse_word, 0, CODE_MAX)
 WHOLE_FIGURE(parse_width, 1, CODE_MAX)
 WHOLE_FIGURE(parse_serial_bits, 1, PORT_BITS_MAX)
 CHOICE_FIGURE(parse_order, order_names)
-CHOICE_FIGURE(parse_edge, edge_names)
+CHOICE_FIGURE(parse_edge, option_edge_names)
 CHOICE_FIGURE(parse_select, select_names)
 
 static bool parse_blank_level(void *target, const char *text, enum origin from, struct error *err)

@@ -63,22 +63,20 @@ static bool parse_sample_bits(void *target, const char *text, enum origin from, 
 
 static bool parse_counter(void *target, const char *text, enum origin from, struct error *err)
 {
-    (void)from;
-    static const char *const orders[] = {"le", "be", NULL};
     struct fields fields;
     split_fields(text, &fields);
     if (fields.count != 3)
         return FAIL(err, "'%s' is not OFFSET:BYTES:le|be, such as 0:4:be", text);
     int64_t offset, bytes;
-    int order;
+    bool big_endian;
     if (!option_in_range(fields.items[0], -PAYLOAD_MAX_BYTES, PAYLOAD_MAX_BYTES, &offset, err) ||
         !option_in_range(fields.items[1], 1, 8, &bytes, err) ||
-        !option_choose(fields.items[2], orders, &order, err))
+        !option_byte_order(&big_endian, fields.items[2], from, err))
         return false;
     if (offset < 0 && offset + bytes > 0)
         return FAIL(err, "'%s' reaches past the end of the packet", text);
     *(struct counter_field *)target =
-        (struct counter_field){(int)offset, (unsigned)bytes, order == 1};
+        (struct counter_field){(int)offset, (unsigned)bytes, big_endian};
     return true;
 }
 

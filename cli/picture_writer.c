@@ -25,7 +25,7 @@ struct picture_writer {
 static char *path_for(const struct picture_writer *writer, uint64_t number)
 {
     const char *path = writer->path;
-    if (writer->options->frame.choice != FRAME_ALL || strcmp(path, "-") == 0)
+    if (writer->options->frame.choice != FRAME_ALL || outfile_is_stdout(path))
         return mem_strdup(path);
     const char *dot = strrchr(path, '.');
     dot = dot && !strchr(dot, '/') ? dot : strchr(path, '\0');

@@ -30,9 +30,8 @@ static void append_bar(char *line, size_t line_bytes, double done, const struct 
         text_append(line, line_bytes, "%s", (double)i < done * (double)columns ? full : empty);
 }
 
-void progress_pulse(void *context)
+void progress_pulse(struct progress *progress)
 {
-    struct progress *progress = context;
     if (!progress->terminal.interactive || stop_clock_s() < progress->next_draw_s)
         return;
     const double elapsed_s = stop_clock_s() - progress->started_s;

@@ -14,8 +14,8 @@ struct progress {
 
 void progress_start(struct progress *progress, const struct decoder *decoder);
 
-/* A row sink's `pulse`; `context` is the struct. Draws nothing unless on a terminal. */
-void progress_pulse(void *context);
+/* Call it from a row sink's `pulse`. Draws nothing unless on a terminal. */
+void progress_pulse(struct progress *progress);
 
 /* Wipes the line. */
 void progress_finish(struct progress *progress);

@@ -44,13 +44,8 @@ static void add_fields(json_t *object, const struct register_write *write)
 static void put_json(FILE *out, const char *before, json_t *value)
 {
     fputs(before, out);
-    json_dumpf(value, out, JSON_ENCODE_ANY | JSON_REAL_PRECISION(14));
+    json_dumpf(value, out, JSON_ENCODE_ANY | JSON_REAL_PRECISION(REPORT_DIGITS));
     json_decref(value);
-}
-
-static json_t *text_or_null(const char *text)
-{
-    return text && text[0] ? report_string(text) : json_null();
 }
 
 static void put_entry_json(const struct regs_report *report, const struct entry *entry)
@@ -58,14 +53,14 @@ static void put_entry_json(const struct regs_report *report, const struct entry 
     const bool addressed = entry->word->taken && report->chip->port.registers;
     json_t *fields = json_object();
     add_fields(fields, &entry->write);
-    put_json(
-        report->json, report->writes ? ",\n  " : "\n  ",
-        json_pack("{s:o,s:I,s:I,s:b,s:o,s:o,s:o,s:o}", "time_s", report_number(entry->time_s),
-                  "word", (json_int_t)entry->word->word, "bits", (json_int_t)entry->word->bits,
-                  "valid", !entry->problem[0], "register",
-                  report_number(addressed ? (double)entry->write.address : NAN), "fields", fields,
-                  "problem", text_or_null(entry->problem), "timing",
-                  text_or_null(entry->timing.verdict == LIMIT_MISSED ? entry->timing.text : NULL)));
+    put_json(report->json, report->writes ? ",\n  " : "\n  ",
+             json_pack("{s:o,s:I,s:I,s:b,s:o,s:o,s:o,s:o}", "time_s", report_number(entry->time_s),
+                       "word", (json_int_t)entry->word->word, "bits", (json_int_t)entry->word->bits,
+                       "valid", !entry->problem[0], "register",
+                       report_number(addressed ? (double)entry->write.address : NAN), "fields",
+                       fields, "problem", report_string_or_null(entry->problem), "timing",
+                       report_string_or_null(
+                           entry->timing.verdict == LIMIT_MISSED ? entry->timing.text : NULL)));
 }
 
 /* "gain_db" with 6.088 reads "gain 6.09 dB". Flags that are off and unknown values say nothing. */
@@ -143,7 +138,8 @@ void regs_report_begin(struct regs_report *report, const char *source)
 {
     report->from_capture = source != NULL;
     if (report->json) {
-        put_json(report->json, "{\n \"schema\": 1,\n \"source\": ", text_or_null(source));
+        put_json(report->json, "{\n \"schema\": ", json_integer(REPORT_SCHEMA));
+        put_json(report->json, ",\n \"source\": ", report_string_or_null(source));
         put_json(report->json, ",\n \"chip\": ", json_string(report->chip->name));
         fputs(",\n \"writes\": [", report->json);
     }

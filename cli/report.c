@@ -30,6 +30,37 @@ enum verdict report_verdict(const json_t *capture)
     return verdict < 0 ? VERDICT_ERROR : (enum verdict)verdict;
 }
 
+bool report_has_status(const json_t *check, enum status status)
+{
+    return strcmp(report_text_at(check, "status"), status_names[status]) == 0;
+}
+
+enum check_outcome report_outcome(const json_t *check)
+{
+    if (!json_is_true(json_object_get(check, "ok")))
+        return OUTCOME_BAD;
+    if (report_has_status(check, STATUS_FAIL))
+        return OUTCOME_EXPECTED;
+    if (report_has_status(check, STATUS_WARN))
+        return OUTCOME_WARNED;
+    return report_has_status(check, STATUS_PASS) ? OUTCOME_PASSED : OUTCOME_SKIPPED;
+}
+
+struct report_count report_count_outcomes(const json_t *checks)
+{
+    static const char *const words[] = {"failed", "failed as expected", "warned", "passed",
+                                        "skipped"};
+    size_t counts[OUTCOME_COUNT] = {0};
+    for (size_t i = 0; i < json_array_size(checks); i++)
+        counts[report_outcome(json_array_get(checks, i))]++;
+    struct report_count count = {""};
+    for (size_t i = 0; i < OUTCOME_COUNT; i++)
+        if (counts[i])
+            text_append(count.text, sizeof count.text, "%s%zu %s", *count.text ? ", " : "",
+                        counts[i], words[i]);
+    return count;
+}
+
 static void put_text(json_t *object, const char *key, const char *text)
 {
     if (text && *text)
@@ -219,8 +250,8 @@ static enum verdict judge(const json_t *checks, const struct error *err, const c
     bool judged = false, failed = false;
     for (size_t i = 0; i < json_array_size(checks); i++) {
         const json_t *check = json_array_get(checks, i);
-        judged |= strcmp(report_text_at(check, "status"), status_names[STATUS_SKIP]) != 0;
-        failed |= !json_is_true(json_object_get(check, "ok"));
+        judged |= !report_has_status(check, STATUS_SKIP);
+        failed |= report_outcome(check) == OUTCOME_BAD;
     }
     *cause = NULL;
     if (err)

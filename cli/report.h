@@ -7,7 +7,11 @@
 #include <jansson.h>
 #include <stdio.h>
 
-enum { REPORT_SCHEMA = 1 };
+enum {
+    REPORT_SCHEMA = 1,
+    /* Holds a picosecond in a capture of a minute, and leaves out binary fractions' tails. */
+    REPORT_DIGITS = 14,
+};
 
 /* In rising order of concern. */
 enum verdict { VERDICT_PASS, VERDICT_FAIL, VERDICT_ERROR, VERDICT_COUNT };
@@ -22,17 +26,33 @@ json_t *report_capture(const char *source, const struct config *config,
                        const struct results *results, const struct error *err);
 enum verdict report_verdict(const json_t *capture);
 
+/* How a check counts, once requirements and expectations are allowed for; the gravest first. */
+enum check_outcome {
+    OUTCOME_BAD,
+    OUTCOME_EXPECTED, /* a failure that [expect] asks for */
+    OUTCOME_WARNED,
+    OUTCOME_PASSED,
+    OUTCOME_SKIPPED,
+    OUTCOME_COUNT
+};
+enum check_outcome report_outcome(const json_t *check);
+bool report_has_status(const json_t *check, enum status status);
+
+/* "2 failed, 5 passed" */
+struct report_count {
+    char text[128];
+};
+struct report_count report_count_outcomes(const json_t *checks);
+
 /* A check's message, with what was demanded of it, and without its place and command. */
 struct report_finding {
     char text[1024];
 };
 struct report_finding report_finding(const json_t *check);
 
-/* Writes a whole JSON report of this one capture, which stays the caller's. */
-bool report_save_json(const char *path, json_t *capture, struct error *err);
-
 /* A JSON string of any bytes, made printable; a number, whole if it can be, or null for NAN. */
 json_t *report_string(const char *text);
+json_t *report_string_or_null(const char *text); /* null for NULL and "" */
 json_t *report_number(double number);
 
 /* An object's member, or "" and 0 where it is absent or of another type. */
@@ -40,8 +60,8 @@ const char *report_text_at(const json_t *object, const char *key);
 double report_number_at(const json_t *object, const char *key);
 uint64_t report_count_at(const json_t *object, const char *key);
 
-/* Writes any JSON document whole or not at all; "-" is standard output. */
-bool report_write_json(const char *path, const json_t *document, struct error *err);
+/* A document, and a newline. */
+void report_print_json(FILE *out, const json_t *document);
 
 /* The same text, with no newline after it. Free it. */
 char *report_dump_json(const json_t *document);

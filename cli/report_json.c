@@ -1,14 +1,12 @@
 /* JSON values and files, for every command that writes them. */
 #include "cli/report.h"
 
-#include "base/outfile.h"
 #include "base/text.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* 14 digits hold a picosecond in a capture of a minute, and leave out binary fractions' tails. */
-enum { DUMP_FLAGS = JSON_INDENT(2) | JSON_REAL_PRECISION(14) };
+enum { DUMP_FLAGS = JSON_INDENT(2) | JSON_REAL_PRECISION(REPORT_DIGITS) };
 
 json_t *report_string(const char *text)
 {
@@ -16,6 +14,11 @@ json_t *report_string(const char *text)
     json_t *string = json_string(printable);
     free(printable);
     return string;
+}
+
+json_t *report_string_or_null(const char *text)
+{
+    return text && *text ? report_string(text) : json_null();
 }
 
 json_t *report_number(double number)
@@ -49,12 +52,8 @@ char *report_dump_json(const json_t *document)
     return json_dumps(document, DUMP_FLAGS);
 }
 
-bool report_write_json(const char *path, const json_t *document, struct error *err)
+void report_print_json(FILE *out, const json_t *document)
 {
-    struct outfile *out = outfile_open(path, err);
-    if (!out)
-        return false;
-    json_dumpf(document, outfile_stream(out), DUMP_FLAGS);
-    fputc('\n', outfile_stream(out));
-    return outfile_commit(out, err);
+    json_dumpf(document, out, DUMP_FLAGS);
+    fputc('\n', out);
 }

@@ -31,17 +31,6 @@ static void print_attribute(FILE *out, const char *name, const char *text)
     fputc('"', out);
 }
 
-static bool is_failure(const json_t *check)
-{
-    return !json_is_true(json_object_get(check, "ok"));
-}
-
-static bool is_skipped(const json_t *check)
-{
-    return !is_failure(check) &&
-           !strcmp(report_text_at(check, "status"), status_names[STATUS_SKIP]);
-}
-
 static void add_up(struct tally *tally, const json_t *capture)
 {
     const json_t *checks = json_object_get(capture, "checks");
@@ -49,8 +38,8 @@ static void add_up(struct tally *tally, const json_t *capture)
     tally->tests += json_array_size(checks) + error;
     tally->errors += error;
     for (size_t i = 0; i < json_array_size(checks); i++) {
-        tally->failures += is_failure(json_array_get(checks, i));
-        tally->skipped += is_skipped(json_array_get(checks, i));
+        tally->failures += report_outcome(json_array_get(checks, i)) == OUTCOME_BAD;
+        tally->skipped += report_outcome(json_array_get(checks, i)) == OUTCOME_SKIPPED;
     }
 }
 
@@ -68,16 +57,16 @@ static void print_check(FILE *out, const char *source, const json_t *check)
 {
     const struct report_finding finding = report_finding(check);
     const char *status = report_text_at(check, "status");
-    const char *element = is_failure(check) ? "failure" : "system-out";
+    const char *element = report_outcome(check) == OUTCOME_BAD ? "failure" : "system-out";
     open_case(out, source, report_text_at(check, "id"));
-    if (is_skipped(check)) {
+    if (report_outcome(check) == OUTCOME_SKIPPED) {
         fputs("      <skipped", out);
         print_attribute(out, "message", finding.text);
         fputs("/>\n    </testcase>\n", out);
         return;
     }
     fprintf(out, "      <%s", element);
-    if (is_failure(check)) {
+    if (report_outcome(check) == OUTCOME_BAD) {
         print_attribute(out, "type", status);
         print_attribute(out, "message", finding.text);
     }

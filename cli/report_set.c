@@ -62,22 +62,29 @@ void report_set_print_json(FILE *out, const struct report_set *set)
     fputs("\n  ]\n}\n", out);
 }
 
-bool report_save_json(const char *path, json_t *capture, struct error *err)
+struct outfile *report_open_json(const char *path, struct error *err)
 {
     struct report_files files;
-    if (!report_files_open(&files, (const char *[REPORT_KIND_COUNT]){[REPORT_JSON] = path}, err))
+    report_files_open(&files, (const char *[REPORT_KIND_COUNT]){[REPORT_JSON] = path}, err);
+    return files.files[REPORT_JSON];
+}
+
+bool report_save_json(const char *path, json_t *capture, struct error *err)
+{
+    struct outfile *out = report_open_json(path, err);
+    if (!out)
         return false;
     struct report_set set = {0};
     report_set_add(&set, report_verdict(capture), report_dump_json(capture));
-    report_set_print_json(outfile_stream(files.files[REPORT_JSON]), &set);
+    report_set_print_json(outfile_stream(out), &set);
     report_set_free(&set);
-    return outfile_commit(files.files[REPORT_JSON], err);
+    return outfile_commit(out, err);
 }
 
 /* The same for every spelling of a path, whether or not the file exists yet. */
 static char *resolved_path(const char *path)
 {
-    char *whole = strcmp(path, "-") == 0 ? mem_strdup(path) : realpath(path, NULL);
+    char *whole = outfile_is_stdout(path) ? mem_strdup("-") : realpath(path, NULL);
     if (whole)
         return whole;
     char *copy = mem_strdup(path);
@@ -129,7 +136,7 @@ bool report_files_open(struct report_files *files, const char *const paths[REPOR
             report_files_discard(files);
             return false;
         }
-        files->takes_stdout |= !strcmp(paths[kind], "-") || !strcmp(paths[kind], "/dev/stdout");
+        files->takes_stdout |= outfile_is_stdout(paths[kind]);
     }
     return true;
 }

@@ -37,6 +37,12 @@ bool report_same_file(const char *a, const char *b);
 bool report_files_open(struct report_files *files, const char *const paths[REPORT_KIND_COUNT],
                        struct error *err);
 
+/* The same for a command's only report. NULL on failure. */
+struct outfile *report_open_json(const char *path, struct error *err);
+
+/* Writes a whole JSON report of this one capture, which stays the caller's. */
+bool report_save_json(const char *path, json_t *capture, struct error *err);
+
 /* Writes JSON and JUnit, and commits every file. Complains of any that fails, and gives the
  * run's exit status. */
 enum exit_status report_files_finish(struct report_files *files, const struct report_set *set);

@@ -33,40 +33,14 @@ struct page {
     struct layout layout;
 };
 
-static bool has_status(const json_t *check, enum status status)
-{
-    return strcmp(report_text_at(check, "status"), status_names[status]) == 0;
-}
-
-static bool is_ok(const json_t *check)
-{
-    return json_is_true(json_object_get(check, "ok"));
-}
-
-/* How a check counts, once requirements and expectations are allowed for. */
-enum outcome { OUTCOME_BAD, OUTCOME_EXPECTED, OUTCOME_WARNED, OUTCOME_PASSED, OUTCOME_SKIPPED };
-
 static const struct {
-    const char *label, *counted;
+    const char *label;
     enum ink ink;
 } outcomes[] = {
-    [OUTCOME_BAD] = {"FAIL", "failed", INK_BAD},
-    [OUTCOME_EXPECTED] = {"fail", "failed as expected", INK_GOOD},
-    [OUTCOME_WARNED] = {"warn", "warned", INK_DOUBT},
-    [OUTCOME_PASSED] = {"pass", "passed", INK_GOOD},
-    [OUTCOME_SKIPPED] = {"skip", "skipped", INK_QUIET},
+    [OUTCOME_BAD] = {"FAIL", INK_BAD},       [OUTCOME_EXPECTED] = {"fail", INK_GOOD},
+    [OUTCOME_WARNED] = {"warn", INK_DOUBT},  [OUTCOME_PASSED] = {"pass", INK_GOOD},
+    [OUTCOME_SKIPPED] = {"skip", INK_QUIET},
 };
-
-static enum outcome outcome_of(const json_t *check)
-{
-    if (!is_ok(check))
-        return OUTCOME_BAD;
-    if (has_status(check, STATUS_FAIL))
-        return OUTCOME_EXPECTED;
-    if (has_status(check, STATUS_WARN))
-        return OUTCOME_WARNED;
-    return has_status(check, STATUS_PASS) ? OUTCOME_PASSED : OUTCOME_SKIPPED;
-}
 
 static void wrap(const struct page *page, const char *text, size_t at, size_t indent)
 {
@@ -163,8 +137,8 @@ void report_text_heading(FILE *out, const json_t *capture, const struct terminal
 struct report_finding report_text_place(const json_t *check)
 {
     struct report_finding place = {""};
-    if (!json_object_get(check, "row") || has_status(check, STATUS_PASS) ||
-        has_status(check, STATUS_SKIP))
+    if (!json_object_get(check, "row") || report_has_status(check, STATUS_PASS) ||
+        report_has_status(check, STATUS_SKIP))
         return place;
     text_append(place.text, sizeof place.text, "First at row %s",
                 units_count(report_count_at(check, "row")).text);
@@ -185,7 +159,7 @@ static void print_command(const struct page *page, const char *before, const cha
 
 static void print_check(const struct page *page, const json_t *check)
 {
-    const enum outcome outcome = outcome_of(check);
+    const enum check_outcome outcome = report_outcome(check);
     const struct report_finding finding = report_finding(check);
     fputs("  ", page->out);
     print_column(page, outcomes[outcome].ink, outcomes[outcome].label, 2, NAME_COLUMN);
@@ -210,7 +184,7 @@ static void print_check(const struct page *page, const json_t *check)
 static const json_t *next_skipped(const json_t *checks, size_t *index)
 {
     while (*index < json_array_size(checks))
-        if (outcome_of(json_array_get(checks, (*index)++)) == OUTCOME_SKIPPED)
+        if (report_outcome(json_array_get(checks, (*index)++)) == OUTCOME_SKIPPED)
             return json_array_get(checks, *index - 1);
     return NULL;
 }
@@ -249,7 +223,7 @@ static void print_skips_packed(const struct page *page, const json_t *checks)
 static void print_checks(const struct page *page, const json_t *checks)
 {
     for (size_t i = 0; i < json_array_size(checks); i++)
-        if (outcome_of(json_array_get(checks, i)) != OUTCOME_SKIPPED)
+        if (report_outcome(json_array_get(checks, i)) != OUTCOME_SKIPPED)
             print_check(page, json_array_get(checks, i));
     if (page->layout.skips != SKIPS_LISTED) {
         print_skips_packed(page, checks);
@@ -258,20 +232,6 @@ static void print_checks(const struct page *page, const json_t *checks)
     size_t index = 0;
     for (const json_t *check; (check = next_skipped(checks, &index));)
         print_check(page, check);
-}
-
-static void append_counts(char *text, size_t text_bytes, const json_t *checks)
-{
-    size_t counts[COUNT_OF(outcomes)] = {0};
-    for (size_t i = 0; i < json_array_size(checks); i++)
-        counts[outcome_of(json_array_get(checks, i))]++;
-    const char *separator = "";
-    for (size_t i = 0; i < COUNT_OF(outcomes); i++) {
-        if (!counts[i])
-            continue;
-        text_append(text, text_bytes, "%s%zu %s", separator, counts[i], outcomes[i].counted);
-        separator = ", ";
-    }
 }
 
 static size_t print_verdict(const struct page *page, enum verdict verdict)
@@ -296,7 +256,7 @@ static void print_page(const struct page *page, const json_t *capture)
     }
 
     char text[sizeof(struct error) + 256] = "  ";
-    append_counts(text, sizeof text, checks);
+    text_append(text, sizeof text, "%s", report_count_outcomes(checks).text);
     if (report_verdict(capture) == VERDICT_ERROR)
         text_append(text, sizeof text, ", but: %s", report_text_at(capture, "error"));
     const size_t at = print_verdict(page, report_verdict(capture));
@@ -326,7 +286,7 @@ static struct layout choose_layout(const json_t *capture, const struct terminal 
     const json_t *checks = json_object_get(capture, "checks");
     bool judged = false;
     for (size_t i = 0; i < json_array_size(checks); i++)
-        judged |= !has_status(json_array_get(checks, i), STATUS_SKIP);
+        judged |= !report_has_status(json_array_get(checks, i), STATUS_SKIP);
     if (!judged)
         return layouts[0];
     for (size_t i = 0; i < COUNT_OF(layouts); i++)
@@ -348,7 +308,7 @@ void report_text_brief(FILE *out, const json_t *capture, const struct terminal *
     const struct page page = {.out = out, .terminal = terminal};
     const json_t *checks = json_object_get(capture, "checks");
     char counts[256] = "";
-    append_counts(counts, sizeof counts, checks);
+    text_append(counts, sizeof counts, "%s", report_count_outcomes(checks).text);
     if (*report_text_at(capture, "digest"))
         text_append(counts, sizeof counts, "; digest %s", report_text_at(capture, "digest"));
 
@@ -364,8 +324,8 @@ void report_text_brief(FILE *out, const json_t *capture, const struct terminal *
     for (size_t i = 0; i < json_array_size(checks); i++) {
         const json_t *check = json_array_get(checks, i);
         const bool unforeseen_warning =
-            outcome_of(check) == OUTCOME_WARNED && !json_object_get(check, "expected_status");
-        if (outcome_of(check) == OUTCOME_BAD || unforeseen_warning)
+            report_outcome(check) == OUTCOME_WARNED && !json_object_get(check, "expected_status");
+        if (report_outcome(check) == OUTCOME_BAD || unforeseen_warning)
             print_check(&page, check);
     }
 }

@@ -40,6 +40,13 @@ static void mix_option(uint64_t *sum, const char *name, const char *value)
     mix(sum, value);
 }
 
+static void mix_setup(uint64_t *sum, const struct setup_file *file, const struct command *command)
+{
+    for (size_t i = 0; i < file->count; i++)
+        if (!config_own_option(command, &file->entries[i]))
+            mix_option(sum, file->entries[i].key, file->entries[i].value);
+}
+
 /* Leaves out what may differ between the machines of one run: where the captures lie, how many
  * threads read them, and where the reports go. */
 void shard_identify(struct shard *shard, const struct capture_list *list,
@@ -52,10 +59,13 @@ void shard_identify(struct shard *shard, const struct capture_list *list,
         const bool sized = stat(list->captures[i].path, &file) == 0 && S_ISREG(file.st_mode);
         mix(&sum, list->captures[i].name);
         mix(&sum, units_count(sized ? (uint64_t)file.st_size : 0).text);
+        struct setup_file found = {0};
+        struct error reported_later;
+        if (!line->setup_path && config_find_setup(&found, list->captures[i].path, &reported_later))
+            mix_setup(&sum, &found, line->command);
+        setup_file_free(&found);
     }
-    for (size_t i = 0; i < line->setup.count; i++)
-        if (!config_own_option(line->command, &line->setup.entries[i]))
-            mix_option(&sum, line->setup.entries[i].key, line->setup.entries[i].value);
+    mix_setup(&sum, &line->setup, line->command);
     for (size_t i = 0; i < line->option_count; i++)
         if (line->options[i].group)
             mix_option(&sum, line->options[i].spec->name, line->options[i].text);

@@ -1,4 +1,4 @@
-/* Clipped text and borders. Only this file and the palette draw through curses. */
+/* Clipped text and borders. The views draw through these, and never call curses. */
 #include "tui/pane.h"
 
 #include "base/mem.h"

@@ -2,6 +2,7 @@
 #include "tui/plot.h"
 
 #include "base/mem.h"
+#include "base/units.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -18,19 +19,11 @@ struct plot plot_layout(struct pane pane)
     return plot;
 }
 
-/* The least of 1, 2, 5, 10, ... that is not below `least`. */
-static double round_step(double least)
-{
-    const double decade = pow(10, floor(log10(least)));
-    const double ratio = least / decade;
-    return decade * (ratio <= 1 ? 1 : ratio <= 2 ? 2 : ratio <= 5 ? 5 : 10);
-}
-
 struct range plot_roomy(struct range values, double span_min)
 {
     const double span = values.high - values.low;
     const double margin = MAX(span_min - span, span / 20) / 2;
-    const double step = round_step((span + 2 * margin) / 16);
+    const double step = units_round_step((span + 2 * margin) / 16);
     return (struct range){floor((values.low - margin) / step) * step,
                           ceil((values.high + margin) / step) * step};
 }
@@ -78,7 +71,7 @@ static int dot_row(const struct plot *plot, double y, int dots)
     return cell_of((1 - share_of(plot->y, y)) * (1 - 2e-9) + 1e-9, dots);
 }
 
-int plot_row(const struct plot *plot, double y)
+static int plot_row(const struct plot *plot, double y)
 {
     return dot_row(plot, y, plot->area.rows);
 }
@@ -93,7 +86,7 @@ void plot_x_axis(const struct plot *plot, double step_min)
     if (!plot->area.columns)
         return;
     const double per_column = (plot->x.high - plot->x.low) / plot->area.columns;
-    const double step = round_step(MAX(per_column * X_LABEL_COLUMNS, step_min));
+    const double step = units_round_step(MAX(per_column * X_LABEL_COLUMNS, step_min));
     for (int64_t tick = (int64_t)ceil(plot->x.low / step); (double)tick * step < plot->x.high;
          tick++) {
         const int column = origin + plot_column(plot, (double)tick * step);
@@ -124,7 +117,7 @@ static double draw_y_line(const struct plot *plot)
 
 void plot_y_axis(const struct plot *plot)
 {
-    const double step = round_step(draw_y_line(plot));
+    const double step = units_round_step(draw_y_line(plot));
     for (int64_t tick = (int64_t)ceil(plot->y.low / step); (double)tick * step <= plot->y.high;
          tick++)
         draw_y_tick(plot, (double)tick * step, tick_label((double)tick * step, step, plot->y));

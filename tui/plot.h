@@ -35,7 +35,6 @@ void plot_y_axis_log(const struct plot *plot);
 
 /* The cell that a value falls in, which may lie outside the area. */
 int plot_column(const struct plot *plot, double x);
-int plot_row(const struct plot *plot, double y);
 
 /* Dashed lines across the area. */
 void plot_level(const struct plot *plot, double y, enum role role);

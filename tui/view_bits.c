@@ -19,7 +19,7 @@ static unsigned faulty_lines(const struct results *results)
     return lines;
 }
 
-static void draw_data_line(struct pane line, const struct activity *activity, unsigned bit,
+static void draw_data_line(struct pane line, const struct line_shares *activity, unsigned bit,
                            bool faulty)
 {
     struct pane remark = pane_cut_right(&line, REMARK_COLUMNS);

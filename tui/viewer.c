@@ -88,7 +88,12 @@ static void draw_header(struct pane bar, const struct viewer *viewer)
     pane_fill(bar, ROLE_BAR, L' ');
     pane_print(&bar, ROLE_BADGE, " adcscope ");
     if (snapshot->has_results) {
+        const struct viewer_options *options = viewer->options;
         enum status verdict = view_verdict(&snapshot->results);
+        if (options->fails(options->context, &snapshot->results))
+            verdict = STATUS_FAIL;
+        else if (verdict == STATUS_FAIL)
+            verdict = STATUS_PASS; /* it was expected */
         if (snapshot->phase == MONITOR_FAILED && verdict != STATUS_FAIL)
             verdict = STATUS_SKIP; /* what could not be read may hold anything */
         pane_print_right(&bar, verdicts[verdict].role, " %s ", verdicts[verdict].word);

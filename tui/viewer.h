@@ -8,6 +8,8 @@ struct viewer_options {
     const char *source;
     bool unicode, colour;
     void *context;
+    /* Whether the results fail what the user requires and expects. */
+    bool (*fails)(void *context, const struct results *results);
     /* Saves a report, and says in `said` where it went or why it did not. */
     bool (*save)(void *context, const struct snapshot *snapshot, struct error *said);
 };

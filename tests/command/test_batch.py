@@ -34,6 +34,13 @@ class Fixtures(BatchTest):
 
 
 class Folders(BatchTest):
+    def test_a_setup_file_without_its_capture_draws_a_warning(self):
+        self.dump("d/a.sr", "")
+        self.write("d/adcscope.ini", "")
+        self.assertEqual(self.run_tool("verify", "d").err, "")
+        self.write("d/gone.sr.ini", "[expect]\nclamp-level = fail\n")
+        self.assertRegex(self.run_tool("verify", "d").err, "gone.sr.ini: warning: the capture .* is missing")
+
     def test_order_and_verdicts(self):
         self.assertEqual(self.verdicts(self.dump("z.sr"), self.mixed_folder(), expect=2),
                          [("z.sr", "pass"), ("d/B.sr", "pass"), ("d/a/z.sr", "pass"),
@@ -154,6 +161,15 @@ class Shards(BatchTest):
         self.shards(2, "-j1", "--threads", 1, folder="far/d/", stem="t")
         self.assertEqual(self.verdicts("s1.json", "t2.json", command="merge"),
                          [("d/a.sr", "pass"), ("far/d/b.sr", "pass")])
+
+    def test_shards_under_other_setup_files_do_not_merge(self):
+        for name in ("d/a.sr", "e/a.sr", "e/b.sr"):
+            self.dump(name)
+        self.bad_dump("d/b.sr")
+        self.shards(2)
+        self.shards(2, folder="e", stem="t")
+        self.run_tool("merge", "s1.json", "t2.json", expect=2)
+        self.run_tool("merge", "s1.json", "s2.json", expect=1)
 
     def test_merge_refuses_what_is_not_one_whole_run(self):
         for name in ("d/a.sr", "d/b.sr", "d/c.sr", "e/a.sr", "e/b.sr", "e/other.sr"):

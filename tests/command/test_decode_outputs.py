@@ -110,6 +110,11 @@ class Codes(CommandTest):
             self.assertRegex(self.run_tool("decode", "p.csv", *args, expect=2).err, words)
         self.assertEqual((self.dir / "p.csv").read_bytes(), capture)
 
+    def test_options_without_effect_draw_a_warning(self):
+        self.synth("p.sr", "--lines", "40")
+        for option in ("--width", 5), ("--require", "clock"):
+            self.assertRegex(self.run_tool("decode", "p.sr", "-o", "c.u16", *option).err, f"{option[0]}.* ignored")
+
     def test_doubts_are_told(self):
         self.synth("p.sr", "--code", "diff-gray", "--lines", "40")
         self.assertEqual(self.run_tool("decode", "p.sr", "-o", "c.u16").err, "")
@@ -125,6 +130,14 @@ class Codes(CommandTest):
 
 
 class Pictures(CommandTest):
+    def test_only_losses_up_to_the_frame_are_told(self):
+        self.synth("l.pcap", "--frames", 4, "--height", 20, "--per-clock", "--fault", "packet-lost@50000")
+        options = "l.pcap", "--map", "ADCLK=none", "--header", 4, "--counter", "0:4:be", "--height", 20, "-o", "l.pgm"
+        for size in "1024", "0":
+            env = {"ADCSCOPE_BLOCK_BYTES": size}
+            self.assertNotIn("lost", self.run_tool("decode", *options, "--frame", 0, env=env).err)
+            self.assertIn("packets lost: 1", self.run_tool("decode", *options, "--frame", "all", env=env).err)
+
     LINE, BLANK, FRAME = 100, 20, 13
 
     def setUp(self):
@@ -225,6 +238,11 @@ class Page(HTMLParser):
 
 
 class Html(CommandTest):
+    def test_measure_gives_no_verdict_but_its_own(self):
+        self.synth("a.sr", "--lines", 40, "--fault", "clamp-offset=20")
+        self.run_tool("measure", "a.sr", "--html", "a.html")
+        self.assertIn("<title>a.sr: measured<", (self.dir / "a.html").read_text())
+
     def test_verify_shows_verdicts_charts_and_the_picture(self):
         name = "<script>&amp;\"'.sr"
         self.synth(name, "--fault", "clamp-offset", "--height", "30")

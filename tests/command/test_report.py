@@ -8,6 +8,7 @@ import signal
 import subprocess
 import threading
 import time
+from pathlib import Path
 
 from dumps import CLAMP, VALIDATOR, WRONG_CLAMP, DumpTest
 from harness import ADCSCOPE, ROOT
@@ -178,6 +179,37 @@ class Running(DumpTest):
         status, [capture] = self.interrupt(r"\d+% +\d+ MB/s", self.long_file())
         self.assertEqual((status, capture["verdict"]), (2, "error"))
         self.assertIn("interrupted", capture["error"])
+
+    def signalled_at_once(self, *args):
+        """Sends SIGINT once the program has begun to read, and returns its JSON."""
+        process = self.start(*args, "--json", "r.json", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        io = Path(f"/proc/{process.pid}/io")
+        if not io.exists():
+            self.skipTest("the kernel does not count what a process reads")
+        while int(io.read_text().split()[1]) < 1 << 20 and process.poll() is None:
+            time.sleep(0.001)
+        process.send_signal(signal.SIGINT)
+        self.assertEqual(process.wait(60), 2)
+        return json.loads((self.dir / "r.json").read_text())
+
+    def test_ctrl_c_leaves_no_part_of_a_file_as_the_whole(self):
+        for command, *options in ("info",), ("regs", "--map", "SCK=0,SDATA=1,CS=15"):
+            self.assertIn("interrupted", self.signalled_at_once(command, self.long_file(), *options)["error"])
+
+    def test_no_command_takes_a_capture_for_its_report(self):
+        self.synth("b.sr", "--lines", 20, "--pins", "+port")
+        before = (self.dir / self.dump()).read_bytes()
+        for command in "verify", "measure", "info", "regs":
+            self.assert_refused(command, "--json", "a.sr", "b.sr", saying="a.sr: is a capture")
+        self.assertEqual((self.dir / "a.sr").read_bytes(), before)
+
+    def test_dev_stdout_is_standard_output(self):
+        self.synth("b.sr", "--lines", 20, "--pins", "+port")
+        for command in "verify", "measure", "info", "regs":
+            with open(self.dir / self.write("log", "earlier\n"), "a") as log:
+                self.assertEqual(self.start(command, "b.sr", "--json", "/dev/stdout", stdout=log).wait(60), 0)
+            first, rest = (self.dir / "log").read_text().split("\n", 1)
+            self.assertEqual((first, json.loads(rest)["schema"]), ("earlier", 1))
 
     def test_ctrl_c_on_a_batch_is_no_pass(self):
         status, captures = self.interrupt("a.sr", self.dump(), self.long_file(), self.dump("b.sr"),

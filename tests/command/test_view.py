@@ -141,6 +141,17 @@ class Files(ViewerTest):
         wanted = self.verify(source)["checks"]
         self.assertEqual([report["checks"] for report in self.saved_reports()], [wanted] * 3)
 
+    def test_the_badge_is_the_verdict_of_verify(self):
+        self.view(self.synth("a.sr"), "--require", "continuity")
+        self.see("ENDED +FAIL")
+        self.quit(1)
+
+    def test_an_expected_failure_is_a_pass(self):
+        (self.dir / "a.sr.ini").write_text("[expect]\nclamp-level = fail\n")
+        self.view(self.synth("a.sr", "--fault", "clamp-offset=20"))
+        self.see("ENDED +PASS.*FAIL clamp-level")
+        self.quit()
+
     def test_a_line_at_fault_is_marked(self):
         self.view(self.synth("a.sr", "--test-pattern", "--fault", "stuck-low=D4"), "--test-pattern")
         self.see("ENDED +FAIL")
