@@ -138,18 +138,9 @@ bool analysis_run(struct analysis *analysis, const struct row_sink *tap, struct 
     return decoder_run(analysis->decoder, &sink, err);
 }
 
-/* Faults that spoil the codes themselves, the most telling first. */
-static bool spoils_codes(const struct check *check, const struct check_result *result)
-{
-    if (result->status != STATUS_FAIL)
-        return false;
-    if (check == &check_eye)
-        return result->measured.number == 0 || !result->lines;
-    return check != &check_clock || result->count > 0;
-}
-
 static void put_root_cause_first(struct results *results)
 {
+    /* Faults that spoil the codes themselves, the most telling first. */
     static const struct check *const causes[] = {&check_bus_wiring, &check_eye, &check_clock,
                                                  &check_output_code};
     for (size_t c = 0; c < COUNT_OF(causes); c++) {
@@ -157,7 +148,7 @@ static void put_root_cause_first(struct results *results)
         while (check_table[root] != causes[c])
             root++;
         const struct check_result cause = results->checks[root];
-        if (!spoils_codes(causes[c], &cause))
+        if (cause.status != STATUS_FAIL || cause.spares_codes)
             continue;
         for (size_t i = 0; i < results->check_count; i++)
             if (i != root && check_table[i]->reads_codes &&
@@ -204,9 +195,8 @@ void analysis_results(struct analysis *analysis, struct results *results)
     results->check_count = analysis->check_count;
     for (size_t i = 0; i < analysis->check_count; i++) {
         results->checks[i] = (struct check_result){.id = check_table[i]->id};
-        if (check_table[i]->judge)
-            check_table[i]->judge(analysis->states[i], &analysis->context, results,
-                                  &results->checks[i]);
+        check_table[i]->judge(analysis->states[i], &analysis->context, results,
+                              &results->checks[i]);
     }
     put_root_cause_first(results);
     settings_list(bus, results);

@@ -62,9 +62,7 @@ static void judge_lines(const struct black_window *window, const struct bus *bus
 static int32_t highest_black_lsb(const struct chip *chip)
 {
     const int32_t full_scale = 1 << chip->bits;
-    const int32_t level = chip->clamp.steps
-                              ? chip->clamp.min_lsb + (chip->clamp.steps - 1) * chip->clamp.step_lsb
-                              : full_scale / 8;
+    const int32_t level = chip->clamp.steps ? clamp_max_lsb(&chip->clamp) : full_scale / 8;
     return level + (full_scale >> LIFT_SHIFT);
 }
 

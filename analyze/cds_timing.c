@@ -240,8 +240,8 @@ static bool is_sampling(const struct bus *bus, const struct chip_state *state, p
     const bool blanked =
         pin_in(connected, PIN_PBLK) && pin_in(high, PIN_PBLK) == (value[SETTING_PBLK_HIGH] != 0);
     const bool off = pin_in(connected & (pin_set) ~(high ^ bus->chip.active_high), PIN_OUTPUT_OFF);
-    return !blanked && !off && value[SETTING_INPUT] == INPUT_CDS && !value[SETTING_STANDBY] &&
-           !value[SETTING_SLEEP] && !value[SETTING_RESET];
+    return !blanked && !off && value[SETTING_INPUT] == INPUT_CDS && !chip_state_is_asleep(state) &&
+           !value[SETTING_RESET];
 }
 
 /* Fewer than about two samples a pixel cannot even tell which clock a pulse belongs to. */

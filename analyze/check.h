@@ -1,4 +1,4 @@
-/* What a check implements. A new one is one file and one line in checks.c. */
+/* What a check implements. A new one is one file, its name below, and a line in checks.c. */
 #ifndef ANALYZE_CHECK_H
 #define ANALYZE_CHECK_H
 

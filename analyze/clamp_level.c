@@ -170,7 +170,7 @@ static void judge_loose(const struct level_series *series, const struct bus *bus
     const struct chip_clamp *clamp = &bus->chip.clamp;
     const double level = series->offset_sum / (double)series->lines;
     const double room = allowed + mean_sigmas * level_series_error(series, series->lines);
-    const int top = clamp->min_lsb + (clamp->steps - 1) * clamp->step_lsb;
+    const int top = clamp_max_lsb(clamp);
     const struct level_extremes runs = level_series_extremes(series);
     result->measured = value_number(round(level * 10) / 10);
     if (clamp->steps && (level < clamp->min_lsb - room || level > top + room)) {

@@ -35,13 +35,8 @@ struct clock {
     bool low_power;
     struct pulses missing, extra;
     uint64_t last_extra_row, pauses;
-    bool may_rest; /* the chip has been in standby or reset since the last row */
+    bool may_rest; /* the chip has been in standby or sleep since the last row */
 };
-
-static bool is_resting(const struct chip_state *state)
-{
-    return state->value[SETTING_STANDBY] || state->value[SETTING_SLEEP];
-}
 
 static void note_pulses(struct pulses *pulses, struct place place, int64_t ticks, uint64_t count)
 {
@@ -56,7 +51,7 @@ static void on_rows(void *state, const struct check_context *context, const stru
 {
     struct clock *clock = state;
     const struct bus *bus = context->bus;
-    const bool resting = is_resting(rows->state);
+    const bool resting = chip_state_is_asleep(rows->state);
     for (size_t i = 0; !resting && i < rows->fault_count; i++) {
         const struct row_fault *fault = &rows->faults[i];
         const struct place place = place_at_tick(bus, rows->first + fault->index, fault->tick);
@@ -253,7 +248,7 @@ static void report_pulses(const struct clock *clock, const struct bus *bus,
     }
     const double quiet = (double)totals->end_tick - (double)totals->last_edge_tick;
     if (totals->ended && totals->last_edge_tick >= 0 && !bus->chip.any_bus &&
-        !is_resting(&totals->state) && quiet > STOPPED_PERIODS * bus->period_ticks) {
+        !chip_state_is_asleep(&totals->state) && quiet > STOPPED_PERIODS * bus->period_ticks) {
         add_finding(result, place_at_tick(bus, totals->rows - 1, totals->last_edge_tick), 1);
         check_add(result, "the clock stops %s before the capture ends", duration(bus, quiet).text);
     }
@@ -290,6 +285,7 @@ static void judge(void *state, const struct check_context *context, const struct
     if (bus->period_ticks > 0)
         report_pulses(clock, bus, &results->totals, result);
     report_limits(clock, bus, result);
+    result->spares_codes = !clock->missing.count && !clock->extra.count;
     if (result->status == STATUS_FAIL)
         return;
     if (!clock->windows)

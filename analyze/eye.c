@@ -106,7 +106,7 @@ static void say_outside(const struct eye *eye, const struct bus *bus, struct che
         check_say(result, STATUS_FAIL,
                   "the data's timing moves after the head of the capture, and "
                   "leaves the point where it is read. Look for a change of input "
-                  "mode, warm-up or a moving supply");
+                  "mode, warm-up, a moving supply, or a line half a period late");
 }
 
 static void judge_open(const struct unsteady *unsteady, const struct check_context *context,
@@ -117,10 +117,11 @@ static void judge_open(const struct unsteady *unsteady, const struct check_conte
     const double open_ns = eye->open_ticks * bus->time.tick_s * 1e9,
                  min_ns = context->options->eye_min_ns;
     const double room_ns = (eye->grain_ticks - eye->blur_ticks) * bus->time.tick_s * 1e9;
+    const bool is_narrow = bus->time.tick_s > 0 && open_ns + room_ns < min_ns;
+    const bool is_rare = unsteady->count * UNSTEADY_FAILS_ONE_IN < results->totals.rows;
     if (overlap_ticks(eye, bus) > 0.3 * eye->blur_ticks) {
         say_outside(eye, bus, result);
     } else if (unsteady->count) {
-        const bool is_rare = unsteady->count * UNSTEADY_FAILS_ONE_IN < results->totals.rows;
         check_say(
             result, is_rare ? STATUS_WARN : STATUS_FAIL,
             "%s of %s words %s read while the bus moved, in an eye that is otherwise %s open. "
@@ -129,16 +130,18 @@ static void judge_open(const struct unsteady *unsteady, const struct check_conte
             unsteady->count == 1 ? "was" : "were", length(bus, eye->open_ticks).text);
     } else if (min_ns > 0 && bus->time.tick_s == 0) {
         check_say(result, STATUS_SKIP, "a limit in ns needs the sample rate: give --rate");
-    } else if (open_ns + room_ns < min_ns) {
-        check_say(result, STATUS_FAIL,
-                  "the eye is %.1f ns open, expected %g ns or more. Look for "
-                  "jitter, heavy loads, or leads of unequal length",
-                  open_ns, min_ns);
     } else {
         check_say(result, STATUS_PASS, "%s of %s open", length(bus, eye->open_ticks).text,
                   length(bus, eye->period_ticks).text);
         check_add(result, ", centred %s %s", length(bus, fabs(eye->centre_ticks)).text,
                   eye->centre_ticks < 0 ? "before" : "after");
+    }
+    if (is_narrow && result->status != STATUS_FAIL) {
+        result->spares_codes = result->status == STATUS_PASS;
+        check_say(result, STATUS_FAIL,
+                  "the eye is %.1f ns open, expected %g ns or more. Look for "
+                  "jitter, heavy loads, or leads of unequal length",
+                  open_ns, min_ns);
     }
 }
 
@@ -174,10 +177,13 @@ static void judge(void *state, const struct check_context *context, const struct
     else
         say_closed(eye, bus, result);
     const enum status status = result->status;
-    if (late.lines && (status == STATUS_PASS || late.lines == eye->noisy_lines)) {
+    const bool is_graver =
+        status == STATUS_PASS || (status == STATUS_WARN && late.beyond_datasheet);
+    if (late.lines && (is_graver || late.lines == eye->noisy_lines)) {
         say_late(&late, eye, bus, result);
         result->status = status > result->status ? status : result->status;
     }
+    result->spares_codes |= result->lines && eye->found;
     if (result->status > STATUS_PASS) {
         result->first = unsteady->count ? unsteady->first : unsteady->start;
         result->count = unsteady->count ? unsteady->count : 1;

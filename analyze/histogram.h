@@ -4,7 +4,11 @@
 
 #include "analyze/results.h"
 
-enum { REGIONS_ALL = (1 << REGION_COUNT) - 1, LANES_BOTH = 3 };
+enum {
+    REGIONS_ALL = (1 << REGION_COUNT) - 1,
+    REGIONS_INPUT = 1 << REGION_ACTIVE | 1 << REGION_BLACK,
+    LANES_BOTH = 3,
+};
 
 /* Only `count` holds when it is 0. */
 struct code_stats {

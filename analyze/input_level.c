@@ -9,7 +9,7 @@
 /* The datasheet gives typical levels only, so these are ours. */
 enum { CENTRE_TOLERANCE_LSB = 64, SYNC_TOLERANCE_LSB = 32 };
 
-enum { ROWS_MIN = 256, SYNC_WIDTH_LSB = 64, SIGNAL = 1 << REGION_ACTIVE | 1 << REGION_BLACK };
+enum { ROWS_MIN = 256, SYNC_WIDTH_LSB = 64 };
 
 static double tolerance(const struct check_context *context, double usual_lsb)
 {
@@ -22,16 +22,18 @@ void input_level_judge_centre(const struct check_context *context, const struct 
 {
     const int centre = context->bus->chip.inputs[INPUT_ADC].level_lsb;
     const double allowed = tolerance(context, CENTRE_TOLERANCE_LSB);
-    const struct code_stats stats = histogram_region_stats(&results->histogram, SIGNAL);
+    const struct code_stats stats = histogram_region_stats(&results->histogram, REGIONS_INPUT);
     result->expected = value_number(centre);
     if (stats.count < ROWS_MIN) {
         check_say(result, STATUS_SKIP, "ADCIN's centre needs %d known rows or more", ROWS_MIN);
         return;
     }
     result->measured = value_number(round(stats.mean * 10) / 10);
-    /* A capture that ends part way through a slow wave has a mean that is off, but not its ends. */
+    /* A capture that ends part way through a slow wave has a mean that is off, but not its ends.
+     * A stray word is no wave. */
     const double middle = (stats.min + stats.max) / 2.0;
-    if (fabs(stats.mean - centre) <= allowed || fabs(middle - centre) <= allowed) {
+    const bool is_wave = 8 * stats.sigma >= stats.max - stats.min;
+    if (fabs(stats.mean - centre) <= allowed || (is_wave && fabs(middle - centre) <= allowed)) {
         const bool by_mean = fabs(stats.mean - centre) <= allowed;
         result->measured = by_mean ? result->measured : value_number(middle);
         check_say(result, STATUS_PASS, "ADCIN centred at %.1f LSB (%d +/-%g)",
@@ -77,7 +79,7 @@ void input_level_judge_sync(const struct check_context *context, const struct re
     const int expected = context->bus->chip.inputs[INPUT_Y].level_lsb;
     const double allowed = tolerance(context, SYNC_TOLERANCE_LSB);
     uint64_t *counts = mem_zeroed(histogram->codes, sizeof *counts);
-    histogram_select(histogram, SIGNAL, LANES_BOTH, counts);
+    histogram_select(histogram, REGIONS_INPUT, LANES_BOTH, counts);
     const uint64_t total = histogram_stats(counts, histogram->codes).count;
     double level = 0;
     const bool found = total >= ROWS_MIN && find_sync(counts, histogram->codes, total, &level);

@@ -9,7 +9,15 @@ static const uint64_t scale_lines[SERIES_SCALES] = {8, 64, 512};
 /* A long capture has millions of runs, and none may fail by chance. */
 static const double run_sigmas = 6.5;
 
-enum { RUN_EVERY_LINES = 4, NOISE_LINES_MIN = 16, AHEAD_LINES = 24 };
+enum {
+    RUN_EVERY_LINES = 4,
+    NOISE_LINES_MIN = 16,
+    AHEAD_LINES = 24,
+    OUTLIER_SIGMAS = 11, /* of one line's mean */
+    OUTLIER_LSB_MIN = 4,
+    IGNORED_FREE = 2, /* lines, and one more for so many: */
+    LINES_PER_IGNORED = 256,
+};
 
 double level_series_error(const struct level_series *series, uint64_t lines)
 {
@@ -60,17 +68,21 @@ static void note_runs(struct level_series *series, double tolerance_lsb)
     }
 }
 
-void level_series_add(struct level_series *series, const struct black_reading *window,
-                      double expected_lsb, double tolerance_lsb)
+static double variance_of_mean(const struct black_reading *window)
 {
-    const double offset = window->mean - expected_lsb;
+    return window->variance / MAX(window->count - 1, 1);
+}
+
+static void add_line(struct level_series *series, const struct black_reading *window, double offset,
+                     double tolerance_lsb)
+{
     if (!series->lines) {
         series->start = (struct level_run){offset, 1, window->row, window->tick};
         series->recent[0] = series->recent[1] = offset;
     }
     const double a = series->recent[0], b = series->recent[1];
     series->step_squares += (offset - b) * (offset - b);
-    series->spread_sum += window->variance / MAX(window->count - 1, 1);
+    series->spread_sum += variance_of_mean(window);
     series->offset_sum += offset;
     series->lines_outside += fabs(offset) > tolerance_lsb;
 
@@ -87,6 +99,32 @@ void level_series_add(struct level_series *series, const struct black_reading *w
     series->recent[1] = offset;
     if (series->lines % RUN_EVERY_LINES == 0)
         note_runs(series, tolerance_lsb);
+}
+
+void level_series_add(struct level_series *series, const struct black_reading *window,
+                      double expected_lsb, double tolerance_lsb)
+{
+    const double offset = window->mean - expected_lsb, step = fabs(offset - series->recent[1]);
+    const bool may_ignore =
+        series->lines && step > OUTLIER_LSB_MIN &&
+        series->ignored_lines < IGNORED_FREE + series->lines / LINES_PER_IGNORED;
+    const bool lies_out = may_ignore && step > OUTLIER_SIGMAS * level_series_error(series, 1);
+    if (series->outlier.waits) {
+        series->outlier.waits = false;
+        if (lies_out)
+            add_line(series, &series->outlier.window, series->outlier.offset_lsb, tolerance_lsb);
+        series->ignored_lines += !lies_out;
+    } else if (may_ignore && series->lines == 1 &&
+               step > OUTLIER_SIGMAS * sqrt(variance_of_mean(window))) {
+        /* The first line had nothing to be held against. */
+        *series = (struct level_series){.ignored_lines = series->ignored_lines + 1};
+    } else if (lies_out) {
+        series->outlier.waits = true;
+        series->outlier.window = *window;
+        series->outlier.offset_lsb = offset;
+        return;
+    }
+    add_line(series, window, offset, tolerance_lsb);
 }
 
 static void consider(const struct level_series *series, struct level_run run,

@@ -27,10 +27,17 @@ struct level_series {
         int64_t tick;
     } ring[SERIES_RING];
     double smooth_sum;
+    struct {
+        bool waits; /* for the next line, which tells whether it is alone */
+        struct black_reading window;
+        double offset_lsb;
+    } outlier;
+    uint64_t ignored_lines;
     struct level_run start, first_outside;
     struct level_run lowest[SERIES_SCALES], highest[SERIES_SCALES];
 };
 
+/* A lone line far from its neighbours, such as a particle hit, is ignored while those are rare. */
 void level_series_add(struct level_series *series, const struct black_reading *window,
                       double expected_lsb, double tolerance_lsb);
 

@@ -62,11 +62,12 @@ libadcscope_a_SOURCES += \
 	analyze/wiring/census.c analyze/wiring/census.h \
 	analyze/wiring/diagnosis.c analyze/wiring/diagnosis.h \
 	analyze/wiring/fault.c analyze/wiring/fault.h \
-	analyze/wiring/inquiry.h \
+	analyze/wiring/inquiry.c analyze/wiring/inquiry.h \
 	analyze/wiring/known_signal.c \
 	analyze/wiring/levels.c analyze/wiring/levels.h \
 	analyze/wiring/likelihood.c analyze/wiring/likelihood.h \
 	analyze/wiring/lineup.c analyze/wiring/lineup.h \
+	analyze/wiring/occupancy.c analyze/wiring/occupancy.h \
 	analyze/wiring/review.c \
 	analyze/wiring/sample.c analyze/wiring/sample.h \
 	analyze/wiring/scan.c analyze/wiring/scan.h \

@@ -149,11 +149,6 @@ static void examine(struct mark_steps *marks, const struct bus *bus, const struc
     }
 }
 
-static bool is_usable(const struct span *span)
-{
-    return span->known && (span->region == REGION_ACTIVE || span->region == REGION_BLACK);
-}
-
 /* Cuts the change's window at the first unusable span. Returns where later windows may begin. */
 static size_t limit_window(struct mark_change *change, const struct rows *rows, size_t span)
 {
@@ -163,8 +158,18 @@ static size_t limit_window(struct mark_change *change, const struct rows *rows, 
         span++;
     for (size_t i = span; i < rows->span_count && rows->first + spans[i].first < change->limit_row;
          i++)
-        if (!is_usable(&spans[i]))
+        if (!span_shows_input(&spans[i]))
             change->limit_row = MAX(rows->first + spans[i].first, change->row);
+    return span;
+}
+
+/* Notes the unusable spans that begin before `index`, from `span` on. Returns the next. */
+static size_t pass_spans(struct mark_steps *marks, const struct rows *rows, size_t span,
+                         size_t index)
+{
+    for (; span < rows->span_count && rows->spans[span].first < index; span++)
+        if (!span_shows_input(&rows->spans[span]))
+            marks->usable_row = rows->first + rows->spans[span].first + rows->spans[span].count;
     return span;
 }
 
@@ -176,7 +181,7 @@ void mark_steps_feed(struct mark_steps *marks, const struct bus *bus, const stru
     const unsigned reach = (unsigned)MAX(expected + REACH_BEYOND_CLOCKS, REACH_CLOCKS) + 3;
     if (rows->gap)
         marks->first = marks->end;
-    size_t span = 0;
+    size_t span = 0, passed = 0;
     for (size_t edge = 0;;) {
         while (marks->first != marks->end) {
             struct mark_change *change = &marks->waiting[marks->first % MARK_WAITING_MAX];
@@ -196,11 +201,18 @@ void mark_steps_feed(struct mark_steps *marks, const struct bus *bus, const stru
         if (row < 4 || (uint64_t)row < marks->next_row)
             continue;
         marks->next_row = (uint64_t)row + 4;
+        /* The window then opens before the edge, perhaps in a batch whose spans are gone. */
+        if (skew < 0)
+            passed = pass_spans(marks, rows, passed, mark->index);
+        if ((uint64_t)row < marks->usable_row)
+            continue;
         if (marks->first == marks->end) /* starting afresh keeps the queue to a few cache lines */
             marks->first = marks->end = 0;
         marks->waiting[marks->end++ % MARK_WAITING_MAX] =
             (struct mark_change){(uint64_t)row, (uint64_t)row + reach, mark->tick, mark->active};
     }
+    if (skew < 0)
+        pass_spans(marks, rows, passed, rows->count);
     for (unsigned i = marks->first; i != marks->end; i++)
         limit_window(&marks->waiting[i % MARK_WAITING_MAX], rows, span);
 }

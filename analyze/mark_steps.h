@@ -25,6 +25,7 @@ struct mark_steps {
     struct mark_change waiting[MARK_WAITING_MAX];
     unsigned first, end;
     uint64_t next_row;
+    uint64_t usable_row; /* under a negative skew: follows the latest blanked or unknown row */
 
     uint64_t changes, scans;
     struct place start;

@@ -176,8 +176,7 @@ static void see_rows(void *state, const struct check_context *context, const str
         if (pin_in(rows->active & bus->map.connected, pin) && rows->count && !obp->untied.count)
             note_untied(obp, bus, pin, place_in_rows(bus, rows, 0));
 
-    const int32_t *value = rows->state->value;
-    const bool resting = value[SETTING_RESET] || value[SETTING_STANDBY] || value[SETTING_SLEEP];
+    const bool resting = rows->state->value[SETTING_RESET] || chip_state_is_asleep(rows->state);
     if (resting)
         obp->rhythm = (struct rhythm){0};
     pin_set active = rows->active;

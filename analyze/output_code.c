@@ -2,7 +2,7 @@
 #include "analyze/check.h"
 #include "analyze/histogram.h"
 
-enum { STILL_ROWS_MIN = 256, EVERY_REGION = (1 << REGION_COUNT) - 1 };
+enum { STILL_ROWS_MIN = 256 };
 
 static void add_coding(struct check_result *result, enum output_code code, enum inversion invert,
                        int standard_row, bool has_obp)
@@ -33,7 +33,7 @@ static bool report_still_bus(const struct bus *bus, const struct results *result
 {
     if (bus->chip.any_bus || results->totals.state.value[SETTING_TEST])
         return false;
-    const struct code_stats stats = histogram_region_stats(&results->histogram, EVERY_REGION);
+    const struct code_stats stats = histogram_region_stats(&results->histogram, REGIONS_ALL);
     if (!stats.count && results->totals.rows >= STILL_ROWS_MIN &&
         !(results->totals.state.value[SETTING_CODE] & CODE_DIFF)) {
         check_say(result, STATUS_WARN,
@@ -59,7 +59,7 @@ static void judge(void *state, const struct check_context *context, const struct
     const struct chip_state *last = &results->totals.state;
     const enum output_code code = (enum output_code)last->value[SETTING_CODE];
     const bool has_obp = pin_in(bus->map.connected, PIN_OBP);
-    if (last->from[SETTING_CODE] > ORIGIN_DETECTED)
+    if (chip_state_is_given(last, SETTING_CODE))
         result->expected = value_text(code_names[code]);
     if (!evidence->contradicts && report_still_bus(bus, results, result))
         return;

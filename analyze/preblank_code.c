@@ -2,7 +2,6 @@
 #include "analyze/check.h"
 #include "analyze/histogram.h"
 #include "base/units.h"
-#include "decode/code_cost.h"
 #include "decode/kernels/kernels.h"
 
 #include <math.h>
@@ -158,27 +157,31 @@ static void explain_wrong(const struct preblank *check, const struct bus *bus,
     }
 }
 
-static void judge_unheld(const struct preblank *check, const struct bus *bus,
+/* False if they are one legal word. */
+static bool fault_unheld(const struct preblank *check, const struct bus *bus,
                          struct code_stats blank, uint64_t commonest, struct check_result *result)
 {
     const struct chip *chip = &bus->chip;
+    if (check->unheld_rows < check->rows) {
+        /* The histogram also holds the rows after the clamp was written. */
+        blank.mode = (unsigned)check->unheld;
+        commonest = check->unheld_rows - check->unheld_others;
+    }
     const uint64_t others =
         (int)blank.mode == check->unheld ? check->unheld_others : blank.count - commonest;
     const bool is_steady = 2 * others < check->unheld_rows;
     if (chip->blank.level == BLANK_AT_CLAMP && is_steady &&
-        !clamp_is_level(&chip->clamp, check->unheld_others ? (int)blank.mode : check->unheld)) {
+        !clamp_is_level(&chip->clamp, (int)blank.mode)) {
         check_say(result, STATUS_FAIL,
                   "the bus blanks to %u on %s rows, which is none of the clamp levels (%d to %d in "
                   "steps of %d)",
                   blank.mode, units_count(commonest).text, chip->clamp.min_lsb,
-                  chip->clamp.min_lsb + (chip->clamp.steps - 1) * chip->clamp.step_lsb,
-                  chip->clamp.step_lsb);
+                  clamp_max_lsb(&chip->clamp), chip->clamp.step_lsb);
         add_misprint(result, chip, blank.mode);
         result->first = check->start;
         result->count = check->unheld_rows;
     } else if (!check->unheld_others) {
-        check_say(result, STATUS_PASS, "all %s blanked words are %u", units_count(check->rows).text,
-                  blank.mode);
+        return false;
     } else if (chip->blank.level == BLANK_UNSTATED && 10 * others > check->unheld_rows) {
         check_say(result, STATUS_SKIP,
                   "the bus is not steady while blanked: give --blank-code and --blank-delay, or "
@@ -192,6 +195,8 @@ static void judge_unheld(const struct preblank *check, const struct bus *bus,
         result->first = (int)blank.mode == check->unheld ? check->first_other : check->start;
         result->count = others;
     }
+    result->measured = value_number(blank.mode);
+    return true;
 }
 
 static void judge_analog(const struct preblank *check, const struct bus *bus,
@@ -247,6 +252,17 @@ static void explain_upside_down(const struct bus *bus, const struct results *res
               results->totals.state.value[SETTING_PBLK_HIGH] ? "low" : "high");
 }
 
+static void say_right(const struct preblank *check, struct code_stats blank, uint64_t commonest,
+                      int expected, struct check_result *result)
+{
+    if (commonest == blank.count)
+        check_say(result, STATUS_PASS, "all %s blanked words are %u", units_count(check->rows).text,
+                  blank.mode);
+    else
+        check_say(result, STATUS_PASS, "all %s blanked words follow the clamp, last %d",
+                  units_count(check->rows).text, expected);
+}
+
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
@@ -271,14 +287,8 @@ static void judge(void *state, const struct check_context *context, const struct
         judge_analog(check, bus, results, blank, result);
     else if (check->wrong)
         explain_wrong(check, bus, blank, commonest, result);
-    else if (check->unheld_rows)
-        judge_unheld(check, bus, blank, commonest, result);
-    else if (commonest == blank.count)
-        check_say(result, STATUS_PASS, "all %s blanked words are %u", units_count(check->rows).text,
-                  blank.mode);
-    else
-        check_say(result, STATUS_PASS, "all %s blanked words follow the clamp, last %d",
-                  units_count(check->rows).text, expected);
+    else if (!check->unheld_rows || !fault_unheld(check, bus, blank, commonest, result))
+        say_right(check, blank, commonest, expected, result);
     if (result->status == STATUS_FAIL)
         explain_upside_down(bus, results, blank.count, commonest, result);
     check_needs_code(result, bus);

@@ -30,8 +30,9 @@ struct check_result {
     enum status status;
     struct value measured, expected;
     struct place first;
-    uint64_t count; /* how often it went wrong */
-    uint16_t lines; /* the data lines at fault, one bit each */
+    uint64_t count;    /* how often it went wrong */
+    bool spares_codes; /* the failure makes no word misread, so others do not follow from it */
+    uint16_t lines;    /* the data lines at fault, one bit each */
     /* A pass fits 56 columns. A skip says what to capture. A failure gives what was measured and
      * expected, how often, and the likely cause; reports add the place. */
     char message[640];

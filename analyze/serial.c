@@ -142,8 +142,7 @@ static void see_rows(void *state, const struct check_context *context, const str
     if (serial->pblk_high != (value[SETTING_PBLK_HIGH] != 0))
         serial->blanking_seen = false;
     serial->pblk_high = value[SETTING_PBLK_HIGH];
-    serial->idle = value[SETTING_STANDBY] || value[SETTING_SLEEP] || value[SETTING_RESET] ||
-                   value[SETTING_TEST];
+    serial->idle = chip_state_is_asleep(rows->state) || value[SETTING_RESET] || value[SETTING_TEST];
     for (size_t i = rows->edge_count; i-- > 0;) {
         if (rows->edges[i].pin == PIN_PBLK && rows->edges[i].active) {
             serial->blanking_seen = true;

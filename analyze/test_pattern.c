@@ -20,7 +20,7 @@ static uint16_t pattern(const struct chip *chip, enum inversion inversion)
 static enum inversion inversion_of(struct test_pattern *test, const struct chip *chip,
                                    const struct chip_state *state, uint16_t word)
 {
-    if (state->from[SETTING_INVERT] > ORIGIN_DETECTED || !chip->has_inversion)
+    if (chip_state_is_given(state, SETTING_INVERT) || !chip->has_inversion)
         return (enum inversion)state->value[SETTING_INVERT];
     for (enum inversion inversion = 0; inversion < INVERT_COUNT && !test->guessed; inversion++)
         if (word == pattern(chip, inversion))

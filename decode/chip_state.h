@@ -34,12 +34,27 @@ enum setting {
     SETTING_COUNT
 };
 
+/* Where the standard pair is looked for, and where it lies out of reset. */
+enum { PAIR_ROW_FIRST = 1, PAIR_ROW_LAST = 8, PAIR_ROW_USUAL = 3 };
+
 struct chip_state {
     int32_t value[SETTING_COUNT];
     enum origin from[SETTING_COUNT];
     /* Stated outright, so that serial writes do not change it. A preset by --reg is not. */
     bool fixed[SETTING_COUNT];
 };
+
+/* Stated or written, and so not for the data to overrule. */
+static inline bool chip_state_is_given(const struct chip_state *state, enum setting setting)
+{
+    return state->from[setting] > ORIGIN_DETECTED;
+}
+
+/* In standby or sleep. */
+static inline bool chip_state_is_asleep(const struct chip_state *state)
+{
+    return state->value[SETTING_STANDBY] || state->value[SETTING_SLEEP];
+}
 
 /* As options take them and reports give them. Each list ends with NULL. */
 extern const char *const origin_names[],

@@ -54,13 +54,6 @@ void cost_meter_destroy(struct cost_meter *meter)
     free(meter);
 }
 
-bool clamp_is_level(const struct chip_clamp *clamp, int lsb)
-{
-    const int above = lsb - clamp->min_lsb;
-    return !clamp->steps ||
-           (above >= 0 && above % clamp->step_lsb == 0 && above / clamp->step_lsb < clamp->steps);
-}
-
 static void add_to(struct mean *mean, double value, double count)
 {
     mean->sum += value * count;

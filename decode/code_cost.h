@@ -28,7 +28,4 @@ void cost_meter_destroy(struct cost_meter *meter);
 void cost_meter_measure(struct cost_meter *meter, const struct steering_setup *guess,
                         struct code_cost *cost);
 
-/* Whether the chip's register can set this clamp level. */
-bool clamp_is_level(const struct chip_clamp *clamp, int lsb);
-
 #endif

@@ -7,9 +7,6 @@
 #include <stdlib.h>
 
 enum {
-    PAIR_ROW_FIRST = 1,
-    PAIR_ROW_LAST = 8,
-    PAIR_ROW_USUAL = 3,
     SURE_BITS = 20, /* a guess that costs this much more, beyond chance, is ruled out */
     GUESSES_MAX = 512,
 };
@@ -37,7 +34,7 @@ struct search {
 
 static bool is_stated(const struct search *search, enum setting setting)
 {
-    return search->setup->state.from[setting] > ORIGIN_DETECTED;
+    return chip_state_is_given(&search->setup->state, setting);
 }
 
 /* Breaks ties in favour of what boards usually do. */
@@ -251,7 +248,6 @@ struct code_evidence code_search(struct latched *evidence, struct steering_setup
         .code = (enum output_code)fit->value[SETTING_CODE],
         .invert = (enum inversion)fit->value[SETTING_INVERT],
         .standard_row = fit->value[SETTING_STANDARD_ROW],
-        .pair_bias = chosen->pair_bias,
         .contradicts = contradicts,
         .confirms = confirms_code(search, chosen),
     };

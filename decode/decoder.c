@@ -63,7 +63,7 @@ static bool open_bus(struct decoder *decoder, const char *source, struct error *
         return false;
     if (!bus->chip.bits)
         chip_set_bits(&bus->chip, bus->map.bits);
-    return pinmap_select(&bus->map, capture, err);
+    return chip_codes_fit(&bus->chip, &bus->state, err) && pinmap_select(&bus->map, capture, err);
 }
 
 struct decoder *decoder_open(const char *source, const struct decoder_options *options,
@@ -118,9 +118,19 @@ static const struct chip_state *state_at(const struct decoder *decoder, int64_t 
     return &decoder->log[*index].state;
 }
 
+/* A pin that was still in the head counts from its first edge, which begins a batch. */
+static void connect_moved_pins(struct pinmap *map, pin_set moved)
+{
+    for (unsigned pins = moved & (pin_set)~map->connected; pins; pins &= pins - 1) {
+        map->pins[__builtin_ctz(pins)].connected = true;
+        map->connected |= (pin_set)(pins & -pins);
+    }
+}
+
 static bool hand_on_rows(void *context, const struct rows *rows)
 {
     struct decoder *decoder = context;
+    connect_moved_pins(&decoder->bus.map, timeline_totals(decoder->timeline).moved);
     if (rows->write && rows->write->taken && decoder->survey)
         log_state(decoder, rows->write->tick, rows->state);
     if (rows->first == 0 && rows->count)
@@ -152,7 +162,7 @@ static bool hand_on_window(void *context, struct survey_window *window)
     for (size_t i = first + 1; i <= last; i++)
         if (changes_timing(state, &decoder->log[i].state))
             return false;
-    if (state->value[SETTING_STANDBY] || state->value[SETTING_SLEEP])
+    if (chip_state_is_asleep(state))
         return false;
     if (plan->period_ticks > 0 && first_tick > decoder->first_tick)
         window->row =
@@ -180,14 +190,9 @@ static void survey_block(struct decoder *decoder, const struct capture_block *bl
 static void update_totals(struct decoder *decoder)
 {
     const struct timeline_totals now = timeline_totals(decoder->timeline);
-    struct pinmap *map = &decoder->bus.map;
     decoder->totals.rows = now.rows;
     decoder->totals.unknown_rows = now.unknown_rows;
     decoder->totals.state = *now.state;
-    for (unsigned pins = now.moved & (pin_set)~map->connected; pins; pins &= pins - 1) {
-        map->pins[__builtin_ctz(pins)].connected = true;
-        map->connected |= (pin_set)(pins & -pins);
-    }
 }
 
 static bool finish_block(void *context, const struct capture_block *block,

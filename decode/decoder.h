@@ -36,7 +36,6 @@ struct code_evidence {
     enum output_code code;       /* the best fit, whatever was stated */
     enum inversion invert;
     int standard_row;
-    int pair_bias;    /* where the pair is, less where a register word puts it */
     bool confirms;    /* the data alone would give the code in use */
     bool contradicts; /* it fits clearly better than what was stated or written */
 };
@@ -107,7 +106,7 @@ void decoder_totals(const struct decoder *decoder, struct decoder_totals *totals
 /* The pipeline delay in clocks under `state`, or CHIP_UNSTATED. */
 static inline int bus_pipeline_clocks(const struct bus *bus, const struct chip_state *state)
 {
-    return bus->chip.inputs[state->value[SETTING_INPUT]].pipeline_clocks;
+    return chip_pipeline_clocks(&bus->chip, state);
 }
 
 #endif

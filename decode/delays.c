@@ -26,7 +26,7 @@ static unsigned skewed(const struct delay_basis *basis, int rows)
 
 int delays_blank_end(const struct chip *chip, const struct chip_state *state)
 {
-    const int pipeline = chip->inputs[state->value[SETTING_INPUT]].pipeline_clocks;
+    const int pipeline = chip_pipeline_clocks(chip, state);
     if (chip->blank.within_ns > 0)
         return CHIP_UNSTATED;
     if (chip->blank.end_clocks == CHIP_UNSTATED)
@@ -77,7 +77,7 @@ static void window_delays(const struct delay_basis *basis, int pipeline, struct 
 
 struct delays delays_for(const struct delay_basis *basis, const struct chip_state *state)
 {
-    const int pipeline = basis->chip->inputs[state->value[SETTING_INPUT]].pipeline_clocks;
+    const int pipeline = chip_pipeline_clocks(basis->chip, state);
     const bool from_register =
         state->from[SETTING_STANDARD_ROW] >= ORIGIN_SERIAL && !state->fixed[SETTING_STANDARD_ROW];
     struct delays delays = {

@@ -5,7 +5,6 @@
 
 #include "decode/latched.h"
 
-/* Zeroed at the start. */
 struct evidence {
     struct latched rows;
     bool wants_obp;

@@ -109,6 +109,7 @@ static bool study_rows(struct head *head, size_t block_bytes, struct bus *bus,
     bus->state = setup->state;
     bus->blank_end_clocks = setup->basis.blank_end_clocks;
     setup->connected = plan->map.connected; /* a pin that was still may move yet */
+    setup->awaited = plan->map.connected & (pin_set)~bus->map.connected;
     const bool has_rows = !latched || head->evidence.rows.count || head->evidence.chunks;
     evidence_free(&head->evidence);
     return has_rows;

@@ -29,7 +29,8 @@ struct pinmap {
     bool per_clock; /* there is no clock: each tick is a row */
 };
 
-/* Places every role it can. Fails on a bad --map only: see pinmap_require_bus(). */
+/* Places every role it can. Fails on a bad --map or on ambiguous names, but not for want of a bus:
+ * see pinmap_require_bus(). */
 bool pinmap_resolve(struct pinmap *map, const struct capture_info *info, const struct chip *chip,
                     const struct pinmap_options *options, struct error *err);
 

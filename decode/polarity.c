@@ -74,7 +74,8 @@ void polarity_detect(const struct latched *evidence, const struct pinmap *map,
 {
     const struct chip *chip = setup->basis.chip;
     struct chip_state *state = &setup->state;
-    if (pin_in(map->connected, PIN_OBP) && (chip->has_inversion || chip->polarity_unknown)) {
+    if (pin_in(map->connected, PIN_OBP) &&
+        (chip->obp.invertible || pin_in(chip->polarity_unknown, PIN_OBP))) {
         const struct level_counts obp = count_levels(evidence, PIN_OBP);
         detect(state, SETTING_OBP_HIGH, is_pulse_at(&obp, true), is_pulse_at(&obp, false));
     }

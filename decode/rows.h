@@ -24,13 +24,18 @@ enum region {
 struct span {
     uint32_t first; /* index into the batch */
     uint32_t count;
-    uint8_t region;    /* enum region */
-    uint8_t lane;      /* the first row's parity, counted from the latest leading edge of OBP */
-    bool driven : 1;   /* the words were read from a driven bus: no gap, no x, not floating */
-    bool known : 1;    /* the codes are known too; otherwise they are CODE_UNKNOWN */
-    bool window : 1;   /* in the clamp's window, even if blanked */
-    bool standard : 1; /* words of a differential code's standard pair */
+    uint8_t region;  /* enum region */
+    uint8_t lane;    /* the first row's parity, counted from the latest leading edge of OBP */
+    bool driven : 1; /* the words were read from a driven bus: no gap, no x, not floating */
+    bool known : 1;  /* the codes are known too; otherwise they are CODE_UNKNOWN */
+    bool window : 1; /* in the clamp's window, even if blanked */
 };
+
+/* Whether a span's rows show the signal at the input. */
+static inline bool span_shows_input(const struct span *span)
+{
+    return span->known && (span->region == REGION_ACTIVE || span->region == REGION_BLACK);
+}
 
 /* A slow pin (not the clock, VALID, the port or a sampling pulse) reads differently in this row
  * than in the one before. The first row, and the first after a gap, has no edges. */

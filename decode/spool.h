@@ -8,12 +8,14 @@
 
 struct spool;
 
-/* Takes over `capture`, which has had pinmap_select(). The other arguments must outlive it. */
+/* Takes over `capture`, which needs pinmap_select() before the first read. The other arguments must
+ * outlive it. */
 struct spool *spool_create(struct capture *capture, const char *source,
                            const struct capture_options *options, const struct pinmap *map);
 void spool_destroy(struct spool *spool);
 
-/* Blocks all have the same storage size. A failure shows as BLOCK_END, and in spool_error(). */
+/* Blocks must all be made with one size: a kept one comes back whole, even if `storage_bytes` has
+ * been lowered since. A failure shows as BLOCK_END, and in spool_error(). */
 void spool_read(struct spool *spool, struct capture_block *block);
 
 /* No more can be kept: the head must end here. */

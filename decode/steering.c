@@ -113,6 +113,12 @@ void steering_adopt_known(struct steering *steering)
     steering->newly_known = 0;
 }
 
+bool steering_has_news(const struct steering *steering)
+{
+    return (active_now(steering) ^ steering->row_active) & steering->setup.awaited &
+           ~steering->moved;
+}
+
 static void look_at_pins(struct steering *steering)
 {
     steering->newly_known = UINT16_MAX;
@@ -222,9 +228,10 @@ size_t steering_lone_edges(struct steering *steering, const struct latch_event *
                            size_t count, uint64_t block_row, uint32_t batch_start,
                            struct row_edge *edges)
 {
-    const unsigned usual = followed_pins(steering) & (pin_set)~PIN_BIT(PIN_OUTPUT_OFF);
+    const unsigned usual =
+        followed_pins(steering) & steering->moved & (pin_set)~PIN_BIT(PIN_OUTPUT_OFF);
     const pin_set active_low = (pin_set)~steering->active_high, unknown = steering->unknown;
-    pin_set high = steering->high, moved = 0;
+    pin_set high = steering->high;
     size_t taken = 0;
     for (; taken < count && !schedule_is_crowded(&steering->schedule); taken++) {
         const struct latch_event *event = &events[taken];
@@ -233,12 +240,10 @@ size_t steering_lone_edges(struct steering *steering, const struct latch_event *
             pin & (pin - 1) || event[1].index == event->index)
             break;
         high = event->high;
-        moved |= (pin_set)pin;
         edges[taken] = make_edge(event->index - batch_start, (unsigned)__builtin_ctz(pin),
                                  high ^ active_low, event->tick, event->edge_tick);
         follow_edge(steering, block_row + event->index, &edges[taken]);
     }
-    steering->moved |= moved;
     steering->row_high = steering->high = high;
     steering->row_active = active_now(steering);
     return taken;

@@ -10,6 +10,7 @@ struct steering_setup {
     struct delay_basis basis;
     struct chip_state state;
     pin_set connected;
+    pin_set awaited; /* of those: still so far, so that their first edge is news */
     /* A PBLK that is active from the start counts. Otherwise it must move first: a probe that is
      * not connected reads as a steady level too. */
     bool trust_pblk;
@@ -71,9 +72,12 @@ void steering_adopt_known(struct steering *steering);
 size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
                       struct row_edge *edges);
 
+/* Whether those edges will hold the first of an awaited pin. */
+bool steering_has_news(const struct steering *steering);
+
 /* A short cut through `steering_event` and `steering_edges`, once the row of the latest event has
- * had its edges. Takes events for as long as each is one edge in a row of its own, stores those
- * edges, and counts them. Reads the index of events[count]. */
+ * had its edges. Takes events for as long as each is one edge, not a pin's first, in a row of its
+ * own, stores those edges, and counts them. Reads the index of events[count]. */
 size_t steering_lone_edges(struct steering *steering, const struct latch_event *events,
                            size_t count, uint64_t block_row, uint32_t batch_start,
                            struct row_edge *edges);

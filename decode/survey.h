@@ -1,5 +1,5 @@
 /* Timing finer than a row. Pins that move on every clock are too many to follow one by one, so
- * stretches of the capture are surveyed: its head, then a window at fixed intervals. */
+ * stretches of the capture are surveyed: its head, then windows further and further apart. */
 #ifndef DECODE_SURVEY_H
 #define DECODE_SURVEY_H
 

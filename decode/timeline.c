@@ -53,7 +53,6 @@ static struct span usual_span(unsigned conditions)
         .driven = true,
         .known = true,
         .window = conditions >> IN_WINDOW & 1,
-        .standard = conditions >> IN_PAIR & 1,
     };
 }
 
@@ -141,7 +140,7 @@ static void allow_for_modes(struct timeline *timeline, uint64_t row, uint64_t *e
     struct steering *steering = &timeline->steering;
     const int32_t *value = steering->state.value;
     const bool floats = before_row(row, steering->driven_row, end_row) || steering->unread ||
-                        value[SETTING_STANDBY] || value[SETTING_SLEEP] ||
+                        chip_state_is_asleep(&steering->state) ||
                         pin_in(steering->row_active | steering->unknown, PIN_OUTPUT_OFF);
     const bool uncoded = before_row(row, steering->coded_row, end_row) ||
                          (timeline->differential && pin_in(steering->unknown, PIN_OBP));
@@ -151,7 +150,6 @@ static void allow_for_modes(struct timeline *timeline, uint64_t row, uint64_t *e
         steering->setup.basis.chip->blank.plain_output_only && value[SETTING_INVERT];
     if (value[SETTING_TEST]) {
         span->region = REGION_TEST;
-        span->standard = false;
         *reading = READ_TEST;
     }
     if (unsettled || (unsure && !value[SETTING_TEST]) ||
@@ -205,10 +203,8 @@ static void take_spans(struct timeline *timeline, size_t end)
                                    ? READ_ABSOLUTE
                                : timeline->lanes_known == 2 ? READ_DIFFERENCE
                                                             : READ_UNKNOWN;
-        if (timeline->plain_blank) {
+        if (timeline->plain_blank)
             reading = read_around_blank(timeline, index, reading, &end_row);
-            span->standard &= reading == READ_ABSOLUTE;
-        }
         if (steering->unusual)
             allow_for_modes(timeline, row, &end_row, span, &reading);
         if (reading == READ_UNKNOWN)
@@ -314,7 +310,7 @@ static void take_pins(struct timeline *timeline, size_t index)
 {
     struct steering *steering = &timeline->steering;
     timeline->pins_changed = false;
-    if (steering->restarts || steering->newly_known) {
+    if (steering->restarts || steering->newly_known || steering_has_news(steering)) {
         if (index > timeline->batch_start)
             deliver(timeline, index, false);
         if (steering->restarts) {
@@ -431,9 +427,8 @@ bool timeline_gap(struct timeline *timeline, const struct capture_gap *gap, int6
     return !timeline->stopped;
 }
 
-bool timeline_end(struct timeline *timeline, int64_t tick)
+void timeline_end(struct timeline *timeline, int64_t tick)
 {
     if (timeline->in_gap)
         fill_gap(timeline, (double)tick);
-    return !timeline->stopped;
 }

@@ -29,7 +29,7 @@ bool timeline_feed(struct timeline *timeline, struct latched *latched);
  * (0: they need not), the rows that it swallowed are delivered as unknown. */
 bool timeline_gap(struct timeline *timeline, const struct capture_gap *gap, int64_t tick,
                   double step_ticks);
-bool timeline_end(struct timeline *timeline, int64_t tick);
+void timeline_end(struct timeline *timeline, int64_t tick);
 
 struct timeline_totals timeline_totals(const struct timeline *timeline);
 

@@ -2,6 +2,7 @@
 #include "analyze/info/bit_order.h"
 
 #include "base/mem.h"
+#include "decode/kernels/kernels.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,7 +23,7 @@ enum {
 enum inverted { INVERTED_NONE, INVERTED_LOW, INVERTED_MSB };
 
 /* Inversions that only mirror or shift the picture need no entry of their own. */
-static const struct coding {
+static const struct bus_coding {
     bool gray, differential;
     enum inverted inverted;
 } codings[] = {
@@ -34,7 +35,7 @@ static const struct coding {
 /* `from[i]` is the place, among the data lines in channel order, of bit i. */
 struct guess {
     uint8_t from[BUS_BITS_MAX];
-    const struct coding *coding;
+    const struct bus_coding *coding;
 };
 
 struct ordering {
@@ -49,24 +50,19 @@ struct decoding {
     uint16_t by_byte[2][256];
 };
 
-static uint16_t ungray(unsigned word)
-{
-    for (unsigned shift = 1; shift < BUS_BITS_MAX; shift *= 2)
-        word ^= word >> shift;
-    return (uint16_t)word;
-}
-
 static void prepare(struct decoding *decoding, const struct guess *guess, unsigned bits)
 {
     uint16_t by_line[BUS_BITS_MAX] = {0};
     for (unsigned bit = 0; bit < bits; bit++)
-        by_line[guess->from[bit]] = (uint16_t)(guess->coding->gray ? ungray(1u << bit) : 1u << bit);
+        by_line[guess->from[bit]] =
+            (uint16_t)(guess->coding->gray ? gray_to_binary((uint16_t)(1u << bit)) : 1u << bit);
     const unsigned msb = 1u << bits >> 1;
     const enum inverted inverted = guess->coding->inverted;
     const unsigned flipped = inverted == INVERTED_LOW   ? msb - 1
                              : inverted == INVERTED_MSB ? msb
                                                         : 0;
-    decoding->by_byte[0][0] = guess->coding->gray ? ungray(flipped) : (uint16_t)flipped;
+    decoding->by_byte[0][0] =
+        guess->coding->gray ? gray_to_binary((uint16_t)flipped) : (uint16_t)flipped;
     decoding->by_byte[1][0] = 0;
     for (unsigned half = 0; half < 2; half++)
         for (unsigned byte = 1; byte < 256; byte++)

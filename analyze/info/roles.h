@@ -16,7 +16,7 @@ bool roles_find_port(const struct trace *trace, uint64_t lines, struct port_line
 
 struct clock_lines {
     unsigned line;
-    uint64_t alike; /* it, and all that toggle as fast or faster: sampling pulses, a master clock */
+    uint64_t alike; /* it, and all that toggle about as fast, as sampling pulses do */
     double period_ticks;
 };
 

@@ -1,6 +1,5 @@
 #include "analyze/measure/excerpt.h"
 
-#include "analyze/measure/sweeps.h"
 #include "base/mem.h"
 
 #include <stdlib.h>

@@ -72,7 +72,7 @@ static void find_missing(const struct histogram *histogram, struct missing_codes
 {
     const int codes = (int)histogram->codes;
     uint64_t *counts = mem_zeroed(histogram->codes, sizeof *counts);
-    histogram_select(histogram, 1 << REGION_ACTIVE | 1 << REGION_BLACK, LANES_BOTH, counts);
+    histogram_select(histogram, REGIONS_INPUT, LANES_BOTH, counts);
     missing->codes = mem_zeroed(histogram->codes, sizeof *missing->codes);
     for (int code = 0; code < codes; code++) {
         if (!is_busy(counts, codes, code, -1) || !is_busy(counts, codes, code, 1))

@@ -54,12 +54,6 @@ struct sweeps {
     uint64_t timed_rows, timed_at_extreme; /* of this sweep, away from the end codes */
 };
 
-/* Whether a span's rows show the signal at the input. */
-static inline bool span_shows_input(const struct span *span)
-{
-    return span->known && (span->region == REGION_ACTIVE || span->region == REGION_BLACK);
-}
-
 struct sweeps *sweeps_create(unsigned bits, enum stimulus stimulus);
 void sweeps_destroy(struct sweeps *sweeps);
 

@@ -69,9 +69,9 @@ static double share_with_bit(const uint64_t counts[256], unsigned bit)
     return all ? (double)set / (double)all : NAN;
 }
 
-struct activity activity_shares(const struct activity_tap *tap)
+struct line_shares activity_shares(const struct activity_tap *tap)
 {
-    struct activity activity = {.known = true};
+    struct line_shares activity = {.known = true};
     for (unsigned line = 0; line < BUS_BITS_MAX; line++) {
         activity.high[line] = share_with_bit(tap->levels[line / 8], line % 8);
         activity.moving[line] = share_with_bit(tap->changes[line / 8], line % 8);

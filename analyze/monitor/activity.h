@@ -5,7 +5,7 @@
 #include "decode/rows.h"
 
 /* Shares of the rows, from 0 to 1. */
-struct activity {
+struct line_shares {
     bool known;
     double high[BUS_BITS_MAX];
     double moving[BUS_BITS_MAX];
@@ -22,6 +22,6 @@ void activity_see(struct activity_tap *tap, const struct rows *rows);
 /* Halves the weight of all that has been seen. */
 void activity_fade(struct activity_tap *tap);
 
-struct activity activity_shares(const struct activity_tap *tap);
+struct line_shares activity_shares(const struct activity_tap *tap);
 
 #endif

@@ -2,7 +2,6 @@
  * where nothing blanks the input. */
 #include "analyze/monitor/periodogram.h"
 
-#include "analyze/measure/sweeps.h"
 #include "base/mem.h"
 
 #include <string.h>

@@ -38,7 +38,7 @@ struct snapshot {
     struct histogram last_second;
     struct black_history last_minute;
     struct waveform waveform;
-    struct activity activity;
+    struct line_shares activity;
     struct preview preview;
     struct logbook logbook;
 

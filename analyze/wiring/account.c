@@ -1,6 +1,5 @@
 /* Settles on one account of the words among those that are proven, and names its lines. */
 #include "analyze/wiring/inquiry.h"
-#include "decode/code_cost.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -32,7 +31,7 @@ static double merit_bits(const struct trial *trial, const struct inquiry *inquir
 static bool is_plainer(const struct trial *a, const struct trial *b)
 {
     const double off = levels_off(&a->levels) - levels_off(&b->levels);
-    if (fabs(off) > 0.25)
+    if (fabs(off) > LEVELS_OFF_ALIKE)
         return off < 0;
     if (!a->reading.from != !b->reading.from)
         return !a->reading.from;
@@ -77,7 +76,7 @@ static bool rivals(const struct inquiry *inquiry, const struct trial *other,
                             other->sound_levels.blank.seen && levels_off(&other->sound_levels) == 0;
     const double best_off = levels_off(&best->levels);
     /* A flat picture has one large step, which many faults bring home about as well. */
-    const double room = best_off > 0 || best->reading.code & CODE_DIFF ? 0.25 : 0.02;
+    const double room = best_off > 0 || best->reading.code & CODE_DIFF ? LEVELS_OFF_ALIKE : 0.02;
     const uint16_t lines = wiring_fault_lines(other->reading.fault, bits);
     const uint16_t best_lines = wiring_fault_lines(best->reading.fault, bits);
     return (other->reading.fault.kind != WIRING_FLOATING ||
@@ -147,7 +146,7 @@ static struct trial refine(const struct inquiry *inquiry, const struct trial *tr
                               rival.lines & fault.lines &&
                               other->reading.code == best->reading.code;
         if ((is_part || is_whole) &&
-            levels_off(&other->levels) + 0.25 < levels_off(&account.levels)) {
+            levels_off(&other->levels) + LEVELS_OFF_ALIKE < levels_off(&account.levels)) {
             account = *other;
             account.proofs = is_whole ? PROOF_LEVELS : best->proofs;
         }
@@ -188,7 +187,7 @@ static bool rests_on_clamp(const struct scene *scene, const struct trial *trial)
     const struct chip *chip = &scene->bus->chip;
     return reading->fault.kind == WIRING_SHIFTED_DOWN && !(reading->code & CODE_DIFF) &&
            !(trial->proofs & PROOF_PATTERN) && chip->blank.level == BLANK_AT_CLAMP &&
-           scene->state->from[SETTING_CLAMP] > ORIGIN_DETECTED &&
+           chip_state_is_given(scene->state, SETTING_CLAMP) &&
            clamp_is_level(&chip->clamp,
                           scene->state->value[SETTING_CLAMP] >> reading->fault.places);
 }
@@ -311,8 +310,10 @@ void account_review(const struct inquiry *inquiry, const struct trial *best, boo
 void account_for_dead_low(const struct inquiry *inquiry, struct diagnosis *diagnosis)
 {
     const struct scene *scene = &inquiry->scene;
+    const struct wiring_fault shift = {WIRING_SHIFTED_UP, 1, 1};
     if (!wiring_is_stuck(diagnosis->fault.kind) || diagnosis->fault.lines != 1 ||
-        diagnosis->is_late || diagnosis->also_stuck || diagnosis->code & CODE_DIFF)
+        diagnosis->is_late || diagnosis->also_stuck || diagnosis->code & CODE_DIFF ||
+        !scene->blacks.count || !inquiry_allows(inquiry, shift))
         return;
     const struct reading held = held_reading(inquiry, diagnosis);
     struct occupancy occupancy;
@@ -321,14 +322,14 @@ void account_for_dead_low(const struct inquiry *inquiry, struct diagnosis *diagn
     const bool passes_rail = occupancy_meets_rail(&occupancy, scene, 2);
     occupancy_free(&occupancy);
     struct reading codings[CODINGS_MAX];
-    const size_t count =
-        passes_rail && scene->blacks.count ? search_codings(inquiry, true, codings) : 0;
+    const size_t count = passes_rail ? inquiry_codings(inquiry, true, codings) : 0;
     for (size_t n = 0; n < count; n++) {
+        if (codings[n].code != held.code)
+            continue;
         struct trial trial = {codings[n], .proofs = PROOF_UNCLIPPED};
-        trial.reading.fault = (struct wiring_fault){WIRING_SHIFTED_UP, 1, 1};
+        trial.reading.fault = shift;
         const struct levels levels = inquiry_levels(inquiry, &trial.reading, 0);
-        if (trial.reading.code != held.code || levels_off(&levels) > 0 ||
-            !inquiry_allows(inquiry, trial.reading.fault))
+        if (levels_off(&levels) > 0)
             continue;
         diagnosis->rival.kind = WIRING_SOUND;
         account_name(inquiry, &trial, diagnosis);

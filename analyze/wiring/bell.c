@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { LANES = 2, LAGS = 4, REACH_WIDTHS = 5 };
+enum { LAGS = 4, REACH_WIDTHS = 5 };
 
 static const double stray_share = 0.01, noise_min_lsb = 0.2;
 

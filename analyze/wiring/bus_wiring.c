@@ -72,7 +72,7 @@ static void note_pattern(struct pattern_words *pattern, const struct bus *bus,
         if (!pattern->rows || pattern->invert != invert)
             *pattern = (struct pattern_words){.invert = invert,
                                               .first = place_in_rows(bus, rows, span->first)};
-        pattern->invert_given = rows->state->from[SETTING_INVERT] > ORIGIN_DETECTED;
+        pattern->invert_given = chip_state_is_given(rows->state, SETTING_INVERT);
         pattern->rows += span->count;
         uint16_t high = 0, low = 0;
         for (size_t i = span->first; i < span->first + span->count; i++) {

@@ -82,7 +82,7 @@ static void name_dead_low(const struct inquiry *inquiry, struct diagnosis *diagn
         inquiry->census.last_word & 1 ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW, 1, 0};
     const struct wiring_fault shift = {WIRING_SHIFTED_UP, still, places};
     const struct levels levels = inquiry_levels(inquiry, &inquiry->sound, 0);
-    const bool clamp_holds = inquiry->scene.state->from[SETTING_CLAMP] > ORIGIN_DETECTED &&
+    const bool clamp_holds = chip_state_is_given(inquiry->scene.state, SETTING_CLAMP) &&
                              levels.black.seen && !levels.black.wrong;
     const bool may_shift = places <= WIRING_SHIFT_MAX && !clamp_holds;
     /* Doubled steps come home, and steps that have lost their lowest bit do not. */
@@ -122,7 +122,7 @@ static uint16_t find_doubted(const struct inquiry *inquiry, const struct trial *
         const struct wiring_fault fault = trial->reading.fault;
         const double room_bits = (double)inquiry->scene.signal.count / 2;
         const bool mends_levels = levels_off(&trial->levels) == 0 &&
-                                  levels_off(&trial->sound_levels) > 0.25 &&
+                                  levels_off(&trial->sound_levels) > LEVELS_OFF_RIGHT &&
                                   trial->smooth_bits > -room_bits;
         const bool is_smoother = !wiring_is_shift(fault.kind) &&
                                  levels_off(&trial->levels) <= levels_off(&trial->sound_levels) &&
@@ -139,13 +139,12 @@ static bool allows_shift(const struct inquiry *inquiry, struct wiring_fault shif
     const struct scene *scene = &inquiry->scene;
     struct reading reading = inquiry->sound;
     reading.fault = shift;
-    if (scene->bus->chip.any_bus || census_allows_from(&inquiry->census, scene, reading.fault) ||
-        !pattern_fits(inquiry->pattern, &scene->bus->chip, reading.fault))
+    if (scene->bus->chip.any_bus || !inquiry_allows(inquiry, shift))
         return false;
     const struct levels sound = levels_weigh(scene, &inquiry->smooth, &inquiry->sound, 0, 1);
     for (unsigned flip = 0; flip < INVERT_COUNT; flip++) {
         reading.invert = (enum inversion)flip;
-        if (flip != inquiry->sound.invert && scene->state->from[SETTING_INVERT] > ORIGIN_DETECTED)
+        if (flip != inquiry->sound.invert && chip_state_is_given(scene->state, SETTING_INVERT))
             continue;
         const struct levels shifted = levels_weigh(scene, &inquiry->smooth, &reading, 0, 1);
         if (levels_off(&shifted) <= levels_off(&sound))
@@ -158,7 +157,7 @@ static void limit_proven(const struct inquiry *inquiry, struct diagnosis *diagno
 {
     const struct scene *scene = &inquiry->scene;
     /* An inversion that was only guessed may be that of the top line's wire. */
-    if (inquiry->sound.invert && scene->state->from[SETTING_INVERT] <= ORIGIN_DETECTED)
+    if (inquiry->sound.invert && !chip_state_is_given(scene->state, SETTING_INVERT))
         diagnosis->proven &= scene->all_lines >> 1;
     /* A handful of words without noise is smooth however the lines are ordered. */
     const bool is_bare = !inquiry->smooth.is_noisy && inquiry->census.distinct_words < BARE_WORDS;

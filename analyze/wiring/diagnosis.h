@@ -52,7 +52,7 @@ struct diagnosis {
     bool is_rough;        /* no reading makes the signal smooth */
     bool is_misread;      /* another coding fits better than the one in use */
     bool lanes_astray;    /* the differential lanes do not come home */
-    bool searched_deeply; /* which takes tens of milliseconds */
+    bool searched_deeply; /* which is slow */
 };
 
 /* `is_signal`: the bus is known to carry a converter's signal, and not any data. */

@@ -5,6 +5,7 @@
 #include "analyze/wiring/census.h"
 #include "analyze/wiring/diagnosis.h"
 #include "analyze/wiring/levels.h"
+#include "analyze/wiring/occupancy.h"
 #include "base/mem.h"
 
 enum {
@@ -57,11 +58,17 @@ void screen_find_jumps(struct inquiry *inquiry);
  * `proven` gets the lines on which each was ruled out. */
 bool screen_suspects(const struct inquiry *inquiry, uint16_t *proven);
 
-/* Marks the faults, by their place in `faults`, that leave cliffs under a coding. */
+/* Counts the cliffs that each fault leaves under a coding, by its place in `faults`. */
 void screen_cliffs(const struct inquiry *inquiry, const struct reading *coding, unsigned *cliffs);
 
+/* Whether a value agrees with what was stated or written, if anything was. */
+bool inquiry_obeys(const struct inquiry *inquiry, enum setting setting, int value);
+
 /* What the chip can do; with `obedient`, only what agrees with what was stated or written. */
-size_t search_codings(const struct inquiry *inquiry, bool obedient, struct reading *codings);
+size_t inquiry_codings(const struct inquiry *inquiry, bool obedient, struct reading *codings);
+
+/* Each fault that the words allow from the first row, under each obedient coding. To be freed. */
+struct reading *inquiry_readings(const struct inquiry *inquiry, size_t *count);
 
 /* Chooses `sound`, `smooth` and `alibis` afresh, tries every fault under every coding, and weighs
  * the best in full. Returns those, to be freed. */
@@ -132,13 +139,11 @@ bool trial_loses_sign(const struct inquiry *inquiry, const struct reading *readi
 bool pattern_fits(const struct pattern_words *pattern, const struct chip *chip,
                   struct wiring_fault fault);
 
-/* Whether a fault can have been there from the first row. An inverted top line is MINV. */
+/* Whether a fault can have been there from the first row. */
 static inline bool inquiry_allows(const struct inquiry *inquiry, struct wiring_fault fault)
 {
     const struct scene *scene = &inquiry->scene;
-    const bool is_minv = fault.kind == WIRING_INVERTED && fault.lines >> (scene->bits - 1) &&
-                         scene->bus->chip.has_inversion;
-    return !is_minv && !census_allows_from(&inquiry->census, scene, fault) &&
+    return !scene_is_minv(scene, fault) && !census_allows_from(&inquiry->census, scene, fault) &&
            pattern_fits(inquiry->pattern, &scene->bus->chip, fault);
 }
 

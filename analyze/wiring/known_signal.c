@@ -65,7 +65,7 @@ static bool fit_refutes(const struct lineup *lineup, const struct entry *winner,
 static bool shows_a_fault(const struct lineup *lineup)
 {
     struct reading codings[CODINGS_MAX];
-    for (size_t n = search_codings(lineup->inquiry, false, codings); n-- > 0;)
+    for (size_t n = inquiry_codings(lineup->inquiry, false, codings); n-- > 0;)
         if (!levels_refute(lineup, &codings[n]) && !lanes_refute(lineup, &codings[n]) &&
             !fit_refutes(lineup, lineup->field, &codings[n]))
             return false;
@@ -115,7 +115,7 @@ static bool acquits(const struct lineup *lineup, const struct reading *held)
 {
     struct reading codings[CODINGS_MAX];
     const struct entry own = lineup_weigh(lineup, *held);
-    for (size_t n = search_codings(lineup->inquiry, false, codings); n-- > 0;) {
+    for (size_t n = inquiry_codings(lineup->inquiry, false, codings); n-- > 0;) {
         const struct entry sound = lineup_weigh(lineup, codings[n]);
         if (!sound.fit.is_near || !lineup_beats(lineup, &sound, &own) ||
             lineup_beats(lineup, &lineup->best, &sound))

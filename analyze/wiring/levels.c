@@ -1,13 +1,11 @@
 #include "analyze/wiring/levels.h"
 
 #include "base/mem.h"
-#include "decode/code_cost.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    LANES = 2,
     BLACK_ROOM_SHARE = 128, /* of full scale: an offset this small is the clamp's business */
     WINDOW_ROWS_MAX = 4,
     PAIR_LINES = 8,
@@ -25,7 +23,7 @@ enum verdict { LEVEL_RIGHT, LEVEL_WRONG, LEVEL_ILLEGAL };
 
 static bool clamp_is_given(const struct scene *scene)
 {
-    return scene->state->from[SETTING_CLAMP] > ORIGIN_DETECTED;
+    return chip_state_is_given(scene->state, SETTING_CLAMP);
 }
 
 static enum verdict judge_blank(const struct scene *scene, int code)
@@ -50,7 +48,7 @@ static enum verdict judge_black(const struct scene *scene, const struct smoothne
     const int room = most + MIN((int)(2 * smooth->noise_lsb), most);
     if (clamp_is_given(scene) && abs(code - scene->state->value[SETTING_CLAMP]) <= room)
         return LEVEL_RIGHT;
-    const int top = clamp->min_lsb + (clamp->steps - 1) * clamp->step_lsb;
+    const int top = clamp_max_lsb(clamp);
     if (clamp->steps && (code < clamp->min_lsb - room || code > top + room))
         return LEVEL_ILLEGAL;
     return clamp_is_given(scene) ? LEVEL_WRONG : LEVEL_RIGHT;
@@ -83,7 +81,7 @@ static enum verdict weigh_blank(const struct scene *scene, const struct reading 
     /* A word that bypasses the coder is taken as such only where the decoder has seen it so. */
     const bool is_plain = scene->state->value[SETTING_PLAIN_BLANK] &&
                           (reading->fault.kind == WIRING_SOUND ||
-                           scene->state->from[SETTING_PLAIN_BLANK] > ORIGIN_DETECTED);
+                           chip_state_is_given(scene->state, SETTING_PLAIN_BLANK));
     uint16_t sources[WIRING_SOURCES_MAX];
     enum verdict best = LEVEL_ILLEGAL;
     for (unsigned i = scene_sources(scene, reading, index, sources); i-- > 0;) {
@@ -260,7 +258,7 @@ struct lane {
 
 /* Where a fault has lost a bit, a step is either. The smaller is taken if it is by far the
  * likelier; else each is followed. */
-static void lane_step(struct lane *lane, const struct scene *scene, int calm_lsb,
+static void lane_step(struct lane *lane, const struct scene *scene, int jump_lsb,
                       const uint16_t *values, unsigned count)
 {
     int least = scene_signed(scene, values[0]), second = INT16_MAX;
@@ -269,7 +267,7 @@ static void lane_step(struct lane *lane, const struct scene *scene, int calm_lsb
         second = MIN(second, MAX(abs(step), abs(least)));
         least = abs(step) < abs(least) ? step : least;
     }
-    if (count == 1 || (second > calm_lsb && abs(least) <= MAX(calm_lsb, second / FAR_LIKELIER))) {
+    if (count == 1 || (second > jump_lsb && abs(least) <= MAX(jump_lsb, second / FAR_LIKELIER))) {
         const int code = ((lane->base + lane->sums[0]) & scene->all_lines) + least;
         lane->wraps += abs(least) <= scene->all_lines / 8 && (code < 0 || code > scene->all_lines);
         lane->base = (uint16_t)(lane->base + least);
@@ -313,7 +311,7 @@ static void arrive_at_blank(struct arrivals *arrivals, const struct scene *scene
 }
 
 static void arrive_at_pair(struct arrivals *arrivals, const struct scene *scene,
-                           const struct reading *reading, int calm_lsb, const struct lane *lane,
+                           const struct reading *reading, int jump_lsb, const struct lane *lane,
                            size_t index)
 {
     uint16_t values[WIRING_SOURCES_MAX];
@@ -323,13 +321,13 @@ static void arrive_at_pair(struct arrivals *arrivals, const struct scene *scene,
         least = MIN(least, abs(scene_signed(scene, (unsigned)lane->base + lane->sums[i / count] -
                                                        values[i % count])));
     arrive(arrivals, lane);
-    if (least > calm_lsb)
+    if (least > jump_lsb)
         return;
     arrivals->at_pair++;
-    arrivals->pair_bits += fmax(HOME_BITS - log2((double)calm_lsb * lane->count * count), 0);
+    arrivals->pair_bits += fmax(HOME_BITS - log2((double)jump_lsb * lane->count * count), 0);
 }
 
-static void follow_lane(struct arrivals *arrivals, const struct scene *scene, int calm_lsb,
+static void follow_lane(struct arrivals *arrivals, const struct scene *scene, int jump_lsb,
                         const struct reading *reading, const struct run *line, unsigned pair,
                         unsigned parity)
 {
@@ -344,7 +342,7 @@ static void follow_lane(struct arrivals *arrivals, const struct scene *scene, in
     lane.count = scene_values(scene, reading, index, lane.sums);
     for (index += LANES; index < end; index += LANES) {
         uint16_t values[WIRING_SOURCES_MAX];
-        lane_step(&lane, scene, calm_lsb, values, scene_values(scene, reading, index, values));
+        lane_step(&lane, scene, jump_lsb, values, scene_values(scene, reading, index, values));
         if (selection_role(scene->selection, index) != ROLE_BLANK)
             continue;
         if (index + LANES < end && holds_still(scene, reading, index + LANES))
@@ -352,7 +350,7 @@ static void follow_lane(struct arrivals *arrivals, const struct scene *scene, in
         return;
     }
     if (leads_on && scene->state->value[SETTING_INPUT] == INPUT_CDS)
-        arrive_at_pair(arrivals, scene, reading, calm_lsb, &lane, index);
+        arrive_at_pair(arrivals, scene, reading, jump_lsb, &lane, index);
 }
 
 void levels_follow_lanes(struct levels *levels, const struct scene *scene,
@@ -368,10 +366,10 @@ void levels_follow_lanes(struct levels *levels, const struct scene *scene,
         .last_lane = mem_zeroed(codes, sizeof *arrivals.last_lane),
     };
     const unsigned pair = find_pair(scene, reading);
-    const int calm_lsb = (int)(JUMP_NOISES * smooth->noise_lsb);
+    const int jump_lsb = (int)(JUMP_NOISES * smooth->noise_lsb);
     for (size_t n = first_run(&scene->lines, from); n < scene->lines.count; n++)
         for (unsigned parity = 0; parity < LANES && scene->lines.at[n].count > pair + 1; parity++)
-            follow_lane(&arrivals, scene, calm_lsb, reading, &scene->lines.at[n], pair, parity);
+            follow_lane(&arrivals, scene, jump_lsb, reading, &scene->lines.at[n], pair, parity);
     /* Any one code will do: a wrong blank code is not the wiring's fault. */
     size_t home = 0;
     for (size_t code = 1; code < codes; code++)

@@ -37,4 +37,8 @@ void levels_follow_lanes(struct levels *levels, const struct scene *scene,
  * as if that cost so many bits in every row. */
 double levels_off(const struct levels *levels);
 
+/* Up to this much counts as right; and two readings this near each other, as alike. */
+#define LEVELS_OFF_RIGHT 0.25
+#define LEVELS_OFF_ALIKE 0.25
+
 #endif

@@ -7,7 +7,6 @@
 #include <math.h>
 
 enum {
-    LANES = 2,
     LEAD_ROWS = MODEL_ORDER + 1, /* of a run: they only fill the history */
     COVER_ROWS = 128,
     COVERED_ROWS_MAX = 1 << 15,
@@ -22,10 +21,8 @@ static const float noise_min_lsb = 0.45F;
 
 static void add_run(struct runs *runs, uint32_t first, uint32_t count)
 {
-    if (count <= LEAD_ROWS)
-        return;
-    runs->at = mem_reserve(runs->at, &runs->capacity, runs->count + 1, sizeof *runs->at);
-    runs->at[runs->count++] = (struct run){first, count};
+    if (count > LEAD_ROWS)
+        runs_add(runs, first, first + count);
 }
 
 /* How many of the picks from `first` on follow each other without a gap, up to `most`. */

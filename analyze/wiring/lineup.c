@@ -8,9 +8,6 @@ enum { TONE_FINALISTS = 24 };
 /* In bits a row. */
 static const double tone_tie_bits = 0.1, steady_tie_bits = 0.002;
 
-/* As levels_off() counts. */
-static const double off_right = 0.25, off_alike = 0.25;
-
 struct entry lineup_weigh(const struct lineup *lineup, struct reading reading)
 {
     struct entry entry = {reading, .fit = lineup->steady
@@ -55,24 +52,24 @@ static bool may_enter(const struct lineup *lineup, const struct reading *reading
         (fault.kind == WIRING_FLOATING && !(fault.lines & inquiry->coin_lines)))
         return false;
     const struct levels levels = inquiry_glance(inquiry, reading);
-    return levels_off(&levels) <= off_right;
+    return levels_off(&levels) <= LEVELS_OFF_RIGHT;
 }
 
 /* Leaves those that fit closely and as well as the best. */
 static void find_fitting(struct lineup *lineup)
 {
     const struct inquiry *inquiry = lineup->inquiry;
-    struct reading codings[CODINGS_MAX];
-    const size_t count = search_codings(inquiry, true, codings);
-    struct entry *field = lineup->field = mem_zeroed(count * inquiry->fault_count, sizeof *field);
+    size_t count;
+    struct reading *readings = inquiry_readings(inquiry, &count);
+    struct entry *field = lineup->field = mem_zeroed(count, sizeof *field);
     size_t entered = 0;
-    for (size_t n = 0; n < count * inquiry->fault_count; n++) {
-        struct reading reading = codings[n % count];
-        reading.fault = inquiry->faults[n / count];
+    for (size_t n = 0; n < count; n++) {
+        const struct reading reading = readings[n];
         if (may_enter(lineup, &reading))
             field[entered++] = (struct entry){
                 reading, .order = lineup->tone ? tone_guess_bits(lineup->tone, &reading) : 0};
     }
+    free(readings);
     if (lineup->tone) {
         qsort(field, entered, sizeof *field, by_order);
         entered = MIN(entered, TONE_FINALISTS);
@@ -96,7 +93,7 @@ static void rank_fitting(struct lineup *lineup)
         /* A repair that has every bit must bring the lanes home. */
         const enum wiring_kind kind = one->reading.fault.kind;
         one->off = levels_off(&levels);
-        if (one->off > off_right && !wiring_forbids_words(kind) && kind != WIRING_FLOATING)
+        if (one->off > LEVELS_OFF_RIGHT && !wiring_forbids_words(kind) && kind != WIRING_FLOATING)
             one->off = INFINITY;
         one->order = 10 * __builtin_popcount(lineup_lines(lineup, one)) +
                      (double)reading_oddness_bits(&one->reading);
@@ -104,7 +101,7 @@ static void rank_fitting(struct lineup *lineup)
     }
     size_t kept = 0;
     for (size_t i = 0; i < lineup->count; i++)
-        if (field[i].off < least + off_alike)
+        if (field[i].off < least + LEVELS_OFF_ALIKE)
             field[kept++] = field[i];
     lineup->count = kept;
     qsort(field, kept, sizeof *field, by_order);

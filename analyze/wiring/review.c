@@ -22,7 +22,7 @@ static const double bits_per_off = 0.25;
 
 /* As levels_off() counts. Lanes that a fault has lost count half, and may be followed wrongly. */
 static const double off_mended = 0.05, off_lanes_lost = 0.5, off_lanes_unsure = 0.95;
-static const double off_alike = 0.25, off_lanes_apart = 0.35, off_level_apart = 0.7;
+static const double off_lanes_apart = 0.35, off_level_apart = 0.7;
 static const double off_amiss = 0.5, off_hopeless = 1.5;
 
 struct contender {
@@ -57,11 +57,10 @@ static bool may_enter(const struct inquiry *inquiry, struct wiring_fault fault)
 static void enter_all(struct contest *contest)
 {
     const struct inquiry *inquiry = contest->inquiry;
-    struct reading codings[CODINGS_MAX];
-    const size_t count = search_codings(inquiry, true, codings);
-    for (size_t n = 0; n < count * inquiry->fault_count; n++) {
-        struct reading reading = codings[n % count];
-        reading.fault = inquiry->faults[n / count];
+    size_t count;
+    struct reading *readings = inquiry_readings(inquiry, &count);
+    for (size_t n = 0; n < count; n++) {
+        const struct reading reading = readings[n];
         if (!may_enter(inquiry, reading.fault))
             continue;
         const struct levels levels = inquiry_glance(inquiry, &reading);
@@ -69,6 +68,7 @@ static void enter_all(struct contest *contest)
             contest->field[contest->count++] =
                 (struct contender){.reading = reading, .off = levels_off(&levels)};
     }
+    free(readings);
 }
 
 /* On `spread` runs of `rows` rows, and on as many jumps. */
@@ -92,7 +92,7 @@ static void enter_final(struct contest *contest, struct reading reading)
 {
     reading.from = 0;
     for (const struct contender *one = contest->field; one < contest->field + contest->count; one++)
-        if (one->reading.code == reading.code && one->reading.invert == reading.invert &&
+        if (reading_same_coding(&one->reading, &reading) &&
             wiring_fault_equals(one->reading.fault, reading.fault))
             return;
     contest->field[contest->count++] = (struct contender){.reading = reading};
@@ -170,7 +170,7 @@ static bool is_beaten(const struct contest *contest, const struct contender *oth
         return false;
     if (leads(contest, other, overruling_bits))
         return true;
-    if (winner->off > other->off + off_alike)
+    if (winner->off > other->off + LEVELS_OFF_ALIKE)
         return false;
     const bool mends_more =
         winner->off + (loses_lanes ? off_lanes_apart : off_level_apart) <= other->off;

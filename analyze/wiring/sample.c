@@ -92,8 +92,12 @@ static void add_rows(struct sample *sample, const struct bus *bus, const struct 
                      size_t first, size_t end)
 {
     struct stretch *stretch = sample->open;
-    /* A write that changes what words mean starts the stretch again. */
     if (!stretch->count || !same_meaning(&stretch->state, rows->state)) {
+        /* A write that changes what words mean cuts the stretch, and the longer part is kept. */
+        if (stretch->count >= STRETCH_ROWS - (rows->first + first) % STRETCH_ROWS) {
+            sample->open = NULL;
+            return;
+        }
         stretch->count = 0;
         stretch->first_row = rows->first + first;
         stretch->first_tick = rows_tick(rows, first);

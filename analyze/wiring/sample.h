@@ -1,5 +1,6 @@
 /* A bounded sample of the bus words: stretches spread evenly over the capture, and the latest.
- * Row numbers alone choose them. A capture of up to 131,072 rows is kept whole. */
+ * Row numbers alone choose them. A capture of up to 131,072 rows is kept whole, but for
+ * the shorter side of a stretch in which a write changes what words mean. */
 #ifndef ANALYZE_WIRING_SAMPLE_H
 #define ANALYZE_WIRING_SAMPLE_H
 
@@ -10,7 +11,6 @@ enum {
     SPREAD_STRETCHES = 16,
     LATEST_STRETCHES = 4,
     STRETCHES_MAX = SPREAD_STRETCHES + LATEST_STRETCHES,
-    PAIR_REACH_ROWS = 10, /* from OBP's leading edge: the standard pair lies among these */
 };
 
 /* What a sampled row carries. The last two are the signal. */

@@ -1,5 +1,6 @@
-/* One text of the scans for every CPU level: define SCAN_BYTES, SCAN_TARGET and SCAN_NAME, then
- * include this. A vector loop finds the group of rows, and plain C the row within it. */
+/* One text of the scans for every CPU level: define SCAN_BYTES, SCAN_TARGET, SCAN_NAME and
+ * SCAN_ANY, then include this. A vector loop finds the group of rows, and plain C the row within
+ * it. */
 
 #define VECTOR SCAN_NAME(vector)
 #define VECTOR_ROWS (SCAN_BYTES / sizeof(uint16_t))

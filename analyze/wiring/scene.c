@@ -5,9 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LANES = 2 };
-
-static void add_run(struct runs *runs, size_t first, size_t end)
+void runs_add(struct runs *runs, size_t first, size_t end)
 {
     if (first >= end)
         return;
@@ -34,8 +32,8 @@ static void place_pair(struct scene *scene)
     const int skew = scene->bus->options->skew_rows;
     const int stated = scene->state->value[SETTING_STANDARD_ROW];
     const bool is_fixed = scene->state->fixed[SETTING_STANDARD_ROW];
-    scene->pair_first = (unsigned)MAX(skew + (is_fixed ? stated : 1), 0);
-    scene->pair_last = (unsigned)MAX(skew + (is_fixed ? stated : PAIR_REACH_ROWS - LANES), 0);
+    scene->pair_first = (unsigned)MAX(skew + (is_fixed ? stated : PAIR_ROW_FIRST), 0);
+    scene->pair_last = (unsigned)MAX(skew + (is_fixed ? stated : PAIR_ROW_LAST), 0);
 }
 
 void scene_make(struct scene *scene, const struct bus *bus, const struct selection *selection)
@@ -58,21 +56,21 @@ void scene_make(struct scene *scene, const struct bus *bus, const struct selecti
         const bool is_edge = selection->tags[first] & TAG_LINE;
         end = run_end(selection, first);
         if (is_edge || role == ROLE_NONE || selection->tags[first] & TAG_BREAK) {
-            add_run(&scene->lines, line_from, first);
+            runs_add(&scene->lines, line_from, first);
             line_from = is_edge && role != ROLE_NONE ? first : SIZE_MAX;
             /* The edge before a break may have its pair after it. */
             signal_from = first + pair_reach;
         }
         if (role == ROLE_BLANK)
-            add_run(&scene->blanks, MAX(first, signal_from) + LANES, end);
+            runs_add(&scene->blanks, MAX(first, signal_from) + LANES, end);
         if (role == ROLE_BLACK)
-            add_run(&scene->blacks, first, end);
+            runs_add(&scene->blacks, first, end);
         if (role < ROLE_BLACK)
             signal_from = MAX(signal_from, end);
         for (size_t i = MAX(first, signal_from + LANES); i < end; i++)
             scene->signal.at[scene->signal.count++] = (uint32_t)i;
     }
-    add_run(&scene->lines, line_from, selection->count);
+    runs_add(&scene->lines, line_from, selection->count);
 }
 
 void scene_free(struct scene *scene)
@@ -94,4 +92,12 @@ size_t picks_find(const struct picks *picks, size_t index)
             high = middle;
     }
     return low;
+}
+
+size_t picks_spread(const struct picks *picks, size_t first, size_t most, uint32_t *out)
+{
+    const size_t have = picks->count - first, count = MIN(have, most);
+    for (size_t i = 0; i < count; i++)
+        out[i] = picks->at[first + picks_spread_at(i, count, have)];
+    return count;
 }

@@ -12,6 +12,8 @@ struct picks {
     size_t count;
 };
 
+enum { LANES = 2 };
+
 struct run {
     uint32_t first, count;
 };
@@ -20,6 +22,9 @@ struct runs {
     struct run *at;
     size_t count, capacity;
 };
+
+/* Leaves out an empty one. */
+void runs_add(struct runs *runs, size_t first, size_t end);
 
 struct scene {
     const struct bus *bus;
@@ -42,6 +47,16 @@ void scene_free(struct scene *scene);
 
 /* The position of the first pick at or after an index. */
 size_t picks_find(const struct picks *picks, size_t index);
+
+/* The `nth` of `count` positions among `have`, spread without a period. */
+static inline size_t picks_spread_at(size_t nth, size_t count, size_t have)
+{
+    const size_t start = nth * have / count, width = (nth + 1) * have / count - start;
+    return start + ((uint32_t)(nth * 2654435761u) * (uint64_t)width >> 32);
+}
+
+/* Up to `most` of `picks` from position `first` on, spread in that way, in `out`. */
+size_t picks_spread(const struct picks *picks, size_t first, size_t most, uint32_t *out);
 
 /* One account of the words: how the chip coded them, and what befell them from some row on. */
 struct reading {
@@ -121,6 +136,18 @@ static inline unsigned scene_levels(const struct scene *scene, const struct read
     for (unsigned i = 0; i < count; i++)
         levels[i] = (float)(reading->code & CODE_DIFF ? scene_signed(scene, values[i]) : values[i]);
     return count;
+}
+
+/* An inverted top line is no fault on a chip that may be set to give it. */
+static inline bool scene_is_minv(const struct scene *scene, struct wiring_fault fault)
+{
+    return fault.kind == WIRING_INVERTED && fault.lines >> (scene->bits - 1) &&
+           scene->bus->chip.has_inversion;
+}
+
+static inline bool reading_same_coding(const struct reading *a, const struct reading *b)
+{
+    return a->code == b->code && a->invert == b->invert;
 }
 
 #endif

@@ -12,8 +12,9 @@ enum {
     SEMI_ROWS = 1024,
     WHOLE_KEEPS = 20,
     LATE_KEEPS = 5,
-    CLIFF_KEEPS = 8,
-    TRIALS_MAX = WHOLE_KEEPS + 3 * LATE_KEEPS + CLIFF_KEEPS + INVERT_COUNT,
+    EVIDENT_ROOM =
+        8, /* for faults that cliffs or the pattern show; any beyond TRIALS_MAX are lost */
+    TRIALS_MAX = WHOLE_KEEPS + 3 * LATE_KEEPS + EVIDENT_ROOM + INVERT_COUNT,
     REFITS = 2,
     ROUGH_BITS = 4,
     REFIT_GAIN_BITS = 1,
@@ -31,29 +32,6 @@ struct field {
     struct runner *runners;
     size_t count;
 };
-
-static bool is_given(const struct inquiry *inquiry, enum setting setting, int value)
-{
-    const struct chip_state *state = inquiry->scene.state;
-    return state->from[setting] <= ORIGIN_DETECTED || state->value[setting] == value;
-}
-
-size_t search_codings(const struct inquiry *inquiry, bool obedient, struct reading *codings)
-{
-    const struct chip *chip = &inquiry->scene.bus->chip;
-    const int32_t *value = inquiry->scene.state->value;
-    const bool is_open = !chip->any_bus || inquiry->scene.bus->options->chip.detect_code;
-    size_t count = 0;
-    for (int code = 0; code < CODE_COUNT; code++)
-        for (int invert = 0; invert < INVERT_COUNT; invert++)
-            if ((code == value[SETTING_CODE] || (is_open && chip->has_coder)) &&
-                (invert == value[SETTING_INVERT] || (is_open && chip->has_inversion)) &&
-                (!obedient || (is_given(inquiry, SETTING_CODE, code) &&
-                               is_given(inquiry, SETTING_INVERT, invert))))
-                codings[count++] = (struct reading){.code = (enum output_code)code,
-                                                    .invert = (enum inversion)invert};
-    return count;
-}
 
 static int by_cost(const void *left, const void *right)
 {
@@ -122,7 +100,7 @@ static void choose_sound(struct inquiry *inquiry)
 {
     const struct scene *scene = &inquiry->scene;
     struct reading codings[CODINGS_MAX];
-    const size_t count = search_codings(inquiry, false, codings);
+    const size_t count = inquiry_codings(inquiry, false, codings);
     double log_miss[CODINGS_MAX], off[CODINGS_MAX], least = INFINITY, sound_off = 0;
     for (size_t i = 0; i < count; i++) {
         struct smoothness smooth;
@@ -145,7 +123,7 @@ static void choose_sound(struct inquiry *inquiry)
     }
 
     for (size_t i = 0; i < count; i++) {
-        if (off[i] > sound_off + 0.25)
+        if (off[i] > sound_off + LEVELS_OFF_ALIKE)
             continue;
         inquiry->peers[inquiry->peer_count++] = codings[i];
         if (log_miss[i] <= inquiry->smooth.log_miss + 0.15)
@@ -162,7 +140,7 @@ static void settle_sound(struct inquiry *inquiry, float *misses)
     double least = INFINITY;
     for (size_t n = 0; n < inquiry->peer_count && inquiry->peer_count > 1; n++) {
         const struct reading *peer = &inquiry->peers[n];
-        double cost = peer->code == first.code && peer->invert == first.invert ? 0 : ONSET_BITS;
+        double cost = reading_same_coding(peer, &first) ? 0 : ONSET_BITS;
         smoothness_misses(&inquiry->smooth, scene, peer, misses);
         for (size_t i = 0; i < scene->signal.count && cost < least; i++)
             cost += smoothness_cost(&inquiry->smooth, peer, 0, misses[i]);
@@ -191,18 +169,16 @@ static void fold_at_the_top(struct inquiry *inquiry)
 static void refit_for_one_line(struct inquiry *inquiry)
 {
     const struct scene *scene = &inquiry->scene;
-    struct reading codings[CODINGS_MAX];
-    const size_t count = search_codings(inquiry, true, codings);
+    size_t count;
+    struct reading *readings = inquiry_readings(inquiry, &count);
     const bool is_rough = inquiry->smooth.log_miss > ROUGH_BITS;
     float least = inquiry->smooth.log_miss - REFIT_GAIN_BITS;
-    for (size_t n = 0; n < count * inquiry->fault_count; n++) {
-        struct reading reading = codings[n % count];
-        reading.fault = inquiry->faults[n / count];
+    for (size_t n = 0; n < count; n++) {
+        const struct reading reading = readings[n];
         const enum wiring_kind kind = reading.fault.kind;
 
         if ((kind > WIRING_FLOATING && kind != WIRING_SHIFTED_UP) ||
-            (!is_rough && reading.code != inquiry->sound.code && reading.code & CODE_DIFF) ||
-            census_allows_from(&inquiry->census, scene, reading.fault))
+            (!is_rough && reading.code != inquiry->sound.code && reading.code & CODE_DIFF))
             continue;
         struct smoothness smooth;
         smoothness_fit(&smooth, scene, &reading);
@@ -214,13 +190,14 @@ static void refit_for_one_line(struct inquiry *inquiry)
             inquiry->smooth = smooth;
         }
     }
+    free(readings);
 }
 
 /* A gross fault inflates the noise, so the winner's own predictor is used to race again. */
 static void race_whole(struct inquiry *inquiry, struct field *field)
 {
     struct reading codings[CODINGS_MAX];
-    const size_t coding_count = search_codings(inquiry, true, codings);
+    const size_t coding_count = inquiry_codings(inquiry, true, codings);
     for (unsigned round = 0;; round++) {
         screen_find_jumps(inquiry);
         field->count = 0;
@@ -280,9 +257,8 @@ static void shortlist_add(struct shortlist *list, const struct inquiry *inquiry,
     }
     for (size_t i = 0; i < list->count; i++) {
         const struct reading *other = &list->trials[i].reading;
-        if (other->code == reading.code && other->invert == reading.invert &&
-            other->fault.kind == kind && other->fault.lines == reading.fault.lines &&
-            other->from == reading.from)
+        if (reading_same_coding(other, &reading) && other->fault.kind == kind &&
+            other->fault.lines == reading.fault.lines && other->from == reading.from)
             return;
     }
     if (list->count < TRIALS_MAX)
@@ -295,7 +271,7 @@ static void shortlist_late(struct shortlist *list, const struct inquiry *inquiry
     const struct scene *scene = &inquiry->scene;
     /* The decoder chose its code on the head of the capture, before any late fault. */
     struct reading coding = scene_reading(scene);
-    if (is_given(inquiry, SETTING_CODE, (int)inquiry->sound.code) &&
+    if (inquiry_obeys(inquiry, SETTING_CODE, (int)inquiry->sound.code) &&
         coding.code != inquiry->sound.code)
         coding = inquiry->sound;
     const size_t latest_pick = inquiry_latest_pick(inquiry);
@@ -365,7 +341,7 @@ static void shortlist_evident(struct shortlist *list, const struct inquiry *inqu
 static void shortlist_reversed(struct shortlist *list, const struct inquiry *inquiry)
 {
     struct reading codings[CODINGS_MAX];
-    for (size_t n = search_codings(inquiry, true, codings); n-- > 0;) {
+    for (size_t n = inquiry_codings(inquiry, true, codings); n-- > 0;) {
         codings[n].fault = (struct wiring_fault){WIRING_REVERSED, inquiry->scene.all_lines, 0};
         if (codings[n].code & CODE_DIFF && codings[n].code == inquiry->sound.code)
             shortlist_add(list, inquiry, codings[n], false);
@@ -382,7 +358,7 @@ struct trial *search_trials(struct inquiry *inquiry, size_t *count)
     choose_sound(inquiry);
     settle_sound(inquiry, list.misses);
     fold_at_the_top(inquiry);
-    inquiry->is_narrow = census_is_narrow(&inquiry->scene);
+    inquiry->is_narrow = occupancy_is_narrow(&inquiry->scene);
     if (inquiry->smooth.log_miss > 2 * REFIT_GAIN_BITS &&
         (!inquiry->scene.blanks.count || inquiry->smooth.log_miss > ROUGH_BITS))
         refit_for_one_line(inquiry);

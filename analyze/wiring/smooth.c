@@ -12,14 +12,6 @@ enum { FIT_ROWS = 256, FIT_ROUNDS = 5, MOVING_ONE_IN = 6 };
 static const float tone_margin_bits = 1;
 static const float slow_gain = 1.5F;
 
-size_t picks_spread(const struct picks *picks, size_t first, size_t most, uint32_t *out)
-{
-    const size_t have = picks->count - first, count = MIN(have, most);
-    for (size_t i = 0; i < count; i++)
-        out[i] = picks->at[first + picks_spread_at(i, count, have)];
-    return count;
-}
-
 /* A differential code's steps are signed, and a tone's steps are a tone about zero. */
 static unsigned levels_at(const struct scene *scene, const struct reading *reading, size_t index,
                           float *levels)

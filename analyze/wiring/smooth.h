@@ -47,14 +47,4 @@ static inline float smoothness_cost(const struct smoothness *smooth, const struc
 /* The value that `share` of them lie below; there must be one. Reorders them. */
 float misses_quantile(float *values, size_t count, double share);
 
-/* The `nth` of `count` positions among `have`, spread without a period. */
-static inline size_t picks_spread_at(size_t nth, size_t count, size_t have)
-{
-    const size_t start = nth * have / count, width = (nth + 1) * have / count - start;
-    return start + ((uint32_t)(nth * 2654435761u) * (uint64_t)width >> 32);
-}
-
-/* Up to `most` of `picks` from position `first` on, spread in that way, in `out`. */
-size_t picks_spread(const struct picks *picks, size_t first, size_t most, uint32_t *out);
-
 #endif

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 enum {
-    LANES = 2,
     LEVEL_ROWS_MIN = 256,
     GROWTHS = 4,
     CLIPPED_ONE_IN = 50,

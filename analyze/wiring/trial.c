@@ -311,9 +311,8 @@ static bool is_absurd(const struct trial *trial, const struct inquiry *inquiry)
         return still & fault.lines;
     if (fault.kind == WIRING_SWAPPED)
         return dead & fault.lines & 1 && trial->spoiled_rows * LIVELY_ONE_IN < scene->signal.count;
-    const bool is_minv = fault.lines >> (scene->bits - 1) && scene->bus->chip.has_inversion;
     return fault.kind == WIRING_INVERTED &&
-           (dead & fault.lines & 1 || (is_minv && !trial->reading.from));
+           (dead & fault.lines & 1 || (scene_is_minv(scene, fault) && !trial->reading.from));
 }
 
 static bool lanes_hold(const struct levels *levels)

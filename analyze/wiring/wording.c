@@ -57,26 +57,30 @@ static void add_fault(struct check_result *result, struct wiring_fault fault, un
 
 static void add_proofs(struct check_result *result, const struct diagnosis *diagnosis)
 {
-    static const char *const texts[] = {
-        "it gives the wrong test pattern that was seen",
-        "it moves while the blank word stands still",
-        NULL,
-        "without it the differential lanes return to black",
-        "without it the levels come right",
-        "the histogram breaks off at the codes that it forbids",
-        "without it the signal is smoother",
-        "the differential lanes do not return to black",
-        "D0 never moves, and a converter cannot give this signal without it",
-        "a sound bus does not give these words, and this fault fits them best",
-        "D0 never moves, and the signal reaches the end of the scale without clipping",
+    static const struct {
+        enum proof proof;
+        const char *text;
+    } texts[] = {
+        {PROOF_PATTERN, "it gives the wrong test pattern that was seen"},
+        {PROOF_FLICKER, "it moves while the blank word stands still"},
+        {PROOF_JUMPS, NULL},
+        {PROOF_LANES, "without it the differential lanes return to black"},
+        {PROOF_LEVELS, "without it the levels come right"},
+        {PROOF_CLIFFS, "the histogram breaks off at the codes that it forbids"},
+        {PROOF_SMOOTH, "without it the signal is smoother"},
+        {PROOF_ASTRAY, "the differential lanes do not return to black"},
+        {PROOF_DEAD, "D0 never moves, and a converter cannot give this signal without it"},
+        {PROOF_LIKELIEST, "a sound bus does not give these words, and this fault fits them best"},
+        {PROOF_UNCLIPPED,
+         "D0 never moves, and the signal reaches the end of the scale without clipping"},
     };
     unsigned said = 0;
     for (size_t i = 0; i < COUNT_OF(texts) && said < 2; i++) {
-        if (!(diagnosis->proofs >> i & 1))
+        if (!(diagnosis->proofs & texts[i].proof))
             continue;
         check_add(result, said++ ? ", and " : ": ");
-        if (texts[i])
-            check_add(result, "%s", texts[i]);
+        if (texts[i].text)
+            check_add(result, "%s", texts[i].text);
         else
             check_add(result, "that explains %s jumps in %s sampled rows",
                       units_count(diagnosis->jumps_closed).text, units_count(diagnosis->rows).text);

@@ -61,3 +61,14 @@ bool chip_level_mv(const struct chip *chip, double lsb, double *mv)
     *mv = ldexp(lsb * chip->span_mv, -(int)chip->bits);
     return true;
 }
+
+int clamp_max_lsb(const struct chip_clamp *clamp)
+{
+    return clamp->min_lsb + (clamp->steps - 1) * clamp->step_lsb;
+}
+
+bool clamp_is_level(const struct chip_clamp *clamp, int lsb)
+{
+    return !clamp->steps || (lsb >= clamp->min_lsb && lsb <= clamp_max_lsb(clamp) &&
+                             (lsb - clamp->min_lsb) % clamp->step_lsb == 0);
+}

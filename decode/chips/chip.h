@@ -95,6 +95,7 @@ struct chip_cds {
 };
 
 struct chip_obp {
+    bool invertible; /* by a register bit, so either way up may be right */
     int longer_than_clocks;
     double clearance_ns; /* of its leading edge from the clock edge that reads it */
 };
@@ -153,6 +154,19 @@ const struct chip *chip_find(const char *name, struct error *err);
 
 /* Sets the width, and with it the ranges in LSB that are given in millivolts. */
 void chip_set_bits(struct chip *chip, unsigned bits);
+
+/* Fails if a code that the user stated needs more than the chip's bits, once those are known. */
+bool chip_codes_fit(const struct chip *chip, const struct chip_state *state, struct error *err);
+
+/* Of a clamp that a register sets in steps. Any other takes every level. */
+int clamp_max_lsb(const struct chip_clamp *clamp);
+bool clamp_is_level(const struct chip_clamp *clamp, int lsb);
+
+/* In clocks, or CHIP_UNSTATED. */
+static inline int chip_pipeline_clocks(const struct chip *chip, const struct chip_state *state)
+{
+    return chip->inputs[state->value[SETTING_INPUT]].pipeline_clocks;
+}
 
 /* A level in millivolts above code 0. False while the span or the width is not known. */
 bool chip_level_mv(const struct chip *chip, double lsb, double *mv);

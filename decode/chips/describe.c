@@ -46,9 +46,6 @@ static bool describe_converter(const struct stated_figure *figures, struct chip 
     take_number(&figures[FIGURE_CLOCK_PULSE_S], 1e9, &chip->clock.pulse_min_ns);
     if (chip->clock.max_hz > 0 && chip->clock.min_hz > chip->clock.max_hz)
         return FAIL(err, "--clock-min is above --clock-max");
-    if (chip->bits && chip->test_word >= 1 << chip->bits)
-        return FAIL(err, "--test-word 0x%X does not fit %u bits", (unsigned)chip->test_word,
-                    chip->bits);
     return true;
 }
 
@@ -99,8 +96,6 @@ static bool describe_blanking(const struct stated_figure *figures, struct chip *
         blank->around_code = blank->level == BLANK_ANALOG;
         blank->level = blank->around_code ? BLANK_ANALOG : BLANK_AT_CODE;
         blank->code_lsb = (int)code->value;
-        if (chip->bits && blank->code_lsb >= 1 << chip->bits)
-            return FAIL(err, "--blank-code %d does not fit %u bits", blank->code_lsb, chip->bits);
     }
     if (stated(&figures[FIGURE_BLANK_DELAY])) {
         blank->start_clocks = (int)figures[FIGURE_BLANK_DELAY].value;

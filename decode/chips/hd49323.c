@@ -98,6 +98,7 @@ const struct chip chip_hd49323 = {
     .active_high = COMMON_ACTIVE_HIGH | PIN_BIT(PIN_PBLK) | PIN_BIT(PIN_OUTPUT_OFF),
     .bits = 10,
     .has_inversion = true,
+    .obp = {.invertible = true},
     .test_word = 0x155, /* Table 6 */
     .span_mv = 1400,    /* Table 7 */
     .dnl_max_lsb = 0.8, /* these and the output delays: Electrical Characteristics */

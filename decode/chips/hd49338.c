@@ -171,7 +171,7 @@ const struct chip chip_hd49338 = {
         },
     .cds.invertible = true, /* Table 10 */
     .cds.inverts_with_pblk = true,
-    .obp = {.longer_than_clocks = 2, .clearance_ns = 5}, /* Figures 4 and 11 */
+    .obp = {.invertible = true, .longer_than_clocks = 2, .clearance_ns = 5}, /* Figures 4 and 11 */
     /* Figure 8 and note 11 of "Notice for Use". */
     .port = {.kind = PORT_SELECT_LOW,
              .bits = 16,

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "decode/chips/registers.h"
 
-enum { STANDARD_ROW_AT_RESET = 3, SETTLE_LINES_LONGEST = 8 };
+enum { SETTLE_LINES_LONGEST = 8 };
 
 bool chip_preset_readable(const struct chip_options *options, const struct chip *chip,
                           unsigned index, struct error *err)
@@ -64,18 +64,28 @@ static bool apply_origin(const struct chip_options *options, const struct chip *
 static bool validate_clamp(const struct chip *chip, int lsb, struct error *err)
 {
     const struct chip_clamp *clamp = &chip->clamp;
-    if (clamp->steps == 0)
-        return chip->bits == 0 || lsb < 1 << chip->bits ||
-               FAIL(err, "--clamp %d does not fit %u bits", lsb, chip->bits);
-    const int max_lsb = clamp->min_lsb + (clamp->steps - 1) * clamp->step_lsb;
-    if (lsb >= clamp->min_lsb && lsb <= max_lsb && (lsb - clamp->min_lsb) % clamp->step_lsb == 0)
+    if (clamp_is_level(clamp, lsb))
         return true;
     error_set(err, "--clamp %d is none of the %s's levels: %d to %d LSB in steps of %d", lsb,
-              chip->title, clamp->min_lsb, max_lsb, clamp->step_lsb);
+              chip->title, clamp->min_lsb, clamp_max_lsb(clamp), clamp->step_lsb);
     if (lsb < clamp->steps)
         text_append(err->text, sizeof err->text, "; register value %d is --clamp %d", lsb,
                     clamp->min_lsb + lsb * clamp->step_lsb);
     return false;
+}
+
+bool chip_codes_fit(const struct chip *chip, const struct chip_state *state, struct error *err)
+{
+    const int codes = 1 << chip->bits, clamp_lsb = state->value[SETTING_CLAMP];
+    if (!chip->bits)
+        return true;
+    if (chip->test_word >= codes)
+        return FAIL(err, "--test-word 0x%X does not fit %u bits", (unsigned)chip->test_word,
+                    chip->bits);
+    if (chip->blank.code_lsb >= codes)
+        return FAIL(err, "--blank-code %d does not fit %u bits", chip->blank.code_lsb, chip->bits);
+    return !state->from[SETTING_CLAMP] || clamp_lsb < codes ||
+           FAIL(err, "--clamp %d does not fit %u bits", clamp_lsb, chip->bits);
 }
 
 static bool validate(const struct chip *chip, const struct chip_state *state, struct error *err)
@@ -102,7 +112,7 @@ bool chip_resolve(const struct chip_options *options, struct chip *chip, struct 
     if (!chip_describe(options, chip, err))
         return false;
     *state = (struct chip_state){.value = {
-                                     [SETTING_STANDARD_ROW] = STANDARD_ROW_AT_RESET,
+                                     [SETTING_STANDARD_ROW] = PAIR_ROW_USUAL,
                                      [SETTING_SETTLE_LINES] = SETTLE_LINES_LONGEST,
                                      [SETTING_CLAMP] = chip->clamp.default_lsb,
                                      [SETTING_OBP_HIGH] = pin_in(chip->active_high, PIN_OBP),
@@ -116,5 +126,5 @@ bool chip_resolve(const struct chip_options *options, struct chip *chip, struct 
         chip->has_coder = chip->has_coder || state->value[SETTING_CODE] != CODE_BINARY;
         chip->has_inversion = chip->has_inversion || state->value[SETTING_INVERT] != INVERT_NONE;
     }
-    return validate(chip, state, err);
+    return validate(chip, state, err) && chip_codes_fit(chip, state, err);
 }

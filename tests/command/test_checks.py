@@ -128,6 +128,28 @@ class ClampLevel(CheckTest):
             check = self.assert_is(self.rows(bench), "fail", 128, 0.3)
             self.assertTrue(first <= check["row"] // LINE < first + 50, check)
 
+    def test_a_particle_hit_neither_hides_nor_makes_a_fault(self):
+        for line in 0, 1, 2, 50, 99:
+            for offset, height, status in (0, 400, "pass"), (0, 3000, "pass"), (6, 3000, "fail"):
+                with self.subTest(line=line, offset=offset, height=height):
+                    bench = Bench(lines=100)
+                    bench.light += offset
+                    bench.light[line * LINE + 63] += height
+                    check = self.rows(bench).check(self.check)
+                    self.assertEqual(check["status"], status, check)
+                    self.assertAlmostEqual(check["measured"], 128 + offset, delta=0.5)
+
+    def test_frequent_outliers_are_not_ignored(self):
+        bench = Bench(lines=2000)
+        bench.light += np.repeat(np.arange(2000) % 10 == 5, LINE) * 100
+        self.assert_is(self.rows(bench), "fail", 138, 1)
+
+    def test_a_stray_word_does_not_centre_a_quiet_input(self):
+        words = np.random.default_rng(1).integers(1040, 1048, 20000)
+        words[9000] ^= 2048
+        self.assert_is(self.rows(words, "--input", "adc", "--clamp-tolerance", 64, "--code", "binary",
+                                 "--invert", "none"), "fail", 1043.5, 1)
+
     def test_one_particle_hit_is_no_step(self):
         bench = Bench(lines=2000)
         bench.light[700 * LINE + 63] += 900
@@ -223,6 +245,16 @@ class PreblankCode(CheckTest):
         self.assert_is(self.rows(bench.per_clock() & (0xFFFF ^ PBLK)), "skip")
         self.assert_is(self.rows(bench.per_clock() & (0xFFFF ^ PBLK), "--map", "PBLK=14"), "skip")
 
+    def test_a_later_clamp_write_does_not_hide_an_illegal_word(self):
+        recipe = "--per-clock", "--lines", 100, "--pins", "+port", "--write", "0x80a2@20000"
+        good = np.fromfile(self.synth("good.raw", *recipe), "<u4")
+        bad = np.fromfile(self.synth("bad.raw", *recipe, "--fault", "blank-code=32"), "<u4")
+        written = np.flatnonzero(np.diff((good >> 17 & 1).astype(int)) > 0)[-1] + 1
+        options = "--sample-bytes", 4, "--map", "D=0-11,OBP=12,PBLK=13,MARK=14,SCK=15,SDATA=16,CS=17,ADCLK=none"
+        self.assertIn("follow the clamp", self.verify("good.raw", *options, expect=0).check(self.check)["message"])
+        np.r_[bad[:written], good[written:]].tofile(self.dir / "a.raw")
+        self.assert_is(self.verify("a.raw", *options), "fail", 32)
+
 
 class StillBus(CheckTest):
     check = "output-code"
@@ -303,6 +335,25 @@ class Eye(CheckTest):
             self.assert_is(self.sampled(samples, rate), "pass", 18, 1.5)
         self.assert_is(self.sampled(samples, rate, "--eye-min", 17), "pass")
         self.assert_is(self.sampled(samples, rate, "--eye-min", 21), "fail")
+
+    def test_a_glitch_does_not_soften_a_failure(self):
+        for options, limit in ({"skew_ns": 10}, ("--eye-min", 21)), ({"line_delay_ns": {3: 11}}, ()):
+            samples = Bench(lines=300).sampled(500e6, **options)
+            rises = np.flatnonzero(np.diff((samples & CLOCK).astype(int)) > 0)
+            at = rises[280 * LINE + 150]
+            samples[at:at + 14:2] ^= 1
+            check = self.assert_is(self.sampled(samples, 500e6, *limit), "fail")
+            self.assertEqual((check["count"], check.get("lines")), (1, None if limit else ["D3"]))
+
+    def test_only_a_fault_that_spoils_words_is_a_root_cause(self):
+        bench = Bench()
+        bench.light += 20
+        samples = bench.sampled(500e6, skew_ns=10)
+        stopped = np.r_[samples, np.full(5000, samples[-1], samples.dtype)]
+        for capture, options, other in (samples, ("--eye-min", 21), "eye"), (stopped, (), "clock"):
+            report = self.sampled(capture, 500e6, *options)
+            self.assertEqual(sorted(report.having("fail")), ["clamp-level", other])
+            self.assertNotIn("follows", report.check("clamp-level"))
 
     def test_the_datasheet_s_worst_timing(self):
         self.assert_is(self.sampled(Bench().sampled(500e6, delay_ns=13.5, skew_ns=21), 500e6), "pass")

@@ -128,6 +128,12 @@ class Steering(CommandTest):
 
 
 class EachChip(CommandTest):
+    def test_stated_codes_must_fit_a_width_that_comes_from_the_map(self):
+        self.synth("a.sr", "--lines", 20)
+        for option in "--blank-code", "--clamp", "--test-word":
+            self.assertIn("does not fit 12 bits", self.run_tool("verify", "a.sr", "--chip", "generic", option, 4096, expect=2).err)
+            self.assertNotEqual(self.verify("a.sr", "--chip", "generic", option, 4095).exit, 2)
+
     def judge(self, board, *args):
         source = board.save(self.dir / "a.sr", 200e6)
         self.assert_same(self.decode(*source, *args), board.codes)

@@ -311,6 +311,13 @@ class Obp(ControlTest):
         self.expect("fail", Board("generic"), "--obp-clocks", 13)
         self.expect("pass", Board("generic"), "--obp-clocks", 12)
 
+    def test_upside_down_on_a_chip_that_cannot_turn_it_over(self):
+        for chip, level, more in ("cxa2096", "high", ()), ("ha118144", "low", ("--invert", "msb")):
+            self.synth("a.sr", "--chip", chip, "--lines", 40, "--obp-active", level, *more)
+            options = "a.sr", "--chip", chip, "--pipeline", 4, *more
+            self.assertIn("upside down", self.verify(*options, expect=1).check(self.check)["message"])
+            self.assertEqual(self.verify(*options, "--obp-active", level).status(self.check), "pass")
+
     def test_clearance(self):
         for delay_ns, status in [(5, "pass"), (2, "fail"), (44.6, "pass"), (48, "fail")]:
             board = Board(lines=8, clock=20.137e6)

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 
+from analyser import OBP
 from harness import CommandTest
 
 CAPTURES = {
@@ -69,3 +70,22 @@ class Determinism(CommandTest):
             low = 8 * (width - 2)
             pins = f"ADCLK=none,D={low}-{low + 11},OBP={low + 13},PBLK={low + 14},MARK={low + 15}"
             np.testing.assert_array_equal(self.decode("wide.raw", "--sample-bytes", width, "--map", pins), wanted)
+
+    def assert_alike_in_any_blocks(self, options, *sizes):
+        wanted = self.outcome("a.raw", options, 1)
+        for size in sizes:
+            self.assertEqual(self.outcome("a.raw", options, 1, ADCSCOPE_BLOCK_BYTES=str(size)), wanted)
+        return wanted[0]
+
+    def test_a_pin_that_first_moves_after_the_head(self):
+        rows = np.fromfile(self.synth("a.raw", "--per-clock", "--rows", 1240000, "--fault", "obp-in-blanking"), "<u2")
+        rows[:1200000] |= OBP
+        rows.tofile(self.dir / "a.raw")
+        self.assertEqual(self.assert_alike_in_any_blocks("--map ADCLK=none", 4096)["verdict"], "fail")
+
+    def test_data_that_leads_its_pins(self):
+        rows = np.fromfile(self.synth("a.raw", "--per-clock", "--lines", 60, "--noise", 0), "<u2")
+        column = np.arange(len(rows) - 8) % 780
+        marks = np.where((column >= 72) & (column < 300), 0x8000, 0).astype("<u2")
+        (rows[8:] & 0xFFF | rows[:-8] & 0x7000 | marks).tofile(self.dir / "a.raw")
+        self.assert_alike_in_any_blocks("--map ADCLK=none --skew -8", 24, 250)

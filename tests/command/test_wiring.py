@@ -52,6 +52,10 @@ def spoil(samples, kind, lines=(), places=0, start=0, end=None):
 
 
 class Faults(WiringTest):
+    def test_a_late_write_does_not_discard_the_rows_before_it(self):
+        self.synth("a.sr", "--rows", 8100, "--fault", "stuck-low=D9", "--write", "0x8092@7700")
+        self.assert_names(self.verify("a.sr").check("bus-wiring"), "stuck-low", [9])
+
     def test_campaign_slice(self):
         results = campaign.run_all(5, range(0, 360, 7), True)
         self.assertGreater(sum(detectable for _, detectable, _ in results), 25)
