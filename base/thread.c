@@ -1,8 +1,47 @@
 #include "base/thread.h"
 
+#include "base/mem.h"
+
+#include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
+
+struct errand {
+    void *(*run)(void *context);
+    void *context;
+    cpu_set_t allowed;
+};
+
+static void *run_errand(void *context)
+{
+    const struct errand errand = *(const struct errand *)context;
+    free(context);
+    sched_setaffinity(0, sizeof errand.allowed, &errand.allowed);
+    return errand.run(errand.context);
+}
+
+/* The kernel often puts a new thread on its parent's processor, and takes tens of milliseconds to
+ * part them. So it starts on another, and is then free to move. */
+static bool start_elsewhere(pthread_t *thread, void *(*run)(void *context), void *context)
+{
+    cpu_set_t cpus;
+    const int own = sched_getcpu();
+    if (own < 0 || sched_getaffinity(0, sizeof cpus, &cpus) != 0 || CPU_COUNT(&cpus) < 2)
+        return false;
+    struct errand *errand = mem_zeroed(1, sizeof *errand);
+    *errand = (struct errand){run, context, cpus};
+    CPU_CLR((size_t)own, &cpus);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    const bool started = pthread_attr_setaffinity_np(&attributes, sizeof cpus, &cpus) == 0 &&
+                         pthread_create(thread, &attributes, run_errand, errand) == 0;
+    pthread_attr_destroy(&attributes);
+    if (!started)
+        free(errand);
+    return started;
+}
 
 bool thread_start(pthread_t *thread, void *(*run)(void *context), void *context, struct error *err)
 {
@@ -14,7 +53,8 @@ bool thread_start(pthread_t *thread, void *(*run)(void *context), void *context,
     sigdelset(&blocked, SIGFPE);
     sigdelset(&blocked, SIGILL);
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
-    const int failure = pthread_create(thread, NULL, run, context);
+    const int failure =
+        start_elsewhere(thread, run, context) ? 0 : pthread_create(thread, NULL, run, context);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return !failure || FAIL(err, "cannot start a thread: %s", strerror(failure));
 }

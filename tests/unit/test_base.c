@@ -1,6 +1,8 @@
+#include "base/cpu.h"
 #include "base/linear.h"
 #include "base/outfile.h"
 #include "base/text.h"
+#include "base/thread.h"
 #include "base/units.h"
 #include "tests/unit/suite.h"
 
@@ -101,8 +103,28 @@ START_TEST(linear_equations_are_solved)
 }
 END_TEST
 
+static void *count_cpus(void *count)
+{
+    *(unsigned *)count = cpu_count();
+    return NULL;
+}
+
+START_TEST(a_thread_may_use_every_processor_that_its_parent_may)
+{
+    const unsigned before = cpu_count();
+    unsigned count = 0;
+    pthread_t thread;
+    struct error err;
+    ck_assert(thread_start(&thread, count_cpus, &count, &err));
+    pthread_join(thread, NULL);
+    ck_assert_uint_eq(count, before);
+    ck_assert_uint_eq(cpu_count(), before);
+}
+END_TEST
+
 TEST_SUITE("base")
 {
+    tcase_add_test(tests, a_thread_may_use_every_processor_that_its_parent_may);
     tcase_add_test(tests, rates_are_read_as_typed);
     tcase_add_test(tests, integers_are_never_octal);
     tcase_add_test(tests, figures_are_written_for_people);
