@@ -18,7 +18,7 @@ def run(bench):
         return [str(bench.adcscope), "verify", str(folder), f"-j{jobs}", *more]
 
     few, many = folder_of(bench, 100), folder_of(bench, 1000)
-    one, two = bench.time(verify(many, 1)), bench.time(verify(many, 2))
+    one, two = bench.race(verify(many, 1), verify(many, 2))
     bench.row("1,000 dumps, -j2", "the speed of -j1", one / two, must=1.7, higher_is_better=True,
               note=f"{1000 / two:.0f} dumps/s")
 

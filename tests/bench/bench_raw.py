@@ -17,18 +17,18 @@ def supports(bench, cpu):
 def against_cat(bench, label, capture, options, must, aim):
     """Returns the time of the best path."""
     verify = [bench.adcscope, "verify", capture, *options]
-    cat, ours = bench.time(["cat", capture]), bench.time(verify)
+    narrower = [["env", "ADCSCOPE_CPU=avx2", *verify]] if supports(bench, "avx512") else []
+    cat, ours, *others = bench.race(["cat", capture], verify, *narrower)
     bench.row(label, "cat", ours / cat, must, aim,
               note=f"{ours:.3f} s against {cat:.3f} s, {bench.peak_mib(verify):.0f} MiB")
-    if supports(bench, "avx512"):
-        avx2 = bench.time(["env", "ADCSCOPE_CPU=avx2", *verify])
+    for avx2 in others:
         bench.row("the same, AVX2", "AVX-512", avx2 / ours, 1.5, note=f"{avx2 / cat:.2f}x cat")
     # Written in large pieces, a file may be cached in large pages, which speeds up cat far more.
     copy = bench.dir / "large-pages.raw"
     with open(capture, "rb") as source, open(copy, "wb", buffering=0) as target:
         shutil.copyfileobj(source, target, 8 << 20)
     os.sync()
-    cat, again = bench.time(["cat", copy]), bench.time([bench.adcscope, "verify", copy, *options])
+    cat, again = bench.race(["cat", copy], [bench.adcscope, "verify", copy, *options])
     bench.row("the same, written 8 MiB at a time", "cat", again / cat,
               note=f"{again:.3f} s against {cat:.3f} s")
     copy.unlink()

@@ -10,7 +10,7 @@ def compare(bench, label, capture, peer_label, peer, must, aim, options=()):
         print(f"skipped {label}: {peer[0]} is not installed")
         return
     verify = [str(bench.adcscope), "verify", str(capture), *options]
-    ours, theirs = bench.time(verify), bench.time([str(word) for word in peer])
+    ours, theirs = bench.race(verify, [str(word) for word in peer])
     bench.row(label, peer_label, ours / theirs, must=must, aim=aim,
               note=f"{ours:.2f} s against {theirs:.2f} s, {bench.peak_mib(verify):.0f} MiB")
 
