@@ -11,6 +11,9 @@ static const double mean_sigmas = 4;
 /* A fast lead-in that takes longer than this has failed, and is judged. */
 enum { LEAD_IN_LINES_MAX = 50 };
 
+/* Among fewer lines, one that lies out is no exception. */
+enum { LINES_PER_OUTLIER_MIN = 8 };
+
 struct band {
     bool known;
     double level_lsb, tolerance_lsb;
@@ -116,6 +119,16 @@ static void say_level(struct check_result *result, enum status status, const str
     add_millivolts(result, bus, lsb);
 }
 
+static uint64_t outliers(const struct level_series *series)
+{
+    return series->ignored_lines + series->outlier.waits;
+}
+
+static bool has_many_outliers(const struct level_series *series)
+{
+    return outliers(series) * LINES_PER_OUTLIER_MIN > series->lines;
+}
+
 static void judge_held(const struct clamp *clamp, const struct bus *bus,
                        struct check_result *result)
 {
@@ -132,7 +145,12 @@ static void judge_held(const struct clamp *clamp, const struct bus *bus,
     const struct level_run worst = runs.high_lsb > -runs.low_lsb ? runs.high : runs.low;
     result->measured = value_number(round(level * 10) / 10);
     result->expected = value_number(band.level_lsb);
-    if (all_along || (is_off && !strays)) {
+    if (has_many_outliers(series)) {
+        say_level(result, STATUS_SKIP, bus, level);
+        check_add(result, ", but %s of %s lines lay far from that: capture more lines",
+                  units_count(outliers(series)).text,
+                  units_count(outliers(series) + series->lines).text);
+    } else if (all_along || (is_off && !strays)) {
         say_level(result, STATUS_FAIL, bus, level);
         check_add(result,
                   ", expected %g +/-%.3g; outside that on %s of %s lines. Look for light on the "
@@ -173,7 +191,8 @@ static void judge_loose(const struct level_series *series, const struct bus *bus
     const int top = clamp_max_lsb(clamp);
     const struct level_extremes runs = level_series_extremes(series);
     result->measured = value_number(round(level * 10) / 10);
-    if (clamp->steps && (level < clamp->min_lsb - room || level > top + room)) {
+    if (clamp->steps && !has_many_outliers(series) &&
+        (level < clamp->min_lsb - room || level > top + room)) {
         say_level(result, STATUS_FAIL, bus, level);
         check_add(result,
                   " on %s lines, but the clamp can only be set from %d to %d. Look for light on "

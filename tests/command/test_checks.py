@@ -139,6 +139,12 @@ class ClampLevel(CheckTest):
                     self.assertEqual(check["status"], status, check)
                     self.assertAlmostEqual(check["measured"], 128 + offset, delta=0.5)
 
+    def test_an_outlier_among_few_lines_is_a_skip(self):
+        for lines, line, status in (2, 0, "skip"), (2, 1, "skip"), (8, 4, "skip"), (9, 4, "pass"):
+            bench = Bench(lines=lines)
+            bench.light[line * LINE:(line + 1) * LINE] += 100
+            self.assertEqual(self.rows(bench).status(self.check), status, (lines, line))
+
     def test_frequent_outliers_are_not_ignored(self):
         bench = Bench(lines=2000)
         bench.light += np.repeat(np.arange(2000) % 10 == 5, LINE) * 100
