@@ -60,6 +60,10 @@ static void *raw_open(const struct format_input *input, struct capture_info *inf
                       struct error *err)
 {
     const struct capture_options *options = input->options;
+    if (options->sample_bytes > CAPTURE_SAMPLE_BYTES_MAX) {
+        error_set(err, "--sample-bytes takes 1 to %d", CAPTURE_SAMPLE_BYTES_MAX);
+        return NULL;
+    }
     struct layout layout;
     if (options->packets.stride.count > 1) {
         error_set(err, "--stride is for packets; in raw samples, take all the words as one sample "

@@ -96,6 +96,11 @@ void spectrum_add(struct spectrum *spectrum, const uint16_t *codes, size_t count
         transform(spectrum, codes + at);
 }
 
+size_t spectrum_bins(const struct spectrum *spectrum)
+{
+    return spectrum->transforms ? spectrum->bins : 0;
+}
+
 void spectrum_levels(const struct spectrum *spectrum, double *dbfs, size_t columns)
 {
     const double lobe_width = (double)spectrum->points * spectrum->window_squares /

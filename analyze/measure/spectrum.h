@@ -25,6 +25,9 @@ void spectrum_clear(struct spectrum *spectrum);
 /* Averages in an unbroken run of known codes. One that is shorter than `points` is ignored. */
 void spectrum_add(struct spectrum *spectrum, const uint16_t *codes, size_t count);
 
+/* Bin i lies at i / (bins - 1) of half the clock frequency. 0 until a run has been added. */
+size_t spectrum_bins(const struct spectrum *spectrum);
+
 /* Stores, for each of `columns` equal parts of the band, its highest level in dB relative to a
  * full-scale sine. The spectrum has bins. */
 void spectrum_levels(const struct spectrum *spectrum, double *dbfs, size_t columns);

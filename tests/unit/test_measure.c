@@ -61,6 +61,7 @@ START_TEST(levels_are_relative_to_full_scale)
         codes[i] = (uint16_t)lround(2048 + 204.8 * sin(2 * M_PI * 769 * (double)i / RUN_ROWS));
     struct spectrum *spectrum = spectrum_create(spectrum_points_for(RUN_ROWS + 99), 12);
     spectrum_add(spectrum, codes, RUN_ROWS - 1);
+    ck_assert_uint_eq(spectrum_bins(spectrum), 0);
     spectrum_add(spectrum, codes, RUN_ROWS);
     spectrum_add(spectrum, codes, RUN_ROWS);
     double dbfs[4];
