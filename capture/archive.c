@@ -1,10 +1,10 @@
 /* Lists a zip's members: from its directory, or, if that was cut off, from their own headers. */
 #include "capture/archive_member.h"
-#include "capture/wire.h"
 
 #include "base/mem.h"
 #include "base/scratch.h"
 #include "capture/stream_layer.h"
+#include "capture/wire.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -12,7 +12,8 @@
 enum {
     CAPTURE_LINES_MAX = 64, /* lines that can be selected at once */
     CAPTURE_SAMPLE_BYTES_MAX = CAPTURE_LINES_MAX / 8,
-    CAPTURE_PIPE_BYTES = 1 << 20, /* asked of the kernel, for pipes in and out */
+    /* The most that Linux grants without privileges; it rides out a consumer's short pauses. */
+    CAPTURE_PIPE_BYTES = 1 << 20,
     CAPTURE_HEADROOM_BYTES = 2048 /* spare bytes on both sides of a block's storage */
 };
 

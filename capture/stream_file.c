@@ -15,7 +15,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* The most that Linux grants without privileges; it rides out a consumer's short pauses. */
 struct file {
     int descriptor;
     bool live;

@@ -1,9 +1,9 @@
 /* Undoes zstd: any number of frames, skippable ones among them. */
 #include "capture/stream_layer.h"
-#include "capture/wire.h"
 
 #include "base/mem.h"
 #include "base/stop.h"
+#include "capture/wire.h"
 
 #include <stdlib.h>
 #include <string.h>

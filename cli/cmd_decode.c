@@ -120,7 +120,7 @@ static enum exit_status decode(struct decoding *decoding, const struct decode_op
         totals.capture.packets = (struct packet_stats){.present = totals.capture.packets.present,
                                                        .counted = totals.capture.packets.counted};
 
-    if (!command_read_to_end(bus->info, &err)) {
+    if (command_cut_short(bus->info)) {
         code_writer_discard(decoding->codes);
         picture_writer_discard(decoding->pictures);
         error_set(&err, "interrupted after %s rows", units_count(totals.rows).text);

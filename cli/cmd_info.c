@@ -118,9 +118,9 @@ static enum exit_status describe(const struct config *config, const char *source
     struct info_report *report = mem_zeroed(1, sizeof *report);
     report->source = source;
     report->info = capture_info(capture);
-    if (!activity_measure(&report->activity, capture, source, &options, &err) ||
-        !command_read_to_end(report->info, &err))
-        report->failure = &err;
+    const bool whole = activity_measure(&report->activity, capture, source, &options, &err) &&
+                       (!command_cut_short(report->info) || FAIL(&err, "interrupted"));
+    report->failure = whole ? NULL : &err;
     const bool mapped = map_channels(report, &chip, &config->decoder.map);
     enum exit_status status = EXIT_PASSED;
     if (!write_report(report, json_path, &unwritten))

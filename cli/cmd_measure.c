@@ -51,7 +51,7 @@ static bool read_capture(struct measuring *run, struct error *err)
     analysis_results(analysis, &run->results);
     analysis_destroy(analysis);
     const struct decoder_totals *totals = &run->results.totals;
-    if (!command_read_to_end(decoder_bus(run->decoder)->info, err))
+    if (command_cut_short(decoder_bus(run->decoder)->info))
         return FAIL(err, "interrupted after %s rows", units_count(totals->rows).text);
     return whole && (totals->unknown_rows < totals->rows ||
                      FAIL(err, "no row is known, so there is nothing to measure"));

@@ -110,7 +110,7 @@ static bool list_capture(struct regs_report *report, const struct port_source *s
         command_warn(path, "the capture ends inside a transfer, which is not listed");
     capture_block_free(&block);
     pin_reader_destroy(pins);
-    return ok && command_read_to_end(info, err);
+    return ok && (!command_cut_short(info) || FAIL(err, "interrupted"));
 }
 
 /* With a capture, the words of --reg are what the chip held before it; alone, they are the list,

@@ -73,8 +73,7 @@ static json_t *run_checks(const struct verification *run, const char *source,
 
     struct results *results = mem_zeroed(1, sizeof *results);
     analysis_results(analysis, results);
-    if (!command_read_to_end(decoder_bus(decoder)->info, &err) ||
-        (run->is_batch && stop_requested()))
+    if (command_cut_short(decoder_bus(decoder)->info) || (run->is_batch && stop_requested()))
         whole = FAIL(&err, "interrupted after %s rows", units_count(results->totals.rows).text);
     json_t *capture = report_capture(source, config, results, whole ? NULL : &err);
     if (page)

@@ -64,7 +64,7 @@ void command_stop_on_signal(void)
     sigaction(SIGTERM, &action, NULL);
 }
 
-bool command_read_to_end(const struct capture_info *info, struct error *err)
+bool command_cut_short(const struct capture_info *info)
 {
-    return info->live || !stop_requested() || FAIL(err, "interrupted");
+    return stop_requested() && !info->live;
 }

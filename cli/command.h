@@ -49,7 +49,7 @@ __attribute__((noreturn)) void command_out_of_memory(void);
 /* Makes the first Ctrl-C or SIGTERM a stop_request(), so that the run ends with its report. */
 void command_stop_on_signal(void);
 
-/* That is how a live source ends. Of a file it leaves a part unread, and this then fails. */
-bool command_read_to_end(const struct capture_info *info, struct error *err);
+/* That is how a live source ends. Of a file it leaves a part unread. */
+bool command_cut_short(const struct capture_info *info);
 
 #endif

@@ -82,8 +82,11 @@ static void print_header(FILE *out, const json_t *capture, const struct results 
 
 static void print_check(FILE *out, const json_t *check)
 {
-    static const enum status shown[] = {STATUS_FAIL, STATUS_FAIL, STATUS_WARN, STATUS_PASS,
-                                        STATUS_SKIP};
+    static const enum status shown[] = {[OUTCOME_BAD] = STATUS_FAIL,
+                                        [OUTCOME_EXPECTED] = STATUS_FAIL,
+                                        [OUTCOME_WARNED] = STATUS_WARN,
+                                        [OUTCOME_PASSED] = STATUS_PASS,
+                                        [OUTCOME_SKIPPED] = STATUS_SKIP};
     const enum status status = shown[report_outcome(check)];
     const bool is_expected = report_outcome(check) == OUTCOME_EXPECTED;
     const struct report_finding finding = report_finding(check);

@@ -48,8 +48,11 @@ enum check_outcome report_outcome(const json_t *check)
 
 struct report_count report_count_outcomes(const json_t *checks)
 {
-    static const char *const words[] = {"failed", "failed as expected", "warned", "passed",
-                                        "skipped"};
+    static const char *const words[] = {[OUTCOME_BAD] = "failed",
+                                        [OUTCOME_EXPECTED] = "failed as expected",
+                                        [OUTCOME_WARNED] = "warned",
+                                        [OUTCOME_PASSED] = "passed",
+                                        [OUTCOME_SKIPPED] = "skipped"};
     size_t counts[OUTCOME_COUNT] = {0};
     for (size_t i = 0; i < json_array_size(checks); i++)
         counts[report_outcome(json_array_get(checks, i))]++;

@@ -178,7 +178,7 @@ static float wrapped_group_bits(const float *x, float range)
     int32_t turns[LOOKBACK + GROUP], wraps = 0;
     for (int i = 2; i < LOOKBACK; i++)
         wraps |= turns[i] = turns_of(x[i] - x[i - 2], range);
-    for (int i = LOOKBACK; i < LOOKBACK + GROUP; i++)
+    for (int i = LOOKBACK; i < LOOKBACK + GROUP; i++) /* apart, to fill whole vectors */
         wraps |= turns[i] = turns_of(x[i] - x[i - 2], range);
     if (!wraps)
         return bits;

@@ -12,8 +12,8 @@ enum {
     SEMI_ROWS = 1024,
     WHOLE_KEEPS = 20,
     LATE_KEEPS = 5,
-    EVIDENT_ROOM =
-        8, /* for faults that cliffs or the pattern show; any beyond TRIALS_MAX are lost */
+    /* For faults that cliffs or the pattern show; any beyond TRIALS_MAX are lost. */
+    EVIDENT_ROOM = 8,
     TRIALS_MAX = WHOLE_KEEPS + 3 * LATE_KEEPS + EVIDENT_ROOM + INVERT_COUNT,
     REFITS = 2,
     ROUGH_BITS = 4,
@@ -257,8 +257,8 @@ static void shortlist_add(struct shortlist *list, const struct inquiry *inquiry,
     }
     for (size_t i = 0; i < list->count; i++) {
         const struct reading *other = &list->trials[i].reading;
-        if (reading_same_coding(other, &reading) && other->fault.kind == kind &&
-            other->fault.lines == reading.fault.lines && other->from == reading.from)
+        if (reading_same_coding(other, &reading) &&
+            wiring_fault_equals(other->fault, reading.fault) && other->from == reading.from)
             return;
     }
     if (list->count < TRIALS_MAX)

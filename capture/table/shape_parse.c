@@ -94,7 +94,7 @@ static inline const char *scan_hex(const char *at, uint64_t *value)
         uint64_t word = digits_load(at);
         const uint64_t letters = bytes_within(word | EACH_BYTE(0x20), 'a', 'f');
         const uint64_t others = (bytes_within(word, '0', '9') | letters) ^ EACH_BYTE(0x80);
-        const size_t count = others ? (size_t)__builtin_ctzll(others) / 8 : 8;
+        const size_t count = digits_before(others);
         if (count == 0)
             return total ? at : NULL;
         word = ((word & EACH_BYTE(0x0F)) + (letters >> 7) * 9) << (64 - 8 * count);
@@ -114,7 +114,7 @@ static inline const char *scan_binary(const char *at, uint64_t *value)
     for (size_t total = 0; total < 64; total += 8) {
         const uint64_t word = digits_load(at) ^ EACH_BYTE('0');
         const uint64_t others = word & EACH_BYTE(0xFE);
-        const size_t count = others ? (size_t)__builtin_ctzll(others) / 8 : 8;
+        const size_t count = digits_before(others);
         if (count == 0)
             return total ? at : NULL;
         *value = *value << count | gather_low_bits(__builtin_bswap64(word)) >> (8 - count);
