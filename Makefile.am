@@ -12,12 +12,13 @@ libadcscope_a_SOURCES =
 EXTRA_PROGRAMS =
 EXTRA_DIST = README.md setup.sh .ci/run .clang-format .clang-tidy docs examples fixtures
 CLEANFILES =
-source_folders = analyze base capture cli decode synth tests tui
+source_folders = analyze base capture cli decode lib synth tests tui
 
 include base/local.mk
 include capture/local.mk
 include decode/local.mk
 include analyze/local.mk
+include lib/local.mk
 include synth/local.mk
 include tui/local.mk
 include cli/local.mk

@@ -1,8 +1,8 @@
 #include "analyze/analysis.h"
 
-#include "analyze/histogram.h"
 #include "analyze/settings.h"
-#include "analyze/tally.h"
+#include "analyze/stats/histogram.h"
+#include "analyze/stats/thread_histogram.h"
 #include "base/mem.h"
 
 #include <isa-l/crc.h>

@@ -2,8 +2,8 @@
 #ifndef ANALYZE_CHECK_H
 #define ANALYZE_CHECK_H
 
-#include "analyze/black.h"
 #include "analyze/results.h"
+#include "analyze/stats/black.h"
 
 enum stimulus { STIMULUS_NONE, STIMULUS_RAMP, STIMULUS_SINE };
 

@@ -3,8 +3,8 @@
 #define CAPTURE_CAPTURE_H
 
 #include "base/error.h"
+#include "capture/formats/csv/table_options.h"
 #include "capture/net/packet_options.h"
-#include "capture/table/table_options.h"
 
 #include <stddef.h>
 #include <stdint.h>

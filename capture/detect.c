@@ -1,7 +1,7 @@
 #include "capture/detect.h"
 
 #include "base/mem.h"
-#include "capture/sniff.h"
+#include "capture/formats/sniff.h"
 
 #include <ctype.h>
 #include <stdlib.h>

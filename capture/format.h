@@ -2,9 +2,9 @@
 #ifndef CAPTURE_FORMAT_H
 #define CAPTURE_FORMAT_H
 
-#include "capture/archive.h"
 #include "capture/capture.h"
-#include "capture/stream.h"
+#include "capture/io/archive.h"
+#include "capture/io/stream.h"
 
 enum format_container {
     CONTAINER_BINARY,  /* `stream` is set */

@@ -1,7 +1,7 @@
 /* The table of commands, and how any of them complains or is stopped. */
 #include "cli/command.h"
 
-#include "base/stop.h"
+#include "base/os/stop.h"
 #include "base/text.h"
 #include "cli/terminal.h"
 

@@ -2,7 +2,7 @@
 #include "cli/command_line.h"
 
 #include "base/mem.h"
-#include "base/outfile.h"
+#include "base/os/outfile.h"
 #include "base/text.h"
 
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #ifndef CLI_COMMAND_LINE_H
 #define CLI_COMMAND_LINE_H
 
-#include "cli/config.h"
-#include "cli/setup_file.h"
+#include "lib/config.h"
+#include "lib/setup_file.h"
 
 struct typed_option {
     const struct option_spec *spec;

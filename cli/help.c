@@ -1,8 +1,8 @@
 /* --help, from the tables of commands and options. */
 #include "cli/help.h"
 
+#include "base/string_buffer.h"
 #include "cli/command_line.h"
-#include "cli/memo.h"
 #include "cli/terminal.h"
 
 #include <ctype.h>

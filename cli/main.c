@@ -1,6 +1,6 @@
 /* Sets up the process, and hands the command line to its command. */
-#include "base/cpu.h"
 #include "base/mem.h"
+#include "base/os/cpu.h"
 #include "base/text.h"
 #include "cli/command_line.h"
 #include "cli/help.h"

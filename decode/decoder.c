@@ -1,10 +1,10 @@
 #include "decode/decoder.h"
 
-#include "base/cpu.h"
-#include "decode/head.h"
+#include "base/os/cpu.h"
+#include "decode/autodetect/autodetect.h"
+#include "decode/latch/sample_latch.h"
 #include "decode/pipeline.h"
-#include "decode/sample_latch.h"
-#include "decode/timeline.h"
+#include "decode/rows/row_decoder.h"
 
 #include <math.h>
 #include <stdlib.h>

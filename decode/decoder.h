@@ -2,9 +2,9 @@
 #ifndef DECODE_DECODER_H
 #define DECODE_DECODER_H
 
-#include "decode/pinmap.h"
+#include "decode/clock/timing_sampler.h"
+#include "decode/pinmap/pinmap.h"
 #include "decode/rows.h"
-#include "decode/survey.h"
 
 enum { DECODER_THREADS_MAX = 4 };
 

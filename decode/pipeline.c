@@ -1,9 +1,9 @@
 #include "decode/pipeline.h"
 
-#include "base/thread.h"
-#include "base/turn.h"
+#include "base/os/thread.h"
+#include "base/os/ticket_lock.h"
 #include "decode/decoder.h"
-#include "decode/sample_latch.h"
+#include "decode/latch/sample_latch.h"
 #include "decode/shares.h"
 
 #include <stdlib.h>

@@ -4,8 +4,8 @@
 #ifndef DECODE_PIPELINE_H
 #define DECODE_PIPELINE_H
 
-#include "decode/change_latch.h"
-#include "decode/spool.h"
+#include "decode/latch/change_latch.h"
+#include "decode/rewind_buffer.h"
 
 struct pipeline_stages {
     void *context;

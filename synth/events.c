@@ -3,8 +3,8 @@
 
 #include "base/mem.h"
 #include "base/units.h"
-#include "synth/registers.h"
-#include "synth/transfer.h"
+#include "synth/model/registers.h"
+#include "synth/model/transfer.h"
 
 #include <math.h>
 #include <stdlib.h>

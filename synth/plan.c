@@ -4,8 +4,8 @@
 #include "base/mem.h"
 #include "base/units.h"
 #include "synth/events.h"
-#include "synth/random.h"
-#include "synth/registers.h"
+#include "synth/model/random.h"
+#include "synth/model/registers.h"
 
 #include <math.h>
 

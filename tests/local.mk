@@ -39,7 +39,7 @@ run_unit_tests_SOURCES = $(fuzz_support) \
 	tests/unit/test_stream.c \
 	tests/unit/test_synth.c \
 	tests/unit/test_table.c \
-	tests/unit/test_tally.c \
+	tests/unit/test_thread_histogram.c \
 	tests/unit/test_vcd.c \
 	tests/unit/test_wiring.c \
 	tests/unit/test_writer.c \

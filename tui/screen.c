@@ -2,7 +2,7 @@
 #include "tui/screen.h"
 
 #include "base/mem.h"
-#include "base/stop.h"
+#include "base/os/stop.h"
 #include "base/text.h"
 
 #include <curses.h>

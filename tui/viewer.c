@@ -2,11 +2,11 @@
 #include "tui/viewer.h"
 
 #include "base/mem.h"
-#include "base/stop.h"
+#include "base/os/stop.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "tui/screen.h"
-#include "tui/view.h"
+#include "tui/views/view.h"
 
 #include <ctype.h>
 #include <curses.h>

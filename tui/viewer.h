@@ -2,7 +2,7 @@
 #ifndef TUI_VIEWER_H
 #define TUI_VIEWER_H
 
-#include "analyze/monitor/monitor.h"
+#include "lib/monitor/monitor.h"
 
 struct viewer_options {
     const char *source;

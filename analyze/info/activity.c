@@ -2,7 +2,7 @@
 #include "analyze/info/activity.h"
 
 #include "base/mem.h"
-#include "base/stop.h"
+#include "base/os/stop.h"
 
 #include <endian.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #define ANALYZE_INFO_SUGGEST_H
 
 #include "analyze/info/activity.h"
-#include "decode/pinmap.h"
+#include "decode/pinmap/pinmap.h"
 
 enum { SUGGESTION_NOTES_MAX = 8 };
 

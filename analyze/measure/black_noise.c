@@ -1,6 +1,6 @@
 #include "analyze/measure/black_noise.h"
 
-#include "analyze/histogram.h"
+#include "analyze/stats/histogram.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef ANALYZE_MEASURE_BLACK_NOISE_H
 #define ANALYZE_MEASURE_BLACK_NOISE_H
 
-#include "analyze/black.h"
+#include "analyze/stats/black.h"
 
 /* Zeroed at the start. */
 struct black_sums {

@@ -1,6 +1,6 @@
 #include "analyze/measure/linearity.h"
 
-#include "analyze/histogram.h"
+#include "analyze/stats/histogram.h"
 #include "base/mem.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "analyze/measure/measurement.h"
 
-#include "analyze/histogram.h"
+#include "analyze/stats/histogram.h"
 #include "base/mem.h"
 
 #include <stdlib.h>

@@ -4,9 +4,9 @@
 
 #include "analyze/measure/black_noise.h"
 #include "analyze/measure/frames.h"
-#include "analyze/measure/spectrum.h"
+#include "analyze/measure/spectrum/spectrum.h"
+#include "analyze/measure/spectrum/tones.h"
 #include "analyze/measure/sweep_study.h"
-#include "analyze/measure/tones.h"
 
 enum { MEASUREMENT_LEVELS = 1024 };
 

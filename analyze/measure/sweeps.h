@@ -4,7 +4,7 @@
 #define ANALYZE_MEASURE_SWEEPS_H
 
 #include "analyze/check.h"
-#include "analyze/measure/repeat.h"
+#include "analyze/measure/spectrum/repeat.h"
 
 enum heading { HEADING_UP, HEADING_DOWN, HEADING_UNKNOWN };
 

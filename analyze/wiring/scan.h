@@ -2,7 +2,7 @@
 #ifndef ANALYZE_WIRING_SCAN_H
 #define ANALYZE_WIRING_SCAN_H
 
-#include "base/cpu.h"
+#include "base/os/cpu.h"
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 #include "analyze/wiring/tone.h"
 
-#include "analyze/measure/fft.h"
+#include "analyze/measure/spectrum/fft.h"
 #include "analyze/wiring/smooth.h"
 #include "base/linear.h"
 #include "base/mem.h"

@@ -2,8 +2,8 @@
 #include "capture/net/backlog.h"
 
 #include "base/mem.h"
-#include "base/stop.h"
-#include "base/thread.h"
+#include "base/os/stop.h"
+#include "base/os/thread.h"
 
 #include <stdlib.h>
 #include <string.h>

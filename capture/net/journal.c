@@ -2,7 +2,7 @@
 #include "capture/net/journal.h"
 
 #include "base/mem.h"
-#include "capture/record.h"
+#include "capture/io/record.h"
 #include "capture/wire.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* pcap:INTERFACE. The kernel's own ring holds the packets while the decoder is busy. */
 #include "base/mem.h"
-#include "base/stop.h"
+#include "base/os/stop.h"
 #include "capture/net/filter.h"
 #include "capture/net/reader.h"
 

@@ -3,9 +3,9 @@
 #include "capture/net/reader.h"
 
 #include "base/mem.h"
-#include "base/stop.h"
-#include "capture/net/intake.h"
-#include "capture/signal_list.h"
+#include "base/os/stop.h"
+#include "capture/formats/signal_list.h"
+#include "capture/net/reassembly/intake.h"
 
 #include <stdlib.h>
 

@@ -2,8 +2,8 @@
  * into a backlog that lasts half a second. Each datagram gets IP and UDP headers again, so that
  * filtering and recording work as they do for an interface. */
 #include "base/mem.h"
-#include "base/stop.h"
-#include "base/thread.h"
+#include "base/os/stop.h"
+#include "base/os/thread.h"
 #include "capture/net/backlog.h"
 #include "capture/net/endpoint.h"
 #include "capture/net/reader.h"

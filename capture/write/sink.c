@@ -3,8 +3,8 @@
 #include "capture/write/sink.h"
 
 #include "base/mem.h"
-#include "base/outfile.h"
-#include "base/stop.h"
+#include "base/os/outfile.h"
+#include "base/os/stop.h"
 #include "capture/capture.h"
 
 #include <errno.h>

@@ -4,7 +4,7 @@
  * full chunks are deflated into a scratch file as they come, the archive is put together in a
  * second one, and that is copied to the sink. */
 #include "base/mem.h"
-#include "base/scratch.h"
+#include "base/os/scratch.h"
 #include "base/text.h"
 #include "capture/write/writer.h"
 

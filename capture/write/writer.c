@@ -3,7 +3,7 @@
 
 #include "base/mem.h"
 #include "base/text.h"
-#include "capture/stream.h"
+#include "capture/io/stream.h"
 #include "capture/wire.h"
 
 #include <ctype.h>

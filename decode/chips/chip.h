@@ -3,7 +3,7 @@
 #define DECODE_CHIPS_CHIP_H
 
 #include "base/error.h"
-#include "decode/chip_state.h"
+#include "decode/chips/chip_state.h"
 #include "decode/chips/port.h"
 #include "decode/pins.h"
 

@@ -2,7 +2,7 @@
 #ifndef DECODE_CHIPS_PORT_H
 #define DECODE_CHIPS_PORT_H
 
-#include "decode/chip_state.h"
+#include "decode/chips/chip_state.h"
 #include "decode/pins.h"
 
 struct chip;

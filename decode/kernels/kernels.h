@@ -5,7 +5,7 @@
 #ifndef DECODE_KERNELS_KERNELS_H
 #define DECODE_KERNELS_KERNELS_H
 
-#include "base/cpu.h"
+#include "base/os/cpu.h"
 
 #include <stddef.h>
 #include <stdint.h>

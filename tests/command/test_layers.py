@@ -6,7 +6,7 @@ from harness import ROOT
 
 ORDER = ["base", "capture", "decode", "analyze", "tui"]
 MAY_INCLUDE = {layer: [f"{lower}/" for lower in ORDER[:index + 1]] for index, layer in enumerate(ORDER)}
-MAY_INCLUDE["synth"] = ["base/", "capture/", "decode/chips/", "decode/chip_state.h", "decode/pins.h", "synth/"]
+MAY_INCLUDE["synth"] = ["base/", "capture/", "decode/chips/", "decode/chips/chip_state.h", "decode/pins.h", "synth/"]
 
 
 class Layers(unittest.TestCase):

@@ -4,7 +4,7 @@
 
 #include "analyze/analysis.h"
 #include "base/mem.h"
-#include "base/scratch.h"
+#include "base/os/scratch.h"
 #include "base/text.h"
 
 #include <stdlib.h>

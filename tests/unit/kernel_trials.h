@@ -3,7 +3,7 @@
 #ifndef TESTS_UNIT_KERNEL_TRIALS_H
 #define TESTS_UNIT_KERNEL_TRIALS_H
 
-#include "base/cpu.h"
+#include "base/os/cpu.h"
 
 /* The name of the first kernel that differs, or NULL. */
 const char *kernel_trials_run(enum cpu_level level, unsigned rounds);

@@ -1,8 +1,8 @@
-#include "base/cpu.h"
 #include "base/linear.h"
-#include "base/outfile.h"
+#include "base/os/cpu.h"
+#include "base/os/outfile.h"
+#include "base/os/thread.h"
 #include "base/text.h"
-#include "base/thread.h"
 #include "base/units.h"
 #include "tests/unit/suite.h"
 

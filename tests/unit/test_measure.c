@@ -1,6 +1,6 @@
 /* The measuring functions on plain counts and codes, as the viewer calls them. */
 #include "analyze/measure/linearity.h"
-#include "analyze/measure/spectrum.h"
+#include "analyze/measure/spectrum/spectrum.h"
 #include "tests/unit/suite.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The port readers on pin sequences written out by hand, and the rules for judging a limit. */
 #include "tests/unit/suite.h"
 
-#include "analyze/limit.h"
+#include "analyze/timing/limit.h"
 #include "decode/chips/chip.h"
 
 #include <math.h>

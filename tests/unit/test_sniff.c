@@ -3,7 +3,7 @@
 
 #include "base/mem.h"
 #include "base/text.h"
-#include "capture/sniff.h"
+#include "capture/formats/sniff.h"
 #include "tests/unit/packing.h"
 #include "tests/unit/replay.h"
 

@@ -2,9 +2,9 @@
 #include "tests/unit/suite.h"
 
 #include "base/mem.h"
-#include "base/stop.h"
-#include "capture/archive.h"
+#include "base/os/stop.h"
 #include "capture/format.h"
+#include "capture/io/archive.h"
 #include "tests/unit/packing.h"
 #include "tests/unit/replay.h"
 

@@ -2,8 +2,8 @@
 #include "tests/unit/suite.h"
 
 #include "base/mem.h"
-#include "base/outfile.h"
-#include "base/stop.h"
+#include "base/os/outfile.h"
+#include "base/os/stop.h"
 #include "capture/format.h"
 #include "tests/unit/packing.h"
 #include "tests/unit/replay.h"

@@ -2,8 +2,8 @@
 #include "tests/unit/suite.h"
 
 #include "base/mem.h"
-#include "synth/analyser.h"
-#include "synth/replay.h"
+#include "synth/output/analyser.h"
+#include "synth/output/replay.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* Small tables, each read at every chunk size and by both row parsers. */
 #include "base/mem.h"
 #include "base/text.h"
-#include "capture/table/cell.h"
-#include "capture/table/grid.h"
+#include "capture/formats/csv/cell.h"
+#include "capture/formats/csv/layout/grid.h"
 #include "tests/unit/replay.h"
 #include "tests/unit/suite.h"
 

@@ -4,8 +4,8 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "capture/format.h"
-#include "capture/signal_list.h"
-#include "capture/vcd_header.h"
+#include "capture/formats/signal_list.h"
+#include "capture/formats/vcd/header.h"
 #include "tests/unit/packing.h"
 #include "tests/unit/replay.h"
 

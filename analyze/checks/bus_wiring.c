@@ -1,0 +1,313 @@
+/* bus-wiring: every data line carries its own bit. docs/wiring.md has the method. */
+#include "analyze/stats/histogram.h"
+#include "analyze/timing/data_skew.h"
+#include "analyze/wiring/sparkle.h"
+#include "analyze/wiring/wording.h"
+#include "base/mem.h"
+#include "base/units.h"
+
+enum {
+    BITS_MIN = 4,
+    SETTINGS_MAX = 4,     /* selections, where writes change the code or the clamp */
+    DEEP_REUSES_MAX = 16, /* a live view keeps a costly diagnosis for this many refreshes */
+};
+
+struct wiring {
+    struct scan_kernels kernels;
+    struct sample sample;
+    struct sparkles sparkles;
+    struct pattern_words pattern;
+    struct place start;
+    struct place last_move[BUS_BITS_MAX]; /* over every row, so that it is exact */
+
+    struct diagnosis diagnosis;
+    uint64_t diagnosed_version;
+    unsigned reuses;
+};
+
+/* A generic bus may carry anything, unless a stimulus is stated. */
+static bool carries_signal(const struct check_context *context)
+{
+    return context->bus->chip.bits >= BITS_MIN &&
+           (!context->bus->chip.any_bus || context->options->stimulus != STIMULUS_NONE);
+}
+
+static void start(void *state, const struct check_context *context)
+{
+    struct wiring *wiring = state;
+    (void)context;
+    scan_kernels_init(&wiring->kernels, cpu_level());
+}
+
+static void release(void *state)
+{
+    struct wiring *wiring = state;
+    sample_free(&wiring->sample);
+}
+
+/* Works back from the batch's end, so that a lively bus costs a few rows. */
+static void note_moves(struct wiring *wiring, const struct bus *bus, const struct rows *rows)
+{
+    const uint16_t last = rows->words[rows->count - 1], *words = rows->words - 1;
+    unsigned still = (1u << bus->chip.bits) - 1;
+    for (size_t count = rows->count; still;) {
+        count = wiring->kernels.find_last_other(words, count, last, (uint16_t)still);
+        if (!count)
+            return;
+        const unsigned moved = (words[count - 1] ^ last) & still;
+        const struct place place = place_in_rows(bus, rows, count - 1);
+        for (unsigned left = moved; left; left &= left - 1)
+            wiring->last_move[__builtin_ctz(left)] = place;
+        still &= ~moved;
+    }
+}
+
+static void note_pattern(struct pattern_words *pattern, const struct bus *bus,
+                         const struct rows *rows)
+{
+    const enum inversion invert = (enum inversion)rows->state->value[SETTING_INVERT];
+    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
+        if (span->region != REGION_TEST || !span->driven || !span->count)
+            continue;
+        if (!pattern->rows || pattern->invert != invert)
+            *pattern = (struct pattern_words){.invert = invert,
+                                              .first = place_in_rows(bus, rows, span->first)};
+        pattern->invert_given = chip_state_is_given(rows->state, SETTING_INVERT);
+        pattern->rows += span->count;
+        uint16_t high = 0, low = 0;
+        for (size_t i = span->first; i < span->first + span->count; i++) {
+            high |= rows->words[i];
+            low |= (uint16_t)~rows->words[i];
+        }
+        pattern->ever_high |= high;
+        pattern->ever_low |= low;
+    }
+}
+
+static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
+{
+    struct wiring *wiring = state;
+    const struct bus *bus = context->bus;
+    sample_feed(&wiring->sample, bus, rows);
+    if (carries_signal(context))
+        sparkles_feed(&wiring->sparkles, &wiring->kernels, bus, rows);
+    if (!rows->count)
+        return;
+    if (!wiring->start.known)
+        wiring->start = place_in_rows(bus, rows, 0);
+    note_moves(wiring, bus, rows);
+    if (rows->state->value[SETTING_TEST] && bus->chip.test_word != CHIP_UNSTATED)
+        note_pattern(&wiring->pattern, bus, rows);
+}
+
+/* A diagnosis is of a fault that lasts to the end, so one that passed needs an earlier end. */
+static void diagnose_selection(const struct wiring *wiring, const struct check_context *context,
+                               struct selection *selection, struct diagnosis *diagnosis)
+{
+    diagnose(context->bus, selection, &wiring->pattern, carries_signal(context), diagnosis);
+    if (diagnosis->fault.kind != WIRING_SOUND || !carries_signal(context) ||
+        !selection_cut_after_pause(selection))
+        return;
+    struct diagnosis earlier;
+    diagnose(context->bus, selection, &wiring->pattern, true, &earlier);
+    earlier.searched_deeply = diagnosis->searched_deeply |= earlier.searched_deeply;
+    earlier.has_passed = true;
+    if (wiring_is_stuck(earlier.fault.kind))
+        *diagnosis = earlier;
+}
+
+/* The earliest setting that shows a fault has the word; else what each proves adds up. */
+static void diagnose_all(struct wiring *wiring, const struct check_context *context)
+{
+    struct diagnosis *all = &wiring->diagnosis;
+    struct selection selection;
+    *all = (struct diagnosis){0};
+    for (size_t nth = 0; nth < SETTINGS_MAX && selection_make(&selection, &wiring->sample, nth);
+         nth++) {
+        struct diagnosis one;
+        diagnose_selection(wiring, context, &selection, &one);
+        selection_free(&selection);
+        const bool searched_deeply = all->searched_deeply || one.searched_deeply;
+        if (!nth || one.fault.kind != WIRING_SOUND)
+            *all = one;
+        all->proven |= one.proven;
+        all->still_low &= one.still_low;
+        all->searched_deeply = searched_deeply;
+    }
+}
+
+static void refresh(struct wiring *wiring, const struct check_context *context, bool has_ended)
+{
+    if (wiring->diagnosed_version == wiring->sample.version)
+        return;
+    if (!has_ended && wiring->diagnosis.searched_deeply && wiring->reuses++ < DEEP_REUSES_MAX)
+        return;
+    diagnose_all(wiring, context);
+    wiring->diagnosed_version = wiring->sample.version;
+    wiring->reuses = 0;
+}
+
+static void say_fault(const struct wiring *wiring, const struct bus *bus,
+                      struct check_result *result)
+{
+    const struct diagnosis *diagnosis = &wiring->diagnosis;
+    const struct place *moved = &wiring->last_move[__builtin_ctz(diagnosis->fault.lines)];
+    wording_fault(diagnosis, bus, result);
+    result->first = diagnosis->first;
+    if (diagnosis->has_passed)
+        check_add(result, ". It moves again later, so the contact comes and goes");
+    if (!diagnosis->is_late)
+        return;
+    if (wiring_is_stuck(diagnosis->fault.kind) && moved->known && !diagnosis->has_passed) {
+        result->first = *moved;
+        check_add(result, ". It last moved in row %s", units_count(moved->row).text);
+    } else if (diagnosis->sound_row + 1 < diagnosis->first.row) {
+        check_add(result, ". It began between rows %s and %s",
+                  units_count(diagnosis->sound_row).text, units_count(diagnosis->first.row).text);
+    } else {
+        check_add(result, ". It began at about row %s", units_count(diagnosis->first.row).text);
+    }
+}
+
+static void say_sparkles(const struct sparkle_verdict *sparkles, struct check_result *result)
+{
+    result->measured = value_text("sparkle");
+    result->count = sparkles->count;
+    result->first = sparkles->first.place;
+    check_say(result, STATUS_FAIL, "%s%s sparkle code%s: lone codes far off a smooth signal",
+              sparkles->is_sampled ? "at least " : "", units_count(sparkles->count).text,
+              units_plural(sparkles->count));
+    if (sparkles->bits) {
+        check_add(result, ", wrong in ");
+        check_add_lines(result, sparkles->bits);
+        check_add(result, " of the code");
+    }
+    check_add(result,
+              "; the first reads %u. Look for a clock with jitter or the wrong duty, noise on the "
+              "converter's supply or reference, or a word read as it changes",
+              sparkles->first.code);
+}
+
+static bool say_late(const struct wiring *wiring, const struct bus *bus,
+                     const struct results *results, struct check_result *result)
+{
+    const struct eye *eye =
+        results->totals.eye.total < bus->eye.total ? &bus->eye : &results->totals.eye;
+    if (bus->map.per_clock || bus->period_ticks == 0 || bus->chip.any_bus)
+        return false;
+    const struct late_lines late = line_timing_late(eye, bus, &results->totals.state);
+    if (!late.lines)
+        return false;
+    result->measured = value_text("late");
+    result->lines = late.lines;
+    result->first = wiring->start;
+    result->count = 1;
+    check_say(result, late.beyond_datasheet ? STATUS_FAIL : STATUS_WARN, "%s", "");
+    check_add_lines(result, late.lines);
+    check_add(result,
+              " switch%s %.0f %% of a clock period after the other lines. Look for a heavy load, "
+              "a long track or a wrong series resistor",
+              late.lines & (late.lines - 1) ? "" : "es",
+              100 * (late.ticks - late.usual_ticks) / eye->period_ticks);
+    return true;
+}
+
+static void say_unproven(const struct wiring *wiring, const struct check_context *context,
+                         struct check_result *result)
+{
+    const struct diagnosis *diagnosis = &wiring->diagnosis;
+    const char *why = "the data proves no line: capture a lit picture, a ramp or a sine";
+    if (context->bus->chip.bits < BITS_MIN)
+        why = "the bus is too narrow for a signal to prove its lines";
+    else if (!carries_signal(context))
+        why = "a generic bus may carry any data: give --stimulus if it is a ramp or a sine";
+    else if (diagnosis->is_rough)
+        why = "the data is not smooth, and no single wiring fault makes it so: check --map against "
+              "`adcscope info`, or capture a slow ramp or a defocused picture";
+    else if (diagnosis->lanes_astray)
+        why =
+            "the differential lanes do not return to black, and no single wiring fault is proven: "
+            "capture with the chip set to binary";
+    else if (diagnosis->may_be_shifted)
+        why = "no fault shows, but an end line never moved, so the bus could be shifted: "
+              "give --clamp, or capture a signal that crosses half scale";
+    else if (wiring->pattern.rows)
+        why = "one test word cannot prove a line: capture a lit picture, a ramp or a sine too";
+    check_say(result, STATUS_SKIP, "%s", why);
+}
+
+static void say_sound(const struct wiring *wiring, const struct check_context *context,
+                      uint64_t lone_codes, struct check_result *result)
+{
+    const struct diagnosis *diagnosis = &wiring->diagnosis;
+    const uint16_t unproven =
+        (uint16_t)(((1u << context->bus->chip.bits) - 1) & ~diagnosis->proven);
+    if (diagnosis->still_low && !wiring->pattern.rows) {
+        check_say(result, STATUS_SKIP, "%s", "");
+        check_add_lines(result, diagnosis->still_low);
+        check_add(result, " never moved: stuck, unless the signal has even codes "
+                          "only. Capture the test pattern, which tells");
+    } else if (!diagnosis->proven) {
+        say_unproven(wiring, context, result);
+    } else {
+        check_say(result, STATUS_PASS, "%s", "");
+        wording_add_ranges(result, diagnosis->proven);
+        check_add(result, " sound%s", unproven ? "; unproven: " : "");
+        wording_add_ranges(result, unproven);
+        if (lone_codes)
+            check_add(result, "; %s spike%s", units_count(lone_codes).text,
+                      units_plural(lone_codes));
+    }
+}
+
+/* With the standard pairs hidden, the lanes cannot be followed, and any repair may seem to help. */
+static bool lanes_are_lost(const struct bus *bus, const struct results *results)
+{
+    return results->totals.state.value[SETTING_CODE] & CODE_DIFF && bus->evidence.code_sure &&
+           pin_in(bus->map.connected, PIN_OBP) &&
+           results->totals.unknown_rows >
+               4 * histogram_region_stats(&results->histogram,
+                                          1 << REGION_ACTIVE | 1 << REGION_TEST)
+                       .count;
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    struct wiring *wiring = state;
+    if (lanes_are_lost(context->bus, results)) {
+        check_say(result, STATUS_SKIP,
+                  "most rows are unknown: capture standard pairs outside blanking");
+        return;
+    }
+    refresh(wiring, context, results->totals.ended);
+    const struct diagnosis *diagnosis = &wiring->diagnosis;
+    const bool has_fault = diagnosis->fault.kind != WIRING_SOUND;
+    /* A line that is read while it switches can look like any fault. */
+    struct check_result late = *result;
+    if (say_late(wiring, context->bus, results, &late) &&
+        (!has_fault || diagnosis->lines & late.lines)) {
+        *result = late;
+        result->status = has_fault ? STATUS_FAIL : late.status;
+        return;
+    }
+    if (has_fault) {
+        say_fault(wiring, context->bus, result);
+        return;
+    }
+    const struct sparkle_verdict sparkles =
+        sparkles_judge(&wiring->sparkles, context->options->stimulus != STIMULUS_NONE);
+    const bool codes_hold = !diagnosis->is_rough && !diagnosis->is_misread;
+    if (sparkles.is_proven && codes_hold)
+        say_sparkles(&sparkles, result);
+    else
+        say_sound(wiring, context, codes_hold ? sparkles.count : 0, result);
+}
+
+const struct check check_bus_wiring = {.id = "bus-wiring",
+                                       .state_bytes = sizeof(struct wiring),
+                                       .reads_codes = true,
+                                       .start = start,
+                                       .rows = see_rows,
+                                       .release = release,
+                                       .judge = judge};

@@ -1,0 +1,284 @@
+/* clamp-level: the optical-black windows sit at the clamp level, all through the capture. */
+#include "analyze/stats/input_level.h"
+#include "analyze/stats/level_series.h"
+#include "base/mem.h"
+#include "base/units.h"
+
+#include <math.h>
+
+static const double mean_sigmas = 4;
+
+/* A fast lead-in that takes longer than this has failed, and is judged. */
+enum { LEAD_IN_LINES_MAX = 50 };
+
+/* Among fewer lines, one that lies out is no exception. */
+enum { LINES_PER_OUTLIER_MIN = 8 };
+
+struct band {
+    bool known;
+    double level_lsb, tolerance_lsb;
+};
+
+struct clamp {
+    struct level_series held, loose; /* lines with a level to hold them to, and the others */
+    struct band held_to;             /* of the last line in `held` */
+    struct chip_state state;
+    unsigned lead_in_lines, settle_lines;
+    uint64_t settling_lines;
+};
+
+static struct band band_for(const struct check_context *context, const struct chip_state *state)
+{
+    const struct chip_clamp *clamp = &context->bus->chip.clamp;
+    const double stated = context->options->clamp_tolerance_lsb;
+    const double tolerance = stated > 0 ? stated : clamp->tolerance_lsb;
+    if (state->from[SETTING_CLAMP])
+        return (struct band){true, state->value[SETTING_CLAMP], tolerance};
+    if (clamp->range_max_lsb > clamp->range_min_lsb)
+        return (struct band){true, (clamp->range_min_lsb + clamp->range_max_lsb) / 2,
+                             (clamp->range_max_lsb - clamp->range_min_lsb) / 2 + fmax(stated, 0.5)};
+    return (struct band){false, 0, tolerance};
+}
+
+static void start(void *state, const struct check_context *context)
+{
+    ((struct clamp *)state)->state = context->bus->state;
+}
+
+static bool is_rewritten(const struct chip_state *was, const struct chip_state *now,
+                         enum setting setting)
+{
+    return was->value[setting] != now->value[setting] ||
+           (!was->from[setting] && now->from[setting]);
+}
+
+static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
+{
+    struct clamp *clamp = state;
+    const struct chip_state *was = &clamp->state, *now = rows->state;
+    if (!rows->write)
+        return;
+    if (is_rewritten(was, now, SETTING_GAIN) || is_rewritten(was, now, SETTING_CLAMP) ||
+        was->value[SETTING_INPUT] != now->value[SETTING_INPUT] ||
+        was->value[SETTING_RESET] != now->value[SETTING_RESET]) {
+        clamp->lead_in_lines = context->bus->chip.clamp.lead_in_lsb ? LEAD_IN_LINES_MAX : 0;
+        clamp->settle_lines = MAX(clamp->settle_lines, (unsigned)now->value[SETTING_SETTLE_LINES]);
+    }
+    if (was->value[SETTING_STANDBY] > now->value[SETTING_STANDBY] ||
+        was->value[SETTING_SLEEP] > now->value[SETTING_SLEEP])
+        clamp->settle_lines = (unsigned)MAX(context->bus->chip.clamp.standby_settle_lines,
+                                            now->value[SETTING_SETTLE_LINES]);
+    clamp->state = *now;
+}
+
+static bool is_settling(struct clamp *clamp, const struct chip_clamp *figures, double offset_lsb)
+{
+    if (clamp->lead_in_lines) {
+        clamp->lead_in_lines =
+            fabs(offset_lsb) > figures->lead_in_lsb ? clamp->lead_in_lines - 1 : 0;
+        return true;
+    }
+    return clamp->settle_lines && clamp->settle_lines--;
+}
+
+static void on_black(void *state, const struct check_context *context,
+                     const struct black_reading *window, const struct chip_state *chip_state)
+{
+    struct clamp *clamp = state;
+    if (chip_state->value[SETTING_INPUT] != INPUT_CDS)
+        return;
+    const struct band band = band_for(context, chip_state);
+    if (is_settling(clamp, &context->bus->chip.clamp, window->mean - band.level_lsb)) {
+        clamp->settling_lines++;
+    } else if (band.known) {
+        clamp->held_to = band;
+        level_series_add(&clamp->held, window, band.level_lsb, band.tolerance_lsb);
+    } else {
+        level_series_add(&clamp->loose, window, 0, INFINITY);
+    }
+}
+
+static void fail_at(struct check_result *result, const struct bus *bus, struct level_run run,
+                    uint64_t lines)
+{
+    result->first = place_at_tick(bus, run.row, run.tick);
+    result->count = lines;
+}
+
+static void add_millivolts(struct check_result *result, const struct bus *bus, double lsb)
+{
+    double mv;
+    if (chip_level_mv(&bus->chip, lsb, &mv))
+        check_add(result, " = %.1f mV", mv);
+}
+
+static void say_level(struct check_result *result, enum status status, const struct bus *bus,
+                      double lsb)
+{
+    check_say(result, status, "black at %.1f LSB", lsb);
+    add_millivolts(result, bus, lsb);
+}
+
+static uint64_t outliers(const struct level_series *series)
+{
+    return series->ignored_lines + series->outlier.waits;
+}
+
+static bool has_many_outliers(const struct level_series *series)
+{
+    return outliers(series) * LINES_PER_OUTLIER_MIN > series->lines;
+}
+
+static void judge_held(const struct clamp *clamp, const struct bus *bus,
+                       struct check_result *result)
+{
+    const struct band band = clamp->held_to;
+    const struct level_series *series = &clamp->held;
+    const double lines = (double)series->lines, offset = series->offset_sum / lines;
+    const double error = level_series_error(series, series->lines), allowed = band.tolerance_lsb;
+    /* Where the level was changed on the way, the figures are given for the last one judged. */
+    const double level = band.level_lsb + offset;
+    const struct level_extremes runs = level_series_extremes(series);
+    const bool is_off = fabs(offset) > allowed + mean_sigmas * error;
+    const bool strays = runs.high_lsb > allowed || runs.low_lsb < -allowed;
+    const bool all_along = is_off && series->lines_outside >= series->lines * 9 / 10;
+    const struct level_run worst = runs.high_lsb > -runs.low_lsb ? runs.high : runs.low;
+    result->measured = value_number(round(level * 10) / 10);
+    result->expected = value_number(band.level_lsb);
+    if (has_many_outliers(series)) {
+        say_level(result, STATUS_SKIP, bus, level);
+        check_add(result, ", but %s of %s lines lay far from that: capture more lines",
+                  units_count(outliers(series)).text,
+                  units_count(outliers(series) + series->lines).text);
+    } else if (all_along || (is_off && !strays)) {
+        say_level(result, STATUS_FAIL, bus, level);
+        check_add(result,
+                  ", expected %g +/-%.3g; outside that on %s of %s lines. Look for light on the "
+                  "optical-black pixels, %s not on them, a leaking clamp capacitor, or a clamp "
+                  "level other than the one assumed",
+                  band.level_lsb, allowed, units_count(series->lines_outside).text,
+                  units_count(series->lines).text, check_pin_name(bus, PIN_OBP));
+        fail_at(result, bus, series->start, series->lines_outside);
+    } else if (strays) {
+        check_say(result, STATUS_FAIL,
+                  "black strays to %.1f LSB (mean of %s lines from row %s), expected %g +/-%.3g; "
+                  "outside that on %s of %s lines, whose mean is %.1f. The clamp loop lets go: "
+                  "look for warm-up, a moving supply, or a write that the capture does not show",
+                  band.level_lsb + worst.offset_lsb, units_count(worst.lines).text,
+                  units_count(worst.row).text, band.level_lsb, allowed,
+                  units_count(series->lines_outside).text, units_count(series->lines).text, level);
+        fail_at(result, bus, series->first_outside.lines ? series->first_outside : worst,
+                series->lines_outside);
+    } else if (error > allowed / 2) {
+        say_level(result, STATUS_SKIP, bus, level);
+        check_add(result, " +/-%.1f is too noisy to hold to +/-%.3g: capture %s lines or more",
+                  error, allowed,
+                  units_count((uint64_t)ceil(lines * pow(2 * error / allowed, 2))).text);
+    } else {
+        say_level(result, STATUS_PASS, bus, level);
+        check_add(result, " (%.4g +/-%.3g) on %s line%s", band.level_lsb, allowed,
+                  units_count(series->lines).text, units_plural(series->lines));
+    }
+}
+
+/* With no level to hold it to, black can still be impossible, or wander. */
+static void judge_loose(const struct level_series *series, const struct bus *bus, double allowed,
+                        struct check_result *result)
+{
+    const struct chip_clamp *clamp = &bus->chip.clamp;
+    const double level = series->offset_sum / (double)series->lines;
+    const double room = allowed + mean_sigmas * level_series_error(series, series->lines);
+    const int top = clamp_max_lsb(clamp);
+    const struct level_extremes runs = level_series_extremes(series);
+    result->measured = value_number(round(level * 10) / 10);
+    if (clamp->steps && !has_many_outliers(series) &&
+        (level < clamp->min_lsb - room || level > top + room)) {
+        say_level(result, STATUS_FAIL, bus, level);
+        check_add(result,
+                  " on %s lines, but the clamp can only be set from %d to %d. Look for light on "
+                  "the optical-black pixels, or %s not on them",
+                  units_count(series->lines).text, clamp->min_lsb, top,
+                  check_pin_name(bus, PIN_OBP));
+        if (bus->chip.inputs[INPUT_ADC].present && !bus->state.from[SETTING_INPUT])
+            check_add(result, "; if the input is not CDSIN, give --input");
+        fail_at(result, bus, series->start, series->lines);
+    } else if (runs.high_lsb - runs.low_lsb > 2 * allowed) {
+        check_say(result, STATUS_FAIL,
+                  "black moves between %.1f LSB (row %s) and %.1f (row %s), which no clamp level "
+                  "+/-%.3g covers. The clamp loop lets go: look for warm-up, a moving supply, or a "
+                  "write that the capture does not show",
+                  runs.low.offset_lsb, units_count(runs.low.row).text, runs.high.offset_lsb,
+                  units_count(runs.high.row).text, allowed);
+        fail_at(result, bus, runs.low.row > runs.high.row ? runs.low : runs.high, 1);
+    } else {
+        say_level(result, STATUS_SKIP, bus, level);
+        check_add(result, ", but nothing says where it should be: give --clamp%s",
+                  bus->chip.blank.level == BLANK_AT_CLAMP ? ", or capture PBLK or the port" : "");
+    }
+}
+
+static void explain_no_windows(const struct clamp *clamp, const struct bus *bus,
+                               const struct results *results, struct check_result *result)
+{
+    const char *obp = check_pin_name(bus, PIN_OBP);
+    if (!pin_in(bus->map.connected, PIN_OBP))
+        check_say(result, STATUS_SKIP, "capture %s to find the optical-black pixels%s", obp,
+                  bus->chip.inputs[INPUT_ADC].present ? " (or give --input adc or y)" : "");
+    else if (clamp->settling_lines)
+        check_say(result, STATUS_SKIP, "the clamp was settling after a write: capture more lines");
+    else if (bus_pipeline_clocks(bus, &results->totals.state) == CHIP_UNSTATED)
+        check_say(result, STATUS_SKIP, "give --pipeline, which places the black window after %s",
+                  obp);
+    else
+        check_say(result, STATUS_SKIP,
+                  "no %s pulse has a window of known, unblanked rows: capture "
+                  "some picture lines",
+                  obp);
+}
+
+/* Some runs of lines lie well below the others, as those in vertical blanking would. */
+static bool may_be_blanking(const struct clamp *clamp)
+{
+    const struct level_series *series = clamp->held.lines ? &clamp->held : &clamp->loose;
+    const struct level_extremes runs = level_series_extremes(series);
+    const double mean = series->offset_sum / (double)series->lines;
+    return runs.low_lsb < runs.high_lsb && mean - runs.low_lsb > runs.high_lsb - mean;
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    const struct clamp *clamp = state;
+    const struct bus *bus = context->bus;
+    const struct chip_state *last = &results->totals.state;
+    const struct band band = band_for(context, last);
+    if (clamp->loose.lines)
+        judge_loose(&clamp->loose, bus, band.tolerance_lsb, result);
+    if (clamp->held.lines && result->status != STATUS_FAIL)
+        judge_held(clamp, bus, result);
+    if (result->status == STATUS_FAIL && bus->chip.blank.level == BLANK_ANALOG &&
+        !pin_in(bus->map.connected, PIN_PBLK) && may_be_blanking(clamp)) {
+        result->status = STATUS_WARN;
+        check_add(result, ". Or those lines are blanked: capture %s",
+                  check_pin_name(bus, PIN_PBLK));
+    }
+    if (!clamp->held.lines && !clamp->loose.lines) {
+        if (last->value[SETTING_INPUT] == INPUT_ADC)
+            input_level_judge_centre(context, results, result);
+        else if (last->value[SETTING_INPUT] == INPUT_Y)
+            input_level_judge_sync(context, results, result);
+        else
+            explain_no_windows(clamp, bus, results, result);
+    }
+    /* Inverting the whole bus leaves a centre where it is. */
+    if (last->value[SETTING_INPUT] != INPUT_ADC || !bus->evidence.code_sure)
+        check_needs_code(result, bus);
+}
+
+const struct check check_clamp_level = {.id = "clamp-level",
+                                        .state_bytes = sizeof(struct clamp),
+                                        .reads_codes = true,
+                                        .start = start,
+                                        .rows = on_rows,
+                                        .black = on_black,
+                                        .judge = judge};

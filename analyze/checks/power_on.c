@@ -1,0 +1,229 @@
+/* The power-on check: the order of the first writes, and the waits between them. */
+#include "analyze/finding.h"
+#include "analyze/timing/limit.h"
+#include "base/mem.h"
+#include "base/units.h"
+#include "decode/chips/sequence.h"
+
+#include <math.h>
+
+/* How PBLK behaves while the chip calibrates. */
+struct calibration {
+    bool running;
+    struct place start;
+    uint64_t end_row;
+    uint64_t vertical_rows; /* spent in blanking that outlasts a line */
+};
+
+struct power_on {
+    struct power_sequence sequence;
+    bool interrupted; /* by a gap, in which a step may have passed */
+    bool untimed;
+    uint64_t completed;
+    struct finding wrong, doubtful;
+
+    uint32_t last_word;
+    int last_step; /* the latest that is not optional */
+    int64_t last_tick;
+
+    struct calibration calibration;
+    uint64_t calibrated_from_row;
+    int64_t calibrated_from_tick;
+    bool calibration_seen;
+
+    bool blanking_seen;
+    uint64_t blanked_row; /* where PBLK last became active */
+    uint64_t line_rows;   /* its shortest period; 0: not known */
+};
+
+static void end_blanking(struct power_on *power, uint64_t row)
+{
+    struct calibration *calibration = &power->calibration;
+    const uint64_t from = MAX(power->blanked_row, calibration->start.row);
+    const uint64_t to = MIN(row, calibration->end_row);
+    /* With no line to compare, only blanking through half the calibration is surely vertical. */
+    const uint64_t longest_horizontal = power->line_rows
+                                            ? power->line_rows * 3 / 2
+                                            : (calibration->end_row - calibration->start.row) / 2;
+    if (calibration->running && to > from && to - from > longest_horizontal)
+        calibration->vertical_rows += to - from;
+}
+
+static void end_calibration(struct power_on *power, const struct chip *chip)
+{
+    struct calibration *calibration = &power->calibration;
+    const uint64_t clocks = (uint64_t)chip->clamp.calibration_clocks;
+    /* The write itself belongs in blanking, so a little of that may reach into the calibration. */
+    if (calibration->vertical_rows)
+        finding_note(calibration->vertical_rows > clocks / 4 ? &power->wrong : &power->doubtful,
+                     calibration->start,
+                     "vertical blanking covers %s of the %s clocks of offset calibration; release "
+                     "RESET as it ends",
+                     units_count(calibration->vertical_rows).text, units_count(clocks).text);
+    calibration->running = false;
+}
+
+static void follow_blanking(struct power_on *power, const struct chip *chip,
+                            const struct rows *rows)
+{
+    bool blanked = pin_in(rows->active, PIN_PBLK);
+    for (size_t i = 0; i < rows->edge_count; i++) {
+        const struct row_edge *edge = &rows->edges[i];
+        const uint64_t row = rows->first + edge->index;
+        if (edge->pin != PIN_PBLK)
+            continue;
+        blanked = edge->active;
+        if (!blanked) {
+            end_blanking(power, row);
+            continue;
+        }
+        if (power->blanking_seen &&
+            (!power->line_rows || row - power->blanked_row < power->line_rows))
+            power->line_rows = row - power->blanked_row;
+        power->blanking_seen = true;
+        power->blanked_row = row;
+    }
+    /* Blanking that is still on is counted in one piece, whichever batch the end falls into. */
+    if (power->calibration.running && rows->first + rows->count >= power->calibration.end_row) {
+        if (blanked)
+            end_blanking(power, rows->first + rows->count);
+        end_calibration(power, chip);
+    }
+}
+
+static void check_wait(struct power_on *power, const struct bus *bus, const struct power_step *step,
+                       const struct port_word *word, struct place place)
+{
+    if (step->wait_s == 0)
+        return;
+    power->untimed = bus->time.tick_s == 0;
+    const double waited_s = (double)(word->tick - power->last_tick) * bus->time.tick_s;
+    const double grain_s = bus->time.grain_ticks * bus->time.tick_s;
+    if (!power->untimed &&
+        limit_judge(waited_s, grain_s, step->wait_s, INFINITY, grain_s) == LIMIT_MISSED)
+        finding_note(&power->wrong, place, "%s came %s after %s, and must wait %s", step->what,
+                     units_si(waited_s, "s").text, bus->chip.power_on[power->last_step].what,
+                     units_si(step->wait_s, "s").text);
+}
+
+static void check_calibrated(struct power_on *power, const struct bus *bus,
+                             const struct power_step *step, const struct rows *rows,
+                             struct place place)
+{
+    /* VALID hides clocks from the rows, but not from the time. */
+    const bool gated = pin_in(bus->map.connected, PIN_VALID) && bus->period_ticks > 0;
+    const double clocks =
+        gated ? (double)(rows->write->tick - power->calibrated_from_tick) / bus->period_ticks
+              : (double)(rows->first - power->calibrated_from_row);
+    const int needed = bus->chip.clamp.calibration_clocks;
+    if (limit_judge(clocks, 1, needed, INFINITY, 1) == LIMIT_MISSED)
+        finding_note(&power->wrong, place,
+                     "%s came %s clocks into the offset calibration, which takes %s", step->what,
+                     units_count((uint64_t)clocks).text, units_count((uint64_t)needed).text);
+}
+
+static void take_step(struct power_on *power, const struct bus *bus, const struct rows *rows,
+                      struct power_move move)
+{
+    const struct power_step *steps = bus->chip.power_on, *step = &steps[move.step];
+    const struct port_word *word = rows->write;
+    const struct place place = place_at_tick(bus, rows->first, word->tick);
+    const uint32_t changed = (word->word ^ power->last_word) & step->same_mask;
+    if (move.skipped != STEP_NONE) {
+        finding_note(&power->wrong, place, "%s came before %s", step->what,
+                     steps[move.skipped].what);
+        return;
+    }
+    check_wait(power, bus, step, word, place);
+    if (changed)
+        finding_note(&power->wrong, place, "%s (0x%04X) also changes bits 0x%04X of %s (0x%04X)",
+                     step->what, word->word, changed, steps[power->last_step].what,
+                     power->last_word);
+    if (power->calibration_seen)
+        check_calibrated(power, bus, step, rows, place);
+    if (step->calibrates) {
+        power->calibration_seen = true;
+        power->calibrated_from_row = rows->first;
+        power->calibrated_from_tick = word->tick;
+        power->calibration = (struct calibration){
+            .running = true,
+            .start = place,
+            .end_row = rows->first + (uint64_t)bus->chip.clamp.calibration_clocks};
+    }
+    if (!step->optional) {
+        power->last_step = move.step;
+        power->last_word = word->word;
+        power->last_tick = word->tick;
+    }
+}
+
+static void take_word(struct power_on *power, const struct bus *bus, const struct rows *rows)
+{
+    const struct power_step *steps = bus->chip.power_on;
+    const uint32_t word = rows->write->word;
+    const struct power_move move = sequence_take(&power->sequence, steps, word);
+    if (move.step == 0)
+        power->interrupted = power->calibration_seen = power->calibration.running = false;
+    if (move.step != STEP_NONE) {
+        take_step(power, bus, rows, move);
+        power->completed += !power->sequence.running;
+    } else if ((word & steps[power->last_step].mask) == steps[power->last_step].value) {
+        power->last_word = word;
+    }
+}
+
+static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
+{
+    struct power_on *power = state;
+    const struct bus *bus = context->bus;
+    if (!bus->chip.power_on || !pin_in(bus->map.connected, PIN_SCK))
+        return;
+    if (rows->gap) {
+        power->interrupted |= power->sequence.running;
+        power->sequence = (struct power_sequence){0};
+        power->calibration.running = power->blanking_seen = false;
+    }
+    if (rows->write && rows->write->taken)
+        take_word(power, bus, rows);
+    if (power->sequence.running || power->calibration.running)
+        follow_blanking(power, &bus->chip, rows);
+    else
+        power->blanking_seen = false;
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    (void)results;
+    const struct power_on *power = state;
+    const struct chip *chip = &context->bus->chip;
+    if (!chip->power_on) {
+        check_say(result, STATUS_SKIP, "this chip prescribes no sequence");
+        return;
+    }
+    if (!finding_has_pins(context->bus, port_pins(&chip->port), result))
+        return;
+    if (power->wrong.count || (power->completed && !power->untimed)) {
+        result->measured = value_number((double)power->wrong.count);
+        result->expected = value_number(0);
+    }
+    if (finding_report(&power->wrong, STATUS_FAIL, "wrong step", result) ||
+        finding_report(&power->doubtful, STATUS_WARN, "time", result))
+        return;
+    if (power->untimed)
+        check_say(result, STATUS_SKIP, "the order is right; give --rate or --clock for the waits");
+    else if (power->completed)
+        check_say(result, STATUS_PASS, "every step in order, every wait kept");
+    else if (power->sequence.running)
+        check_say(
+            result, STATUS_SKIP, "right so far, but the capture ends before %s",
+            chip->power_on[sequence_missing(&power->sequence, chip->power_on, POWER_STEPS_MAX)]
+                .what);
+    else if (power->interrupted)
+        check_say(result, STATUS_SKIP, "capture the sequence without a gap");
+    else
+        check_say(result, STATUS_SKIP, "capture from power-on");
+}
+
+const struct check check_power_on = {
+    .id = "power-on", .state_bytes = sizeof(struct power_on), .rows = see_rows, .judge = judge};

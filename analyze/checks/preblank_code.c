@@ -1,0 +1,302 @@
+/* preblank-code: every blanked row carries the blank word. */
+#include "analyze/check.h"
+#include "analyze/stats/histogram.h"
+#include "base/units.h"
+#include "decode/kernels/kernels.h"
+
+#include <math.h>
+
+struct preblank {
+    struct kernels kernels;
+    uint64_t rows, wrong;
+    struct place start, first_wrong;
+    int first_code, first_expected; /* at `first_wrong` */
+
+    /* Blank rows with no word to expect are compared with the first of them. */
+    int unheld;
+    uint64_t unheld_rows, unheld_others;
+    struct place first_other;
+
+    uint64_t next_row; /* after the latest blank span */
+    uint64_t pulses, opening_wrong;
+    bool opening; /* no row of this pulse has been right yet */
+};
+
+static int expected_code(const struct chip *chip, const struct chip_state *state)
+{
+    if (chip->blank.level == BLANK_AT_CODE)
+        return chip->blank.code_lsb;
+    return chip->blank.level == BLANK_AT_CLAMP && state->from[SETTING_CLAMP]
+               ? state->value[SETTING_CLAMP]
+               : CHIP_UNSTATED;
+}
+
+static void start(void *state, const struct check_context *context)
+{
+    (void)context;
+    kernels_init(&((struct preblank *)state)->kernels, cpu_level());
+}
+
+static uint64_t count_others(const uint16_t *codes, size_t count, int code)
+{
+    uint64_t others = 0;
+    for (size_t i = 0; i < count; i++)
+        others += codes[i] != code;
+    return others;
+}
+
+static void take_unheld(struct preblank *check, const struct bus *bus, const struct rows *rows,
+                        const struct span *span)
+{
+    const uint16_t *codes = rows->codes + span->first;
+    if (!check->unheld_rows)
+        check->unheld = codes[0];
+    check->unheld_rows += span->count;
+    const size_t same = check->kernels.find_other(codes, span->count, (uint16_t)check->unheld);
+    if (same < span->count && !check->unheld_others)
+        check->first_other = place_in_rows(bus, rows, span->first + same);
+    check->unheld_others += count_others(codes + same, span->count - same, check->unheld);
+}
+
+static void take_wrong(struct preblank *check, const struct bus *bus, const struct rows *rows,
+                       size_t index, size_t end, int expected)
+{
+    if (!check->wrong) {
+        check->first_wrong = place_in_rows(bus, rows, index);
+        check->first_code = rows->codes[index];
+        check->first_expected = expected;
+    }
+    check->wrong += count_others(rows->codes + index, end - index, expected);
+    for (; check->opening && index < end && rows->codes[index] != expected; index++)
+        check->opening_wrong++;
+    check->opening &= index == end;
+}
+
+static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
+{
+    struct preblank *check = state;
+    const struct bus *bus = context->bus;
+    const int expected = expected_code(&bus->chip, rows->state);
+    for (size_t i = 0; i < rows->span_count; i++) {
+        const struct span *span = &rows->spans[i];
+        if (span->region != REGION_BLANK || !span->known)
+            continue;
+        if (!check->rows)
+            check->start = place_in_rows(bus, rows, span->first);
+        if (!check->rows || rows->first + span->first != check->next_row) {
+            check->pulses++;
+            check->opening = true;
+        }
+        check->rows += span->count;
+        check->next_row = rows->first + span->first + span->count;
+        if (bus->chip.blank.level == BLANK_ANALOG)
+            continue;
+        if (expected == CHIP_UNSTATED) {
+            take_unheld(check, bus, rows, span);
+            continue;
+        }
+        const size_t right =
+            check->kernels.find_other(rows->codes + span->first, span->count, (uint16_t)expected);
+        check->opening &= right == 0;
+        if (right < span->count)
+            take_wrong(check, bus, rows, span->first + right, span->first + span->count, expected);
+    }
+}
+
+static void add_misprint(struct check_result *result, const struct chip *chip, unsigned code)
+{
+    if (chip->blank.misprinted_lsb && (int)code == chip->blank.misprinted_lsb)
+        check_add(result,
+                  ". The datasheet's \"%u LSB\" is text left from the 10-bit parts: the %s blanks "
+                  "to its clamp level. Is this a 10-bit part, or a model written from that text?",
+                  code, chip->title);
+}
+
+static void explain_wrong(const struct preblank *check, const struct bus *bus,
+                          struct code_stats blank, uint64_t commonest, struct check_result *result)
+{
+    const char *pblk = check_pin_name(bus, PIN_PBLK);
+    const int expected = check->first_expected;
+    const bool is_steady = 10 * commonest >= 9 * blank.count;
+    result->first = check->first_wrong;
+    result->count = check->wrong;
+    result->expected = value_number(expected);
+    check_say(result, STATUS_FAIL, "%s of %s blanked words %s not %d",
+              units_count(check->wrong).text, units_count(check->rows).text,
+              check->wrong == 1 ? "is" : "are", expected);
+    if (is_steady && (int)blank.mode != expected && 2 * check->wrong > check->rows) {
+        check_add(result, ": the bus blanks to %u", blank.mode);
+        add_misprint(result, &bus->chip, blank.mode);
+        if ((int)blank.mode != bus->chip.blank.misprinted_lsb)
+            check_add(result, ". %s",
+                      bus->chip.blank.level == BLANK_AT_CLAMP &&
+                              clamp_is_level(&bus->chip.clamp, (int)blank.mode)
+                          ? "That is a clamp level: check what the firmware wrote"
+                          : "Check the data lines and the output code");
+    } else if (2 * check->wrong > check->rows && check->opening_wrong == check->wrong) {
+        check_add(result,
+                  ": the bus does not stop for %s. Check that it reaches the chip, and its "
+                  "polarity",
+                  pblk);
+    } else if (10 * check->opening_wrong >= 9 * check->wrong && check->pulses > 1 &&
+               4 * check->wrong >= 3 * check->pulses) {
+        const double rows = round((double)check->wrong / (double)check->pulses);
+        check_add(result,
+                  ": blanking starts %g row%s late on every line. If the data passes more "
+                  "registers than %s, give --skew %g",
+                  rows, rows == 1 ? "" : "s", pblk, rows + bus->options->skew_rows);
+    } else {
+        check_add(result, "; the first is %d", check->first_code);
+        const unsigned flipped = (unsigned)(check->first_code ^ expected);
+        if (bus->state.value[SETTING_CODE] & CODE_DIFF)
+            check_add(result, ". In a differential code one misread word, anywhere in the line, "
+                              "upsets its lane until the next standard pair");
+        else if (__builtin_popcount(flipped) == 1 && bus->state.value[SETTING_CODE] == CODE_BINARY)
+            check_add(result, ", which differs in D%d alone", __builtin_ctz(flipped));
+        check_add(result, ". Look for glitches on the data lines, ADCLK or %s", pblk);
+    }
+}
+
+/* False if they are one legal word. */
+static bool fault_unheld(const struct preblank *check, const struct bus *bus,
+                         struct code_stats blank, uint64_t commonest, struct check_result *result)
+{
+    const struct chip *chip = &bus->chip;
+    if (check->unheld_rows < check->rows) {
+        /* The histogram also holds the rows after the clamp was written. */
+        blank.mode = (unsigned)check->unheld;
+        commonest = check->unheld_rows - check->unheld_others;
+    }
+    const uint64_t others =
+        (int)blank.mode == check->unheld ? check->unheld_others : blank.count - commonest;
+    const bool is_steady = 2 * others < check->unheld_rows;
+    if (chip->blank.level == BLANK_AT_CLAMP && is_steady &&
+        !clamp_is_level(&chip->clamp, (int)blank.mode)) {
+        check_say(result, STATUS_FAIL,
+                  "the bus blanks to %u on %s rows, which is none of the clamp levels (%d to %d in "
+                  "steps of %d)",
+                  blank.mode, units_count(commonest).text, chip->clamp.min_lsb,
+                  clamp_max_lsb(&chip->clamp), chip->clamp.step_lsb);
+        add_misprint(result, chip, blank.mode);
+        result->first = check->start;
+        result->count = check->unheld_rows;
+    } else if (!check->unheld_others) {
+        return false;
+    } else if (chip->blank.level == BLANK_UNSTATED && 10 * others > check->unheld_rows) {
+        check_say(result, STATUS_SKIP,
+                  "the bus is not steady while blanked: give --blank-code and --blank-delay, or "
+                  "--blank-level analog");
+    } else {
+        check_say(result, STATUS_FAIL, "%s of %s blanked words %s not the commonest, %u. %s",
+                  units_count(others).text, units_count(check->unheld_rows).text,
+                  others == 1 ? "is" : "are", blank.mode,
+                  is_steady ? "Look for glitches on the data lines or ADCLK"
+                            : "Check the data lines, and that PBLK reaches the chip");
+        result->first = (int)blank.mode == check->unheld ? check->first_other : check->start;
+        result->count = others;
+    }
+    result->measured = value_number(blank.mode);
+    return true;
+}
+
+static void judge_analog(const struct preblank *check, const struct bus *bus,
+                         const struct results *results, struct code_stats blank,
+                         struct check_result *result)
+{
+    const struct chip_blank *figures = &bus->chip.blank;
+    const struct code_stats black = histogram_region_stats(&results->histogram, 1 << REGION_BLACK);
+    const bool has_range = figures->range_max_lsb > figures->range_min_lsb;
+    /* Blanking cuts the sensor off, so it can be no noisier than black, whatever the gain. */
+    const double flat_lsb = 2 * black.sigma + (double)results->histogram.codes / 128;
+    const bool is_flat = blank.sigma <= flat_lsb;
+    const bool in_range =
+        blank.mean >= figures->range_min_lsb - 0.5 && blank.mean <= figures->range_max_lsb + 0.5;
+    double mv;
+    check_say(result, STATUS_PASS, "blanks to %.1f LSB", blank.mean);
+    if (chip_level_mv(&bus->chip, blank.mean, &mv))
+        check_add(result, " = %.1f mV", mv);
+    if (has_range)
+        check_add(result, " (%.3g to %.3g LSB)", fmax(figures->range_min_lsb, 0),
+                  figures->range_max_lsb);
+    if (is_flat && !has_range) {
+        result->status = STATUS_SKIP;
+        check_add(result, ", but nothing says where it should: give --blank-code or --blank-mv");
+    } else if (!is_flat || !in_range) {
+        result->status = STATUS_FAIL;
+        result->first = check->start;
+        result->count = check->pulses;
+        check_add(result, is_flat ? ": out of range on %s lines" : ", and is not flat on %s lines",
+                  units_count(check->pulses).text);
+        check_add(result,
+                  " (sigma %.1f). Check that %s reaches the chip, its polarity, "
+                  "--pipeline, and the ADC's lower reference",
+                  blank.sigma, check_pin_name(bus, PIN_PBLK));
+    }
+}
+
+/* The bus is steady where PBLK says picture, and moves where it says blank. */
+static void explain_upside_down(const struct bus *bus, const struct results *results,
+                                uint64_t blank_rows, uint64_t commonest,
+                                struct check_result *result)
+{
+    const struct histogram *histogram = &results->histogram;
+    const struct code_stats active = histogram_region_stats(histogram, 1 << REGION_ACTIVE);
+    const uint64_t steady = histogram_count(histogram, REGION_ACTIVE, active.mode);
+    if (2 * commonest >= blank_rows || 10 * steady <= 9 * active.count)
+        return;
+    const char *pblk = check_pin_name(bus, PIN_PBLK);
+    check_say(result, STATUS_FAIL,
+              "the bus moves on the %s rows that %s blanks, and is steady at %u on the others, so "
+              "%s is upside down; if the chip is set for that, give --pblk-active %s",
+              units_count(blank_rows).text, pblk, active.mode, pblk,
+              results->totals.state.value[SETTING_PBLK_HIGH] ? "low" : "high");
+}
+
+static void say_right(const struct preblank *check, struct code_stats blank, uint64_t commonest,
+                      int expected, struct check_result *result)
+{
+    if (commonest == blank.count)
+        check_say(result, STATUS_PASS, "all %s blanked words are %u", units_count(check->rows).text,
+                  blank.mode);
+    else
+        check_say(result, STATUS_PASS, "all %s blanked words follow the clamp, last %d",
+                  units_count(check->rows).text, expected);
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    const struct preblank *check = state;
+    const struct bus *bus = context->bus;
+    const char *pblk = check_pin_name(bus, PIN_PBLK);
+    const int expected = expected_code(&bus->chip, &results->totals.state);
+    if (expected != CHIP_UNSTATED)
+        result->expected = value_number(expected);
+    if (!check->rows) {
+        check_say(result, STATUS_SKIP,
+                  pin_in(bus->map.connected, PIN_PBLK)
+                      ? "no known row is blanked: capture some whole lines with %s pulsing"
+                      : "capture %s to see the blanked rows",
+                  pblk);
+        return;
+    }
+    const struct code_stats blank = histogram_region_stats(&results->histogram, 1 << REGION_BLANK);
+    const uint64_t commonest = histogram_count(&results->histogram, REGION_BLANK, blank.mode);
+    result->measured = value_number(blank.mode);
+    if (bus->chip.blank.level == BLANK_ANALOG)
+        judge_analog(check, bus, results, blank, result);
+    else if (check->wrong)
+        explain_wrong(check, bus, blank, commonest, result);
+    else if (!check->unheld_rows || !fault_unheld(check, bus, blank, commonest, result))
+        say_right(check, blank, commonest, expected, result);
+    if (result->status == STATUS_FAIL)
+        explain_upside_down(bus, results, blank.count, commonest, result);
+    check_needs_code(result, bus);
+}
+
+const struct check check_preblank_code = {.id = "preblank-code",
+                                          .state_bytes = sizeof(struct preblank),
+                                          .reads_codes = true,
+                                          .start = start,
+                                          .rows = on_rows,
+                                          .judge = judge};

@@ -1,0 +1,225 @@
+/* The serial check: every transfer's length, timing and meaning, and when it was sent. */
+#include "analyze/finding.h"
+#include "analyze/timing/port_timing.h"
+#include "base/text.h"
+#include "base/units.h"
+#include "decode/chips/registers.h"
+#include "decode/chips/sequence.h"
+
+/* Writes this close after a power-on sequence still belong to the start-up. */
+#define START_UP_GAP_S 1e-3
+
+struct serial {
+    uint64_t writes, empty_selects;
+    struct finding bad, in_video, overlong;
+    struct port_timing unresolved;
+
+    struct power_sequence sequence;
+    bool starting_up;
+    int64_t last_write_tick;
+    /* During start-up a register passes through other values: only its last one counts. */
+    struct finding pending[SETTING_COUNT];
+    struct register_write clock_word; /* the latest that names a range for the clock */
+    struct place clock_place;
+
+    bool idle;          /* the chip gave no picture before the latest batch */
+    bool pblk_high;     /* before the latest batch */
+    bool blanking_seen; /* PBLK has pulsed, so that its rest means video */
+    int64_t blanked_tick;
+};
+
+static void note_contradictions(struct serial *serial, const struct rows *rows,
+                                const struct register_write *write, struct place place, char *fault,
+                                size_t fault_bytes)
+{
+    for (int setting = 0; setting < SETTING_COUNT; setting++) {
+        if (!write->sets[setting] || !rows->state->fixed[setting])
+            continue;
+        serial->pending[setting].count = 0;
+        if (write->values[setting] == rows->state->value[setting])
+            continue;
+        char text[160] = "";
+        text_append(text, sizeof text,
+                    "it sets the chip otherwise than the stated --%s; drop the option, or see "
+                    "`adcscope regs`",
+                    setting_names[setting]);
+        if (serial->sequence.running)
+            finding_note(&serial->pending[setting], place, "write 0x%04X: %s", rows->write->word,
+                         text);
+        else if (!fault[0])
+            text_append(fault, fault_bytes, "%s", text);
+    }
+}
+
+static void take_word(struct serial *serial, const struct bus *bus, const struct rows *rows,
+                      struct place place, char *fault, size_t fault_bytes)
+{
+    const struct port_word *word = rows->write;
+    const struct port_spec *spec = &bus->chip.port;
+    struct register_write write;
+    registers_decode(spec, NULL, word->word, &write);
+    text_append(fault, fault_bytes, "%s", write.fault);
+
+    const double since_s = (double)(word->start_tick - serial->last_write_tick) * bus->time.tick_s;
+    serial->starting_up =
+        serial->sequence.running || (serial->starting_up && since_s < START_UP_GAP_S);
+    sequence_take(&serial->sequence, bus->chip.power_on, word->word);
+    serial->starting_up |= serial->sequence.running;
+    serial->last_write_tick = word->tick;
+
+    note_contradictions(serial, rows, &write, place, fault, fault_bytes);
+    if (write.clock_min_hz > 0 || write.clock_max_hz > 0) {
+        serial->clock_word = write;
+        serial->clock_place = place;
+    }
+    /* A two-wire clock that rests high rises once more after each latch. */
+    if (word->bits > spec->bits + (spec->kind == PORT_TWO_WIRE))
+        finding_note(&serial->overlong, place,
+                     "write 0x%04X: %u bits came where the port takes %u, and only the last count",
+                     word->word, word->bits, spec->bits);
+}
+
+static bool sent_in_video(const struct serial *serial, const struct bus *bus,
+                          const struct rows *rows)
+{
+    const bool same_polarity = serial->pblk_high == (rows->state->value[SETTING_PBLK_HIGH] != 0);
+    if (!bus->chip.port.quiet_in_video || !serial->blanking_seen || serial->idle ||
+        serial->starting_up || !same_polarity)
+        return false;
+    return !pin_in(rows->active, PIN_PBLK) || serial->blanked_tick > rows->write->first_bit_tick;
+}
+
+static void take_write(struct serial *serial, const struct bus *bus, const struct rows *rows)
+{
+    const struct port_word *word = rows->write;
+    const struct port_spec *spec = &bus->chip.port;
+    if (word->bits == 0) {
+        serial->empty_selects++;
+        return;
+    }
+    const bool excusable = word->cut && word->bits < spec->bits;
+    if (!word->taken && (excusable || spec->bits_assumed))
+        return;
+    serial->writes++;
+
+    const struct place place = place_at_tick(bus, rows->first, word->tick);
+    char fault[200] = "";
+    if (word->taken) {
+        take_word(serial, bus, rows, place, fault, sizeof fault);
+    } else {
+        registers_explain_void(spec, word, fault, sizeof fault);
+        text_append(fault, sizeof fault,
+                    ", so the chip ignores it; look for ringing on %s, or "
+                    "the wrong word length in the firmware",
+                    bus->chip.pin_names[PIN_SCK]);
+    }
+    const struct port_timing timing = port_timing_judge(&bus->chip, &bus->time, word);
+    if (timing.verdict == LIMIT_MISSED)
+        text_append(fault, sizeof fault, "%s%s", fault[0] ? "; " : "", timing.text);
+    if (timing.verdict == LIMIT_UNRESOLVED && timing.rate_hz > serial->unresolved.rate_hz)
+        serial->unresolved = timing;
+
+    if (fault[0])
+        finding_note(&serial->bad, place, "write 0x%04X: %s", word->word, fault);
+    else if (sent_in_video(serial, bus, rows))
+        finding_note(&serial->in_video, place,
+                     "write 0x%04X was sent during active video, which disturbs the picture; send "
+                     "it while PBLK is active",
+                     word->word);
+}
+
+static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
+{
+    struct serial *serial = state;
+    if (!pin_in(context->bus->map.connected, PIN_SCK))
+        return;
+    if (rows->gap)
+        serial->blanking_seen = false;
+    if (rows->write)
+        take_write(serial, context->bus, rows);
+
+    const int32_t *value = rows->state->value;
+    if (serial->pblk_high != (value[SETTING_PBLK_HIGH] != 0))
+        serial->blanking_seen = false;
+    serial->pblk_high = value[SETTING_PBLK_HIGH];
+    serial->idle = chip_state_is_asleep(rows->state) || value[SETTING_RESET] || value[SETTING_TEST];
+    for (size_t i = rows->edge_count; i-- > 0;) {
+        if (rows->edges[i].pin == PIN_PBLK && rows->edges[i].active) {
+            serial->blanking_seen = true;
+            serial->blanked_tick = rows->edges[i].tick;
+            break;
+        }
+    }
+}
+
+static bool report_clock_range(const struct serial *serial, const struct bus *bus,
+                               struct check_result *result)
+{
+    const struct register_write *word = &serial->clock_word;
+    const bool too_slow = bus->clock_hz * (1 + TIMEBASE_ERROR) < word->clock_min_hz;
+    const bool too_fast =
+        word->clock_max_hz > 0 && bus->clock_hz * (1 - TIMEBASE_ERROR) > word->clock_max_hz;
+    if (bus->clock_hz == 0 || serial->sequence.running || (!too_slow && !too_fast))
+        return false;
+    result->count = 1;
+    result->first = serial->clock_place;
+    check_say(result, STATUS_WARN, "register %u is set for a clock %s %s, but ADCLK runs at %s",
+              word->address, too_slow ? "above" : "below",
+              units_si(too_slow ? word->clock_min_hz : word->clock_max_hz, "Hz").text,
+              units_si(bus->clock_hz, "Hz").text);
+    return true;
+}
+
+static struct finding bad_writes(const struct serial *serial)
+{
+    struct finding bad = serial->bad;
+    for (int setting = 0; setting < SETTING_COUNT && !serial->sequence.running; setting++)
+        if (serial->pending[setting].count)
+            finding_note(&bad, serial->pending[setting].first, "%s", serial->pending[setting].text);
+    return bad;
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    (void)results;
+    const struct serial *serial = state;
+    const struct bus *bus = context->bus;
+    const struct port_spec *spec = &bus->chip.port;
+    if (spec->kind == PORT_NONE) {
+        check_say(result, STATUS_SKIP, "the %s has no serial port", bus->chip.title);
+        return;
+    }
+    if (!finding_has_pins(bus, port_pins(spec), result))
+        return;
+    if (serial->writes == 0) {
+        if (serial->empty_selects)
+            check_say(result, STATUS_SKIP,
+                      "%s pulses, but no %s edge came with it: check that probe",
+                      bus->chip.pin_names[PIN_SELECT], bus->chip.pin_names[PIN_SCK]);
+        else
+            check_say(result, STATUS_SKIP, "capture while the firmware writes a register");
+        return;
+    }
+
+    const struct finding bad = bad_writes(serial);
+    result->measured = value_number((double)bad.count);
+    result->expected = value_number(0);
+    if (finding_report(&bad, STATUS_FAIL, "bad write", result) ||
+        finding_report(&serial->in_video, STATUS_WARN, "write", result) ||
+        finding_report(&serial->overlong, STATUS_WARN, "write", result) ||
+        report_clock_range(serial, bus, result))
+        return;
+    const bool untimed = port_has_limits(spec) && bus->time.tick_s == 0;
+    if (serial->unresolved.verdict == LIMIT_UNRESOLVED)
+        check_say(result, STATUS_SKIP, "the words are good, but their timing needs %s: %s",
+                  units_si(serial->unresolved.rate_hz, "S/s").text, serial->unresolved.text);
+    else if (spec->bits_assumed)
+        check_say(result, STATUS_SKIP, "give the port's word length with --serial-bits");
+    else
+        check_say(result, STATUS_PASS, "%s good write%s%s", units_count(serial->writes).text,
+                  units_plural(serial->writes), untimed ? "; timing needs --rate" : "");
+}
+
+const struct check check_serial = {
+    .id = "serial", .state_bytes = sizeof(struct serial), .rows = see_rows, .judge = judge};

@@ -1,0 +1,72 @@
+#include "analyze/measure/spectrum/excerpt.h"
+
+#include "base/mem.h"
+
+#include <stdlib.h>
+
+enum { WORTH_KEEPING_ROWS = 1 << 14, MARK_TAIL_ROWS = CHIP_DELAY_MAX_CLOCKS + 2 };
+
+static void take_edge(struct excerpt *excerpt, const struct row_edge *edge, uint64_t row)
+{
+    if (edge->pin == PIN_MARK)
+        excerpt->unmarked_row = edge->active ? UINT64_MAX : row + MARK_TAIL_ROWS;
+    if (!edge->active || (edge->pin != PIN_OBP && edge->pin != PIN_PBLK))
+        return;
+    const size_t pin = edge->pin == PIN_PBLK;
+    const uint64_t interval = row - excerpt->edge_row[pin];
+    if (interval == excerpt->edge_interval[pin])
+        excerpt->line_rows = interval;
+    excerpt->edge_row[pin] = row;
+    excerpt->edge_interval[pin] = interval;
+}
+
+static void add_row(struct excerpt *excerpt, uint16_t code, enum excerpt_use use)
+{
+    if (!excerpt->count && use == EXCERPT_HIDDEN)
+        return;
+    excerpt->codes[excerpt->count] = code;
+    excerpt->uses[excerpt->count++] = (uint8_t)use;
+    excerpt->is_whole = excerpt->count == EXCERPT_ROWS;
+}
+
+void excerpt_add(struct excerpt *excerpt, const struct bus *bus, const struct rows *rows)
+{
+    if (!excerpt->codes) {
+        excerpt->codes = mem_zeroed(EXCERPT_ROWS, sizeof *excerpt->codes);
+        excerpt->uses = mem_zeroed(EXCERPT_ROWS, sizeof *excerpt->uses);
+    }
+    const bool loses_time = rows->gap && (!rows->gap->samples || bus->period_ticks == 0);
+    if (rows->powers_on || loses_time) {
+        excerpt->is_whole = loses_time && excerpt->count >= WORTH_KEEPING_ROWS;
+        excerpt->count = excerpt->is_whole ? excerpt->count : 0;
+    }
+    size_t edge = 0;
+    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
+        for (size_t i = 0; i < span->count && !excerpt->is_whole; i++) {
+            const size_t index = span->first + i;
+            for (; edge < rows->edge_count && rows->edges[edge].index <= index; edge++)
+                take_edge(excerpt, &rows->edges[edge], rows->first + index);
+            const bool shown =
+                span_shows_input(span) && rows->first + index >= excerpt->unmarked_row;
+            add_row(excerpt, rows->codes[index],
+                    shown ? (enum excerpt_use)((span->lane + i) & 1) : EXCERPT_HIDDEN);
+        }
+    }
+}
+
+void excerpt_free(struct excerpt *excerpt)
+{
+    free(excerpt->codes);
+    free(excerpt->uses);
+    *excerpt = (struct excerpt){0};
+}
+
+size_t excerpt_next_run(const struct excerpt *excerpt, size_t *first)
+{
+    while (*first < excerpt->count && excerpt->uses[*first] == EXCERPT_HIDDEN)
+        ++*first;
+    size_t end = *first;
+    while (end < excerpt->count && excerpt->uses[end] != EXCERPT_HIDDEN)
+        end++;
+    return end - *first;
+}

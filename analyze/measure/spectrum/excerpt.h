@@ -1,0 +1,30 @@
+/* The first rows that show the input, kept for spectra. Rows that do not show it keep their place,
+ * so that a tone keeps its phase across blanking. */
+#ifndef ANALYZE_MEASURE_SPECTRUM_EXCERPT_H
+#define ANALYZE_MEASURE_SPECTRUM_EXCERPT_H
+
+#include "decode/decoder.h"
+
+enum { EXCERPT_ROWS = 1 << 20 };
+
+enum excerpt_use { EXCERPT_EVEN, EXCERPT_ODD, EXCERPT_HIDDEN };
+
+/* Zeroed at the start. */
+struct excerpt {
+    uint16_t *codes;
+    uint8_t *uses; /* enum excerpt_use */
+    size_t count;
+    bool is_whole;
+    uint64_t line_rows; /* 0: no regular lines were seen */
+
+    uint64_t unmarked_row;                  /* MARK's step has left the pipeline here */
+    uint64_t edge_row[2], edge_interval[2]; /* of OBP and of PBLK */
+};
+
+void excerpt_add(struct excerpt *excerpt, const struct bus *bus, const struct rows *rows);
+void excerpt_free(struct excerpt *excerpt);
+
+/* The length of the next run without hidden rows from `*first` on, which it moves there. */
+size_t excerpt_next_run(const struct excerpt *excerpt, size_t *first);
+
+#endif

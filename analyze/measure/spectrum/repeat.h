@@ -1,0 +1,39 @@
+/* Finds whether a periodic signal is locked to the clock, so that the same samples come again. */
+#ifndef ANALYZE_MEASURE_SPECTRUM_REPEAT_H
+#define ANALYZE_MEASURE_SPECTRUM_REPEAT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { REPEAT_CODES = 32, REPEAT_MATCHES = 6 };
+
+/* Zeroed at the start. */
+struct repeat_finder {
+    uint16_t ring[REPEAT_CODES]; /* the latest codes, each at its row modulo the size */
+    uint16_t reference[REPEAT_CODES];
+    uint64_t reference_row;
+    bool has_reference;
+    struct repeat_match {
+        uint64_t lag_rows;
+        uint32_t distance;
+    } best[REPEAT_MATCHES];
+    unsigned match_count;
+};
+
+static inline void repeat_note(struct repeat_finder *finder, uint64_t row, uint16_t code)
+{
+    finder->ring[row % REPEAT_CODES] = code;
+}
+
+/* Call it at the same point of each cycle, with the ring full up to `row`. */
+void repeat_compare(struct repeat_finder *finder, uint64_t row);
+
+/* The common divisor of the lags at which the signal was most like itself: the period of a locked
+ * signal, and a small number for any other. 0: there has been no second cycle. */
+uint64_t repeat_rows(const struct repeat_finder *finder);
+
+/* A low estimate of the rms noise, from how those likest cycles differ. Distortion comes again
+ * with each cycle, so it does not count in this. */
+double repeat_noise_lsb(const struct repeat_finder *finder);
+
+#endif

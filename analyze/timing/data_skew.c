@@ -1,0 +1,64 @@
+#include "analyze/timing/data_skew.h"
+
+#include <math.h>
+
+enum { MOVES_MIN = 16, LINES_MIN = 4, LATE_LINES_MAX = 2 };
+
+/* A line is late when it trails the rest by this share of the period, and by their own spread. */
+static const double late_share = 0.15;
+
+/* NAN for a line that hardly moves, or that moves at any time. */
+static double arrival_ticks(const struct eye *eye, unsigned line)
+{
+    double count = 0, x = 0, y = 0;
+    for (unsigned bin = 0; bin < EYE_BINS; bin++) {
+        const double moves = (double)eye->line_moves[line][bin];
+        const double angle = 2 * M_PI * (bin + 0.5) / EYE_BINS;
+        count += moves;
+        x += moves * cos(angle);
+        y += moves * sin(angle);
+    }
+    if (count < MOVES_MIN || hypot(x, y) < 0.5 * count)
+        return NAN;
+    return atan2(y, x) / (2 * M_PI) * eye->period_ticks;
+}
+
+struct late_lines line_timing_late(const struct eye *eye, const struct bus *bus,
+                                   const struct chip_state *state)
+{
+    const double period = eye->period_ticks;
+    const double typical = eye->centre_ticks + period / 2;
+    double ticks[BUS_BITS_MAX];
+    unsigned lines[BUS_BITS_MAX], count = 0;
+    for (unsigned line = 0; eye->open_ticks > 0 && line < bus->chip.bits; line++) {
+        double arrival = arrival_ticks(eye, line);
+        if (isnan(arrival))
+            continue;
+        arrival = typical + remainder(arrival - typical, period);
+        unsigned at = count++;
+        for (; at && ticks[at - 1] > arrival; at--) {
+            ticks[at] = ticks[at - 1];
+            lines[at] = lines[at - 1];
+        }
+        ticks[at] = arrival;
+        lines[at] = line;
+    }
+    struct late_lines late = {0};
+    for (unsigned n = 1; n <= LATE_LINES_MAX && count >= LINES_MIN + n && !late.lines; n++) {
+        const unsigned first = count - n;
+        /* In step with the analyser, two lines may be a whole sample apart and yet together. */
+        const double room = fmax(late_share * period, ticks[first - 1] - ticks[0]) +
+                            (eye->grain_ticks - eye->blur_ticks);
+        if (ticks[first] - ticks[first - 1] <= room)
+            continue;
+        for (unsigned i = first; i < count; i++)
+            late.lines |= (uint16_t)(1u << lines[i]);
+        late.ticks = ticks[first];
+        late.usual_ticks = ticks[first - 1];
+    }
+    const double valid_ns = bus->chip.inputs[state->value[SETTING_INPUT]].valid_ns;
+    late.beyond_datasheet =
+        late.lines && valid_ns > 0 &&
+        (late.ticks - (eye->grain_ticks - eye->blur_ticks)) * bus->time.tick_s * 1e9 > valid_ns;
+    return late;
+}

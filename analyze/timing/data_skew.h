@@ -1,0 +1,16 @@
+/* When each data line switches, from the eye. */
+#ifndef ANALYZE_TIMING_DATA_SKEW_H
+#define ANALYZE_TIMING_DATA_SKEW_H
+
+#include "decode/decoder.h"
+
+struct late_lines {
+    uint16_t lines;            /* switch clearly after all the others */
+    double ticks, usual_ticks; /* after the launching edge: their median, and the others' latest */
+    bool beyond_datasheet;
+};
+
+struct late_lines line_timing_late(const struct eye *eye, const struct bus *bus,
+                                   const struct chip_state *state);
+
+#endif

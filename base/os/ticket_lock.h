@@ -1,0 +1,27 @@
+/* Lets threads through a stage one at a time, in the order of their tickets: 0, 1, 2, ... */
+#ifndef BASE_OS_TICKET_LOCK_H
+#define BASE_OS_TICKET_LOCK_H
+
+#include "base/mem.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+struct turn {
+    _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t now;
+    atomic_uint sleepers;
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+};
+
+void turn_init(struct turn *turn);
+void turn_destroy(struct turn *turn);
+
+/* Waits until `ticket` has the turn, or has had it. Whatever earlier holders wrote is visible once
+ * this returns. False if there was no need to wait. */
+bool turn_wait(struct turn *turn, uint64_t ticket);
+void turn_pass(struct turn *turn);
+
+#endif

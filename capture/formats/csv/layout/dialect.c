@@ -1,0 +1,190 @@
+#include "capture/formats/csv/layout/dialect.h"
+
+#include "base/mem.h"
+#include "base/units.h"
+#include "capture/formats/csv/number.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The first that matches holds. */
+static const struct dialect dialects[] = {
+    {"Vivado ILA", .name_words = "sample in buffer", .rows = ROWS_PER_CLOCK, .pads_hex = true,
+     .has_windows = true},
+    {"SignalTap", .name_words = "time unit", .header_mark = "..", .rows = ROWS_PER_CLOCK,
+     .time_is_count = true},
+    {"Gowin GAO", .name_words = "time unit", .header_mark = ":0]", .rows = ROWS_PER_CLOCK,
+     .radix = 16, .time_is_count = true},
+    {"SignalTap or Gowin GAO", .name_words = "time unit", .rows = ROWS_PER_CLOCK,
+     .time_is_count = true},
+    {"DSView", .above_mark = "libsigrok4DSL", .rows = ROWS_PER_CHANGE},
+    {"DSView", .above_mark = "by DSView", .rows = ROWS_PER_CHANGE},
+    {"sigrok", .above_mark = "libsigrok", .rows = ROWS_PER_CHANGE, .period_is_cut = true},
+    {"WaveForms raw data", .above_mark = "WaveForms Logic Analyzer Raw", .rows = ROWS_PER_SAMPLE,
+     .radix = 10, .times_are_short = true, .lines_in_bus = true},
+    {"WaveForms", .above_mark = "Digilent WaveForms", .rows = ROWS_PER_SAMPLE, .radix = 10,
+     .times_are_short = true},
+    {"Saleae Logic 2", .header_mark = "Time [s]"},
+    {"Saleae Logic 1 or Kingst", .header_mark = "Time[s]"},
+    {"ScanaStudio", .name_words = "times"},
+    {.title = "plain table"},
+};
+
+static bool find_above(const struct head *head, const char *text, struct cell *rest)
+{
+    for (size_t i = 0; i < head->above_count; i++)
+        if (cell_find(head->above[i].text, text, rest))
+            return true;
+    return false;
+}
+
+static struct cell *split_header(const struct head *head)
+{
+    struct cell *names = mem_zeroed(head->column_count + 1, sizeof *names);
+    line_split(head->header, head->separator, names, head->column_count);
+    return names;
+}
+
+static bool has_name(const struct head *head, const char *words)
+{
+    struct cell *names = split_header(head);
+    const size_t length = strlen(words);
+    bool found = false;
+    for (size_t i = 0; i < head->column_count && !found; i++) {
+        const struct cell_text name = cell_words(names[i]);
+        found = !strncmp(name.text, words, length) && strchr(" ", name.text[length]);
+    }
+    free(names);
+    return found;
+}
+
+const struct dialect *dialect_find(const struct head *head)
+{
+    for (const struct dialect *dialect = dialects;; dialect++)
+        if ((!dialect->above_mark || find_above(head, dialect->above_mark, NULL)) &&
+            (!dialect->header_mark || cell_find(head->header, dialect->header_mark, NULL)) &&
+            (!dialect->name_words || has_name(head, dialect->name_words)))
+            return dialect;
+}
+
+bool dialect_accept(const struct head *head, struct error *err)
+{
+    static const char *const decoded[] = {"packet id", "analyzer name", "decoded protocol result",
+                                          "start time", "framing error"};
+    /* An FPGA's probes may be called anything. */
+    if (dialect_find(head)->rows == ROWS_PER_CLOCK)
+        return true;
+    for (size_t i = 0; i < COUNT_OF(decoded); i++)
+        if (has_name(head, decoded[i]))
+            return FAIL(err,
+                        "this table holds a protocol analyser's decoded results (it has a column "
+                        "'%s'), not the levels of pins; export the raw digital channels instead",
+                        decoded[i]);
+    return true;
+}
+
+/* What follows a key, without the punctuation around it. */
+static struct cell value_after_key(struct cell rest)
+{
+    static const char padding[] = " \t:=,;\"";
+    while (rest.length && memchr(padding, rest.text[0], sizeof padding))
+        rest = cell_after(rest, 1);
+    while (rest.length && memchr(padding, rest.text[rest.length - 1], sizeof padding))
+        rest.length--;
+    return rest;
+}
+
+double dialect_rate_hz(const struct head *head)
+{
+    static const char *const keys[] = {"samplerate", "sample rate", "sampling rate"};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        struct cell rest;
+        if (!find_above(head, keys[i], &rest))
+            continue;
+        /* A spreadsheet may have put more cells after it, and a no-break space before its unit. */
+        struct cell_text rate = cell_show(value_after_key(rest));
+        const char *comma = strchr(rate.text, ',');
+        const bool decimal = comma && isdigit((unsigned char)comma[1]);
+        rate.text[strcspn(rate.text, decimal ? ";\t\"" : ",;\t\"")] = '\0';
+        for (char *at = rate.text; *at; at++)
+            *at = (char)(isascii(*at) ? *at : ' ');
+        double hz;
+        if (units_parse_hz(rate.text, &hz) && hz >= 1e-3 && hz <= 1e12)
+            return hz;
+    }
+    return 0;
+}
+
+enum time_unit dialect_unit(const struct head *head, size_t column)
+{
+    if (head->above_count == 0)
+        return TIME_UNSTATED;
+    const struct cell line = head->above[head->above_count - 1].text;
+    struct cell *cells = mem_zeroed(column + 1, sizeof *cells);
+    line_split(line, head->separator, cells, column + 1);
+    const enum time_unit unit = time_unit_named(cell_words(cells[column]).text);
+    free(cells);
+    return line.text > head->header.text && head->header.length ? unit : TIME_UNSTATED;
+}
+
+bool dialect_channel_names(const struct head *head, struct cell *list)
+{
+    struct cell rest;
+    if (!find_above(head, "Channels (", &rest) || !cell_find(rest, "):", &rest))
+        return false;
+    *list = cell_trim(rest);
+    return true;
+}
+
+bool dialect_is_radix_row(struct cell line)
+{
+    return cell_find(line, "radix - ", NULL);
+}
+
+static unsigned radix_named(struct cell cell)
+{
+    static const struct {
+        const char *part;
+        unsigned radix;
+    } names[] = {{"hex", 16}, {"oct", 8}, {"bin", 2}, {"signed", 10}, {"dec", 10}};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (cell_find(cell, names[i].part, NULL))
+            return names[i].radix;
+    return 0;
+}
+
+/* SignalTap's "bus[7..0] =, bus[7], ..., bus[0], hex". */
+static void read_group(const struct head *head, struct cell line, const struct cell *names,
+                       unsigned *radixes)
+{
+    struct cell name;
+    line_split(line, head->separator, &name, 1);
+    if (name.length < 2 || name.text[name.length - 1] != '=')
+        return;
+    name = cell_trim((struct cell){name.text, name.length - 1});
+    line = value_after_key(line);
+    const char *last = memrchr(line.text, head->separator, line.length);
+    const struct cell word = last ? cell_after(line, (size_t)(last - line.text)) : cell_of("");
+    if (memchr(word.text, '[', word.length))
+        return;
+    for (size_t i = 0; i < head->column_count; i++)
+        if (cell_equal(names[i], name))
+            radixes[i] = radix_named(word);
+}
+
+void dialect_radixes(const struct head *head, const struct cell *names, unsigned *radixes)
+{
+    struct cell *cells = mem_zeroed(head->column_count, sizeof *cells);
+    for (size_t i = 0; i < MIN(head->above_count, TABLE_COLUMNS_MAX); i++) {
+        const struct cell line = head->above[i].text;
+        if (!dialect_is_radix_row(line)) {
+            read_group(head, line, names, radixes);
+            continue;
+        }
+        line_split(line, head->separator, cells, head->column_count);
+        for (size_t column = 0; column < head->column_count; column++)
+            radixes[column] = radix_named(cells[column]);
+    }
+    free(cells);
+}

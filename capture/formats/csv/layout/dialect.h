@@ -1,0 +1,44 @@
+/* The tools whose tables are known, and what each writes around its rows. */
+#ifndef CAPTURE_FORMATS_CSV_LAYOUT_DIALECT_H
+#define CAPTURE_FORMATS_CSV_LAYOUT_DIALECT_H
+
+#include "capture/formats/csv/layout/head.h"
+
+struct dialect {
+    const char *title;
+    const char *above_mark;  /* text in a line above the rows; or NULL */
+    const char *header_mark; /* text in the header; or NULL */
+    const char *name_words;  /* the first words of some column's name; or NULL */
+
+    enum row_kind rows;   /* unstated: told from the rows */
+    unsigned radix;       /* of buses, where nothing else tells; 0: the tool has no one rule */
+    bool pads_hex;        /* hex has all its digits, and decimal no leading zero */
+    bool has_windows;     /* columns tell where one trigger window ends and the next begins */
+    bool time_is_count;   /* the time column counts rows, whatever unit it claims */
+    bool period_is_cut;   /* times are sums of a period cut to a whole number of their unit */
+    bool times_are_short; /* times have too few digits to tell neighbouring samples apart */
+    bool lines_in_bus;    /* one number holds all the analyser's lines */
+};
+
+/* Never NULL: the last resort is the plain table. */
+const struct dialect *dialect_find(const struct head *head);
+
+/* Fails, with a hint, on a table of decoded protocol results. */
+bool dialect_accept(const struct head *head, struct error *err);
+
+/* The sample rate that a line above the rows states, or 0. */
+double dialect_rate_hz(const struct head *head);
+
+/* The unit that a row of units has under `column`. */
+enum time_unit dialect_unit(const struct head *head, size_t column);
+
+/* The list of names in sigrok's "Channels" comment. */
+bool dialect_channel_names(const struct head *head, struct cell *list);
+
+/* Vivado's second row. */
+bool dialect_is_radix_row(struct cell line);
+
+/* Sets `radixes[i]` for each column, of the given names, whose radix the file states. */
+void dialect_radixes(const struct head *head, const struct cell *names, unsigned *radixes);
+
+#endif

@@ -1,0 +1,447 @@
+/* Finds a table's separator, its header and its first row among titles, notes and comments. */
+#include "capture/formats/csv/layout/head.h"
+
+#include "base/mem.h"
+#include "base/text.h"
+#include "capture/formats/csv/layout/dialect.h"
+#include "capture/formats/csv/number.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    SAMPLE_LINES = 15, /* the head's last lines, which show what a row looks like */
+    PROSE_LINES_MIN = 12,
+};
+
+/* The search for the header. */
+struct search {
+    struct head *head;
+    struct head_line *lines; /* all that are not blank */
+    size_t count;
+    struct cell *cells;
+    bool *numeric;        /* per column, in the sampled rows */
+    size_t sampled_width; /* the commonest number of cells there */
+};
+
+enum name_kind head_name_kind(struct cell name, enum time_unit *unit)
+{
+    static const char *const times[] = {"time", "times", "timestamp", "t", "zeit", "temps", NULL};
+    static const char *const indexes[] = {
+        "sample",
+        "samples",
+        "sample number",
+        "sample index",
+        "sample no",
+        "sample in buffer",
+        "samplenum",
+        "index",
+        "idx",
+        "n",
+        "no",
+        "row",
+        "cycle",
+        "tick",
+        "unnamed 0",
+        NULL,
+    };
+    struct cell_text words = cell_words(name);
+    const char *last = strrchr(words.text, ' ');
+    *unit = time_unit_named(last ? last + 1 : words.text);
+    if (text_index(indexes, words.text) >= 0)
+        return NAME_INDEX;
+    if (!last && *unit != TIME_UNSTATED && name.length > 2)
+        return NAME_TIME;
+    words.text[strcspn(words.text, " ")] = '\0';
+    if (text_index(times, words.text) < 0)
+        return NAME_OTHER;
+    const bool plain = !last || *unit != TIME_UNSTATED;
+    return plain || (words.text[1] && !isdigit((unsigned char)last[1])) ? NAME_TIME : NAME_OTHER;
+}
+
+static bool has_digit(struct cell cell)
+{
+    for (size_t i = 0; i < cell.length; i++)
+        if (isdigit((unsigned char)cell.text[i]))
+            return true;
+    return false;
+}
+
+/* A number, or what stands where one went missing. */
+static bool is_numeric(struct cell cell)
+{
+    static const char *const missing[] = {"n/a", "na", "nan", "inf", "-inf", "null", NULL};
+    struct value value;
+    struct decimal number;
+    return value_parse(cell, 16, 0, &value) == VALUE_READ || decimal_parse(cell, ';', &number) ||
+           value_parse(cell, 2, 0, &value) == VALUE_READ || cell_among(cell, missing) ||
+           (cell.length > 1 && cell.text[0] == '#');
+}
+
+/* Where a line is one cell, nothing else tells a mistyped first word from a title. */
+static bool is_damaged_word(struct cell cell)
+{
+    return cell_equal(cell, cell_of("-")) ||
+           (isdigit((unsigned char)cell.text[0]) && !memchr(cell.text, ' ', cell.length) &&
+            !memchr(cell.text, '-', cell.length));
+}
+
+/* How well `separator` cuts a line: numbers count for it, and so does mere presence a little. */
+static size_t separator_score(const struct search *search, struct cell line, char separator)
+{
+    const size_t count = MIN(line_split(line, separator, search->cells, 64), 64);
+    size_t numbers = 0;
+    for (size_t i = 0; i < count; i++)
+        numbers += is_numeric(search->cells[i]);
+    if (separator == SEPARATOR_NONE)
+        return numbers;
+    if (count < 2 && (separator == SEPARATOR_BLANKS || !memchr(line.text, separator, line.length)))
+        return 0;
+    /* Spaces also group digits, and commas also mark decimals, so each yields to the others. */
+    return numbers ? (separator == SEPARATOR_BLANKS ? 2 : separator == ',' ? 3 : 4) : 0;
+}
+
+static char find_separator(const struct search *search)
+{
+    static const char candidates[] = {SEPARATOR_NONE, SEPARATOR_BLANKS, ',', ';', '\t', '|'};
+    size_t scores[sizeof candidates] = {0};
+    size_t sampled = 0;
+    for (size_t i = search->count; i-- && sampled < SAMPLE_LINES;) {
+        const struct cell line = search->lines[i].text;
+        if (!has_digit(line) || line_kind(line, ';') != LINE_CELLS)
+            continue;
+        sampled++;
+        for (size_t c = 0; c < sizeof candidates; c++)
+            scores[c] += separator_score(search, line, candidates[c]);
+    }
+    size_t best = 0;
+    for (size_t c = 1; c < sizeof candidates; c++)
+        if (scores[c] > scores[best])
+            best = c;
+    return candidates[best];
+}
+
+static bool has_cells(const struct search *search, size_t line)
+{
+    return line_kind(search->lines[line].text, search->head->separator) == LINE_CELLS;
+}
+
+static size_t count_cells(const struct search *search, struct cell line)
+{
+    return line_split(line, search->head->separator, search->cells, 0);
+}
+
+/* Learns from the last lines how many cells a row has, and which of them are numbers. */
+static bool sample_rows(struct search *search, struct error *err)
+{
+    size_t lines[SAMPLE_LINES];
+    size_t widths[SAMPLE_LINES];
+    size_t count = 0;
+    for (size_t i = search->count; i-- && count < SAMPLE_LINES;) {
+        if (has_cells(search, i)) {
+            lines[count] = i;
+            widths[count++] = count_cells(search, search->lines[i].text);
+        }
+    }
+    size_t best_votes = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t votes = 0;
+        for (size_t j = 0; j < count; j++)
+            votes += widths[j] == widths[i];
+        if (votes > best_votes) {
+            best_votes = votes;
+            search->sampled_width = widths[i];
+        }
+    }
+    const size_t width = search->sampled_width;
+    if (width > TABLE_COLUMNS_MAX)
+        return FAIL(err,
+                    "its rows have %zu cells, and the limit is %d; if they are successive "
+                    "words, give --word-list",
+                    width, TABLE_COLUMNS_MAX);
+    /* In a short file the header is among these lines, so the last two rows decide. */
+    for (size_t column = 0; column < width; column++)
+        search->numeric[column] = true;
+    for (size_t i = 0, seen = 0; i < count && seen < (best_votes > 3 ? 2 : 1); i++) {
+        if (widths[i] != width)
+            continue;
+        line_split(search->lines[lines[i]].text, search->head->separator, search->cells, width);
+        for (size_t column = 0; column < width; column++)
+            search->numeric[column] =
+                (seen && search->numeric[column]) || is_numeric(search->cells[column]);
+        seen++;
+    }
+    return true;
+}
+
+/* What a line has in the columns where rows have numbers. */
+struct tally {
+    size_t cells, numbers, words;
+    size_t names; /* in any column: cells that are no decimal number and differ from the last */
+    bool names_axis;
+};
+
+static struct tally tally_line(const struct search *search, struct cell line)
+{
+    const size_t width = search->sampled_width;
+    struct tally tally = {.cells = line_split(line, search->head->separator, search->cells, width)};
+    for (size_t i = 0; i < width; i++) {
+        const struct cell cell = search->cells[i];
+        struct decimal number;
+        enum time_unit unit;
+        if (cell.length == 0)
+            continue;
+
+        if (search->numeric[i] && (is_numeric(cell) || (width == 1 && is_damaged_word(cell))))
+            tally.numbers++;
+        else if (search->numeric[i])
+            tally.words++;
+        if (decimal_parse(cell, ';', &number))
+            continue;
+        const struct cell last = search->cells[i ? i - 1 : 0];
+        tally.names += !i || !cell_equal(last, cell);
+        tally.names_axis |= head_name_kind(cell, &unit) != NAME_OTHER;
+    }
+    return tally;
+}
+
+/* The first line that has numbers wherever rows do; or `count`. */
+static size_t find_clean_row(const struct search *search, unsigned data_line)
+{
+    for (size_t i = 0; i < search->count; i++) {
+        if (!has_cells(search, i) || search->lines[i].number < data_line)
+            continue;
+        const struct tally tally = tally_line(search, search->lines[i].text);
+        if (data_line || (tally.numbers && !tally.words && tally.numbers * 2 > tally.cells) ||
+            (tally.numbers && !tally.words && tally.cells == search->sampled_width))
+            return i;
+    }
+    return search->count;
+}
+
+/* The likeliest header above `row`; or `row`. */
+static size_t find_header(const struct search *search, size_t row)
+{
+    size_t best = row;
+    size_t best_score = 0;
+    for (size_t i = 0; i < row; i++) {
+        const struct cell line = search->lines[i].text;
+        /* "@0" is where a Verilog memory file begins. */
+        if (!has_cells(search, i) || dialect_is_radix_row(line) || cell_starts(line, "@"))
+            continue;
+        const struct tally tally = tally_line(search, line);
+        const bool mostly_names =
+            tally.names_axis || tally.names * 2 >= tally.cells || tally.numbers == 0;
+        if (tally.cells < search->sampled_width || !mostly_names ||
+            (search->head->separator == SEPARATOR_BLANKS && tally.cells > search->sampled_width))
+            continue;
+        const size_t score = tally.names + (tally.names_axis ? TABLE_COLUMNS_MAX : 0);
+        if (score >= best_score) {
+            best = i;
+            best_score = score;
+        }
+    }
+    return best;
+}
+
+/* A damaged row just above the first clean one is still a row: it must fail, not vanish. */
+static size_t include_damaged_rows(const struct search *search, size_t header, size_t row)
+{
+    for (size_t i = row; i-- > (header < row ? header + 1 : 0);) {
+        if (!has_cells(search, i))
+            continue;
+        /* Its "HEX" reads as a number: h, then E and an unknown digit. */
+        if (dialect_is_radix_row(search->lines[i].text))
+            break;
+        const struct tally tally = tally_line(search, search->lines[i].text);
+        if (!tally.numbers || tally.numbers < tally.words ||
+            (header >= row && tally.cells != search->sampled_width))
+            break;
+        row = i;
+    }
+    return row;
+}
+
+static bool has_letter(struct cell cell)
+{
+    for (size_t i = 0; i < cell.length; i++)
+        if (digit_value(cell.text[i]) >= 10 && digit_value(cell.text[i]) < 16)
+            return true;
+    return false;
+}
+
+enum likeness { LIKE_ROW, LIKE_HEADER, LIKE_EITHER };
+
+/* Names can be numbers too: "D0,D1", "0,1,2", "adc". They show by differing from all rows. */
+static enum likeness judge_first_row(const struct search *search, size_t row)
+{
+    static const char *const hex_names[] = {"d", "ad", "adc", "dac", "ccd", NULL};
+    const size_t width = MIN(search->sampled_width, 64);
+    struct cell first[64];
+    line_split(search->lines[row].text, search->head->separator, first, width);
+    uint64_t not_line = 0, lettered = 0, same_length = 0, rows = 0;
+    for (size_t i = row + 1; i < search->count; i++) {
+        if (!has_cells(search, i))
+            continue;
+        rows++;
+        line_split(search->lines[i].text, search->head->separator, search->cells, width);
+        for (size_t c = 0; c < width; c++) {
+            const struct cell cell = search->cells[c];
+            not_line |= (uint64_t)(cell.length != 1 || digit_value(cell.text[0]) - 2 < 14) << c;
+            lettered |= (uint64_t)has_letter(cell) << c;
+            same_length |= (uint64_t)(cell.length == first[c].length) << c;
+        }
+    }
+    size_t misfits = 0, words = 0, strangers = 0;
+    for (size_t c = 0; c < width; c++) {
+        const bool level = first[c].length == 1 && digit_value(first[c].text[0]) - 2 >= 14;
+        misfits += !(not_line >> c & 1) && !level && first[c].length;
+        words += first[c].length && isalpha((unsigned char)first[c].text[0]);
+        strangers += has_letter(first[c]) && (!(lettered >> c & 1) || !(same_length >> c & 1));
+    }
+    if (rows == 0)
+        return words == width && width > 1 ? LIKE_HEADER : LIKE_ROW;
+    if (width > 1)
+        return misfits >= 2 || (words == width && (strangers || misfits)) ? LIKE_HEADER : LIKE_ROW;
+    if (!cell_among(first[0], hex_names))
+        return LIKE_ROW;
+    return lettered && same_length ? LIKE_EITHER : LIKE_HEADER;
+}
+
+/* numpy and gnuplot write the header as a comment. */
+static struct cell commented_header(const struct search *search, size_t row)
+{
+    const struct cell none = {"", 0};
+    if (row == 0 || search->sampled_width < 2)
+        return none;
+    struct cell line = cell_trim(search->lines[row - 1].text);
+    if (!cell_starts(line, "#"))
+        return none;
+    line = cell_after(line, 1);
+    const struct tally tally = tally_line(search, line);
+    return tally.cells == search->sampled_width && tally.names * 2 >= tally.cells ? line : none;
+}
+
+static size_t next_row(const struct search *search, size_t line)
+{
+    while (line < search->count && !has_cells(search, line))
+        line++;
+    return line;
+}
+
+static bool find_rows(struct search *search, const struct table_options *options, size_t *first,
+                      struct error *err)
+{
+    struct head *head = search->head;
+    size_t row = find_clean_row(search, options->data_line);
+    const size_t header = find_header(search, row);
+    head->header = header < row ? search->lines[header].text : commented_header(search, row);
+    const bool settled = options->data_line || row == search->count;
+    const bool named = header < row && search->sampled_width > 1;
+    const enum likeness like = settled || named ? LIKE_ROW : judge_first_row(search, row);
+    if (like == LIKE_EITHER && header == row) {
+        const struct head_line *line = &search->lines[row];
+        return FAIL(err,
+                    "line %" PRIu64
+                    ": '%s' could be a name or a hex word; give --data-line %" PRIu64
+                    " if it is a word, or %" PRIu64 " if it is a name",
+                    line->number, cell_show(line->text).text, line->number, line->number + 1);
+    }
+    if (like == LIKE_HEADER) {
+        head->header = search->lines[row].text;
+        row = next_row(search, row + 1);
+    } else if (!settled) {
+        row = include_damaged_rows(search, header, row);
+    }
+    *first = row;
+    return true;
+}
+
+/* Makes each word a row, and returns the line of the first. */
+static size_t find_words(struct search *search, unsigned data_line)
+{
+    size_t first = search->count;
+    struct head_line *words = NULL;
+    size_t count = 0, capacity = 0;
+    for (size_t i = 0; i < search->count && count < HEAD_LINES_MAX; i++) {
+        struct cell rest = search->lines[i].text;
+        if (search->lines[i].number < data_line || !has_cells(search, i))
+            continue;
+        for (struct cell word; count < HEAD_LINES_MAX && (word = line_word(&rest)).length;) {
+            if (count == 0 && !data_line && !is_numeric(word) && !is_damaged_word(word))
+                break;
+            words = mem_reserve(words, &capacity, count + 1, sizeof *words);
+            words[count++] = (struct head_line){word, search->lines[i].number};
+            first = MIN(first, i);
+        }
+    }
+    search->head->rows = words;
+    search->head->row_count = count;
+    return first;
+}
+
+static void keep_rows(struct search *search, size_t first)
+{
+    struct head *head = search->head;
+    head->rows = mem_zeroed(search->count - first + 1, sizeof *head->rows);
+    for (size_t i = first; i < search->count; i++)
+        if (has_cells(search, i) && (i == first || head->column_count == 1 ||
+                                     !cell_equal(search->lines[i].text, head->header)))
+            head->rows[head->row_count++] = search->lines[i];
+}
+
+/* Sentences may hold numbers, and a text may end with one. */
+static bool is_prose(const struct search *search, const struct table_options *options)
+{
+    const struct head *head = search->head;
+    if (options->data_line || options->columns)
+        return false;
+    size_t numbers = 0;
+    for (size_t i = 0; i < search->sampled_width; i++)
+        numbers += search->numeric[i];
+    if (numbers * 2 < search->sampled_width &&
+        (!head->header.length || head->separator == SEPARATOR_BLANKS))
+        return true;
+    return head->above_count > PROSE_LINES_MIN && search->count - head->above_count < 3 &&
+           dialect_find(head)->rows == ROWS_UNSTATED;
+}
+
+static bool find_parts(struct search *search, const struct table_options *options,
+                       struct error *err)
+{
+    struct head *head = search->head;
+    if (options->word_list) {
+        head->column_count = 1;
+        head->above_count = find_words(search, options->data_line);
+        return true;
+    }
+    head->separator = find_separator(search);
+    if (!sample_rows(search, err) || !find_rows(search, options, &head->above_count, err))
+        return false;
+    head->usual_cells = search->sampled_width;
+    head->column_count =
+        head->header.length ? count_cells(search, head->header) : search->sampled_width;
+    if (!is_prose(search, options))
+        keep_rows(search, head->above_count);
+    return head->column_count <= TABLE_COLUMNS_MAX ||
+           FAIL(err, "its header has %zu columns, and the limit is %d", head->column_count,
+                TABLE_COLUMNS_MAX);
+}
+
+bool head_search(struct head *head, size_t line_count, const struct table_options *options,
+                 struct error *err)
+{
+    struct search search = {
+        .head = head,
+        .lines = head->above,
+        .count = line_count,
+        .cells = mem_resize(NULL, TABLE_COLUMNS_MAX, sizeof *search.cells),
+        .numeric = mem_zeroed(TABLE_COLUMNS_MAX, sizeof *search.numeric),
+    };
+    const bool found = find_parts(&search, options, err);
+    free(search.cells);
+    free(search.numeric);
+    return found;
+}

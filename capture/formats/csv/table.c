@@ -1,0 +1,187 @@
+/* Captures as text tables: the CSV exports of analysers and FPGA tools, plain tables and word
+ * lists. The head settles the layout and the time axis; then rows stream through in batches. */
+#include "capture/format.h"
+
+#include "base/mem.h"
+#include "base/text.h"
+#include "capture/formats/csv/axis.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct table {
+    struct layout layout;
+    struct axis axis;
+    struct row_parser parser;
+    struct shape *shape;
+    struct row_source source;
+    struct cell header, model; /* owned copies */
+    char detail[112];
+
+    struct row_batch batch;
+    size_t next; /* in the batch */
+    bool ended;
+};
+
+/* Tables bear no mark, so they get any text: opening it tells best why it is none. */
+static bool table_sniff(const struct format_input *input)
+{
+    (void)input;
+    return true;
+}
+
+static struct cell copy_of(struct cell cell)
+{
+    char *copy = mem_zeroed(cell.length + 1, 1);
+    memcpy(copy, cell.text, cell.length);
+    return (struct cell){copy, cell.length};
+}
+
+/* A late row with its line end: the first ones are often unlike the rest. */
+static struct cell model_row(const struct head *head)
+{
+    if (head->row_count < 2)
+        return cell_of("");
+    struct cell row = head->rows[head->row_count - 2].text;
+    row.length += row.text[row.length] == '\r' && row.text[row.length + 1] == '\n' ? 2 : 1;
+    return row;
+}
+
+static void describe(struct table *table, const struct head *head, struct capture_info *info)
+{
+    const struct layout *layout = &table->layout;
+    const bool list = head->column_count == 1 && !layout->dialect->above_mark;
+    text_append(table->detail, sizeof table->detail, "%s",
+                list ? "word list" : layout->dialect->title);
+    if (table->axis.remark)
+        text_append(table->detail, sizeof table->detail, ", %s", table->axis.remark);
+    bool radix_open = false;
+    for (size_t i = 0; i < layout->column_count; i++)
+        radix_open |= layout->columns[i].role == COLUMN_VALUE && layout->columns[i].radix_open;
+    if (radix_open)
+        text_append(table->detail, sizeof table->detail,
+                    ", numbers of unknown radix: give --radix");
+    info->detail = table->detail;
+    info->signals = layout->signals;
+    info->signal_count = layout->signal_count;
+}
+
+static void start_rows(struct table *table, const struct format_input *input,
+                       const struct head *head)
+{
+    const struct table_options *options = &input->options->table;
+    row_parser_init(&table->parser, &table->layout, &table->axis.stamps, options->lenient);
+    /* A name that is also a number, over a single column, may come again as a word. */
+    table->header = copy_of(head->column_count > 1 ? head->header : cell_of(""));
+    const bool general = options->reference_parser || options->word_list;
+    table->model = copy_of(general ? cell_of("") : model_row(head));
+    table->source = (struct row_source){
+        .stream = input->stream,
+        .parser = &table->parser,
+        .header = table->header,
+        .word_list = options->word_list,
+        .line = head->rows[0].number,
+    };
+    stream_skip(input->stream, (size_t)(head->rows[0].text.text - head->start));
+}
+
+static void table_close(void *reader)
+{
+    struct table *table = reader;
+    shape_free(table->shape);
+    row_parser_free(&table->parser);
+    layout_free(&table->layout);
+    free((char *)table->header.text);
+    free((char *)table->model.text);
+    free(table);
+}
+
+static void *table_open(const struct format_input *input, struct capture_info *info,
+                        struct error *err)
+{
+    const struct capture_options *options = input->options;
+    struct table *table = mem_zeroed(1, sizeof *table);
+    struct head head;
+    const bool planned = head_read(&head, input->stream, &options->table, err) &&
+                         layout_plan(&table->layout, &head, &options->table, err) &&
+                         axis_plan(&table->axis, &table->layout, &head, options, info, err);
+    if (planned) {
+        describe(table, &head, info);
+        start_rows(table, input, &head);
+    }
+    head_free(&head);
+    if (planned)
+        return table;
+    table_close(table);
+    return NULL;
+}
+
+/* Names such as "D0,D1" are also hex, and the header coming again must not pass for a row. */
+static bool header_has_shape(const struct table *table)
+{
+    const struct cell header = table->header;
+    const struct cell end =
+        cell_after(table->model, line_length(table->model.text, table->model.length));
+    char *line = mem_zeroed(header.length + end.length + STREAM_SLACK_BYTES, 1);
+    memcpy(line, header.text, header.length);
+    memcpy(line + header.length, end.text, end.length);
+    const char *at = line;
+    struct row row;
+    const bool fits =
+        shape_parse(table->shape, &at, line + header.length + end.length, &row, 1) > 0;
+    free(line);
+    return fits;
+}
+
+static bool table_select(void *reader, const struct capture_line *lines, size_t count,
+                         struct error *err)
+{
+    (void)err;
+    struct table *table = reader;
+    row_parser_select(&table->parser, lines, count);
+    table->shape = shape_compile(&table->parser, table->model);
+    if (table->shape && !header_has_shape(table))
+        table->source.shape = table->shape;
+    return true;
+}
+
+static bool table_read(void *reader, struct capture_block *block, struct error *err)
+{
+    /* Rows that change nothing must not keep the caller from its progress bar and its keys. */
+    enum { BATCHES_MAX = 1 << 14 };
+    struct table *table = reader;
+    const size_t capacity = block->storage_bytes / sizeof(struct capture_change);
+    block->kind = BLOCK_CHANGES;
+    for (size_t batches = 0; block->count < capacity && batches < BATCHES_MAX; batches++) {
+        if (table->next == table->batch.count) {
+            table->next = 0;
+            const enum fetch_status status = row_source_fetch(&table->source, &table->batch, err);
+            if (status == FETCH_FAILED)
+                return false;
+            table->ended = status == FETCH_END;
+            if (status != FETCH_ROWS)
+                break;
+        }
+        const enum axis_status status =
+            axis_place(&table->axis, &table->batch, &table->next, block, err);
+        if (status == AXIS_GAP && block->count == 0)
+            axis_take_gap(&table->axis, block);
+        if (status != AXIS_PLACED)
+            return status == AXIS_GAP;
+    }
+    if (block->count == 0) {
+        block->kind = table->ended ? BLOCK_END : BLOCK_IDLE;
+        block->tick = axis_end_tick(&table->axis);
+    }
+    return true;
+}
+
+const struct capture_format format_table = {
+    .name = "csv",
+    .container = CONTAINER_TEXT,
+    .sniff = table_sniff,
+    .open = table_open,
+    .select = table_select,
+    .read = table_read,
+    .close = table_close,
+};

@@ -1,0 +1,14 @@
+libadcscope_a_SOURCES += \
+	capture/net/backlog.c capture/net/backlog.h \
+	capture/net/endpoint.c capture/net/endpoint.h \
+	capture/net/filter.c capture/net/filter.h \
+	capture/net/frame.c capture/net/frame.h \
+	capture/net/journal.c capture/net/journal.h \
+	capture/net/packet_options.h \
+	capture/net/pcap_file.c \
+	capture/net/pcap_live.c \
+	capture/net/reader.c capture/net/reader.h \
+	capture/net/source.h \
+	capture/net/udp.c
+
+include capture/net/reassembly/local.mk

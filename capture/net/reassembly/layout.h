@@ -1,0 +1,40 @@
+/* Where the counter and the samples lie in a UDP payload: the options, checked and completed. */
+#ifndef CAPTURE_NET_REASSEMBLY_LAYOUT_H
+#define CAPTURE_NET_REASSEMBLY_LAYOUT_H
+
+#include "capture/capture.h"
+#include "capture/net/frame.h"
+
+struct layout {
+    size_t header_bytes, trailer_bytes;
+
+    struct counter_field counter;
+    unsigned counter_shift;
+    uint64_t counter_max; /* it wraps after this */
+    enum counter_unit counter_unit;
+    unsigned window_packets;
+
+    unsigned word_bytes;
+    bool big_endian;
+    unsigned shift_bits, sample_bits;
+    bool is_signed;
+    size_t group_bytes;  /* one word of each converter */
+    size_t chosen_bytes; /* from there to the word that is read */
+};
+
+bool layout_resolve(struct layout *layout, const struct capture_options *options,
+                    struct error *err);
+
+/* These two are false if the payload is too short to hold what they look for. */
+bool layout_samples(const struct layout *layout, const struct slice *payload,
+                    struct slice *samples);
+bool layout_counter(const struct layout *layout, const struct slice *payload, uint64_t *counter);
+
+/* Is a sample anything but a whole word as it stands, byte order aside? */
+bool layout_reshapes(const struct layout *layout);
+
+/* Turns `count` groups of words into little-endian samples of `word_bytes`, also in place. */
+void layout_unpack(const struct layout *layout, const uint8_t *groups, size_t count,
+                   uint8_t *samples);
+
+#endif

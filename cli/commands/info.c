@@ -1,0 +1,169 @@
+/* `adcscope info`: what a capture holds, and how its channels are or could be mapped. */
+#include "cli/command.h"
+
+#include "base/mem.h"
+#include "base/text.h"
+#include "cli/report/info_report.h"
+#include "cli/report/report_set.h"
+
+#include <stddef.h>
+#include <stdlib.h>
+
+struct info_options {
+    const char *json_path;
+};
+
+/* The raw default would still place a role that the suggestion leaves out. */
+static void rule_out_defaults(struct info_report *report, const struct chip *chip)
+{
+    const struct pinmap_options pasted = {{report->suggested_map}, 1};
+    struct pinmap map;
+    struct error ignored;
+    if (!pinmap_resolve(&map, report->info, chip, &pasted, &ignored))
+        return;
+    for (enum pin pin = 0; pin < PIN_COUNT; pin++)
+        if (map.pins[pin].assumed && chip->pin_names[pin] &&
+            report->activity.trace.toggles[map.pins[pin].position])
+            text_append(report->suggested_map, sizeof report->suggested_map, ",%s=none",
+                        chip->pin_names[pin]);
+}
+
+static void suggest(struct info_report *report, const struct chip *chip, const struct pinmap *known)
+{
+    struct map_suggestion *suggestion = &report->suggestion;
+    if (report->activity.recorded_ticks == 0)
+        return;
+    suggest_map(suggestion, &report->activity, report->info, chip, known);
+    if (!suggestion->found)
+        return;
+    struct chip described = *chip;
+    struct chip_state state;
+    struct error ignored;
+    if (suggestion->needs_generic)
+        chip_resolve(&(struct chip_options){.name = "generic"}, &described, &state, &ignored);
+    for (enum pin pin = 0; pin < PIN_COUNT; pin++)
+        if (!described.pin_names[pin])
+            suggestion->map.connected &= (pin_set)~PIN_BIT(pin);
+    pinmap_describe(&suggestion->map, report->info, &described, report->suggested_map,
+                    sizeof report->suggested_map);
+    if (suggestion->map.bits)
+        rule_out_defaults(report, &described);
+}
+
+/* False on a --map that is wrong. Names that are merely ambiguous are no fault of the capture. */
+static bool map_channels(struct info_report *report, const struct chip *chip,
+                         const struct pinmap_options *options)
+{
+    const struct capture_info *info = report->info;
+    struct pinmap map;
+    if (!pinmap_resolve(&map, info, chip, options, &report->no_bus)) {
+        suggest(report, chip, &(struct pinmap){0});
+        return options->count == 0;
+    }
+    for (enum pin pin = 0; pin < PIN_COUNT; pin++) {
+        if (map.pins[pin].assumed && pin != PIN_CLOCK &&
+            report->activity.trace.toggles[map.pins[pin].position] == 0) {
+            map.pins[pin] = (struct pin_source){0};
+            map.connected &= (pin_set)~PIN_BIT(pin);
+        }
+    }
+    pinmap_describe(&map, info, chip, report->map, sizeof report->map);
+    report->has_bus = pinmap_require_bus(&map, info, chip, &report->no_bus);
+
+    const bool by_default = info->unnamed && options->count == 0;
+    const bool lacks_pulses =
+        !chip->any_bus && !pin_in(map.connected, PIN_OBP) && !pin_in(map.connected, PIN_PBLK);
+    /* An analyser calls its channels D0, D1, ... whatever they are clipped to. */
+    if (by_default || !report->has_bus)
+        map.bits = 0;
+    if (map.bits == 0 || lacks_pulses)
+        suggest(report, chip, &map);
+    if (map.bits && report->suggestion.map.connected == map.connected) {
+        report->suggestion = (struct map_suggestion){0};
+        report->suggested_map[0] = '\0';
+    }
+    return true;
+}
+
+static bool write_report(const struct info_report *report, const char *json_path, struct error *err)
+{
+    if (!json_path || !outfile_is_stdout(json_path))
+        info_print(stdout, report);
+    if (!json_path)
+        return true;
+    struct outfile *out = report_open_json(json_path, err);
+    if (!out)
+        return false;
+    json_t *document = info_json(report);
+    report_print_json(outfile_stream(out), document);
+    json_decref(document);
+    return outfile_commit(out, err);
+}
+
+static enum exit_status describe(const struct config *config, const char *source,
+                                 const char *json_path)
+{
+    struct capture_options options = config->decoder.capture;
+    options.table.lenient = true;
+    struct chip chip;
+    struct chip_state state;
+    struct error err, unwritten;
+    if (!chip_resolve(&config->decoder.chip, &chip, &state, &err))
+        return command_fail(NULL, &err);
+    command_stop_on_signal();
+    struct capture *capture = capture_open(source, &options, &err);
+    if (!capture)
+        return command_fail(source, &err);
+
+    struct info_report *report = mem_zeroed(1, sizeof *report);
+    report->source = source;
+    report->info = capture_info(capture);
+    const bool whole = activity_measure(&report->activity, capture, source, &options, &err) &&
+                       (!command_cut_short(report->info) || FAIL(&err, "interrupted"));
+    report->failure = whole ? NULL : &err;
+    const bool mapped = map_channels(report, &chip, &config->decoder.map);
+    enum exit_status status = EXIT_PASSED;
+    if (!write_report(report, json_path, &unwritten))
+        status = command_fail(NULL, &unwritten);
+    fflush(stdout);
+    if (report->failure)
+        status = command_fail(source, report->failure);
+    if (!mapped)
+        status = command_fail(source, &report->no_bus);
+    activity_free(&report->activity);
+    free(report);
+    capture_close(capture);
+    return status;
+}
+
+static enum exit_status run(const struct invocation *invocation)
+{
+    const struct info_options *own = invocation->own;
+    const char *source = invocation->operands[0];
+    struct config config;
+    struct error err;
+    const enum exit_status status = config_load(&config, invocation, source, &err)
+                                        ? describe(&config, source, own->json_path)
+                                        : command_fail(NULL, &err);
+    config_free(&config);
+    return status;
+}
+
+static const struct option_spec specs[] = {
+    {"json", "FILE", "write the findings as JSON; - is standard output", option_text,
+     offsetof(struct info_options, json_path), 0},
+    {0},
+};
+
+const struct command command_info = {
+    .name = "info",
+    .operands = "CAPTURE",
+    .summary = "show format, rate, length and channels, and suggest a pin map",
+    .example = "adcscope info board.sr\nadcscope info --rate 200M dump.raw",
+    .operands_min = 1,
+    .operands_max = 1,
+    .reads_captures = true,
+    .specs = specs,
+    .own_bytes = sizeof(struct info_options),
+    .run = run,
+};

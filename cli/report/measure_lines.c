@@ -1,0 +1,140 @@
+/* The measurements in words, for the terminal and the HTML page alike. */
+#include "base/text.h"
+#include "base/units.h"
+#include "lib/report/measure_report.h"
+
+#include <math.h>
+#include <stdarg.h>
+
+enum { MISSING_LISTED_MAX = 12 };
+
+struct line_list {
+    struct measure_line *lines;
+    size_t count;
+    double clock_hz;
+};
+
+PRINTF_LIKE(3)
+static struct measure_line *add(struct line_list *list, const char *label, const char *format, ...)
+{
+    struct measure_line *line = &list->lines[list->count++];
+    *line = (struct measure_line){.label = label};
+    va_list args;
+    va_start(args, format);
+    vsnprintf(line->text, sizeof line->text, format, args);
+    va_end(args);
+    return line;
+}
+
+static void add_absent(struct line_list *list, const char *label, const char *problem)
+{
+    add(list, label, "%s", problem)->is_absent = true;
+}
+
+static struct units_text frequency(const struct line_list *list, double cycles_per_row)
+{
+    if (list->clock_hz > 0)
+        return units_si(cycles_per_row * list->clock_hz, "Hz");
+    struct units_text text;
+    snprintf(text.text, sizeof text.text, "%.5g of the clock", cycles_per_row);
+    return text;
+}
+
+static void add_black(struct line_list *list, const struct black_noise *black)
+{
+    if (isnan(black->read_noise)) {
+        add_absent(list, "read noise", "needs optical-black windows: capture OBP over some lines");
+        return;
+    }
+    add(list, "read noise", "%.2f LSB rms; odd lane less even %+.2f LSB", black->read_noise,
+        black->lane_offset);
+    if (isnan(black->line_noise)) {
+        add_absent(list, "line noise", "too few lines: capture eight or more");
+        return;
+    }
+    add(list, "line noise", "%.2f LSB rms; the lines' black is %.1f to %.1f", black->line_noise,
+        black->min, black->max);
+    add(list, "black drift", "%+.2f LSB over %s lines, standard error %.2f", black->drift,
+        units_count(black->lines).text, black->drift_error);
+}
+
+static void add_missing(struct line_list *list, const struct measurement *measurement)
+{
+    const struct missing_codes *missing = &measurement->missing;
+    if (!missing->judged) {
+        add_absent(list, "missing codes",
+                   missing->codes ? "too few samples per code to tell: capture longer, or a ramp"
+                                  : "cannot be told while the same samples come again and again");
+        return;
+    }
+    struct measure_line *line = add(list, "missing codes", "%s of the %s that can be judged",
+                                    missing->count ? units_count(missing->count).text : "none",
+                                    units_count(missing->judged).text);
+    for (size_t i = 0; i < missing->count && i < MISSING_LISTED_MAX; i++)
+        text_append(line->text, sizeof line->text, "%s %u", i ? "," : ":", missing->codes[i]);
+    if (missing->count > MISSING_LISTED_MAX)
+        text_append(line->text, sizeof line->text, ", ...");
+}
+
+static void add_linearity(struct line_list *list, const struct sweep_study *study)
+{
+    const struct linearity *linearity = &study->linearity;
+    if (linearity->state != LINEARITY_MEASURED)
+        return;
+    add(list, "DNL", "%+.2f LSB at code %u to %+.2f at code %u",
+        linearity->dnl[linearity->narrowest], linearity->narrowest,
+        linearity->dnl[linearity->widest], linearity->widest);
+    add(list, "INL", "%+.2f to %+.2f LSB, %.2f peak to peak", linearity->inl_min,
+        linearity->inl_max, linearity->inl_max - linearity->inl_min);
+    add(list, "", "codes %u to %u, %s or more samples each", linearity->first, linearity->last,
+        units_count((uint64_t)linearity->hits_min).text);
+    if (study->problem || study->repeat_doubt > 0.1)
+        add_absent(list, "", "not to be relied on: see linearity");
+}
+
+static void add_sine(struct line_list *list, const struct sine_figures *sine)
+{
+    add(list, "sine", "%s at %.2f dBFS", frequency(list, sine->cycles_per_row).text,
+        sine->amplitude_dbfs);
+    add(list, "", "SNR %.2f dB, SINAD %.2f dB, THD %.2f dB", sine->snr_db, sine->sinad_db,
+        sine->thd_db);
+    add(list, "", "SFDR %.2f dB, set by a spur at %s", sine->sfdr_db,
+        frequency(list, sine->spur_cycles_per_row).text);
+    if (sine->clipped)
+        add_absent(list, "ENOB",
+                   "the sine clips, which suits DNL but spoils these figures: "
+                   "lower it to just under full scale");
+    else
+        add(list, "ENOB", "%.2f bits", sine->enob);
+}
+
+static void add_tones(struct line_list *list, const struct tones *tones)
+{
+    if (!tones->count)
+        add(list, "interference", "no tone above %.2f LSB peak", tones->floor_lsb);
+    for (size_t i = 0; i < tones->count; i++)
+        add(list, i ? "" : "interference", "%s, %.2f LSB peak",
+            frequency(list, tones->items[i].cycles_per_row).text, tones->items[i].amplitude_lsb);
+    if (tones->count && !(list->clock_hz > 0))
+        add_absent(list, "", "give --clock to have them in Hz");
+}
+
+size_t measure_lines(const struct measurement *measurement, double clock_hz,
+                     struct measure_line *lines)
+{
+    struct line_list list = {.lines = lines, .clock_hz = clock_hz};
+    if (measurement->stimulus == STIMULUS_NONE) {
+        add_black(&list, &measurement->black);
+        if (measurement->tones_problem)
+            add_absent(&list, "interference", measurement->tones_problem);
+        else
+            add_tones(&list, &measurement->tones);
+    }
+    add_missing(&list, measurement);
+    add_linearity(&list, &measurement->study);
+    if (!measurement->sine_problem)
+        add_sine(&list, &measurement->sine);
+    else if (measurement->stimulus == STIMULUS_SINE)
+        add_absent(&list, "sine", measurement->sine_problem);
+    return list.count;
+}

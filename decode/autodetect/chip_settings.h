@@ -1,0 +1,13 @@
+/* Works out from the head of a capture how the chip was set when the capture began. */
+#ifndef DECODE_AUTODETECT_CHIP_SETTINGS_H
+#define DECODE_AUTODETECT_CHIP_SETTINGS_H
+
+#include "decode/decoder.h"
+#include "decode/rows/control_state.h"
+
+/* Completes `setup`, changing nothing that was stated. With `wants_code` false the output code and
+ * the inversion are taken as they stand. */
+struct code_evidence detect_settings(struct latched *evidence, const struct pinmap *map,
+                                     bool wants_code, struct steering_setup *setup);
+
+#endif

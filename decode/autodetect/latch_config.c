@@ -1,0 +1,222 @@
+#include "decode/autodetect/latch_config.h"
+
+#include "base/text.h"
+#include "base/units.h"
+
+#include <math.h>
+
+/* Below this many samples per clock, a closed eye is the analyser's fault rather than the board's.
+ */
+static const double samples_to_judge = 4;
+
+/* Below this, a clock cannot be told from a faster one, unless it is in step at exactly two. */
+static const double samples_least = 2.15;
+
+/* The rate that any healthy board can be read at, per hertz of its clock. */
+static const double samples_advised = 5;
+
+static void start_plan(struct bus *bus, struct latch_plan *plan, double grain_ticks)
+{
+    const struct capture_info *info = bus->info;
+    bus->time = (struct timebase){info->tick_s, info->origin_s, grain_ticks};
+    *plan = (struct latch_plan){.map = bus->map,
+                                .info = info,
+                                .falling_edge = bus->options->falling_edge,
+                                .grain_ticks = (int64_t)ceil(grain_ticks)};
+}
+
+bool plan_per_clock(struct bus *bus, struct latch_plan *plan, struct error *err)
+{
+    const struct capture_info *info = bus->info;
+    const double clock_hz = bus->options->clock_hz;
+    const bool tick_is_row = info->sample_bytes || info->per_clock || info->tick_s == 0;
+    const double row_hz = clock_hz > 0 ? clock_hz : info->rate_hz;
+    if (!tick_is_row && row_hz == 0)
+        return FAIL(err, "the capture lists changes over time, so with ADCLK=none its rows need "
+                         "--clock FREQUENCY; or map the clock with --map ADCLK=CHANNEL");
+    double step = tick_is_row ? 1 : 1 / (row_hz * info->tick_s);
+    if (step < 1 - 1e-9)
+        return FAIL(err, "--clock %s is faster than the capture's time step of %s",
+                    units_si(row_hz, "Hz").text, units_si(info->tick_s, "s").text);
+    step = fabs(step - round(step)) < 1e-9 * step ? round(step) : step;
+    start_plan(bus, plan, step);
+    if (tick_is_row && clock_hz > 0) {
+        bus->time.tick_s = 1 / clock_hz;
+        bus->time_from_clock = true;
+    }
+    bus->period_ticks = plan->period_ticks = plan->step_ticks = step;
+    bus->clock_hz = bus->time.tick_s > 0 ? 1 / (bus->time.tick_s * step) : 0;
+    return true;
+}
+
+static bool refuse_still_clock(const struct bus *bus, struct error *err)
+{
+    char channel[256] = "";
+    pinmap_append_source(bus->info, &bus->map.pins[PIN_CLOCK], channel, sizeof channel);
+    return FAIL(err,
+                "the clock never moves: ADCLK (channel %s) has no %s edge. Name the right channel "
+                "with --map ADCLK=CHANNEL (`adcscope info` shows which move), or use --map "
+                "ADCLK=none if there is one sample per clock",
+                channel, bus->options->falling_edge ? "falling" : "rising");
+}
+
+static bool refuse_low_rate(const struct bus *bus, const char *sign, struct error *err)
+{
+    const double clock_hz =
+        bus->options->clock_hz > 0 ? bus->options->clock_hz : bus->chip.clock.max_hz;
+    error_set(err, "the sample rate");
+    if (bus->info->rate_hz > 0)
+        text_append(err->text, sizeof err->text, " of %s",
+                    units_si(bus->info->rate_hz, "S/s").text);
+    text_append(err->text, sizeof err->text,
+                " is too low: %s. Sample at least 3 and better %g times per clock", sign,
+                samples_advised);
+    if (clock_hz > 0)
+        text_append(err->text, sizeof err->text, " (%s for %s)",
+                    units_si(samples_advised * clock_hz, "S/s").text,
+                    units_si(clock_hz, "Hz").text);
+    text_append(err->text, sizeof err->text,
+                ". If the analyser ran on ADCLK, use --map ADCLK=none; --phase N reads the bus "
+                "regardless");
+    return false;
+}
+
+/* A clock beyond half the sample rate shows as a slower one, but the data gives it away. */
+static bool is_aliased(const struct survey_totals *head, double samples_per_clock)
+{
+    const uint64_t one_in = samples_per_clock < 3 ? 50 : 8;
+    return __builtin_popcount(head->quick_lines) >= 3 &&
+           one_in * head->quick_toggles > head->toggles;
+}
+
+static bool check_rate(const struct bus *bus, const struct survey_totals *head, struct error *err)
+{
+    const struct decoder_options *options = bus->options;
+    const bool is_sampled = bus->info->sample_bytes || bus->info->rate_hz > 0;
+    if (options->phase_unit != PHASE_AUTO || !is_sampled)
+        return true;
+    if (options->clock_hz > 0 && bus->info->rate_hz > 0 &&
+        bus->info->rate_hz < 2 * options->clock_hz * (1 - TIMEBASE_ERROR))
+        return refuse_low_rate(bus, "that is under two samples per clock", err);
+    const double samples = head->all_ticks / (double)MAX(head->periods, 1) / head->grain_ticks;
+    if (bus->period_ticks > 0 && is_aliased(head, samples))
+        return refuse_low_rate(
+            bus, "the data lines change several times in what shows as one clock", err);
+    if (bus->chip.any_bus || head->periods < 16)
+        return true;
+    if (bus->period_ticks == 0 ? samples < samples_to_judge
+                               : samples > 2 && samples < samples_least)
+        return refuse_low_rate(bus, "the clock's pulses fall between the samples", err);
+    if (bus->eye.total && bus->eye.open_ticks == 0 && samples < samples_to_judge)
+        return refuse_low_rate(bus, "the data lines are steady at no sample of the period", err);
+    return true;
+}
+
+/* With no eye, the sample that the fewest moves lie next to. */
+static int64_t least_moving_phase(const struct eye *eye)
+{
+    const int reach = (int)fmax(eye->grain_ticks / eye->period_ticks * EYE_BINS, EYE_BINS / 16.0);
+    uint64_t least = UINT64_MAX;
+    int best = 0;
+    for (int centre = -EYE_BINS / 2; centre < EYE_BINS / 2; centre++) {
+        uint64_t moves = 0;
+        for (int bin = centre - reach; bin < centre + reach; bin++)
+            moves += eye->moves[(unsigned)(bin + 2 * EYE_BINS) % EYE_BINS];
+        if (moves < least) {
+            least = moves;
+            best = centre;
+        }
+    }
+    return (int64_t)floor(best * eye->period_ticks / EYE_BINS);
+}
+
+static bool choose_phase(struct bus *bus, struct error *err)
+{
+    const struct eye *eye = &bus->eye;
+    const struct decoder_options *options = bus->options;
+    const bool is_sampled = bus->info->sample_bytes || bus->info->rate_hz > 0;
+    if (options->phase_unit == PHASE_SECONDS && bus->time.tick_s == 0)
+        return FAIL(err, "--phase in units of time needs the sample rate: give --rate");
+    double phase;
+    if (options->phase_unit == PHASE_SECONDS)
+        phase = round(options->phase / bus->time.tick_s);
+    else if (options->phase_unit == PHASE_SAMPLES)
+        phase = floor((options->phase + 0.5) * bus->time.grain_ticks);
+    else if (eye->open_ticks > 0)
+        phase = floor(eye->centre_ticks);
+    else if (bus->chip.any_bus && is_sampled)
+        phase = 0; /* a strobe's data is held past it, and may come only just before */
+    else
+        phase = eye->total ? (double)least_moving_phase(eye) : -1;
+    if (fabs(phase) > (bus->period_ticks > 0 ? 4 * bus->period_ticks : 1e15))
+        return FAIL(err, "--phase lies more than four clock periods from the edge; for whole "
+                         "clocks use --skew");
+    bus->phase_ticks = bus->phase_min_ticks = bus->phase_max_ticks = (int64_t)phase;
+    if (eye->open_ticks > 0) {
+        /* A sample is taken, on average, half a sample after the moment that its phase names. */
+        const double centre = eye->centre_ticks - 0.5,
+                     half = (eye->open_ticks - eye->blur_ticks) / 2;
+        bus->phase_min_ticks = (int64_t)ceil(centre - half);
+        bus->phase_max_ticks = (int64_t)floor(centre + half);
+        /* A write may switch to an input whose data comes later: the edge suits both. */
+        const bool may_switch =
+            bus->chip.inputs[INPUT_ADC].present && pin_in(bus->map.connected, PIN_SCK);
+        if (may_switch && options->phase_unit == PHASE_AUTO && bus->phase_ticks < 0 &&
+            (double)bus->phase_max_ticks >= bus->time.grain_ticks)
+            bus->phase_ticks = 0;
+    }
+    return true;
+}
+
+/* The longest level that is a runt: too short for the chip, and clearly shorter than the others. */
+static int64_t runt_ticks(const struct bus *bus, double usual_ticks)
+{
+    const double min_ns = bus->chip.clock.pulse_min_ns;
+    const double limit = min_ns > 0 && bus->time.tick_s > 0
+                             ? fmin(min_ns * 1e-9 / bus->time.tick_s, 0.8 * usual_ticks)
+                             : 0.4 * usual_ticks;
+    return (int64_t)fmax(ceil(limit * (1 - TIMEBASE_ERROR) - bus->time.grain_ticks) - 1, 0);
+}
+
+static struct clock_rules clock_rules(const struct bus *bus, const struct survey_totals *head)
+{
+    const double period = bus->period_ticks;
+    const double high = head->high_ticks / (double)head->regular_periods;
+    return (struct clock_rules){
+        .period_max = (int64_t)(1.5 * period + 0.01),
+        .period_short = (int64_t)fmax(0.75 * period - 0.5 * bus->time.grain_ticks, 0),
+        .high_short = runt_ticks(bus, high),
+        .low_short = runt_ticks(bus, period - high),
+    };
+}
+
+bool plan_clocked(struct bus *bus, const struct survey_totals *head, struct latch_plan *plan,
+                  struct error *err)
+{
+    if (!head->edges)
+        return refuse_still_clock(bus, err);
+    start_plan(bus, plan, head->grain_ticks);
+    if (head->regular_periods && 5 * head->regular_periods >= 4 * head->periods) {
+        bus->period_ticks = plan->period_ticks = head->eye.period_ticks;
+        if (bus->time.tick_s == 0 && bus->options->clock_hz > 0) {
+            bus->time.tick_s = 1 / (bus->options->clock_hz * bus->period_ticks);
+            bus->time_from_clock = true;
+        }
+        bus->clock_hz = bus->time.tick_s > 0 ? 1 / (bus->time.tick_s * bus->period_ticks) : 0;
+        bus->eye = head->eye;
+        eye_find(&bus->eye, bus->chip.any_bus);
+        plan->rules = clock_rules(bus, head);
+    }
+    if (!check_rate(bus, head, err) || !choose_phase(bus, err))
+        return false;
+    plan->phase_ticks = bus->phase_ticks;
+    const bool in_eye =
+        bus->phase_ticks >= bus->phase_min_ticks && bus->phase_ticks <= bus->phase_max_ticks;
+    plan->phase_min_ticks = in_eye ? bus->phase_min_ticks : bus->phase_ticks;
+    plan->phase_max_ticks = in_eye ? bus->phase_max_ticks : bus->phase_ticks;
+    /* In a narrower eye, one sample may have the end of one word change before it and the start
+     * of the next after it. */
+    plan->watch_steadiness =
+        bus->eye.found && in_eye && bus->eye.open_ticks >= 2.5 * bus->time.grain_ticks;
+    return true;
+}

@@ -1,0 +1,34 @@
+/* The eye: the stretch of the clock period in which the data lines are steady. */
+#ifndef DECODE_CLOCK_EYE_H
+#define DECODE_CLOCK_EYE_H
+
+#include "decode/pins.h"
+
+enum { EYE_BINS = 128 };
+
+/* When the data lines move, over one clock period from the active edge. */
+struct eye {
+    uint64_t moves[EYE_BINS];
+    uint64_t line_moves[BUS_BITS_MAX][EYE_BINS];
+    uint64_t total;
+    double period_ticks;
+    double grain_ticks;
+    /* Sampling widens the moving stretch by this much: nearly a grain when the clock slides past
+     * the samples, and nothing when the two are in step. */
+    double blur_ticks;
+
+    /* From eye_find(). */
+    bool found;           /* there is a steady stretch */
+    uint16_t noisy_lines; /* if not: there is one without these lines, and the rest describes it */
+    double open_ticks;    /* 0: no stretch either way */
+    double centre_ticks;  /* from the active edge; negative: before it */
+};
+
+/* With `keep_edge`, a steady stretch that holds the edge wins over a longer one, as it must on a
+ * bus that carries something else for the rest of the period. */
+void eye_find(struct eye *eye, bool keep_edge);
+
+/* When the moves in `bin` happen, counted from the clock edge that launches them. */
+double eye_bin_ticks(const struct eye *eye, unsigned bin);
+
+#endif

@@ -1,0 +1,65 @@
+/* Timing finer than a row. Pins that move on every clock are too many to follow one by one, so
+ * stretches of the capture are surveyed: its head, then windows further and further apart. */
+#ifndef DECODE_CLOCK_TIMING_SAMPLER_H
+#define DECODE_CLOCK_TIMING_SAMPLER_H
+
+#include "decode/clock/eye.h"
+#include "decode/pinmap/pinmap.h"
+
+#include <stddef.h>
+
+/* One surveyed stretch without a gap: every change of every mapped line. */
+struct survey_window {
+    const struct pin_change *changes; /* the first is the starting state */
+    size_t count;
+    uint64_t row;        /* near its start */
+    double period_ticks; /* the clock's mean period here; 0: no regular clock */
+    /* How far the mean of an interval that recurs with the clock may be off: a whole grain when
+     * clock and analyser are in step, far less when the clock slides past the samples. */
+    double resolution_ticks;
+};
+
+/* Sums over the windows so far. */
+struct survey_totals {
+    uint64_t edges;
+    uint64_t periods, regular_periods;
+    double all_ticks, regular_ticks; /* their lengths */
+    double high_ticks;               /* of the regular periods, from the active edge */
+    /* Of the head only. A quick toggle comes one sample after the same line's last. */
+    uint64_t word_changes, toggles, quick_toggles;
+    uint16_t quick_lines;
+    double grain_ticks;
+    struct eye eye; /* not yet searched */
+};
+
+/* Sees each window; false leaves it out of the totals. */
+typedef bool survey_hook(void *context, struct survey_window *window);
+
+struct survey;
+
+struct survey_setup {
+    bool falling_edge;
+    pin_set active_high;
+    /* With 0 this is the survey of the head: it works the grain out, and takes every stretch in
+     * which the data lines move. */
+    double grain_ticks;
+    survey_hook *hook; /* may be NULL */
+    void *context;
+};
+
+struct survey *survey_create(const struct pinmap *map, const struct capture_info *info,
+                             const struct survey_setup *setup);
+void survey_destroy(struct survey *survey);
+
+/* Takes every block in order. */
+void survey_feed(struct survey *survey, const struct capture_block *block);
+
+const struct survey_totals *survey_totals(const struct survey *survey);
+
+/* The head's survey takes no more once it has this. */
+bool survey_has_enough(const struct survey *survey);
+
+/* No later window begins before this tick. */
+int64_t survey_pending_tick(const struct survey *survey);
+
+#endif

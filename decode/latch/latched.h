@@ -1,0 +1,105 @@
+/* What a latch makes of a block: bus words, and the slow pins' changes placed among them. */
+#ifndef DECODE_LATCH_LATCHED_H
+#define DECODE_LATCH_LATCHED_H
+
+#include "base/mem.h"
+#include "decode/pinmap/pinmap.h"
+#include "decode/rows.h"
+
+/* Pins that are followed change by change. */
+#define PINS_SLOW ((pin_set) ~(PIN_BIT(PIN_CLOCK) | PIN_BIT(PIN_VALID) | PINS_CDS))
+
+/* Stands for a clock edge that lies before the block; sample_latch_chain() fills it in. */
+#define TICK_EARLIER INT64_MIN
+#define TICK_NONE (INT64_MIN + 1)
+
+enum event_kind {
+    EVENT_PINS,   /* the slow pins changed */
+    EVENT_START,  /* their levels at the start, or after a gap */
+    EVENT_SKIP,   /* their levels after rows were left out, during which the port did not move */
+    EVENT_UNREAD, /* from this row on, words could not be read */
+    EVENT_READ,
+};
+
+struct latch_event {
+    uint32_t index; /* the first row that it bears on, which may be the one after the block */
+    uint8_t kind;   /* enum event_kind */
+    pin_set high, unknown;
+    int64_t tick;
+    int64_t edge_tick; /* the latest active clock edge */
+};
+
+struct row_times {
+    size_t base; /* is added to every index */
+    /* Row i's edge is ticks[i]; or else the i-th mark of `mask`, which starts at `first_tick`;
+     * or else first_tick + i * step_ticks. */
+    const int64_t *ticks;
+    const uint64_t *mask;
+    const uint32_t *before;
+    size_t groups;
+    int64_t first_tick;
+    double step_ticks;
+};
+
+struct latched {
+    size_t count, capacity;
+    uint16_t *words, *codes; /* with ROWS_HISTORY before them and KERNEL_SLACK after */
+    uint16_t *own_words;     /* `words`, unless a latch has put them elsewhere */
+    struct latch_event *events;
+    size_t event_count, event_capacity;
+    struct row_fault *faults;
+    size_t fault_count, fault_capacity;
+    /* These and the codes are the timeline's to fill. Kept here, they stay in one core's cache. */
+    struct span *spans;
+    size_t span_count, span_capacity;
+    struct row_edge *edges;
+    size_t edge_capacity;
+    struct row_times times;
+};
+
+/* In ticks; 0 switches a rule off. */
+struct clock_rules {
+    int64_t period_max;            /* a longer period is a fault */
+    int64_t period_short;          /* a period or level this short, or shorter, is a fault */
+    int64_t high_short, low_short; /* high: the level that follows the active edge */
+};
+
+/* How rows are to be taken from a capture. */
+struct latch_plan {
+    struct pinmap map;
+    const struct capture_info *info;
+    bool falling_edge;
+    double step_ticks;   /* without a clock: ticks per row */
+    double period_ticks; /* 0: a strobe */
+    int64_t grain_ticks;
+    int64_t phase_ticks;
+    /* The eye's extent. Where a capture's end cuts off `phase_ticks`, any phase in it will do. */
+    int64_t phase_min_ticks, phase_max_ticks;
+    bool watch_steadiness;
+    struct clock_rules rules;
+};
+
+/* Empties it and makes room for `rows`. */
+void latched_reset(struct latched *latched, size_t rows);
+void latched_free(struct latched *latched);
+
+/* Room for one more, which the caller fills in. */
+static inline struct latch_event *latched_new_event(struct latched *latched)
+{
+    if (latched->event_count == latched->event_capacity)
+        latched->events = mem_reserve(latched->events, &latched->event_capacity,
+                                      latched->event_count + 1, sizeof *latched->events);
+    return &latched->events[latched->event_count++];
+}
+
+static inline void latched_add_event(struct latched *latched, struct latch_event event)
+{
+    *latched_new_event(latched) = event;
+}
+
+void latched_add_fault(struct latched *latched, size_t index, enum fault_kind kind, int64_t tick,
+                       int64_t ticks);
+
+int64_t row_times_tick(const struct row_times *times, size_t index);
+
+#endif

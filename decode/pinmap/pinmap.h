@@ -1,0 +1,52 @@
+/* Which channel of a capture has which role. */
+#ifndef DECODE_PINMAP_PINMAP_H
+#define DECODE_PINMAP_PINMAP_H
+
+#include "capture/capture.h"
+#include "decode/chips/chip.h"
+
+enum { PINMAP_TEXTS_MAX = 16 };
+
+/* Every --map given, the setup file's first: a later one changes only the roles it names. */
+struct pinmap_options {
+    const char *texts[PINMAP_TEXTS_MAX];
+    unsigned count;
+};
+
+struct pin_source {
+    bool connected;
+    bool inverted;
+    bool assumed; /* placed by the raw default, so not connected after all if it never moves */
+    struct capture_line line;
+    unsigned position; /* its bit in a sample, or in a change's levels */
+};
+
+struct pinmap {
+    unsigned bits; /* data lines found */
+    struct pin_source data[BUS_BITS_MAX];
+    struct pin_source pins[PIN_COUNT];
+    pin_set connected;
+    bool per_clock; /* there is no clock: each tick is a row */
+};
+
+/* Places every role it can. Fails on a bad --map or on ambiguous names, but not for want of a bus:
+ * see pinmap_require_bus(). */
+bool pinmap_resolve(struct pinmap *map, const struct capture_info *info, const struct chip *chip,
+                    const struct pinmap_options *options, struct error *err);
+
+/* Fails, naming the option that would help, unless the data lines and the clock are placed. */
+bool pinmap_require_bus(const struct pinmap *map, const struct capture_info *info,
+                        const struct chip *chip, struct error *err);
+
+/* Asks the capture for the mapped lines. */
+bool pinmap_select(const struct pinmap *map, struct capture *capture, struct error *err);
+
+/* Appends a line's name as --map takes it, with a `!` if `source` is inverted. */
+void pinmap_append_source(const struct capture_info *info, const struct pin_source *source,
+                          char *text, size_t text_bytes);
+
+/* The whole map as --map takes it. */
+void pinmap_describe(const struct pinmap *map, const struct capture_info *info,
+                     const struct chip *chip, char *text, size_t text_bytes);
+
+#endif

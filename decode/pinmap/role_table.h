@@ -1,0 +1,39 @@
+/* Moves a sample's mapped lines to their roles, with one look-up for each byte that holds any. */
+#ifndef DECODE_PINMAP_ROLE_TABLE_H
+#define DECODE_PINMAP_ROLE_TABLE_H
+
+#include "decode/pinmap/pinmap.h"
+
+/* Roles are packed as the data word in the low half and a pin_set in the high half. */
+struct line_table {
+    unsigned count;
+    unsigned shift[8];
+    uint32_t roles[8][256];
+    uint32_t inverted;
+};
+
+void line_table_init(struct line_table *table, const struct pinmap *map);
+
+/* The sample's bits that hold these pins and, if `word`, the data lines. */
+uint64_t line_table_positions(const struct pinmap *map, pin_set pins, bool word);
+
+/* Inversion is not applied, so that this also serves for masks. */
+static inline uint32_t line_table_move(const struct line_table *table, uint64_t bits)
+{
+    /* Two bytes are usual, and a table that is not in use is empty. */
+    uint32_t roles = table->roles[0][bits >> table->shift[0] & 0xFF] |
+                     table->roles[1][bits >> table->shift[1] & 0xFF];
+    for (unsigned i = 2; i < table->count; i++)
+        roles |= table->roles[i][bits >> table->shift[i] & 0xFF];
+    return roles;
+}
+
+/* The sample at `at`, with the following bytes above it. Reads eight bytes. */
+static inline uint64_t sample_load(const uint8_t *at)
+{
+    uint64_t bits;
+    __builtin_memcpy(&bits, at, sizeof bits);
+    return bits;
+}
+
+#endif

@@ -1,0 +1,9 @@
+libadcscope_a_SOURCES += \
+	lib/config.c lib/config.h \
+	lib/expect.c lib/expect.h \
+	lib/setup_file.c lib/setup_file.h \
+	lib/warnings.c lib/warnings.h
+
+include lib/monitor/local.mk
+include lib/options/local.mk
+include lib/report/local.mk

@@ -1,0 +1,280 @@
+/* Three snapshots change hands: one being filled, one being shown, and the newest between them. */
+#include "lib/monitor/monitor.h"
+
+#include "analyze/analysis.h"
+#include "analyze/stats/histogram.h"
+#include "base/mem.h"
+#include "base/os/stop.h"
+#include "base/os/thread.h"
+#include "base/units.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SNAPSHOTS = 3, UNSEEN = 4 /* added to the index of the one between */ };
+static const double PUBLISH_S = 0.1, PUBLISH_MAX_S = 0.5, FADE_S = 0.5, STALL_S = 1;
+static const double PUBLISH_SHARE = 0.05; /* of the ingest thread's time; a slow one waits longer */
+
+struct taps {
+    struct waveform_tap waveform;
+    struct activity_tap activity;
+    struct preview_tap preview;
+    struct periodogram_tap periodogram;
+    struct sweeps *sweeps; /* NULL without a stimulus */
+};
+
+struct monitor {
+    const char *source;
+    struct decoder_options decoder_options;
+    struct analysis_options analysis_options;
+    pthread_t thread;
+    atomic_bool reset_wanted;
+    struct snapshot snapshots[SNAPSHOTS];
+    atomic_uint between;
+    unsigned shown;
+
+    /* The rest is the ingest thread's own. */
+    unsigned filling;
+    struct decoder *decoder;
+    struct analysis *analysis;
+    double began_s, due_s, fed_s, faded_s;
+    uint64_t fed_bytes;
+    bool stalled;
+    struct decoder_totals at_reset;
+    struct taps taps;
+    struct recent recent;
+    struct logbook_tap logbook;
+};
+
+static struct snapshot *begin_snapshot(struct monitor *monitor, enum monitor_phase phase,
+                                       const struct capture_stats *capture, double now_s)
+{
+    if (capture->bytes_read != monitor->fed_bytes) {
+        monitor->fed_bytes = capture->bytes_read;
+        monitor->fed_s = now_s;
+    }
+    struct snapshot *snapshot = &monitor->snapshots[monitor->filling];
+    snapshot->phase = phase;
+    snapshot->began_s = monitor->began_s;
+    snapshot->taken_s = now_s;
+    snapshot->fed_s = monitor->fed_s;
+    snapshot->capture = *capture;
+    return snapshot;
+}
+
+static void publish(struct monitor *monitor)
+{
+    monitor->filling = atomic_exchange(&monitor->between, monitor->filling + UNSEEN) % UNSEEN;
+}
+
+static double thread_time_s(void)
+{
+    struct timespec spent;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &spent);
+    return (double)spent.tv_sec + (double)spent.tv_nsec * 1e-9;
+}
+
+static void log_stall(struct monitor *monitor, double now_s)
+{
+    const bool stalled = now_s - monitor->fed_s > STALL_S;
+    if (stalled != monitor->stalled)
+        logbook_add(&monitor->logbook, now_s - monitor->began_s,
+                    stalled ? STATUS_WARN : STATUS_SKIP, "source",
+                    stalled ? "stalled: no data is coming" : "data is coming again");
+    monitor->stalled = stalled;
+}
+
+static void show_taps(struct monitor *monitor, struct snapshot *snapshot)
+{
+    struct taps *taps = &monitor->taps;
+    snapshot->waveform = *waveform_latest(&taps->waveform);
+    snapshot->preview = *preview_latest(&taps->preview);
+    snapshot->activity = activity_shares(&taps->activity);
+    snapshot->periodogram = *periodogram_latest(&taps->periodogram, snapshot->results.bits);
+    waveform_arm(&taps->waveform);
+    preview_arm(&taps->preview);
+    if (snapshot->live && monitor->fed_s - monitor->faded_s >= FADE_S) {
+        activity_fade(&taps->activity);
+        periodogram_fade(&taps->periodogram);
+        monitor->faded_s = monitor->fed_s;
+    }
+}
+
+static void show_linearity(const struct monitor *monitor, struct snapshot *snapshot)
+{
+    snapshot->stimulus = monitor->analysis_options.stimulus;
+    if (!monitor->taps.sweeps)
+        return;
+    linearity_free(&snapshot->study.linearity);
+    sweep_study_make(monitor->taps.sweeps, &snapshot->results.histogram, &snapshot->study);
+}
+
+/* `err` is the cause of MONITOR_FAILED. */
+static void publish_results(struct monitor *monitor, enum monitor_phase phase,
+                            const struct error *err)
+{
+    const double now_s = stop_clock_s(), run_s = now_s - monitor->began_s;
+    const double spent_s = thread_time_s();
+    struct results *results = &monitor->snapshots[monitor->filling].results;
+    analysis_results(monitor->analysis, results);
+    const struct decoder_totals *totals = &results->totals;
+    struct snapshot *snapshot = begin_snapshot(monitor, phase, &totals->capture, now_s);
+
+    const struct bus *bus = decoder_bus(monitor->decoder);
+    snapshot->has_results = true;
+    snapshot->live = bus->info->live;
+    snapshot->pins = bus->map.connected;
+    memcpy(snapshot->pin_names, bus->chip.pin_names, sizeof snapshot->pin_names);
+    snapshot->rows = totals->rows - monitor->at_reset.rows;
+    snapshot->unknown_rows = totals->unknown_rows - monitor->at_reset.unknown_rows;
+    snapshot->packets =
+        packet_stats_since(&totals->capture.packets, &monitor->at_reset.capture.packets);
+    recent_update(&monitor->recent, results, now_s, &snapshot->rates, &snapshot->last_second);
+    snapshot->last_minute = monitor->recent.black;
+    show_taps(monitor, snapshot);
+    show_linearity(monitor, snapshot);
+
+    logbook_compare(&monitor->logbook, results, run_s);
+    if (phase == MONITOR_RUNNING && snapshot->live)
+        log_stall(monitor, now_s);
+    if (phase == MONITOR_ENDED)
+        logbook_add(&monitor->logbook, run_s, STATUS_SKIP, "source", "ended after %s rows",
+                    units_count(totals->rows).text);
+    if (phase == MONITOR_FAILED) {
+        snapshot->error = *err;
+        logbook_add(&monitor->logbook, run_s, STATUS_FAIL, "source", "%s", err->text);
+    }
+    snapshot->stalled = monitor->stalled;
+    snapshot->logbook = monitor->logbook.log;
+    publish(monitor);
+    const double fair_s = (thread_time_s() - spent_s) / PUBLISH_SHARE;
+    monitor->due_s = stop_clock_s() + MIN(MAX(PUBLISH_S, fair_s), PUBLISH_MAX_S);
+}
+
+static void mark_start(struct monitor *monitor)
+{
+    const enum stimulus stimulus = monitor->analysis_options.stimulus;
+    sweeps_destroy(monitor->taps.sweeps);
+    if (stimulus != STIMULUS_NONE)
+        monitor->taps.sweeps = sweeps_create(decoder_bus(monitor->decoder)->chip.bits, stimulus);
+
+    struct results *results = &monitor->snapshots[monitor->filling].results;
+    analysis_results(monitor->analysis, results);
+    recent_restart(&monitor->recent, results, stop_clock_s());
+}
+
+static void reset(struct monitor *monitor)
+{
+    analysis_reset(monitor->analysis);
+    mark_start(monitor);
+    decoder_totals(monitor->decoder, &monitor->at_reset);
+    memset(&monitor->taps.activity, 0, sizeof monitor->taps.activity);
+    periodogram_fade(&monitor->taps.periodogram);
+    logbook_forget_verdicts(&monitor->logbook);
+    logbook_add(&monitor->logbook, stop_clock_s() - monitor->began_s, STATUS_SKIP, "reset",
+                "counting starts again at row %s", units_count(monitor->at_reset.rows).text);
+}
+
+static bool see_rows(void *context, const struct rows *rows)
+{
+    struct monitor *monitor = context;
+    const struct bus *bus = decoder_bus(monitor->decoder);
+    waveform_see(&monitor->taps.waveform, rows, bus->map.connected);
+    activity_see(&monitor->taps.activity, rows);
+    preview_see(&monitor->taps.preview, rows, bus->map.connected);
+    periodogram_see(&monitor->taps.periodogram, rows, bus->chip.bits);
+    if (monitor->taps.sweeps)
+        sweeps_add(monitor->taps.sweeps, bus, rows);
+    return true;
+}
+
+static void pulse(void *context)
+{
+    struct monitor *monitor = context;
+    if (stop_clock_s() < monitor->due_s)
+        return;
+    if (atomic_exchange(&monitor->reset_wanted, false))
+        reset(monitor);
+    publish_results(monitor, MONITOR_RUNNING, NULL);
+}
+
+static void see_head(void *context, const struct capture_stats *capture)
+{
+    struct monitor *monitor = context;
+    begin_snapshot(monitor, MONITOR_WAITING, capture, stop_clock_s());
+    publish(monitor);
+}
+
+static void *ingest(void *context)
+{
+    struct monitor *monitor = context;
+    struct error err;
+    monitor->decoder = decoder_open(monitor->source, &monitor->decoder_options, &err);
+    if (!monitor->decoder) {
+        const struct capture_stats nothing = {0};
+        begin_snapshot(monitor, MONITOR_FAILED, &nothing, stop_clock_s())->error = err;
+        publish(monitor);
+        return NULL;
+    }
+    monitor->analysis = analysis_create(monitor->decoder, &monitor->analysis_options);
+    mark_start(monitor);
+    const struct row_sink tap = {.context = monitor, .rows = see_rows, .pulse = pulse};
+    const bool whole = analysis_run(monitor->analysis, &tap, &err);
+    publish_results(monitor, whole ? MONITOR_ENDED : MONITOR_FAILED, &err);
+    analysis_destroy(monitor->analysis);
+    decoder_close(monitor->decoder);
+    return NULL;
+}
+
+struct monitor *monitor_start(const char *source, const struct decoder_options *decoder,
+                              const struct analysis_options *analysis, struct error *err)
+{
+    struct monitor *monitor = mem_zeroed(1, sizeof *monitor);
+    monitor->source = source;
+    monitor->decoder_options = *decoder;
+    monitor->decoder_options.threads = 1; /* only then may a pulse ask for results */
+    monitor->decoder_options.on_wait = see_head;
+    monitor->decoder_options.wait_context = monitor;
+    monitor->analysis_options = *analysis;
+    monitor->began_s = monitor->fed_s = stop_clock_s();
+    for (size_t i = 0; i < SNAPSHOTS; i++)
+        monitor->snapshots[i].began_s = monitor->snapshots[i].fed_s = monitor->began_s;
+    atomic_init(&monitor->between, 1);
+    monitor->filling = 2;
+    if (thread_start(&monitor->thread, ingest, monitor, err))
+        return monitor;
+    free(monitor);
+    return NULL;
+}
+
+const struct snapshot *monitor_latest(struct monitor *monitor)
+{
+    if (atomic_load(&monitor->between) >= UNSEEN)
+        monitor->shown = atomic_exchange(&monitor->between, monitor->shown) % UNSEEN;
+    return &monitor->snapshots[monitor->shown];
+}
+
+void monitor_reset(struct monitor *monitor)
+{
+    atomic_store(&monitor->reset_wanted, true);
+}
+
+void monitor_stop(struct monitor *monitor)
+{
+    stop_request();
+    pthread_join(monitor->thread, NULL);
+}
+
+void monitor_destroy(struct monitor *monitor)
+{
+    for (size_t i = 0; i < SNAPSHOTS; i++) {
+        results_free(&monitor->snapshots[i].results);
+        histogram_free(&monitor->snapshots[i].last_second);
+        linearity_free(&monitor->snapshots[i].study.linearity);
+    }
+    periodogram_free(&monitor->taps.periodogram);
+    sweeps_destroy(monitor->taps.sweeps);
+    recent_free(&monitor->recent);
+    free(monitor);
+}

@@ -1,0 +1,7 @@
+libadcscope_a_SOURCES += \
+	lib/options/bus.c \
+	lib/options/capture.c \
+	lib/options/checks.c \
+	lib/options/chip.c \
+	lib/options/packets.c \
+	lib/options/table.c

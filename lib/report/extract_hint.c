@@ -1,0 +1,48 @@
+/* The command line that cuts a check's first failure out of its capture. */
+#include "lib/report/extract_hint.h"
+
+#include "base/string_buffer.h"
+#include "cli/command_line.h"
+#include "cli/terminal.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static void print_options(FILE *out, const struct config *config, bool from_recording)
+{
+    static const char *const left_out[] = {"duration", "record", "threads",
+                                           "require",  "digest", NULL};
+    const struct command_line *line = config->line;
+    const char *setup =
+        from_recording && config->found.path ? config->found.path : line->setup_path;
+    if (setup)
+        terminal_shell_word(out, " --setup ", setup);
+    for (size_t i = 0; i < line->option_count; i++) {
+        const struct typed_option *option = &line->options[i];
+        if (!option->group || text_index(left_out, option->spec->name) >= 0)
+            continue;
+        fprintf(out, " --%s", option->spec->name);
+        if (option->spec->argument && strncmp(option->text, "--", 2) != 0)
+            terminal_shell_word(out, " ", option->text);
+        else if (strcmp(option->text, "yes") != 0)
+            terminal_shell_word(out, "=", option->text);
+    }
+}
+
+char *extract_hint(const char *source, const struct config *config, const char *check_id)
+{
+    struct stat file;
+    const bool stored = strcmp(source, "-") != 0 && stat(source, &file) == 0 &&
+                        (S_ISREG(file.st_mode) || S_ISDIR(file.st_mode));
+    const char *path = stored ? source : config->decoder.capture.record_path;
+    if (!path)
+        return NULL;
+    struct memo memo;
+    FILE *out = memo_open(&memo);
+    fputs("adcscope extract", out);
+    terminal_shell_word(out, path[0] == '-' ? " ./" : " ", path);
+    print_options(out, config, !stored);
+    fprintf(out, " --around %s -o %s.vcd", check_id, check_id);
+    return memo_close(&memo);
+}

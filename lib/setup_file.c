@@ -1,0 +1,222 @@
+/* The syntax of a setup file. inih finds the sections and the keys. It is fed a line at a time,
+ * since it knows only LF, takes an indented key for a continuation, and cuts long lines. */
+#include "lib/setup_file.h"
+
+#include "base/mem.h"
+#include "base/text.h"
+#include "capture/io/encoding.h"
+
+#include <ctype.h>
+#include <ini.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct reading {
+    struct setup_file *file;
+    char *rest;          /* the text that is still to come */
+    char *line;          /* the whole of the line that inih has the start of */
+    unsigned number;     /* of that line */
+    size_t indent;       /* of that line */
+    size_t entry_indent; /* of the last key */
+    bool failed;
+    struct error *err;
+};
+
+/* Undoes what word processors and web pages do to pasted text. */
+static void plain_punctuation(char *text)
+{
+    static const struct {
+        const char *fancy;
+        char plain;
+    } forms[] = {{"\u00a0", ' '},  {"\u202f", ' '},  {"\u3000", ' '}, {"\u200b", 0},
+                 {"\ufeff", 0},    {"\u201c", '"'},  {"\u201d", '"'}, {"\u201e", '"'},
+                 {"\u2018", '\''}, {"\u2019", '\''}, {"\u2212", '-'}, {"\u2013", '-'},
+                 {"\u2011", '-'},  {"\x1a", 0}};
+    char *out = text;
+    while (*text) {
+        size_t i = 0;
+        while (i < COUNT_OF(forms) && strncmp(text, forms[i].fancy, strlen(forms[i].fancy)) != 0)
+            i++;
+        if (i == COUNT_OF(forms)) {
+            *out++ = *text++;
+            continue;
+        }
+        text += strlen(forms[i].fancy);
+        if (forms[i].plain)
+            *out++ = forms[i].plain;
+    }
+    *out = '\0';
+}
+
+/* Cuts off a comment, and the quotes around a whole value. */
+static char *bare_value(char *text)
+{
+    text += strspn(text, " \t");
+    char *closing = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+    if (closing) {
+        const char after = closing[1 + strspn(closing + 1, " \t")];
+        if (!after || after == ';' || after == '#') {
+            *closing = '\0';
+            return text_trim(text + 1);
+        }
+    }
+    /* Only after a space: '#' also ends the name of an active-low channel. */
+    for (char *at = text; *at; at++) {
+        if ((*at == ';' || *at == '#') && (at == text || isspace((unsigned char)at[-1]))) {
+            *at = '\0';
+            break;
+        }
+    }
+    return text_trim(text);
+}
+
+/* "--Sample_Bytes" and "sample bytes" are both "sample-bytes". */
+static char *plain_name(const char *typed)
+{
+    char *name = mem_strdup(typed);
+    char *out = name;
+    bool between_words = false;
+    for (; *typed; typed++) {
+        if (strchr(" \t_-\"'", *typed)) {
+            between_words = out > name;
+            continue;
+        }
+        if (between_words)
+            *out++ = '-';
+        between_words = false;
+        *out++ = *typed >= 'A' && *typed <= 'Z' ? (char)(*typed - 'A' + 'a') : *typed;
+    }
+    *out = '\0';
+    return name;
+}
+
+/* A list that ends in a comma goes on in a line that is indented further. */
+static bool continue_list(struct reading *reading)
+{
+    if (!reading->file->count || reading->indent <= reading->entry_indent || *reading->line == '[')
+        return false;
+    char **value = &reading->file->entries[reading->file->count - 1].value;
+    const size_t length = strlen(*value);
+    if (length == 0 || (*value)[length - 1] != ',')
+        return false;
+    const char *more = bare_value(reading->line);
+    *value = mem_resize(*value, length + strlen(more) + 1, 1);
+    memcpy(*value + length, more, strlen(more) + 1);
+    return true;
+}
+
+static char *next_line(char *buffer, int buffer_bytes, void *context)
+{
+    struct reading *reading = context;
+    if (!*reading->rest || reading->failed)
+        return NULL;
+    char *start = reading->rest;
+    char *end = start + strcspn(start, "\r\n");
+    reading->rest = end + (end[0] == '\r' && end[1] == '\n' ? 2 : *end != '\0');
+    *end = '\0';
+    reading->number++;
+    reading->indent = strspn(start, " \t");
+    reading->line = text_trim(start);
+    snprintf(buffer, (size_t)buffer_bytes, "%s", continue_list(reading) ? "" : reading->line);
+    return buffer;
+}
+
+static int add_entry(void *context, const char *section, const char *name, const char *cut_value)
+{
+    struct reading *reading = context;
+    struct setup_file *file = reading->file;
+    char *separator = strpbrk(reading->line, "=:");
+    if (!name || !cut_value || !separator)
+        return !name; /* some builds of inih also report headers, or keys that stand alone */
+    if (file->count == SETUP_ENTRIES_MAX) {
+        reading->failed = true;
+        return FAIL(reading->err, "line %u: a setup file holds %d keys at most", reading->number,
+                    SETUP_ENTRIES_MAX);
+    }
+    file->entries =
+        mem_reserve(file->entries, &file->capacity, file->count + 1, sizeof *file->entries);
+    char *key = plain_name(name);
+    const char *value = bare_value(separator + 1);
+    file->entries[file->count++] = (struct setup_entry){
+        .section = plain_name(section),
+        .key = key,
+        /* Channel names in a legacy code page are then read as a capture's are. Paths are bytes. */
+        .value = strcmp(key, "map") == 0 ? encoding_name_to_utf8(value, strlen(value))
+                                         : mem_strdup(value),
+        .line = reading->number,
+    };
+    reading->entry_indent = reading->indent;
+    return true;
+}
+
+static bool read_text(struct stream *stream, char **text, struct error *err)
+{
+    const uint8_t *bytes;
+    const size_t count = stream_peek(stream, SETUP_FILE_BYTES_MAX + 1, &bytes);
+    if (count > SETUP_FILE_BYTES_MAX)
+        return FAIL(err, "is not a setup file: it is larger than %d KiB",
+                    SETUP_FILE_BYTES_MAX >> 10);
+    if (stream_state(stream) == STREAM_FAILED)
+        return FAIL(err, "%s", stream_error(stream)->text);
+    if (stream_state(stream) == STREAM_STOPPED)
+        return FAIL(err, "interrupted");
+    if (count && memchr(bytes, '\0', count))
+        return FAIL(err, "is not a setup file: it is not text; save it as UTF-8");
+    *text = mem_zeroed(count + 1, 1);
+    if (count)
+        memcpy(*text, bytes, count);
+    plain_punctuation(*text);
+    return true;
+}
+
+bool setup_file_parse(struct setup_file *file, const char *path, struct stream *stream,
+                      struct error *err)
+{
+    *file = (struct setup_file){.path = mem_strdup(path)};
+    stream = stream_as_text(stream);
+    char *text = NULL;
+    bool ok = read_text(stream, &text, err);
+    stream_close(stream);
+    if (ok) {
+        struct reading reading = {.file = file, .rest = text, .err = err};
+        const int bad_line = ini_parse_stream(next_line, &reading, add_entry, &reading);
+        if (bad_line && !reading.failed)
+            error_set(err, "line %d: expected KEY = VALUE, a [section], or a comment after # or ;",
+                      bad_line);
+        ok = bad_line == 0;
+    }
+    free(text);
+    if (!ok)
+        error_prefix(err, "%s", path);
+    return ok;
+}
+
+bool setup_file_read(struct setup_file *file, const char *path, struct error *err)
+{
+    *file = (struct setup_file){0};
+    struct stream *stream = stream_open(path, &(struct capture_options){0}, err);
+    if (stream)
+        return setup_file_parse(file, path, stream, err);
+    error_prefix(err, "setup file %s", path);
+    return false;
+}
+
+void setup_file_free(struct setup_file *file)
+{
+    for (size_t i = 0; i < file->count; i++) {
+        free(file->entries[i].section);
+        free(file->entries[i].key);
+        free(file->entries[i].value);
+    }
+    free(file->entries);
+    free(file->path);
+    *file = (struct setup_file){0};
+}
+
+bool setup_file_blame(const struct setup_file *file, const struct setup_entry *entry,
+                      struct error *err)
+{
+    error_prefix(err, "%s: line %u: %.100s", file->path, entry->line, entry->key);
+    return false;
+}
