@@ -18,7 +18,7 @@ struct analysis {
     size_t check_count;
     void *states[CHECKS_MAX];
     struct black_meter black;
-    struct tally *tallies[DECODER_THREADS_MAX]; /* each made by its own thread */
+    struct thread_histogram *histograms[DECODER_THREADS_MAX]; /* each made by its own thread */
     uint32_t digest;
 };
 
@@ -41,7 +41,7 @@ struct analysis *analysis_create(struct decoder *decoder, const struct analysis_
 {
     struct analysis *analysis = mem_zeroed(1, sizeof *analysis);
     analysis->decoder = decoder;
-    analysis->context = (struct check_context){decoder_bus(decoder), options};
+    analysis->context = (struct check_context){decoder_params(decoder), options};
     kernels_init(&analysis->kernels, cpu_level());
     while (check_table[analysis->check_count])
         start_check(analysis, analysis->check_count++);
@@ -55,7 +55,7 @@ void analysis_destroy(struct analysis *analysis)
     for (size_t i = 0; i < analysis->check_count; i++)
         end_check(analysis, i);
     for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
-        tally_destroy(analysis->tallies[i]);
+        thread_histogram_destroy(analysis->histograms[i]);
     free(analysis);
 }
 
@@ -73,8 +73,8 @@ void analysis_reset(struct analysis *analysis)
 {
     restart_checks(analysis, true);
     for (size_t i = 0; i < DECODER_THREADS_MAX; i++) {
-        tally_destroy(analysis->tallies[i]);
-        analysis->tallies[i] = NULL;
+        thread_histogram_destroy(analysis->histograms[i]);
+        analysis->histograms[i] = NULL;
     }
     memset(&analysis->black, 0, sizeof analysis->black);
     analysis->digest = 0;
@@ -97,14 +97,14 @@ static bool on_rows(void *context, const struct rows *rows)
     for (size_t i = 0; i < analysis->check_count; i++)
         if (check_table[i]->rows)
             check_table[i]->rows(analysis->states[i], &analysis->context, rows);
-    black_meter_feed(&analysis->black, analysis->context.bus, rows, on_black, analysis);
+    black_meter_feed(&analysis->black, analysis->context.params, rows, on_black, analysis);
     if (analysis->context.options->digest)
         analysis->digest = crc32_gzip_refl(analysis->digest, (const uint8_t *)rows->codes,
                                            rows->count * sizeof *rows->codes);
     return !analysis->tap.rows || analysis->tap.rows(analysis->tap.context, rows);
 }
 
-static void on_window(void *context, const struct survey_window *window,
+static void on_window(void *context, const struct timing_window *window,
                       const struct chip_state *state)
 {
     const struct analysis *analysis = context;
@@ -115,26 +115,28 @@ static void on_window(void *context, const struct survey_window *window,
         analysis->tap.window(analysis->tap.context, window, state);
 }
 
-static void on_tally(void *context, unsigned thread, const uint16_t *codes,
+static void on_spans(void *context, unsigned thread, const uint16_t *codes,
                      const struct span *spans, size_t span_count)
 {
     struct analysis *analysis = context;
-    if (!analysis->tallies[thread])
-        analysis->tallies[thread] = tally_create((size_t)1 << analysis->context.bus->chip.bits);
-    tally_spans(analysis->tallies[thread], &analysis->kernels, codes, spans, span_count);
+    if (!analysis->histograms[thread])
+        analysis->histograms[thread] =
+            thread_histogram_create((size_t)1 << analysis->context.params->chip.bits);
+    thread_histogram_add_spans(analysis->histograms[thread], &analysis->kernels, codes, spans,
+                               span_count);
 }
 
-static void on_pulse(void *context)
+static void on_progress(void *context)
 {
     const struct analysis *analysis = context;
-    if (analysis->tap.pulse)
-        analysis->tap.pulse(analysis->tap.context);
+    if (analysis->tap.on_progress)
+        analysis->tap.on_progress(analysis->tap.context);
 }
 
 bool analysis_run(struct analysis *analysis, const struct row_sink *tap, struct error *err)
 {
     analysis->tap = tap ? *tap : (struct row_sink){0};
-    const struct row_sink sink = {analysis, on_rows, on_window, on_tally, on_pulse};
+    const struct row_sink sink = {analysis, on_rows, on_window, on_spans, on_progress};
     return decoder_run(analysis->decoder, &sink, err);
 }
 
@@ -160,34 +162,34 @@ static void put_root_cause_first(struct results *results)
     }
 }
 
-static void describe_bus(const struct bus *bus, struct results *results)
+static void describe_bus(const struct stream_params *params, struct results *results)
 {
     const struct chip_state *state = &results->totals.state;
-    results->chip_title = bus->chip.title;
-    results->format = bus->info->format;
-    results->bits = bus->chip.bits;
-    pinmap_describe(&bus->map, bus->info, &bus->chip, results->map, sizeof results->map);
-    results->rate_hz = bus->info->rate_hz;
-    results->clock_hz = bus->clock_hz;
-    results->tick_s = bus->time.tick_s;
-    results->phase_ticks = bus->phase_ticks;
+    results->chip_title = params->chip.title;
+    results->format = params->info->format;
+    results->bits = params->chip.bits;
+    pinmap_describe(&params->map, params->info, &params->chip, results->map, sizeof results->map);
+    results->rate_hz = params->info->rate_hz;
+    results->clock_hz = params->clock_hz;
+    results->tick_s = params->time.tick_s;
+    results->phase_ticks = params->phase_ticks;
     results->clamp_lsb = state->from[SETTING_CLAMP] ? state->value[SETTING_CLAMP] : CHIP_UNSTATED;
 }
 
 void analysis_results(struct analysis *analysis, struct results *results)
 {
-    const struct bus *bus = analysis->context.bus;
+    const struct stream_params *params = analysis->context.params;
     decoder_totals(analysis->decoder, &results->totals);
-    describe_bus(bus, results);
-    if (results->histogram.codes == (size_t)1 << bus->chip.bits) {
+    describe_bus(params, results);
+    if (results->histogram.codes == (size_t)1 << params->chip.bits) {
         histogram_clear(&results->histogram);
     } else {
         histogram_free(&results->histogram);
-        histogram_init(&results->histogram, (size_t)1 << bus->chip.bits);
+        histogram_init(&results->histogram, (size_t)1 << params->chip.bits);
     }
     for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
-        if (analysis->tallies[i])
-            tally_add_to(analysis->tallies[i], &results->histogram);
+        if (analysis->histograms[i])
+            thread_histogram_add_to(analysis->histograms[i], &results->histogram);
     black_meter_trend(&analysis->black, &results->black);
     results->has_digest = analysis->context.options->digest;
     results->digest = analysis->digest;
@@ -199,5 +201,5 @@ void analysis_results(struct analysis *analysis, struct results *results)
                               &results->checks[i]);
     }
     put_root_cause_first(results);
-    settings_list(bus, results);
+    settings_list(params, results);
 }

@@ -10,11 +10,12 @@ struct analysis;
 struct analysis *analysis_create(struct decoder *decoder, const struct analysis_options *options);
 void analysis_destroy(struct analysis *analysis);
 
-/* As decoder_run(). `tap`, which may be NULL, sees all but `tally`, after the checks have. */
+/* As decoder_run(). `tap`, which may be NULL, sees all but `unordered_spans`, after the checks
+ * have. */
 bool analysis_run(struct analysis *analysis, const struct row_sink *tap, struct error *err);
 
 /* These two may be called after the run or, when the decoder has one thread, from the tap's
- * `pulse`. `results` is zeroed or holds earlier results; release it with results_free(). */
+ * `on_progress`. `results` is zeroed or holds earlier results; release it with results_free(). */
 void analysis_results(struct analysis *analysis, struct results *results);
 void analysis_reset(struct analysis *analysis);
 

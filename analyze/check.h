@@ -19,7 +19,7 @@ struct analysis_options {
 
 /* Outlives every check. */
 struct check_context {
-    const struct bus *bus;
+    const struct stream_params *params;
     const struct analysis_options *options;
 };
 
@@ -34,7 +34,7 @@ struct check {
     void (*start)(void *state, const struct check_context *context);
     void (*rows)(void *state, const struct check_context *context, const struct rows *rows);
     void (*window)(void *state, const struct check_context *context,
-                   const struct survey_window *window, const struct chip_state *chip_state);
+                   const struct timing_window *window, const struct chip_state *chip_state);
     void (*black)(void *state, const struct check_context *context,
                   const struct black_reading *window, const struct chip_state *chip_state);
     void (*release)(void *state);
@@ -63,15 +63,16 @@ void check_add(struct check_result *result, const char *format, ...) PRINTF_LIKE
 void check_add_lines(struct check_result *result, uint16_t lines);
 
 /* The chip's own name for a pin. */
-const char *check_pin_name(const struct bus *bus, enum pin pin);
+const char *check_pin_name(const struct stream_params *params, enum pin pin);
 
 /* Levels mean nothing until the code is known: turns a pass into a skip that says so. */
-void check_needs_code(struct check_result *result, const struct bus *bus);
+void check_needs_code(struct check_result *result, const struct stream_params *params);
 
 struct value value_number(double number);
 struct value value_text(const char *text);
 
-struct place place_at_tick(const struct bus *bus, uint64_t row, int64_t tick);
-struct place place_in_rows(const struct bus *bus, const struct rows *rows, size_t index);
+struct place place_at_tick(const struct stream_params *params, uint64_t row, int64_t tick);
+struct place place_in_rows(const struct stream_params *params, const struct rows *rows,
+                           size_t index);
 
 #endif

@@ -57,20 +57,23 @@ void check_add_lines(struct check_result *result, uint16_t lines)
                   __builtin_ctz(left));
 }
 
-const char *check_pin_name(const struct bus *bus, enum pin pin)
+const char *check_pin_name(const struct stream_params *params, enum pin pin)
 {
-    return bus->chip.pin_names[pin] ? bus->chip.pin_names[pin] : pin == PIN_OBP ? "OBP" : "PBLK";
+    return params->chip.pin_names[pin] ? params->chip.pin_names[pin]
+           : pin == PIN_OBP            ? "OBP"
+                                       : "PBLK";
 }
 
-void check_needs_code(struct check_result *result, const struct bus *bus)
+void check_needs_code(struct check_result *result, const struct stream_params *params)
 {
-    if (result->status != STATUS_PASS || (bus->evidence.code_sure && bus->evidence.invert_sure))
+    if (result->status != STATUS_PASS ||
+        (params->evidence.code_sure && params->evidence.invert_sure))
         return;
     check_say(result, STATUS_SKIP,
               "the data does not decide the %s, and the level rests on it: "
               "give %s, or capture a lit scene",
-              bus->evidence.code_sure ? "inversion" : "output code",
-              bus->evidence.code_sure ? "--invert" : "--code");
+              params->evidence.code_sure ? "inversion" : "output code",
+              params->evidence.code_sure ? "--invert" : "--code");
     result->measured = (struct value){0};
 }
 
@@ -86,14 +89,15 @@ struct value value_text(const char *text)
     return value;
 }
 
-struct place place_at_tick(const struct bus *bus, uint64_t row, int64_t tick)
+struct place place_at_tick(const struct stream_params *params, uint64_t row, int64_t tick)
 {
-    const struct timebase *time = &bus->time;
+    const struct timebase *time = &params->time;
     return (struct place){true, row,
                           time->tick_s > 0 ? time->origin_s + (double)tick * time->tick_s : NAN};
 }
 
-struct place place_in_rows(const struct bus *bus, const struct rows *rows, size_t index)
+struct place place_in_rows(const struct stream_params *params, const struct rows *rows,
+                           size_t index)
 {
-    return place_at_tick(bus, rows->first + index, rows_tick(rows, index));
+    return place_at_tick(params, rows->first + index, rows_tick(rows, index));
 }

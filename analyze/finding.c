@@ -29,9 +29,9 @@ bool finding_report(const struct finding *finding, enum status status, const cha
     return true;
 }
 
-bool finding_has_pins(const struct bus *bus, pin_set pins, struct check_result *result)
+bool finding_has_pins(const struct stream_params *params, pin_set pins, struct check_result *result)
 {
-    pin_set missing = pins & (pin_set)~bus->map.connected;
+    pin_set missing = pins & (pin_set)~params->map.connected;
     if (!missing)
         return true;
     char names[128] = "";
@@ -43,7 +43,7 @@ bool finding_has_pins(const struct bus *bus, pin_set pins, struct check_result *
                     !names[0] ? ""
                     : missing ? ", "
                               : " and ",
-                    bus->chip.pin_names[pin]);
+                    params->chip.pin_names[pin]);
     }
     check_say(result, STATUS_SKIP, "capture %s", names);
     return false;

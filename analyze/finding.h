@@ -20,6 +20,7 @@ bool finding_report(const struct finding *finding, enum status status, const cha
                     struct check_result *result);
 
 /* Skips, naming the pins to capture, unless all of `pins` are connected. */
-bool finding_has_pins(const struct bus *bus, pin_set pins, struct check_result *result);
+bool finding_has_pins(const struct stream_params *params, pin_set pins,
+                      struct check_result *result);
 
 #endif

@@ -23,30 +23,31 @@ static enum origin stated_or(bool stated, enum origin otherwise)
     return stated ? ORIGIN_OPTION : otherwise;
 }
 
-static void list_timing(const struct bus *bus, struct results *results)
+static void list_timing(const struct stream_params *params, struct results *results)
 {
-    const struct decoder_options *options = bus->options;
+    const struct decoder_options *options = params->options;
     if (results->rate_hz > 0)
         add(results, "rate", value_number(results->rate_hz),
             stated_or(options->capture.rate_hz > 0, ORIGIN_DETECTED));
     if (options->clock_hz > 0)
         add(results, "clock", value_number(options->clock_hz), ORIGIN_OPTION);
-    if (!bus->map.per_clock) {
+    if (!params->map.per_clock) {
         add(results, "edge", value_text(options->falling_edge ? "falling" : "rising"),
             stated_or(options->falling_edge, ORIGIN_DEFAULT));
-        add(results, "phase", value_number(floor((double)bus->phase_ticks / bus->time.grain_ticks)),
+        add(results, "phase",
+            value_number(floor((double)params->phase_ticks / params->time.sample_period_ticks)),
             stated_or(options->phase_unit != PHASE_AUTO,
-                      bus->eye.total ? ORIGIN_DETECTED : ORIGIN_DEFAULT));
+                      params->eye.total ? ORIGIN_DETECTED : ORIGIN_DEFAULT));
     }
     if (options->skew_rows)
         add(results, "skew", value_number(options->skew_rows), ORIGIN_OPTION);
 }
 
 /* The input shows only in the pipeline delay, which takes the whole capture to measure. */
-static void detect_input(const struct bus *bus, const struct results *results,
+static void detect_input(const struct stream_params *params, const struct results *results,
                          struct chip_state *state)
 {
-    const struct chip_input *direct = &bus->chip.inputs[INPUT_ADC];
+    const struct chip_input *direct = &params->chip.inputs[INPUT_ADC];
     for (size_t i = 0; direct->present && !state->from[SETTING_INPUT] && i < results->check_count;
          i++) {
         const struct check_result *check = &results->checks[i];
@@ -58,17 +59,17 @@ static void detect_input(const struct bus *bus, const struct results *results,
     }
 }
 
-void settings_list(const struct bus *bus, struct results *results)
+void settings_list(const struct stream_params *params, struct results *results)
 {
     static const char *const levels[] = {"low", "high"}, *const answers[] = {"no", "yes"};
     static const char *const blank_words[] = {"coded", "plain"};
     static const enum setting modes[] = {SETTING_TEST, SETTING_STANDBY, SETTING_SLEEP,
                                          SETTING_RESET, SETTING_LOW_POWER};
     struct chip_state state = results->totals.state;
-    detect_input(bus, results, &state);
+    detect_input(params, results, &state);
     results->setting_count = 0;
-    add(results, "chip", value_text(bus->chip.name),
-        stated_or(bus->options->chip.name, ORIGIN_DEFAULT));
+    add(results, "chip", value_text(params->chip.name),
+        stated_or(params->options->chip.name, ORIGIN_DEFAULT));
     add_named(results, &state, SETTING_CODE, code_names);
     add_named(results, &state, SETTING_INVERT, inversion_names);
     if (state.value[SETTING_CODE] & CODE_DIFF)
@@ -76,17 +77,17 @@ void settings_list(const struct bus *bus, struct results *results)
             value_number(state.value[SETTING_STANDARD_ROW]), state.from[SETTING_STANDARD_ROW]);
     if (state.from[SETTING_PLAIN_BLANK])
         add_named(results, &state, SETTING_PLAIN_BLANK, blank_words);
-    if (bus->chip.inputs[INPUT_ADC].present)
+    if (params->chip.inputs[INPUT_ADC].present)
         add_named(results, &state, SETTING_INPUT, input_names);
     add(results, setting_names[SETTING_CLAMP],
         value_number(state.from[SETTING_CLAMP] ? (double)state.value[SETTING_CLAMP] : NAN),
         state.from[SETTING_CLAMP]);
-    if (pin_in(bus->map.connected, PIN_OBP))
+    if (pin_in(params->map.connected, PIN_OBP))
         add_named(results, &state, SETTING_OBP_HIGH, levels);
-    if (pin_in(bus->map.connected, PIN_PBLK))
+    if (pin_in(params->map.connected, PIN_PBLK))
         add_named(results, &state, SETTING_PBLK_HIGH, levels);
     for (size_t i = 0; i < sizeof modes / sizeof *modes; i++)
         if (state.value[modes[i]])
             add_named(results, &state, modes[i], answers);
-    list_timing(bus, results);
+    list_timing(params, results);
 }

@@ -5,6 +5,6 @@
 #include "analyze/results.h"
 
 /* `results` has its totals and its checks. */
-void settings_list(const struct bus *bus, struct results *results);
+void settings_list(const struct stream_params *params, struct results *results);
 
 #endif

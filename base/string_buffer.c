@@ -5,22 +5,22 @@
 
 #include <stdarg.h>
 
-FILE *memo_open(struct memo *memo)
+FILE *string_buffer_open(struct string_buffer *buffer)
 {
-    memo->stream = open_memstream(&memo->text, &memo->bytes);
-    if (!memo->stream)
+    buffer->stream = open_memstream(&buffer->text, &buffer->bytes);
+    if (!buffer->stream)
         command_out_of_memory();
-    return memo->stream;
+    return buffer->stream;
 }
 
-char *memo_close(struct memo *memo)
+char *string_buffer_close(struct string_buffer *buffer)
 {
-    if (ferror(memo->stream) || fclose(memo->stream) != 0 || !memo->text)
+    if (ferror(buffer->stream) || fclose(buffer->stream) != 0 || !buffer->text)
         command_out_of_memory();
-    return memo->text;
+    return buffer->text;
 }
 
-char *memo_format(const char *format, ...)
+char *string_format(const char *format, ...)
 {
     char *text;
     va_list args;

@@ -6,19 +6,19 @@
 
 #include <stdio.h>
 
-/* Must stay where it is until memo_close(). */
-struct memo {
+/* Must stay where it is until string_buffer_close(). */
+struct string_buffer {
     char *text;
     size_t bytes;
     FILE *stream;
 };
 
-FILE *memo_open(struct memo *memo);
+FILE *string_buffer_open(struct string_buffer *buffer);
 
 /* Returns what was printed. Free it. */
-char *memo_close(struct memo *memo);
+char *string_buffer_close(struct string_buffer *buffer);
 
 /* All in one call. Free it. */
-char *memo_format(const char *format, ...) PRINTF_LIKE(1);
+char *string_format(const char *format, ...) PRINTF_LIKE(1);
 
 #endif

@@ -67,7 +67,7 @@ void help_command(FILE *out, const struct command *command)
 {
     fprintf(out, "Usage: adcscope %s%s%s [OPTION...]\n\n", command->name,
             *command->operands ? " " : "", command->operands);
-    char *sentence = memo_format("%s.", command->summary);
+    char *sentence = string_format("%s.", command->summary);
     sentence[0] = (char)toupper((unsigned char)sentence[0]);
     terminal_wrap(out, sentence, 0, 0, TERMINAL_COLUMNS);
     free(sentence);

@@ -12,7 +12,7 @@ static const double first_draw_s = 0.5, redraw_s = 0.1;
 
 void progress_start(struct progress *progress, const struct decoder *decoder)
 {
-    const double now_s = stop_clock_s();
+    const double now_s = monotonic_s();
     *progress = (struct progress){
         .decoder = decoder,
         .terminal = terminal_probe(stderr),
@@ -30,11 +30,11 @@ static void append_bar(char *line, size_t line_bytes, double done, const struct 
         text_append(line, line_bytes, "%s", (double)i < done * (double)columns ? full : empty);
 }
 
-void progress_pulse(struct progress *progress)
+void progress_update(struct progress *progress)
 {
-    if (!progress->terminal.interactive || stop_clock_s() < progress->next_draw_s)
+    if (!progress->terminal.interactive || monotonic_s() < progress->next_draw_s)
         return;
-    const double elapsed_s = stop_clock_s() - progress->started_s;
+    const double elapsed_s = monotonic_s() - progress->started_s;
     progress->next_draw_s = progress->started_s + elapsed_s + redraw_s;
     progress->drawn = true;
 

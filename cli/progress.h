@@ -14,8 +14,8 @@ struct progress {
 
 void progress_start(struct progress *progress, const struct decoder *decoder);
 
-/* Call it from a row sink's `pulse`. Draws nothing unless on a terminal. */
-void progress_pulse(struct progress *progress);
+/* Call it from a row sink's `on_progress`. Draws nothing unless on a terminal. */
+void progress_update(struct progress *progress);
 
 /* Wipes the line. */
 void progress_finish(struct progress *progress);

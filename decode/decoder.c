@@ -19,14 +19,14 @@ struct state_change {
 
 struct decoder {
     struct decoder_options options; /* with the defaults filled in */
-    struct spool *spool;
-    struct bus bus;
-    struct latch_plan plan;
-    struct steering_setup setup;
+    struct rewind_buffer *rewindable;
+    struct stream_params params;
+    struct latch_config config;
+    struct control_setup setup;
 
     const struct row_sink *sink;
-    struct timeline *timeline;
-    struct survey *survey; /* NULL without a clock */
+    struct row_decoder *row_decoder;
+    struct timing_sampler *sampler; /* NULL without a clock */
     /* The state since the start of the window being surveyed, and each change of it. */
     struct state_change *log;
     size_t log_count, log_capacity;
@@ -35,35 +35,38 @@ struct decoder {
 };
 
 /* --signed turns two's complement into offset binary by flipping the sample's top line. */
-static bool check_sign(const struct bus *bus, struct error *err)
+static bool check_sign(const struct stream_params *params, struct error *err)
 {
-    const unsigned top = bus->map.data[bus->map.bits - 1].position;
-    if (!bus->options->capture.packets.is_signed || top + 1 == bus->info->signal_count)
+    const unsigned top = params->map.data[params->map.bits - 1].position;
+    if (!params->options->capture.packets.is_signed || top + 1 == params->info->signal_count)
         return true;
     return FAIL(err,
                 "--signed takes channel %zu for the sign, but the bus ends at channel %u: give "
                 "--sample-bits %u, or --bits %zu",
-                bus->info->signal_count - 1, top, top + 1, bus->info->signal_count);
+                params->info->signal_count - 1, top, top + 1, params->info->signal_count);
 }
 
 static bool open_bus(struct decoder *decoder, const char *source, struct error *err)
 {
     const struct decoder_options *options = &decoder->options;
-    struct bus *bus = &decoder->bus;
-    bus->options = options;
-    if (!chip_resolve(&options->chip, &bus->chip, &bus->state, err))
+    struct stream_params *params = &decoder->params;
+    params->options = options;
+    if (!chip_resolve(&options->chip, &params->chip, &params->state, err))
         return false;
     struct capture *capture = capture_open(source, &options->capture, err);
     if (!capture)
         return false;
-    bus->info = capture_info(capture);
-    decoder->spool = spool_create(capture, source, &options->capture, &decoder->plan.map);
-    if (!pinmap_resolve(&bus->map, bus->info, &bus->chip, &options->map, err) ||
-        !pinmap_require_bus(&bus->map, bus->info, &bus->chip, err) || !check_sign(bus, err))
+    params->info = capture_info(capture);
+    decoder->rewindable =
+        rewind_buffer_create(capture, source, &options->capture, &decoder->config.map);
+    if (!pinmap_resolve(&params->map, params->info, &params->chip, &options->map, err) ||
+        !pinmap_require_bus(&params->map, params->info, &params->chip, err) ||
+        !check_sign(params, err))
         return false;
-    if (!bus->chip.bits)
-        chip_set_bits(&bus->chip, bus->map.bits);
-    return chip_codes_fit(&bus->chip, &bus->state, err) && pinmap_select(&bus->map, capture, err);
+    if (!params->chip.bits)
+        chip_set_bits(&params->chip, params->map.bits);
+    return chip_codes_fit(&params->chip, &params->state, err) &&
+           pinmap_select(&params->map, capture, err);
 }
 
 struct decoder *decoder_open(const char *source, const struct decoder_options *options,
@@ -77,12 +80,12 @@ struct decoder *decoder_open(const char *source, const struct decoder_options *o
     own->block_bytes =
         own->block_bytes ? MAX(own->block_bytes, sizeof(struct capture_change)) : BLOCK_BYTES;
     if (!open_bus(decoder, source, err) ||
-        !head_study(decoder->spool, own->block_bytes, &decoder->bus, &decoder->plan,
-                    &decoder->setup, err)) {
+        !autodetect_stream(decoder->rewindable, own->block_bytes, &decoder->params,
+                           &decoder->config, &decoder->setup, err)) {
         decoder_close(decoder);
         return NULL;
     }
-    decoder->totals.state = decoder->bus.state;
+    decoder->totals.state = decoder->params.state;
     decoder->totals.last_edge_tick = TICK_NONE;
     return decoder;
 }
@@ -91,16 +94,16 @@ void decoder_close(struct decoder *decoder)
 {
     if (!decoder)
         return;
-    survey_destroy(decoder->survey);
-    timeline_destroy(decoder->timeline);
-    spool_destroy(decoder->spool);
+    timing_sampler_destroy(decoder->sampler);
+    row_decoder_destroy(decoder->row_decoder);
+    rewind_buffer_destroy(decoder->rewindable);
     free(decoder->log);
     free(decoder);
 }
 
-const struct bus *decoder_bus(const struct decoder *decoder)
+const struct stream_params *decoder_params(const struct decoder *decoder)
 {
-    return &decoder->bus;
+    return &decoder->params;
 }
 
 static void log_state(struct decoder *decoder, int64_t tick, const struct chip_state *state)
@@ -130,8 +133,8 @@ static void connect_moved_pins(struct pinmap *map, pin_set moved)
 static bool hand_on_rows(void *context, const struct rows *rows)
 {
     struct decoder *decoder = context;
-    connect_moved_pins(&decoder->bus.map, timeline_totals(decoder->timeline).moved);
-    if (rows->write && rows->write->taken && decoder->survey)
+    connect_moved_pins(&decoder->params.map, row_decoder_totals(decoder->row_decoder).moved);
+    if (rows->write && rows->write->taken && decoder->sampler)
         log_state(decoder, rows->write->tick, rows->state);
     if (rows->first == 0 && rows->count)
         decoder->first_tick = rows_tick(rows, 0);
@@ -149,13 +152,14 @@ static bool changes_timing(const struct chip_state *a, const struct chip_state *
 }
 
 /* Passes on the windows in which the chip is awake and its timing does not change. */
-static bool hand_on_window(void *context, struct survey_window *window)
+static bool hand_on_window(void *context, struct timing_window *window)
 {
     const struct decoder *decoder = context;
-    const struct latch_plan *plan = &decoder->plan;
+    const struct latch_config *config = &decoder->config;
     const int64_t first_tick = window->changes[0].tick;
     /* The rows lag the survey by up to this much, so a later write may not have been seen. */
-    const int64_t lag_ticks = SEAM_LAG_SAMPLES + llabs(plan->phase_ticks) + plan->grain_ticks;
+    const int64_t lag_ticks =
+        SEAM_LAG_SAMPLES + llabs(config->phase_ticks) + config->sample_period_ticks;
     size_t first, last;
     const struct chip_state *state = state_at(decoder, first_tick, &first);
     state_at(decoder, window->changes[window->count - 1].tick - lag_ticks, &last);
@@ -164,9 +168,9 @@ static bool hand_on_window(void *context, struct survey_window *window)
             return false;
     if (chip_state_is_asleep(state))
         return false;
-    if (plan->period_ticks > 0 && first_tick > decoder->first_tick)
+    if (config->period_ticks > 0 && first_tick > decoder->first_tick)
         window->row =
-            (uint64_t)ceil((double)(first_tick - decoder->first_tick) / plan->period_ticks);
+            (uint64_t)ceil((double)(first_tick - decoder->first_tick) / config->period_ticks);
     if (decoder->sink->window)
         decoder->sink->window(decoder->sink->context, window, state);
     return true;
@@ -175,21 +179,21 @@ static bool hand_on_window(void *context, struct survey_window *window)
 static bool decode_rows(void *context, struct latched *latched)
 {
     struct decoder *decoder = context;
-    return timeline_feed(decoder->timeline, latched);
+    return row_decoder_feed(decoder->row_decoder, latched);
 }
 
 static void survey_block(struct decoder *decoder, const struct capture_block *block)
 {
-    survey_feed(decoder->survey, block);
+    timing_sampler_feed(decoder->sampler, block);
     size_t needed;
-    state_at(decoder, survey_pending_tick(decoder->survey), &needed);
+    state_at(decoder, timing_sampler_pending_tick(decoder->sampler), &needed);
     decoder->log_count -= needed;
     memmove(decoder->log, decoder->log + needed, decoder->log_count * sizeof *decoder->log);
 }
 
 static void update_totals(struct decoder *decoder)
 {
-    const struct timeline_totals now = timeline_totals(decoder->timeline);
+    const struct row_decoder_totals now = row_decoder_totals(decoder->row_decoder);
     decoder->totals.rows = now.rows;
     decoder->totals.unknown_rows = now.unknown_rows;
     decoder->totals.state = *now.state;
@@ -199,16 +203,16 @@ static bool finish_block(void *context, const struct capture_block *block,
                          const struct capture_stats *stats, int64_t edge_tick)
 {
     struct decoder *decoder = context;
-    const struct latch_plan *plan = &decoder->plan;
+    const struct latch_config *config = &decoder->config;
     bool goes_on = true;
-    if (decoder->survey)
+    if (decoder->sampler)
         survey_block(decoder, block);
     if (block->kind == BLOCK_GAP) {
-        goes_on = timeline_gap(decoder->timeline, &block->gap, block->tick,
-                               plan->map.pins[PIN_VALID].connected ? 0 : plan->period_ticks);
+        goes_on = row_decoder_gap(decoder->row_decoder, &block->gap, block->tick,
+                                  config->map.pins[PIN_VALID].connected ? 0 : config->period_ticks);
         edge_tick = TICK_NONE;
     } else if (block->kind == BLOCK_END) {
-        timeline_end(decoder->timeline, block->tick);
+        row_decoder_end(decoder->row_decoder, block->tick);
         decoder->totals.ended = true;
         decoder->totals.end_tick = block->tick;
     }
@@ -216,47 +220,50 @@ static bool finish_block(void *context, const struct capture_block *block,
     if (block->kind != BLOCK_END || decoder->totals.last_edge_tick != TICK_NONE)
         decoder->totals.last_edge_tick = edge_tick;
     decoder->totals.capture = *stats;
-    if (decoder->sink->pulse)
-        decoder->sink->pulse(decoder->sink->context);
+    if (decoder->sink->on_progress)
+        decoder->sink->on_progress(decoder->sink->context);
     return goes_on;
 }
 
 static void tally_rows(void *context, unsigned thread, const struct latched *latched)
 {
     const struct row_sink *sink = ((const struct decoder *)context)->sink;
-    if (sink->tally && latched->span_count)
-        sink->tally(sink->context, thread, latched->codes, latched->spans, latched->span_count);
+    if (sink->unordered_spans && latched->span_count)
+        sink->unordered_spans(sink->context, thread, latched->codes, latched->spans,
+                              latched->span_count);
 }
 
 bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct error *err)
 {
-    const struct bus *bus = &decoder->bus;
+    const struct stream_params *params = &decoder->params;
     decoder->sink = sink;
     decoder->first_tick = INT64_MAX;
-    decoder->timeline = timeline_create();
-    timeline_start(decoder->timeline, &decoder->setup, hand_on_rows, decoder);
-    if (!bus->map.per_clock) {
-        const struct survey_setup setup = {decoder->plan.falling_edge, bus->chip.active_high,
-                                           bus->time.grain_ticks, hand_on_window, decoder};
-        decoder->survey = survey_create(&decoder->plan.map, bus->info, &setup);
-        log_state(decoder, INT64_MIN, &bus->state);
+    decoder->row_decoder = row_decoder_create();
+    row_decoder_start(decoder->row_decoder, &decoder->setup, hand_on_rows, decoder);
+    if (!params->map.per_clock) {
+        const struct timing_sampler_setup setup = {
+            decoder->config.falling_edge, params->chip.active_high,
+            params->time.sample_period_ticks, hand_on_window, decoder};
+        decoder->sampler = timing_sampler_create(&decoder->config.map, params->info, &setup);
+        log_state(decoder, INT64_MIN, &params->state);
     }
     const struct pipeline_stages stages = {decoder, decode_rows, finish_block, tally_rows};
-    const bool one_will_do = spool_holds_all(decoder->spool) || bus->info->threaded;
-    const bool latched = pipeline_run(decoder->spool, &decoder->plan, decoder->options.block_bytes,
-                                      one_will_do ? 1 : decoder->options.threads, &stages, err);
+    const bool one_will_do = rewind_buffer_holds_all(decoder->rewindable) || params->info->threaded;
+    const bool latched =
+        pipeline_run(decoder->rewindable, &decoder->config, decoder->options.block_bytes,
+                     one_will_do ? 1 : decoder->options.threads, &stages, err);
     update_totals(decoder);
-    if (!decoder->totals.ended || !spool_error(decoder->spool))
+    if (!decoder->totals.ended || !rewind_buffer_error(decoder->rewindable))
         return latched;
-    *err = *spool_error(decoder->spool);
+    *err = *rewind_buffer_error(decoder->rewindable);
     return false;
 }
 
 void decoder_totals(const struct decoder *decoder, struct decoder_totals *totals)
 {
     *totals = decoder->totals;
-    if (decoder->survey && decoder->bus.period_ticks > 0) {
-        totals->eye = survey_totals(decoder->survey)->eye;
-        eye_find(&totals->eye, decoder->bus.chip.any_bus);
+    if (decoder->sampler && decoder->params.period_ticks > 0) {
+        totals->eye = timing_totals(decoder->sampler)->eye;
+        eye_find(&totals->eye, decoder->params.chip.any_bus);
     }
 }

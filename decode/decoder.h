@@ -41,7 +41,7 @@ struct code_evidence {
 };
 
 /* What was settled before the first row was delivered. */
-struct bus {
+struct stream_params {
     const struct capture_info *info;
     const struct decoder_options *options;
     struct chip chip; /* `bits` is always set */
@@ -70,21 +70,21 @@ struct decoder_totals {
     struct capture_stats capture;
 };
 
-/* Any member may be NULL. All but `tally` are called one at a time and in order, though not
- * always on the same thread. */
+/* Any member may be NULL. All but `unordered_spans` are called one at a time and in order, though
+ * not always on the same thread. */
 struct row_sink {
     void *context;
     /* Returning false ends the run early, which is no failure. */
     bool (*rows)(void *context, const struct rows *rows);
     /* Comes after the rows that the window begins in. */
-    void (*window)(void *context, const struct survey_window *window,
+    void (*window)(void *context, const struct timing_window *window,
                    const struct chip_state *state);
     /* The same spans again, in any order and from several threads at once: for sums that do not
      * depend on order. `thread` is below DECODER_THREADS_MAX. */
-    void (*tally)(void *context, unsigned thread, const uint16_t *codes, const struct span *spans,
-                  size_t span_count);
+    void (*unordered_spans)(void *context, unsigned thread, const uint16_t *codes,
+                            const struct span *spans, size_t span_count);
     /* After each block, and about ten times a second while a live source is quiet. */
-    void (*pulse)(void *context);
+    void (*on_progress)(void *context);
 };
 
 struct decoder;
@@ -95,18 +95,19 @@ struct decoder *decoder_open(const char *source, const struct decoder_options *o
                              struct error *err);
 void decoder_close(struct decoder *decoder);
 
-const struct bus *decoder_bus(const struct decoder *decoder);
+const struct stream_params *decoder_params(const struct decoder *decoder);
 
 /* Delivers every row, the head's too. On failure all that was readable has been delivered. */
 bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct error *err);
 
-/* Call it after the run, or from the sink's `pulse`. */
+/* Call it after the run, or from the sink's `on_progress`. */
 void decoder_totals(const struct decoder *decoder, struct decoder_totals *totals);
 
 /* The pipeline delay in clocks under `state`, or CHIP_UNSTATED. */
-static inline int bus_pipeline_clocks(const struct bus *bus, const struct chip_state *state)
+static inline int bus_pipeline_clocks(const struct stream_params *params,
+                                      const struct chip_state *state)
 {
-    return chip_pipeline_clocks(&bus->chip, state);
+    return chip_pipeline_clocks(&params->chip, state);
 }
 
 #endif

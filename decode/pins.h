@@ -54,7 +54,8 @@ struct pin_change {
 struct timebase {
     double tick_s; /* 0: not known */
     double origin_s;
-    double grain_ticks; /* the analyser's sample period: any one edge may be this much late */
+    double
+        sample_period_ticks; /* the analyser's sample period: any one edge may be this much late */
 };
 
 /* Two crystals, the board's and the analyser's, may differ by this much. */

@@ -14,7 +14,7 @@ enum { AHEAD_BLOCKS = 4 };
 struct pipeline;
 
 /* A block between the reading turn and the delivering one. */
-struct parcel {
+struct job {
     bool filled;
     bool waited; /* for the reading turn */
     struct capture_block block;
@@ -26,7 +26,7 @@ struct worker {
     _Alignas(CACHE_LINE_BYTES) struct pipeline *pipeline;
     unsigned number;
     pthread_t thread;
-    struct parcel *ahead; /* AHEAD_BLOCKS that another thread fills; or NULL */
+    struct job *ahead; /* AHEAD_BLOCKS that another thread fills; or NULL */
     struct sample_latch *latch;
     struct latched latched;
     size_t share_bytes; /* of its next block */
@@ -34,9 +34,9 @@ struct worker {
 
 /* What different threads write lies in different cache lines. */
 struct pipeline {
-    struct turn reading, delivering;
-    struct spool *spool;
-    const struct latch_plan *plan;
+    struct ticket_lock reading, delivering;
+    struct rewind_buffer *rewindable;
+    const struct latch_config *config;
     const struct pipeline_stages *stages;
     size_t block_bytes;
     struct change_latch *change_latch;
@@ -50,7 +50,7 @@ struct pipeline {
     bool stopped;
 
     _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t tickets;
-    struct seam seam; /* belongs to the reading turn */
+    struct block_overlap overlap; /* belongs to the reading turn */
 };
 
 static bool deliver_and_tally(void *context, struct latched *latched)
@@ -58,28 +58,28 @@ static bool deliver_and_tally(void *context, struct latched *latched)
     const struct pipeline *pipeline = context;
     const struct pipeline_stages *stages = pipeline->stages;
     const bool goes_on = stages->rows(stages->context, latched);
-    if (stages->tally)
-        stages->tally(stages->context, pipeline->delivering_worker, latched);
+    if (stages->unordered_spans)
+        stages->unordered_spans(stages->context, pipeline->delivering_worker, latched);
     return goes_on;
 }
 
-static void fill(struct pipeline *pipeline, uint64_t ticket, struct parcel *parcel)
+static void fill(struct pipeline *pipeline, uint64_t ticket, struct job *job)
 {
-    parcel->waited = turn_wait(&pipeline->reading, ticket);
-    parcel->filled = !atomic_load(&pipeline->done);
-    if (parcel->filled) {
-        spool_read(pipeline->spool, &parcel->block);
-        spool_stats(pipeline->spool, &parcel->stats);
+    job->waited = ticket_lock_wait(&pipeline->reading, ticket);
+    job->filled = !atomic_load(&pipeline->done);
+    if (job->filled) {
+        rewind_buffer_read(pipeline->rewindable, &job->block);
+        rewind_buffer_stats(pipeline->rewindable, &job->stats);
         if (!pipeline->change_latch)
-            parcel->stretch =
-                seam_join(&pipeline->seam, &parcel->block, pipeline->plan->info->sample_bytes);
-        if (parcel->block.kind == BLOCK_END)
+            job->stretch = block_overlap_join(&pipeline->overlap, &job->block,
+                                              pipeline->config->info->sample_bytes);
+        if (job->block.kind == BLOCK_END)
             atomic_store(&pipeline->done, true);
     }
-    turn_pass(&pipeline->reading);
+    ticket_lock_pass(&pipeline->reading);
 }
 
-static bool deliver(struct worker *worker, const struct parcel *parcel)
+static bool deliver(struct worker *worker, const struct job *job)
 {
     struct pipeline *pipeline = worker->pipeline;
     const struct pipeline_stages *stages = pipeline->stages;
@@ -90,33 +90,33 @@ static bool deliver(struct worker *worker, const struct parcel *parcel)
         goes_on = pipeline->tallies_apart ? stages->rows(stages->context, &worker->latched)
                                           : deliver_and_tally(pipeline, &worker->latched);
     } else {
-        goes_on = change_latch_feed(pipeline->change_latch, &parcel->block);
+        goes_on = change_latch_feed(pipeline->change_latch, &job->block);
         pipeline->edge_tick = change_latch_edge_tick(pipeline->change_latch);
     }
-    return goes_on &&
-           stages->block(stages->context, &parcel->block, &parcel->stats, pipeline->edge_tick);
+    return goes_on && stages->block(stages->context, &job->block, &job->stats, pipeline->edge_tick);
 }
 
 /* False when there was nothing left. */
-static bool process(struct worker *worker, uint64_t ticket, const struct parcel *parcel)
+static bool process(struct worker *worker, uint64_t ticket, const struct job *job)
 {
     struct pipeline *pipeline = worker->pipeline;
-    const bool filled = parcel->filled;
+    const bool filled = job->filled;
     if (filled && worker->latch)
-        sample_latch_run(worker->latch, &parcel->stretch, &worker->latched);
+        sample_latch_run(worker->latch, &job->stretch, &worker->latched);
 
-    if (turn_wait(&pipeline->delivering, ticket) || parcel->waited)
+    if (ticket_lock_wait(&pipeline->delivering, ticket) || job->waited)
         shares_note_wait(&pipeline->shares, worker->number, pipeline->delivering_worker);
     worker->share_bytes = shares_bytes(&pipeline->shares, worker->number, pipeline->block_bytes);
     const bool delivers = filled && !pipeline->stopped;
-    if (delivers && !deliver(worker, parcel)) {
+    if (delivers && !deliver(worker, job)) {
         pipeline->stopped = true;
         atomic_store(&pipeline->done, true);
     }
-    turn_pass(&pipeline->delivering);
+    ticket_lock_pass(&pipeline->delivering);
 
     if (delivers && pipeline->tallies_apart)
-        pipeline->stages->tally(pipeline->stages->context, worker->number, &worker->latched);
+        pipeline->stages->unordered_spans(pipeline->stages->context, worker->number,
+                                          &worker->latched);
     return filled;
 }
 
@@ -124,16 +124,16 @@ static void *work(void *context)
 {
     struct worker *worker = context;
     struct pipeline *pipeline = worker->pipeline;
-    struct parcel own = {0};
+    struct job own = {0};
     if (!worker->ahead)
         capture_block_init(&own.block, pipeline->block_bytes);
     if (!pipeline->change_latch)
-        worker->latch = sample_latch_create(pipeline->plan, pipeline->block_bytes /
-                                                                pipeline->plan->info->sample_bytes);
+        worker->latch = sample_latch_create(
+            pipeline->config, pipeline->block_bytes / pipeline->config->info->sample_bytes);
     for (bool goes_on = true; goes_on;) {
         const uint64_t ticket = atomic_fetch_add(&pipeline->tickets, 1);
         if (worker->ahead)
-            turn_wait(&pipeline->reading, ticket + 1);
+            ticket_lock_wait(&pipeline->reading, ticket + 1);
         else
             fill(pipeline, ticket, &own);
         goes_on =
@@ -157,7 +157,8 @@ static bool start_worker(struct worker *worker)
 static void run_side_by_side(struct pipeline *pipeline, unsigned threads)
 {
     struct worker workers[DECODER_THREADS_MAX] = {{.pipeline = pipeline}};
-    pipeline->tallies_apart = threads > 1 && pipeline->stages->tally && !pipeline->change_latch;
+    pipeline->tallies_apart =
+        threads > 1 && pipeline->stages->unordered_spans && !pipeline->change_latch;
     unsigned started = 1;
     for (; started < MIN(threads, DECODER_THREADS_MAX); started++) {
         workers[started] = (struct worker){.pipeline = pipeline, .number = started};
@@ -173,7 +174,7 @@ static void run_side_by_side(struct pipeline *pipeline, unsigned threads)
  * So this thread only reads. False if no other thread can be had. */
 static bool run_reading_ahead(struct pipeline *pipeline)
 {
-    struct parcel ahead[AHEAD_BLOCKS] = {{0}};
+    struct job ahead[AHEAD_BLOCKS] = {{0}};
     struct worker worker = {.pipeline = pipeline, .ahead = ahead};
     if (!start_worker(&worker))
         return false;
@@ -181,7 +182,7 @@ static bool run_reading_ahead(struct pipeline *pipeline)
         capture_block_init(&ahead[i].block, pipeline->block_bytes);
     bool filled = true;
     for (uint64_t ticket = 0; filled; ticket++) {
-        turn_wait(&pipeline->delivering, MAX(ticket + 1, AHEAD_BLOCKS) - AHEAD_BLOCKS);
+        ticket_lock_wait(&pipeline->delivering, MAX(ticket + 1, AHEAD_BLOCKS) - AHEAD_BLOCKS);
         fill(pipeline, ticket, &ahead[ticket % AHEAD_BLOCKS]);
         filled = ahead[ticket % AHEAD_BLOCKS].filled;
     }
@@ -191,20 +192,21 @@ static bool run_reading_ahead(struct pipeline *pipeline)
     return true;
 }
 
-bool pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t block_bytes,
-                  unsigned threads, const struct pipeline_stages *stages, struct error *err)
+bool pipeline_run(struct rewind_buffer *rewindable, const struct latch_config *config,
+                  size_t block_bytes, unsigned threads, const struct pipeline_stages *stages,
+                  struct error *err)
 {
-    struct pipeline pipeline = {.spool = spool,
-                                .plan = plan,
+    struct pipeline pipeline = {.rewindable = rewindable,
+                                .config = config,
                                 .stages = stages,
                                 .block_bytes = block_bytes,
                                 .edge_tick = TICK_NONE};
-    turn_init(&pipeline.reading);
-    turn_init(&pipeline.delivering);
-    if (!sample_latch_suits(plan))
-        pipeline.change_latch = change_latch_create(plan, deliver_and_tally, &pipeline);
+    ticket_lock_init(&pipeline.reading);
+    ticket_lock_init(&pipeline.delivering);
+    if (!sample_latch_suits(config))
+        pipeline.change_latch = change_latch_create(config, deliver_and_tally, &pipeline);
 
-    if (threads == 1 || !plan->info->packed || !run_reading_ahead(&pipeline))
+    if (threads == 1 || !config->info->packed || !run_reading_ahead(&pipeline))
         run_side_by_side(&pipeline, threads);
 
     const struct error *failure =
@@ -212,7 +214,7 @@ bool pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t blo
     if (failure)
         *err = *failure;
     change_latch_destroy(pipeline.change_latch);
-    turn_destroy(&pipeline.reading);
-    turn_destroy(&pipeline.delivering);
+    ticket_lock_destroy(&pipeline.reading);
+    ticket_lock_destroy(&pipeline.delivering);
     return !failure;
 }

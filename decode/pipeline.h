@@ -16,12 +16,13 @@ struct pipeline_stages {
                   const struct capture_stats *stats, int64_t edge_tick);
     /* In any order, each batch after `rows` has had it; with one thread, before `block`. May be
      * NULL. */
-    void (*tally)(void *context, unsigned thread, const struct latched *latched);
+    void (*unordered_spans)(void *context, unsigned thread, const struct latched *latched);
 };
 
 /* Runs from where the spool stands until its end, or until a stage has had enough. Fails only if
  * the latch does: the spool keeps its own failure. */
-bool pipeline_run(struct spool *spool, const struct latch_plan *plan, size_t block_bytes,
-                  unsigned threads, const struct pipeline_stages *stages, struct error *err);
+bool pipeline_run(struct rewind_buffer *rewindable, const struct latch_config *config,
+                  size_t block_bytes, unsigned threads, const struct pipeline_stages *stages,
+                  struct error *err);
 
 #endif

@@ -20,7 +20,7 @@ struct kept_block {
     uint8_t data[];
 };
 
-struct spool {
+struct rewind_buffer {
     struct capture *first; /* stays open, because its info is in use */
     struct capture *capture;
     const char *source;
@@ -38,45 +38,46 @@ struct spool {
     struct error err;
 };
 
-struct spool *spool_create(struct capture *capture, const char *source,
-                           const struct capture_options *options, const struct pinmap *map)
+struct rewind_buffer *rewind_buffer_create(struct capture *capture, const char *source,
+                                           const struct capture_options *options,
+                                           const struct pinmap *map)
 {
-    struct spool *spool = mem_zeroed(1, sizeof *spool);
-    spool->first = spool->capture = capture;
-    spool->source = source;
-    spool->options = options;
-    spool->map = map;
-    spool->rereadable =
+    struct rewind_buffer *rewindable = mem_zeroed(1, sizeof *rewindable);
+    rewindable->first = rewindable->capture = capture;
+    rewindable->source = source;
+    rewindable->options = options;
+    rewindable->map = map;
+    rewindable->rereadable =
         !capture_info(capture)->live && strcmp(source, "-") != 0 && !options->record_path;
-    spool->tail = &spool->head;
-    spool->keeps = true;
-    return spool;
+    rewindable->tail = &rewindable->head;
+    rewindable->keeps = true;
+    return rewindable;
 }
 
-static void drop_until(struct spool *spool, const struct kept_block *end)
+static void drop_until(struct rewind_buffer *rewindable, const struct kept_block *end)
 {
-    while (spool->head != end) {
-        struct kept_block *next = spool->head->next;
-        free(spool->head);
-        spool->head = next;
+    while (rewindable->head != end) {
+        struct kept_block *next = rewindable->head->next;
+        free(rewindable->head);
+        rewindable->head = next;
     }
 }
 
-static void close_again(struct spool *spool)
+static void close_again(struct rewind_buffer *rewindable)
 {
-    if (spool->capture && spool->capture != spool->first)
-        capture_close(spool->capture);
+    if (rewindable->capture && rewindable->capture != rewindable->first)
+        capture_close(rewindable->capture);
 }
 
-void spool_destroy(struct spool *spool)
+void rewind_buffer_destroy(struct rewind_buffer *rewindable)
 {
-    if (!spool)
+    if (!rewindable)
         return;
-    drop_until(spool, NULL);
-    ZSTD_freeCCtx(spool->packer);
-    close_again(spool);
-    capture_close(spool->first);
-    free(spool);
+    drop_until(rewindable, NULL);
+    ZSTD_freeCCtx(rewindable->packer);
+    close_again(rewindable);
+    capture_close(rewindable->first);
+    free(rewindable);
 }
 
 /* Times that rise do not compress; the steps between them do. */
@@ -92,38 +93,39 @@ static void steps_to_ticks(struct capture_change *changes, size_t count)
         changes[i].tick += changes[i - 1].tick;
 }
 
-static size_t pack(struct spool *spool, const struct capture_block *block, struct kept_block *kept)
+static size_t pack(struct rewind_buffer *rewindable, const struct capture_block *block,
+                   struct kept_block *kept)
 {
-    if (!spool->packer)
-        spool->packer = ZSTD_createCCtx();
-    if (!spool->packer)
+    if (!rewindable->packer)
+        rewindable->packer = ZSTD_createCCtx();
+    if (!rewindable->packer)
         return 0;
     const size_t changes = block->kind == BLOCK_CHANGES ? block->count : 0;
     ticks_to_steps(block->storage, changes);
-    const size_t packed =
-        ZSTD_compressCCtx(spool->packer, kept->data, kept->bytes, block->storage, kept->bytes, 1);
+    const size_t packed = ZSTD_compressCCtx(rewindable->packer, kept->data, kept->bytes,
+                                            block->storage, kept->bytes, 1);
     steps_to_ticks(block->storage, changes);
     return ZSTD_isError(packed) ? 0 : packed;
 }
 
-static void keep(struct spool *spool, const struct capture_block *block)
+static void keep(struct rewind_buffer *rewindable, const struct capture_block *block)
 {
     const size_t item_bytes = block->kind == BLOCK_SAMPLES
-                                  ? capture_info(spool->first)->sample_bytes
+                                  ? capture_info(rewindable->first)->sample_bytes
                               : block->kind == BLOCK_CHANGES ? sizeof(struct capture_change)
                                                              : 0;
     const size_t bytes = block->count * item_bytes;
-    spool->head_bytes += bytes;
-    if (spool->kept_bytes > PLAIN_BYTES_MAX && spool->rereadable) {
-        drop_until(spool, NULL);
-        spool->keeps = false;
-        spool->dropped = true;
+    rewindable->head_bytes += bytes;
+    if (rewindable->kept_bytes > PLAIN_BYTES_MAX && rewindable->rereadable) {
+        drop_until(rewindable, NULL);
+        rewindable->keeps = false;
+        rewindable->dropped = true;
         return;
     }
     struct kept_block *kept = mem_resize(NULL, 1, sizeof *kept + bytes);
     *kept = (struct kept_block){.header = *block, .bytes = bytes};
-    if (spool->kept_bytes > PLAIN_BYTES_MAX && bytes)
-        kept->packed_bytes = pack(spool, block, kept);
+    if (rewindable->kept_bytes > PLAIN_BYTES_MAX && bytes)
+        kept->packed_bytes = pack(rewindable, block, kept);
     if (kept->packed_bytes) {
         /* A new allocation, since shrinking one would leave holes all over the heap. */
         struct kept_block *small = mem_resize(NULL, 1, sizeof *kept + kept->packed_bytes);
@@ -133,14 +135,14 @@ static void keep(struct spool *spool, const struct capture_block *block)
     } else {
         memcpy(kept->data, block->storage, bytes);
     }
-    spool->kept_bytes += sizeof *kept + (kept->packed_bytes ? kept->packed_bytes : bytes);
-    *spool->tail = kept;
-    spool->tail = &kept->next;
+    rewindable->kept_bytes += sizeof *kept + (kept->packed_bytes ? kept->packed_bytes : bytes);
+    *rewindable->tail = kept;
+    rewindable->tail = &kept->next;
 }
 
-static void replay(struct spool *spool, struct capture_block *block)
+static void replay(struct rewind_buffer *rewindable, struct capture_block *block)
 {
-    const struct kept_block *kept = spool->cursor;
+    const struct kept_block *kept = rewindable->cursor;
     block->kind = kept->header.kind;
     block->count = kept->header.count;
     block->tick = kept->header.tick;
@@ -149,75 +151,78 @@ static void replay(struct spool *spool, struct capture_block *block)
         memcpy(block->storage, kept->data, kept->bytes);
     } else if (ZSTD_decompress(block->storage, kept->bytes, kept->data, kept->packed_bytes) !=
                kept->bytes) {
-        spool->ended = spool->failed = true;
-        error_set(&spool->err, "out of memory while going over the head of the capture");
+        rewindable->ended = rewindable->failed = true;
+        error_set(&rewindable->err, "out of memory while going over the head of the capture");
         block->kind = BLOCK_END;
     } else if (block->kind == BLOCK_CHANGES) {
         steps_to_ticks(block->storage, block->count);
     }
-    spool->cursor = kept->next;
-    if (!spool->keeps)
-        drop_until(spool, spool->cursor);
+    rewindable->cursor = kept->next;
+    if (!rewindable->keeps)
+        drop_until(rewindable, rewindable->cursor);
 }
 
-void spool_read(struct spool *spool, struct capture_block *block)
+void rewind_buffer_read(struct rewind_buffer *rewindable, struct capture_block *block)
 {
-    if (spool->cursor) {
-        replay(spool, block);
+    if (rewindable->cursor) {
+        replay(rewindable, block);
         return;
     }
-    if (!spool->ended && !capture_read(spool->capture, block, &spool->err))
-        spool->ended = spool->failed = true;
-    if (spool->ended) {
+    if (!rewindable->ended && !capture_read(rewindable->capture, block, &rewindable->err))
+        rewindable->ended = rewindable->failed = true;
+    if (rewindable->ended) {
         block->kind = BLOCK_END;
-        block->tick = spool->end_tick;
+        block->tick = rewindable->end_tick;
         return;
     }
-    spool->ended = block->kind == BLOCK_END;
+    rewindable->ended = block->kind == BLOCK_END;
     if (block->kind == BLOCK_CHANGES)
-        spool->end_tick = ((struct capture_change *)block->storage)[block->count - 1].tick + 1;
+        rewindable->end_tick = ((struct capture_change *)block->storage)[block->count - 1].tick + 1;
     else if (block->kind != BLOCK_IDLE)
-        spool->end_tick = block->tick + (block->kind == BLOCK_SAMPLES ? (int64_t)block->count : 0);
-    if (spool->keeps && block->kind != BLOCK_IDLE && !spool->ended)
-        keep(spool, block);
+        rewindable->end_tick =
+            block->tick + (block->kind == BLOCK_SAMPLES ? (int64_t)block->count : 0);
+    if (rewindable->keeps && block->kind != BLOCK_IDLE && !rewindable->ended)
+        keep(rewindable, block);
 }
 
-bool spool_is_full(const struct spool *spool)
+bool rewind_buffer_is_full(const struct rewind_buffer *rewindable)
 {
-    return !spool->rereadable && !spool->cursor &&
-           (spool->kept_bytes > KEPT_BYTES_MAX || spool->head_bytes > LIVE_HEAD_BYTES_MAX);
+    return !rewindable->rereadable && !rewindable->cursor &&
+           (rewindable->kept_bytes > KEPT_BYTES_MAX ||
+            rewindable->head_bytes > LIVE_HEAD_BYTES_MAX);
 }
 
-bool spool_holds_all(const struct spool *spool)
+bool rewind_buffer_holds_all(const struct rewind_buffer *rewindable)
 {
-    return spool->ended && !spool->dropped;
+    return rewindable->ended && !rewindable->dropped;
 }
 
-static void open_again(struct spool *spool)
+static void open_again(struct rewind_buffer *rewindable)
 {
-    close_again(spool);
-    spool->capture = capture_open(spool->source, spool->options, &spool->err);
-    bool ok = spool->capture != NULL;
-    if (ok &&
-        capture_info(spool->capture)->sample_bytes != capture_info(spool->first)->sample_bytes)
-        ok = FAIL(&spool->err, "the file was replaced while it was being read");
-    spool->ended = spool->failed = !ok || !pinmap_select(spool->map, spool->capture, &spool->err);
+    close_again(rewindable);
+    rewindable->capture = capture_open(rewindable->source, rewindable->options, &rewindable->err);
+    bool ok = rewindable->capture != NULL;
+    if (ok && capture_info(rewindable->capture)->sample_bytes !=
+                  capture_info(rewindable->first)->sample_bytes)
+        ok = FAIL(&rewindable->err, "the file was replaced while it was being read");
+    rewindable->ended = rewindable->failed =
+        !ok || !pinmap_select(rewindable->map, rewindable->capture, &rewindable->err);
 }
 
-void spool_rewind(struct spool *spool, bool last)
+void rewind_buffer_restart(struct rewind_buffer *rewindable, bool last)
 {
-    if (spool->dropped)
-        open_again(spool);
-    spool->cursor = spool->head;
-    spool->keeps &= !last;
+    if (rewindable->dropped)
+        open_again(rewindable);
+    rewindable->cursor = rewindable->head;
+    rewindable->keeps &= !last;
 }
 
-const struct error *spool_error(const struct spool *spool)
+const struct error *rewind_buffer_error(const struct rewind_buffer *rewindable)
 {
-    return spool->failed ? &spool->err : NULL;
+    return rewindable->failed ? &rewindable->err : NULL;
 }
 
-void spool_stats(const struct spool *spool, struct capture_stats *stats)
+void rewind_buffer_stats(const struct rewind_buffer *rewindable, struct capture_stats *stats)
 {
-    capture_stats(spool->capture ? spool->capture : spool->first, stats);
+    capture_stats(rewindable->capture ? rewindable->capture : rewindable->first, stats);
 }

@@ -6,29 +6,30 @@
 
 #include "decode/pinmap/pinmap.h"
 
-struct spool;
+struct rewind_buffer;
 
 /* Takes over `capture`, which needs pinmap_select() before the first read. The other arguments must
  * outlive it. */
-struct spool *spool_create(struct capture *capture, const char *source,
-                           const struct capture_options *options, const struct pinmap *map);
-void spool_destroy(struct spool *spool);
+struct rewind_buffer *rewind_buffer_create(struct capture *capture, const char *source,
+                                           const struct capture_options *options,
+                                           const struct pinmap *map);
+void rewind_buffer_destroy(struct rewind_buffer *rewindable);
 
 /* Blocks must all be made with one size: a kept one comes back whole, even if `storage_bytes` has
- * been lowered since. A failure shows as BLOCK_END, and in spool_error(). */
-void spool_read(struct spool *spool, struct capture_block *block);
+ * been lowered since. A failure shows as BLOCK_END, and in rewind_buffer_error(). */
+void rewind_buffer_read(struct rewind_buffer *rewindable, struct capture_block *block);
 
 /* No more can be kept: the head must end here. */
-bool spool_is_full(const struct spool *spool);
+bool rewind_buffer_is_full(const struct rewind_buffer *rewindable);
 
 /* The whole capture has been kept. */
-bool spool_holds_all(const struct spool *spool);
+bool rewind_buffer_holds_all(const struct rewind_buffer *rewindable);
 
 /* After the `last` rewind nothing more is kept. */
-void spool_rewind(struct spool *spool, bool last);
+void rewind_buffer_restart(struct rewind_buffer *rewindable, bool last);
 
 /* NULL unless the capture has failed. */
-const struct error *spool_error(const struct spool *spool);
-void spool_stats(const struct spool *spool, struct capture_stats *stats);
+const struct error *rewind_buffer_error(const struct rewind_buffer *rewindable);
+void rewind_buffer_stats(const struct rewind_buffer *rewindable, struct capture_stats *stats);
 
 #endif

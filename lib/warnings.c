@@ -5,18 +5,18 @@
 #include "base/units.h"
 #include "cli/command.h"
 
-struct error *caveats_add(struct caveats *caveats)
+struct error *warnings_add(struct warnings *warnings)
 {
-    return &caveats->items[caveats->count++];
+    return &warnings->items[warnings->count++];
 }
 
-static void doubt_code(const struct bus *bus, struct caveats *caveats)
+static void doubt_code(const struct stream_params *params, struct warnings *warnings)
 {
-    const struct code_evidence *evidence = &bus->evidence;
-    const char *code = code_names[bus->state.value[SETTING_CODE]];
-    const char *invert = inversion_names[bus->state.value[SETTING_INVERT]];
+    const struct code_evidence *evidence = &params->evidence;
+    const char *code = code_names[params->state.value[SETTING_CODE]];
+    const char *invert = inversion_names[params->state.value[SETTING_INVERT]];
     if (evidence->contradicts) {
-        struct error *caveat = caveats_add(caveats);
+        struct error *caveat = warnings_add(warnings);
         error_set(caveat, "the data fits --code %s --invert %s", code_names[evidence->code],
                   inversion_names[evidence->invert]);
         if (evidence->code & CODE_DIFF)
@@ -27,36 +27,36 @@ static void doubt_code(const struct bus *bus, struct caveats *caveats)
                     "--invert %s); leave those options out to have them detected",
                     code, invert);
     } else if (evidence->weighed && !evidence->code_sure) {
-        error_set(caveats_add(caveats),
+        error_set(warnings_add(warnings),
                   "the data does not decide the output code, so it was read as %s: give --code%s",
                   code, evidence->invert_sure ? "" : " and --invert");
     } else if (evidence->weighed && !evidence->invert_sure) {
-        error_set(caveats_add(caveats),
+        error_set(warnings_add(warnings),
                   "the data does not decide the inversion, so it was read as --invert %s: "
                   "give --invert",
                   invert);
     }
 }
 
-static void doubt_rows(const struct bus *bus, const struct decoder_totals *totals,
-                       struct caveats *caveats)
+static void doubt_rows(const struct stream_params *params, const struct decoder_totals *totals,
+                       struct warnings *warnings)
 {
     const int32_t code = totals->state.value[SETTING_CODE];
     if (totals->rows && totals->unknown_rows == totals->rows && code & CODE_DIFF)
-        error_set(caveats_add(caveats),
+        error_set(warnings_add(warnings),
                   "every row is unknown: the %s code cannot be undone without the standard pair "
                   "that follows OBP; capture OBP and name it with --map OBP=CHANNEL, or give "
                   "--code binary for the bus words as they are",
                   code_names[code]);
     else if (totals->rows && totals->unknown_rows == totals->rows)
-        error_set(caveats_add(caveats),
+        error_set(warnings_add(warnings),
                   "every row is unknown: the bus is never driven (x or z levels, standby, or %s "
                   "active); check --map",
-                  bus->chip.pin_names[PIN_OUTPUT_OFF] ? bus->chip.pin_names[PIN_OUTPUT_OFF]
-                                                      : "the output enable");
+                  params->chip.pin_names[PIN_OUTPUT_OFF] ? params->chip.pin_names[PIN_OUTPUT_OFF]
+                                                         : "the output enable");
 }
 
-static void doubt_packets(const struct packet_stats *packets, struct caveats *caveats)
+static void doubt_packets(const struct packet_stats *packets, struct warnings *warnings)
 {
     const struct {
         uint64_t count;
@@ -71,22 +71,22 @@ static void doubt_packets(const struct packet_stats *packets, struct caveats *ca
             text_append(list, sizeof list, "%s%s: %s", *list ? ", " : "", losses[i].what,
                         units_count(losses[i].count).text);
     if (*list)
-        error_set(caveats_add(caveats), "the stream is not whole (%s); verify says where", list);
+        error_set(warnings_add(warnings), "the stream is not whole (%s); verify says where", list);
     else if (packets->present && !packets->counted)
-        error_set(caveats_add(caveats), "lost packets cannot be seen without --counter");
+        error_set(warnings_add(warnings), "lost packets cannot be seen without --counter");
 }
 
-void caveats_find(const struct bus *bus, const struct decoder_totals *totals,
-                  struct caveats *caveats)
+void warnings_find(const struct stream_params *params, const struct decoder_totals *totals,
+                   struct warnings *warnings)
 {
-    caveats->count = 0;
-    doubt_code(bus, caveats);
-    doubt_rows(bus, totals, caveats);
-    doubt_packets(&totals->capture.packets, caveats);
+    warnings->count = 0;
+    doubt_code(params, warnings);
+    doubt_rows(params, totals, warnings);
+    doubt_packets(&totals->capture.packets, warnings);
 }
 
-void caveats_warn(const char *source, const struct caveats *caveats)
+void warnings_print(const char *source, const struct warnings *warnings)
 {
-    for (size_t i = 0; i < caveats->count; i++)
-        command_warn(source, "%s", caveats->items[i].text);
+    for (size_t i = 0; i < warnings->count; i++)
+        command_warn(source, "%s", warnings->items[i].text);
 }

@@ -4,20 +4,20 @@
 
 #include "decode/decoder.h"
 
-enum { CAVEATS_MAX = 4 };
+enum { WARNINGS_MAX = 4 };
 
-struct caveats {
+struct warnings {
     size_t count;
-    struct error items[CAVEATS_MAX];
+    struct error items[WARNINGS_MAX];
 };
 
 /* Each names the option that would help. */
-void caveats_find(const struct bus *bus, const struct decoder_totals *totals,
-                  struct caveats *caveats);
+void warnings_find(const struct stream_params *params, const struct decoder_totals *totals,
+                   struct warnings *warnings);
 
-/* Room for one more; there is some after caveats_find(). */
-struct error *caveats_add(struct caveats *caveats);
+/* Room for one more; there is some after warnings_find(). */
+struct error *warnings_add(struct warnings *warnings);
 
-void caveats_warn(const char *source, const struct caveats *caveats);
+void warnings_print(const char *source, const struct warnings *warnings);
 
 #endif

@@ -52,7 +52,7 @@ static const struct view *shown_view(const struct viewer *viewer)
 static void draw_source_state(struct pane *bar, const struct viewer *viewer)
 {
     const struct snapshot *snapshot = viewer->snapshot;
-    const double now_s = stop_clock_s();
+    const double now_s = monotonic_s();
     const struct view_clock age = view_clock(now_s - snapshot->began_s);
     const struct capture_stats *capture = &snapshot->capture;
     if (viewer->paused) {
@@ -150,7 +150,7 @@ static void draw_hints(struct pane line, const char *hints)
 static void draw_footer(struct pane line, const struct viewer *viewer)
 {
     static const char always[] = "? help|q quit";
-    if (stop_clock_s() < viewer->remark_until_s) {
+    if (monotonic_s() < viewer->remark_until_s) {
         pane_print(&line, viewer->remark_role, " %s", viewer->remark.text);
         return;
     }
@@ -206,7 +206,7 @@ static void draw(struct viewer *viewer)
 static void show_remark(struct viewer *viewer, enum role role)
 {
     viewer->remark_role = role;
-    viewer->remark_until_s = stop_clock_s() + REMARK_S;
+    viewer->remark_until_s = monotonic_s() + REMARK_S;
 }
 
 static void save(struct viewer *viewer)
@@ -278,8 +278,8 @@ static bool is_hopeless(const struct snapshot *snapshot)
 /* A missing file should give its error without the screen flashing up first. */
 static bool opens_at_all(struct monitor *monitor)
 {
-    const double deadline_s = stop_clock_s() + 0.1;
-    while (monitor_latest(monitor)->phase == MONITOR_WAITING && stop_clock_s() < deadline_s)
+    const double deadline_s = monotonic_s() + 0.1;
+    while (monitor_latest(monitor)->phase == MONITOR_WAITING && monotonic_s() < deadline_s)
         napms(5);
     return !is_hopeless(monitor_latest(monitor));
 }

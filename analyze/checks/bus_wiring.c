@@ -28,8 +28,8 @@ struct wiring {
 /* A generic bus may carry anything, unless a stimulus is stated. */
 static bool carries_signal(const struct check_context *context)
 {
-    return context->bus->chip.bits >= BITS_MIN &&
-           (!context->bus->chip.any_bus || context->options->stimulus != STIMULUS_NONE);
+    return context->params->chip.bits >= BITS_MIN &&
+           (!context->params->chip.any_bus || context->options->stimulus != STIMULUS_NONE);
 }
 
 static void start(void *state, const struct check_context *context)
@@ -46,23 +46,24 @@ static void release(void *state)
 }
 
 /* Works back from the batch's end, so that a lively bus costs a few rows. */
-static void note_moves(struct wiring *wiring, const struct bus *bus, const struct rows *rows)
+static void note_moves(struct wiring *wiring, const struct stream_params *params,
+                       const struct rows *rows)
 {
     const uint16_t last = rows->words[rows->count - 1], *words = rows->words - 1;
-    unsigned still = (1u << bus->chip.bits) - 1;
+    unsigned still = (1u << params->chip.bits) - 1;
     for (size_t count = rows->count; still;) {
         count = wiring->kernels.find_last_other(words, count, last, (uint16_t)still);
         if (!count)
             return;
         const unsigned moved = (words[count - 1] ^ last) & still;
-        const struct place place = place_in_rows(bus, rows, count - 1);
+        const struct place place = place_in_rows(params, rows, count - 1);
         for (unsigned left = moved; left; left &= left - 1)
             wiring->last_move[__builtin_ctz(left)] = place;
         still &= ~moved;
     }
 }
 
-static void note_pattern(struct pattern_words *pattern, const struct bus *bus,
+static void note_pattern(struct pattern_words *pattern, const struct stream_params *params,
                          const struct rows *rows)
 {
     const enum inversion invert = (enum inversion)rows->state->value[SETTING_INVERT];
@@ -71,7 +72,7 @@ static void note_pattern(struct pattern_words *pattern, const struct bus *bus,
             continue;
         if (!pattern->rows || pattern->invert != invert)
             *pattern = (struct pattern_words){.invert = invert,
-                                              .first = place_in_rows(bus, rows, span->first)};
+                                              .first = place_in_rows(params, rows, span->first)};
         pattern->invert_given = chip_state_is_given(rows->state, SETTING_INVERT);
         pattern->rows += span->count;
         uint16_t high = 0, low = 0;
@@ -87,29 +88,29 @@ static void note_pattern(struct pattern_words *pattern, const struct bus *bus,
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct wiring *wiring = state;
-    const struct bus *bus = context->bus;
-    sample_feed(&wiring->sample, bus, rows);
+    const struct stream_params *params = context->params;
+    sample_feed(&wiring->sample, params, rows);
     if (carries_signal(context))
-        sparkles_feed(&wiring->sparkles, &wiring->kernels, bus, rows);
+        sparkles_feed(&wiring->sparkles, &wiring->kernels, params, rows);
     if (!rows->count)
         return;
     if (!wiring->start.known)
-        wiring->start = place_in_rows(bus, rows, 0);
-    note_moves(wiring, bus, rows);
-    if (rows->state->value[SETTING_TEST] && bus->chip.test_word != CHIP_UNSTATED)
-        note_pattern(&wiring->pattern, bus, rows);
+        wiring->start = place_in_rows(params, rows, 0);
+    note_moves(wiring, params, rows);
+    if (rows->state->value[SETTING_TEST] && params->chip.test_word != CHIP_UNSTATED)
+        note_pattern(&wiring->pattern, params, rows);
 }
 
 /* A diagnosis is of a fault that lasts to the end, so one that passed needs an earlier end. */
 static void diagnose_selection(const struct wiring *wiring, const struct check_context *context,
                                struct selection *selection, struct diagnosis *diagnosis)
 {
-    diagnose(context->bus, selection, &wiring->pattern, carries_signal(context), diagnosis);
+    diagnose(context->params, selection, &wiring->pattern, carries_signal(context), diagnosis);
     if (diagnosis->fault.kind != WIRING_SOUND || !carries_signal(context) ||
         !selection_cut_after_pause(selection))
         return;
     struct diagnosis earlier;
-    diagnose(context->bus, selection, &wiring->pattern, true, &earlier);
+    diagnose(context->params, selection, &wiring->pattern, true, &earlier);
     earlier.searched_deeply = diagnosis->searched_deeply |= earlier.searched_deeply;
     earlier.has_passed = true;
     if (wiring_is_stuck(earlier.fault.kind))
@@ -147,12 +148,12 @@ static void refresh(struct wiring *wiring, const struct check_context *context, 
     wiring->reuses = 0;
 }
 
-static void say_fault(const struct wiring *wiring, const struct bus *bus,
+static void say_fault(const struct wiring *wiring, const struct stream_params *params,
                       struct check_result *result)
 {
     const struct diagnosis *diagnosis = &wiring->diagnosis;
     const struct place *moved = &wiring->last_move[__builtin_ctz(diagnosis->fault.lines)];
-    wording_fault(diagnosis, bus, result);
+    wording_fault(diagnosis, params, result);
     result->first = diagnosis->first;
     if (diagnosis->has_passed)
         check_add(result, ". It moves again later, so the contact comes and goes");
@@ -188,14 +189,14 @@ static void say_sparkles(const struct sparkle_verdict *sparkles, struct check_re
               sparkles->first.code);
 }
 
-static bool say_late(const struct wiring *wiring, const struct bus *bus,
+static bool say_late(const struct wiring *wiring, const struct stream_params *params,
                      const struct results *results, struct check_result *result)
 {
     const struct eye *eye =
-        results->totals.eye.total < bus->eye.total ? &bus->eye : &results->totals.eye;
-    if (bus->map.per_clock || bus->period_ticks == 0 || bus->chip.any_bus)
+        results->totals.eye.total < params->eye.total ? &params->eye : &results->totals.eye;
+    if (params->map.per_clock || params->period_ticks == 0 || params->chip.any_bus)
         return false;
-    const struct late_lines late = line_timing_late(eye, bus, &results->totals.state);
+    const struct late_lines late = data_skew_late(eye, params, &results->totals.state);
     if (!late.lines)
         return false;
     result->measured = value_text("late");
@@ -217,7 +218,7 @@ static void say_unproven(const struct wiring *wiring, const struct check_context
 {
     const struct diagnosis *diagnosis = &wiring->diagnosis;
     const char *why = "the data proves no line: capture a lit picture, a ramp or a sine";
-    if (context->bus->chip.bits < BITS_MIN)
+    if (context->params->chip.bits < BITS_MIN)
         why = "the bus is too narrow for a signal to prove its lines";
     else if (!carries_signal(context))
         why = "a generic bus may carry any data: give --stimulus if it is a ramp or a sine";
@@ -241,7 +242,7 @@ static void say_sound(const struct wiring *wiring, const struct check_context *c
 {
     const struct diagnosis *diagnosis = &wiring->diagnosis;
     const uint16_t unproven =
-        (uint16_t)(((1u << context->bus->chip.bits) - 1) & ~diagnosis->proven);
+        (uint16_t)(((1u << context->params->chip.bits) - 1) & ~diagnosis->proven);
     if (diagnosis->still_low && !wiring->pattern.rows) {
         check_say(result, STATUS_SKIP, "%s", "");
         check_add_lines(result, diagnosis->still_low);
@@ -261,10 +262,10 @@ static void say_sound(const struct wiring *wiring, const struct check_context *c
 }
 
 /* With the standard pairs hidden, the lanes cannot be followed, and any repair may seem to help. */
-static bool lanes_are_lost(const struct bus *bus, const struct results *results)
+static bool lanes_are_lost(const struct stream_params *params, const struct results *results)
 {
-    return results->totals.state.value[SETTING_CODE] & CODE_DIFF && bus->evidence.code_sure &&
-           pin_in(bus->map.connected, PIN_OBP) &&
+    return results->totals.state.value[SETTING_CODE] & CODE_DIFF && params->evidence.code_sure &&
+           pin_in(params->map.connected, PIN_OBP) &&
            results->totals.unknown_rows >
                4 * histogram_region_stats(&results->histogram,
                                           1 << REGION_ACTIVE | 1 << REGION_TEST)
@@ -275,7 +276,7 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     struct wiring *wiring = state;
-    if (lanes_are_lost(context->bus, results)) {
+    if (lanes_are_lost(context->params, results)) {
         check_say(result, STATUS_SKIP,
                   "most rows are unknown: capture standard pairs outside blanking");
         return;
@@ -285,14 +286,14 @@ static void judge(void *state, const struct check_context *context, const struct
     const bool has_fault = diagnosis->fault.kind != WIRING_SOUND;
     /* A line that is read while it switches can look like any fault. */
     struct check_result late = *result;
-    if (say_late(wiring, context->bus, results, &late) &&
+    if (say_late(wiring, context->params, results, &late) &&
         (!has_fault || diagnosis->lines & late.lines)) {
         *result = late;
         result->status = has_fault ? STATUS_FAIL : late.status;
         return;
     }
     if (has_fault) {
-        say_fault(wiring, context->bus, result);
+        say_fault(wiring, context->params, result);
         return;
     }
     const struct sparkle_verdict sparkles =

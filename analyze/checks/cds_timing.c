@@ -35,21 +35,21 @@ struct cds_timing {
 /* One stretch under one state, as it is being judged. */
 struct stretch {
     struct cds_timing *cds;
-    const struct bus *bus;
+    const struct stream_params *params;
     struct place place;
     double period;
     struct pulse_shape shapes[CDS_PINS];
     bool failed, unresolved;
 };
 
-static const char *pin_name(const struct bus *bus, int which)
+static const char *pin_name(const struct stream_params *params, int which)
 {
-    return bus->chip.pin_names[PIN_CDS_BLACK + which];
+    return params->chip.pin_names[PIN_CDS_BLACK + which];
 }
 
-static bool probed(const struct bus *bus, int which)
+static bool probed(const struct stream_params *params, int which)
 {
-    return pin_in(bus->map.connected, (enum pin)(PIN_CDS_BLACK + which));
+    return pin_in(params->map.connected, (enum pin)(PIN_CDS_BLACK + which));
 }
 
 static void needs_rate(struct stretch *stretch, const char *name, double needed_ns)
@@ -80,8 +80,8 @@ static void hold_to_limit(struct stretch *stretch, enum cds_interval interval, c
                           const char *to, double ticks, double error_ticks)
 {
     struct cds_timing *cds = stretch->cds;
-    const struct timebase *time = &stretch->bus->time;
-    const struct cds_limit *limit = &stretch->bus->chip.cds.limits[interval];
+    const struct timebase *time = &stretch->params->time;
+    const struct cds_limit *limit = &stretch->params->chip.cds.limits[interval];
     if (!limit->min.given && !limit->max.given)
         return;
     const double period_ns = ticks_to_ns(time, stretch->period), ns = ticks_to_ns(time, ticks);
@@ -117,7 +117,7 @@ static void hold_to_limit(struct stretch *stretch, enum cds_interval interval, c
 static void judge_train(struct stretch *stretch, int which)
 {
     const struct pulse_shape *shape = &stretch->shapes[which];
-    const char *name = pin_name(stretch->bus, which);
+    const char *name = pin_name(stretch->params, which);
     const bool lacks = shape->missing_share > ODD_PULSE_SHARE;
     if ((lacks || shape->extra_share > ODD_PULSE_SHARE) && first_failure(stretch))
         finding_note(&stretch->cds->wrong, stretch->place,
@@ -131,8 +131,8 @@ static void judge_train(struct stretch *stretch, int which)
 static void judge_pair(struct stretch *stretch)
 {
     const struct pulse_shape *black = &stretch->shapes[BLACK], *signal = &stretch->shapes[SIGNAL];
-    const char *black_name = pin_name(stretch->bus, BLACK),
-               *signal_name = pin_name(stretch->bus, SIGNAL);
+    const char *black_name = pin_name(stretch->params, BLACK),
+               *signal_name = pin_name(stretch->params, SIGNAL);
     const double period = stretch->period, error = fmax(black->error, signal->error);
     const double apart = fmod(signal->end - black->end + period, period);
     const double overlap = fmax(signal->width - apart, black->width - (period - apart));
@@ -142,9 +142,9 @@ static void judge_pair(struct stretch *stretch)
     if (plain && overlap > error && first_failure(stretch))
         finding_note(&stretch->cds->wrong, stretch->place,
                      "%s and %s overlap by %.1f ns, so both sample the same level", black_name,
-                     signal_name, ticks_to_ns(&stretch->bus->time, overlap));
+                     signal_name, ticks_to_ns(&stretch->params->time, overlap));
     else if (plain && overlap > -error && error > period / 10)
-        needs_rate(stretch, "the pulses' order", ticks_to_ns(&stretch->bus->time, period / 10));
+        needs_rate(stretch, "the pulses' order", ticks_to_ns(&stretch->params->time, period / 10));
     hold_to_limit(stretch, CDS_SIGNAL_TO_CLOCK, signal_name, "ADCLK", period - black->end - apart,
                   signal->error);
 }
@@ -153,45 +153,45 @@ static void judge_pair(struct stretch *stretch)
  * pulses. */
 static void judge_still(struct stretch *stretch, const struct cds_pulses *pulses, int which)
 {
-    const struct bus *bus = stretch->bus;
+    const struct stream_params *params = stretch->params;
     const double narrowest = NARROWEST_PERIODS * stretch->period;
-    if (bus->time.grain_ticks > narrowest && pulses->resolution_ticks > narrowest)
-        needs_rate(stretch, pin_name(bus, which), ticks_to_ns(&bus->time, narrowest));
+    if (params->time.sample_period_ticks > narrowest && pulses->resolution_ticks > narrowest)
+        needs_rate(stretch, pin_name(params, which), ticks_to_ns(&params->time, narrowest));
     else if (!stretch->shapes[which].dead || pulses->pixels < PIXELS_TO_TELL)
         stretch->unresolved = true;
     else if (first_failure(stretch))
         finding_note(
             &stretch->cds->wrong, stretch->place,
             "%s never moves while the other pulses run; look for an open line or a loose probe",
-            pin_name(bus, which));
+            pin_name(params, which));
 }
 
 static bool pulses_are_high(const struct cds_pulses *pulses, const struct chip_state *state,
                             enum pin pin)
 {
-    const struct bus *bus = pulses->bus;
-    const struct chip *chip = &bus->chip;
+    const struct stream_params *params = pulses->params;
+    const struct chip *chip = &params->chip;
     const bool normally_high = pin_in(chip->active_high, pin);
     if (state->from[SETTING_CDS_INVERTED] != ORIGIN_DEFAULT)
         return normally_high != (state->value[SETTING_CDS_INVERTED] != 0);
     if (pin_in(chip->polarity_unknown, pin))
         return cds_pulses_seem_high(pulses, pin);
     /* With the port probed, a polarity that is only assumed may be about to be written. */
-    const bool pblk_tells =
-        pin_in(bus->map.connected, PIN_PBLK) &&
-        (state->from[SETTING_PBLK_HIGH] != ORIGIN_DEFAULT || !pin_in(bus->map.connected, PIN_SCK));
+    const bool pblk_tells = pin_in(params->map.connected, PIN_PBLK) &&
+                            (state->from[SETTING_PBLK_HIGH] != ORIGIN_DEFAULT ||
+                             !pin_in(params->map.connected, PIN_SCK));
     if (chip->cds.inverts_with_pblk && pblk_tells)
         return state->value[SETTING_PBLK_HIGH];
     /* One bit turns both over, so the first decides for the second. */
     if (chip->cds.invertible)
-        return cds_pulses_seem_high(pulses, probed(bus, BLACK) ? PIN_CDS_BLACK : pin);
+        return cds_pulses_seem_high(pulses, probed(params, BLACK) ? PIN_CDS_BLACK : pin);
     return normally_high;
 }
 
 static void judge_rate(struct stretch *stretch)
 {
-    const double max_hz = stretch->bus->chip.cds.max_hz;
-    const double hz = 1e9 / ticks_to_ns(&stretch->bus->time, stretch->period);
+    const double max_hz = stretch->params->chip.cds.max_hz;
+    const double hz = 1e9 / ticks_to_ns(&stretch->params->time, stretch->period);
     if (max_hz > 0 && hz > max_hz * (1 + 2 * TIMEBASE_ERROR) && first_failure(stretch))
         finding_note(&stretch->cds->wrong, stretch->place,
                      "the pulses run at %s, and %s is the most", units_si(hz, "Hz").text,
@@ -199,55 +199,57 @@ static void judge_rate(struct stretch *stretch)
 }
 
 static void judge_stretch(struct cds_timing *cds, const struct cds_pulses *pulses,
-                          const struct chip_state *state, const struct survey_window *window)
+                          const struct chip_state *state, const struct timing_window *window)
 {
-    const struct bus *bus = pulses->bus;
-    struct stretch stretch = {.cds = cds, .bus = bus, .period = pulses->period_ticks};
+    const struct stream_params *params = pulses->params;
+    struct stretch stretch = {.cds = cds, .params = params, .period = pulses->period_ticks};
     bool any = false;
     for (int which = 0; which < CDS_PINS; which++) {
         const enum pin pin = (enum pin)(PIN_CDS_BLACK + which);
         const bool high = pulses_are_high(pulses, state, pin);
         stretch.shapes[which] = cds_pulses_shape(pulses, pin, high);
         any |= stretch.shapes[which].regular;
-        if (stretch.shapes[which].regular && bus->chip.cds.invertible)
+        if (stretch.shapes[which].regular && params->chip.cds.invertible)
             cds->inverted = high;
     }
     if (!any)
         return;
     const double rows_in = (double)(pulses->first_tick - window->changes[0].tick) / stretch.period;
     stretch.place =
-        place_at_tick(bus, window->row + (uint64_t)fmax(0, rows_in), pulses->first_tick);
+        place_at_tick(params, window->row + (uint64_t)fmax(0, rows_in), pulses->first_tick);
     judge_rate(&stretch);
     for (int which = 0; which < CDS_PINS; which++) {
         if (stretch.shapes[which].regular)
             judge_train(&stretch, which);
-        else if (probed(bus, which))
+        else if (probed(params, which))
             judge_still(&stretch, pulses, which);
     }
     const struct pulse_shape *black = &stretch.shapes[BLACK];
     if (black->regular)
-        hold_to_limit(&stretch, CDS_CLOCK_TO_BLACK, "ADCLK", pin_name(bus, BLACK), black->end,
+        hold_to_limit(&stretch, CDS_CLOCK_TO_BLACK, "ADCLK", pin_name(params, BLACK), black->end,
                       black->error);
     if (black->regular && stretch.shapes[SIGNAL].regular)
         judge_pair(&stretch);
     cds->resolved += !stretch.unresolved;
 }
 
-static bool is_sampling(const struct bus *bus, const struct chip_state *state, pin_set high)
+static bool is_sampling(const struct stream_params *params, const struct chip_state *state,
+                        pin_set high)
 {
     const int32_t *value = state->value;
-    const pin_set connected = bus->map.connected;
+    const pin_set connected = params->map.connected;
     const bool blanked =
         pin_in(connected, PIN_PBLK) && pin_in(high, PIN_PBLK) == (value[SETTING_PBLK_HIGH] != 0);
-    const bool off = pin_in(connected & (pin_set) ~(high ^ bus->chip.active_high), PIN_OUTPUT_OFF);
+    const bool off =
+        pin_in(connected & (pin_set) ~(high ^ params->chip.active_high), PIN_OUTPUT_OFF);
     return !blanked && !off && value[SETTING_INPUT] == INPUT_CDS && !chip_state_is_asleep(state) &&
            !value[SETTING_RESET];
 }
 
 /* Fewer than about two samples a pixel cannot even tell which clock a pulse belongs to. */
-static bool sampled_finely(const struct bus *bus, double period_ticks)
+static bool sampled_finely(const struct stream_params *params, double period_ticks)
 {
-    return !bus->map.per_clock && bus->time.grain_ticks < 0.45 * period_ticks;
+    return !params->map.per_clock && params->time.sample_period_ticks < 0.45 * period_ticks;
 }
 
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
@@ -258,38 +260,38 @@ static void see_rows(void *state, const struct check_context *context, const str
 }
 
 static void see_window(void *check_state, const struct check_context *context,
-                       const struct survey_window *window, const struct chip_state *chip_state)
+                       const struct timing_window *window, const struct chip_state *chip_state)
 {
     struct cds_timing *cds = check_state;
-    const struct bus *bus = context->bus;
-    if (!(bus->map.connected & PINS_CDS) || bus->time.tick_s == 0 ||
-        !sampled_finely(bus, window->period_ticks) ||
+    const struct stream_params *params = context->params;
+    if (!(params->map.connected & PINS_CDS) || params->time.tick_s == 0 ||
+        !sampled_finely(params, window->period_ticks) ||
         (cds->from_tick && window->changes[0].tick < cds->from_tick))
         return;
     struct cds_pulses pulses;
-    cds_pulses_start(&pulses, bus, window);
+    cds_pulses_start(&pulses, params, window);
     for (const struct pin_change *change = window->changes + 1;
          change < window->changes + window->count; change++)
-        cds_pulses_feed(&pulses, change - 1, change, is_sampling(bus, chip_state, change->high));
+        cds_pulses_feed(&pulses, change - 1, change, is_sampling(params, chip_state, change->high));
     judge_stretch(cds, &pulses, chip_state, window);
 }
 
-static void explain_skip(const struct cds_timing *cds, const struct bus *bus,
+static void explain_skip(const struct cds_timing *cds, const struct stream_params *params,
                          const struct chip_state *state, struct check_result *result)
 {
-    const double period_ns = bus->clock_hz > 0 ? 1e9 / bus->clock_hz : 0;
+    const double period_ns = params->clock_hz > 0 ? 1e9 / params->clock_hz : 0;
     if (cds->needed_hz > 0)
         check_say(result, STATUS_SKIP, "%s needs %s", cds->unresolved,
                   units_si(cds->needed_hz, "S/s").text);
     else if (state->value[SETTING_INPUT] != INPUT_CDS)
         check_say(result, STATUS_SKIP, "--input %s does not use the pulses",
                   input_names[state->value[SETTING_INPUT]]);
-    else if (!sampled_finely(bus, bus->period_ticks) && period_ns > 0)
+    else if (!sampled_finely(params, params->period_ticks) && period_ns > 0)
         check_say(result, STATUS_SKIP, "capture the pulses with ADCLK at %s",
                   units_si(limit_rate_hz(period_ns / 20), "S/s").text);
-    else if (!sampled_finely(bus, bus->period_ticks))
+    else if (!sampled_finely(params, params->period_ticks))
         check_say(result, STATUS_SKIP, "capture the pulses with ADCLK at 20 samples a clock");
-    else if (bus->time.tick_s == 0)
+    else if (params->time.tick_s == 0)
         check_say(result, STATUS_SKIP, "give the sample rate with --rate");
     else
         check_say(result, STATUS_SKIP, "capture the pulses running, outside blanking");
@@ -299,7 +301,7 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     const struct cds_timing *cds = state;
-    const struct bus *bus = context->bus;
+    const struct stream_params *params = context->params;
     const pin_set pair = PIN_BIT(PIN_CDS_BLACK) | PIN_BIT(PIN_CDS_SIGNAL);
     const struct reading *worst = &cds->worst;
     if (worst->taken && (cds->wrong.count ? worst->margin_ns < 0 : cds->resolved > 0)) {
@@ -307,10 +309,10 @@ static void judge(void *state, const struct check_context *context, const struct
         result->expected = value_number(round(worst->limit_ns * 100) / 100);
     }
     if (finding_report(&cds->wrong, STATUS_FAIL, "time", result) ||
-        !finding_has_pins(bus, pair, result))
+        !finding_has_pins(params, pair, result))
         return;
     if (cds->resolved == 0)
-        explain_skip(cds, bus, &results->totals.state, result);
+        explain_skip(cds, params, &results->totals.state, result);
     else if (worst->taken)
         check_say(result, STATUS_PASS, "%s %.1f ns (at %s %.1f)%s", worst->name, worst->ns,
                   worst->is_min ? "least" : "most", worst->limit_ns,

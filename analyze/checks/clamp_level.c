@@ -29,7 +29,7 @@ struct clamp {
 
 static struct band band_for(const struct check_context *context, const struct chip_state *state)
 {
-    const struct chip_clamp *clamp = &context->bus->chip.clamp;
+    const struct chip_clamp *clamp = &context->params->chip.clamp;
     const double stated = context->options->clamp_tolerance_lsb;
     const double tolerance = stated > 0 ? stated : clamp->tolerance_lsb;
     if (state->from[SETTING_CLAMP])
@@ -42,7 +42,7 @@ static struct band band_for(const struct check_context *context, const struct ch
 
 static void start(void *state, const struct check_context *context)
 {
-    ((struct clamp *)state)->state = context->bus->state;
+    ((struct clamp *)state)->state = context->params->state;
 }
 
 static bool is_rewritten(const struct chip_state *was, const struct chip_state *now,
@@ -61,12 +61,12 @@ static void on_rows(void *state, const struct check_context *context, const stru
     if (is_rewritten(was, now, SETTING_GAIN) || is_rewritten(was, now, SETTING_CLAMP) ||
         was->value[SETTING_INPUT] != now->value[SETTING_INPUT] ||
         was->value[SETTING_RESET] != now->value[SETTING_RESET]) {
-        clamp->lead_in_lines = context->bus->chip.clamp.lead_in_lsb ? LEAD_IN_LINES_MAX : 0;
+        clamp->lead_in_lines = context->params->chip.clamp.lead_in_lsb ? LEAD_IN_LINES_MAX : 0;
         clamp->settle_lines = MAX(clamp->settle_lines, (unsigned)now->value[SETTING_SETTLE_LINES]);
     }
     if (was->value[SETTING_STANDBY] > now->value[SETTING_STANDBY] ||
         was->value[SETTING_SLEEP] > now->value[SETTING_SLEEP])
-        clamp->settle_lines = (unsigned)MAX(context->bus->chip.clamp.standby_settle_lines,
+        clamp->settle_lines = (unsigned)MAX(context->params->chip.clamp.standby_settle_lines,
                                             now->value[SETTING_SETTLE_LINES]);
     clamp->state = *now;
 }
@@ -88,7 +88,7 @@ static void on_black(void *state, const struct check_context *context,
     if (chip_state->value[SETTING_INPUT] != INPUT_CDS)
         return;
     const struct band band = band_for(context, chip_state);
-    if (is_settling(clamp, &context->bus->chip.clamp, window->mean - band.level_lsb)) {
+    if (is_settling(clamp, &context->params->chip.clamp, window->mean - band.level_lsb)) {
         clamp->settling_lines++;
     } else if (band.known) {
         clamp->held_to = band;
@@ -98,25 +98,26 @@ static void on_black(void *state, const struct check_context *context,
     }
 }
 
-static void fail_at(struct check_result *result, const struct bus *bus, struct level_run run,
-                    uint64_t lines)
+static void fail_at(struct check_result *result, const struct stream_params *params,
+                    struct level_run run, uint64_t lines)
 {
-    result->first = place_at_tick(bus, run.row, run.tick);
+    result->first = place_at_tick(params, run.row, run.tick);
     result->count = lines;
 }
 
-static void add_millivolts(struct check_result *result, const struct bus *bus, double lsb)
+static void add_millivolts(struct check_result *result, const struct stream_params *params,
+                           double lsb)
 {
     double mv;
-    if (chip_level_mv(&bus->chip, lsb, &mv))
+    if (chip_level_mv(&params->chip, lsb, &mv))
         check_add(result, " = %.1f mV", mv);
 }
 
-static void say_level(struct check_result *result, enum status status, const struct bus *bus,
-                      double lsb)
+static void say_level(struct check_result *result, enum status status,
+                      const struct stream_params *params, double lsb)
 {
     check_say(result, status, "black at %.1f LSB", lsb);
-    add_millivolts(result, bus, lsb);
+    add_millivolts(result, params, lsb);
 }
 
 static uint64_t outliers(const struct level_series *series)
@@ -129,7 +130,7 @@ static bool has_many_outliers(const struct level_series *series)
     return outliers(series) * LINES_PER_OUTLIER_MIN > series->lines;
 }
 
-static void judge_held(const struct clamp *clamp, const struct bus *bus,
+static void judge_held(const struct clamp *clamp, const struct stream_params *params,
                        struct check_result *result)
 {
     const struct band band = clamp->held_to;
@@ -146,19 +147,19 @@ static void judge_held(const struct clamp *clamp, const struct bus *bus,
     result->measured = value_number(round(level * 10) / 10);
     result->expected = value_number(band.level_lsb);
     if (has_many_outliers(series)) {
-        say_level(result, STATUS_SKIP, bus, level);
+        say_level(result, STATUS_SKIP, params, level);
         check_add(result, ", but %s of %s lines lay far from that: capture more lines",
                   units_count(outliers(series)).text,
                   units_count(outliers(series) + series->lines).text);
     } else if (all_along || (is_off && !strays)) {
-        say_level(result, STATUS_FAIL, bus, level);
+        say_level(result, STATUS_FAIL, params, level);
         check_add(result,
                   ", expected %g +/-%.3g; outside that on %s of %s lines. Look for light on the "
                   "optical-black pixels, %s not on them, a leaking clamp capacitor, or a clamp "
                   "level other than the one assumed",
                   band.level_lsb, allowed, units_count(series->lines_outside).text,
-                  units_count(series->lines).text, check_pin_name(bus, PIN_OBP));
-        fail_at(result, bus, series->start, series->lines_outside);
+                  units_count(series->lines).text, check_pin_name(params, PIN_OBP));
+        fail_at(result, params, series->start, series->lines_outside);
     } else if (strays) {
         check_say(result, STATUS_FAIL,
                   "black strays to %.1f LSB (mean of %s lines from row %s), expected %g +/-%.3g; "
@@ -167,25 +168,25 @@ static void judge_held(const struct clamp *clamp, const struct bus *bus,
                   band.level_lsb + worst.offset_lsb, units_count(worst.lines).text,
                   units_count(worst.row).text, band.level_lsb, allowed,
                   units_count(series->lines_outside).text, units_count(series->lines).text, level);
-        fail_at(result, bus, series->first_outside.lines ? series->first_outside : worst,
+        fail_at(result, params, series->first_outside.lines ? series->first_outside : worst,
                 series->lines_outside);
     } else if (error > allowed / 2) {
-        say_level(result, STATUS_SKIP, bus, level);
+        say_level(result, STATUS_SKIP, params, level);
         check_add(result, " +/-%.1f is too noisy to hold to +/-%.3g: capture %s lines or more",
                   error, allowed,
                   units_count((uint64_t)ceil(lines * pow(2 * error / allowed, 2))).text);
     } else {
-        say_level(result, STATUS_PASS, bus, level);
+        say_level(result, STATUS_PASS, params, level);
         check_add(result, " (%.4g +/-%.3g) on %s line%s", band.level_lsb, allowed,
                   units_count(series->lines).text, units_plural(series->lines));
     }
 }
 
 /* With no level to hold it to, black can still be impossible, or wander. */
-static void judge_loose(const struct level_series *series, const struct bus *bus, double allowed,
-                        struct check_result *result)
+static void judge_loose(const struct level_series *series, const struct stream_params *params,
+                        double allowed, struct check_result *result)
 {
-    const struct chip_clamp *clamp = &bus->chip.clamp;
+    const struct chip_clamp *clamp = &params->chip.clamp;
     const double level = series->offset_sum / (double)series->lines;
     const double room = allowed + mean_sigmas * level_series_error(series, series->lines);
     const int top = clamp_max_lsb(clamp);
@@ -193,15 +194,15 @@ static void judge_loose(const struct level_series *series, const struct bus *bus
     result->measured = value_number(round(level * 10) / 10);
     if (clamp->steps && !has_many_outliers(series) &&
         (level < clamp->min_lsb - room || level > top + room)) {
-        say_level(result, STATUS_FAIL, bus, level);
+        say_level(result, STATUS_FAIL, params, level);
         check_add(result,
                   " on %s lines, but the clamp can only be set from %d to %d. Look for light on "
                   "the optical-black pixels, or %s not on them",
                   units_count(series->lines).text, clamp->min_lsb, top,
-                  check_pin_name(bus, PIN_OBP));
-        if (bus->chip.inputs[INPUT_ADC].present && !bus->state.from[SETTING_INPUT])
+                  check_pin_name(params, PIN_OBP));
+        if (params->chip.inputs[INPUT_ADC].present && !params->state.from[SETTING_INPUT])
             check_add(result, "; if the input is not CDSIN, give --input");
-        fail_at(result, bus, series->start, series->lines);
+        fail_at(result, params, series->start, series->lines);
     } else if (runs.high_lsb - runs.low_lsb > 2 * allowed) {
         check_say(result, STATUS_FAIL,
                   "black moves between %.1f LSB (row %s) and %.1f (row %s), which no clamp level "
@@ -209,24 +210,25 @@ static void judge_loose(const struct level_series *series, const struct bus *bus
                   "write that the capture does not show",
                   runs.low.offset_lsb, units_count(runs.low.row).text, runs.high.offset_lsb,
                   units_count(runs.high.row).text, allowed);
-        fail_at(result, bus, runs.low.row > runs.high.row ? runs.low : runs.high, 1);
+        fail_at(result, params, runs.low.row > runs.high.row ? runs.low : runs.high, 1);
     } else {
-        say_level(result, STATUS_SKIP, bus, level);
+        say_level(result, STATUS_SKIP, params, level);
         check_add(result, ", but nothing says where it should be: give --clamp%s",
-                  bus->chip.blank.level == BLANK_AT_CLAMP ? ", or capture PBLK or the port" : "");
+                  params->chip.blank.level == BLANK_AT_CLAMP ? ", or capture PBLK or the port"
+                                                             : "");
     }
 }
 
-static void explain_no_windows(const struct clamp *clamp, const struct bus *bus,
+static void explain_no_windows(const struct clamp *clamp, const struct stream_params *params,
                                const struct results *results, struct check_result *result)
 {
-    const char *obp = check_pin_name(bus, PIN_OBP);
-    if (!pin_in(bus->map.connected, PIN_OBP))
+    const char *obp = check_pin_name(params, PIN_OBP);
+    if (!pin_in(params->map.connected, PIN_OBP))
         check_say(result, STATUS_SKIP, "capture %s to find the optical-black pixels%s", obp,
-                  bus->chip.inputs[INPUT_ADC].present ? " (or give --input adc or y)" : "");
+                  params->chip.inputs[INPUT_ADC].present ? " (or give --input adc or y)" : "");
     else if (clamp->settling_lines)
         check_say(result, STATUS_SKIP, "the clamp was settling after a write: capture more lines");
-    else if (bus_pipeline_clocks(bus, &results->totals.state) == CHIP_UNSTATED)
+    else if (bus_pipeline_clocks(params, &results->totals.state) == CHIP_UNSTATED)
         check_say(result, STATUS_SKIP, "give --pipeline, which places the black window after %s",
                   obp);
     else
@@ -249,18 +251,18 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     const struct clamp *clamp = state;
-    const struct bus *bus = context->bus;
+    const struct stream_params *params = context->params;
     const struct chip_state *last = &results->totals.state;
     const struct band band = band_for(context, last);
     if (clamp->loose.lines)
-        judge_loose(&clamp->loose, bus, band.tolerance_lsb, result);
+        judge_loose(&clamp->loose, params, band.tolerance_lsb, result);
     if (clamp->held.lines && result->status != STATUS_FAIL)
-        judge_held(clamp, bus, result);
-    if (result->status == STATUS_FAIL && bus->chip.blank.level == BLANK_ANALOG &&
-        !pin_in(bus->map.connected, PIN_PBLK) && may_be_blanking(clamp)) {
+        judge_held(clamp, params, result);
+    if (result->status == STATUS_FAIL && params->chip.blank.level == BLANK_ANALOG &&
+        !pin_in(params->map.connected, PIN_PBLK) && may_be_blanking(clamp)) {
         result->status = STATUS_WARN;
         check_add(result, ". Or those lines are blanked: capture %s",
-                  check_pin_name(bus, PIN_PBLK));
+                  check_pin_name(params, PIN_PBLK));
     }
     if (!clamp->held.lines && !clamp->loose.lines) {
         if (last->value[SETTING_INPUT] == INPUT_ADC)
@@ -268,11 +270,11 @@ static void judge(void *state, const struct check_context *context, const struct
         else if (last->value[SETTING_INPUT] == INPUT_Y)
             input_level_judge_sync(context, results, result);
         else
-            explain_no_windows(clamp, bus, results, result);
+            explain_no_windows(clamp, params, results, result);
     }
     /* Inverting the whole bus leaves a centre where it is. */
-    if (last->value[SETTING_INPUT] != INPUT_ADC || !bus->evidence.code_sure)
-        check_needs_code(result, bus);
+    if (last->value[SETTING_INPUT] != INPUT_ADC || !params->evidence.code_sure)
+        check_needs_code(result, params);
 }
 
 const struct check check_clamp_level = {.id = "clamp-level",

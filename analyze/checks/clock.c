@@ -50,17 +50,17 @@ static void note_pulses(struct pulses *pulses, struct place place, int64_t ticks
 static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct clock *clock = state;
-    const struct bus *bus = context->bus;
+    const struct stream_params *params = context->params;
     const bool resting = chip_state_is_asleep(rows->state);
     for (size_t i = 0; !resting && i < rows->fault_count; i++) {
         const struct row_fault *fault = &rows->faults[i];
-        const struct place place = place_at_tick(bus, rows->first + fault->index, fault->tick);
+        const struct place place = place_at_tick(params, rows->first + fault->index, fault->tick);
         if (fault->kind == FAULT_UNSTEADY || (clock->may_rest && fault->index == 0))
             continue;
         if (fault->kind == FAULT_LONG_PERIOD) {
             clock->pauses++;
             note_pulses(&clock->missing, place, fault->ticks,
-                        (uint64_t)fmax(round((double)fault->ticks / bus->period_ticks) - 1, 1));
+                        (uint64_t)fmax(round((double)fault->ticks / params->period_ticks) - 1, 1));
         } else {
             /* One glitch makes short levels and short periods on both of its sides. */
             if (!clock->extra.count || place.row > clock->last_extra_row + 2) {
@@ -80,11 +80,11 @@ static void note_breach(struct breach *breach, bool broken, struct place place, 
 }
 
 /* Sums the periods that are about as long as the window's mean, and their high levels. */
-static uint64_t sum_periods(const struct survey_window *window, double grain_ticks, double *ticks,
-                            double *high_ticks, uint64_t *runs)
+static uint64_t sum_periods(const struct timing_window *window, double sample_period_ticks,
+                            double *ticks, double *high_ticks, uint64_t *runs)
 {
-    const double slack =
-        fmax(1.3 * fmin(grain_ticks, window->period_ticks / 2), 0.15 * window->period_ticks);
+    const double slack = fmax(1.3 * fmin(sample_period_ticks, window->period_ticks / 2),
+                              0.15 * window->period_ticks);
     uint64_t periods = 0;
     int64_t rise = 0, fall = 0;
     bool has_risen = false, in_run = false;
@@ -115,11 +115,11 @@ static void hold_frequency(struct clock *clock, const struct check_context *cont
                            const struct chip_state *state, struct place place, double hz,
                            double error)
 {
-    const struct bus *bus = context->bus;
-    const struct chip_clock *limits = &bus->chip.clock;
+    const struct stream_params *params = context->params;
+    const struct chip_clock *limits = &params->chip.clock;
     const bool low_power = state->value[SETTING_LOW_POWER] && limits->low_power_max_hz > 0;
     const double max_hz = low_power ? limits->low_power_max_hz : limits->max_hz;
-    const double stated_hz = bus->time_from_clock ? 0 : bus->options->clock_hz;
+    const double stated_hz = params->time_from_clock ? 0 : params->options->clock_hz;
     const double tolerance = context->options->clock_tolerance > 0
                                  ? context->options->clock_tolerance
                                  : stated_tolerance;
@@ -135,14 +135,15 @@ static void hold_frequency(struct clock *clock, const struct check_context *cont
 }
 
 static void on_window(void *state, const struct check_context *context,
-                      const struct survey_window *window, const struct chip_state *chip_state)
+                      const struct timing_window *window, const struct chip_state *chip_state)
 {
     struct clock *clock = state;
-    const struct bus *bus = context->bus;
-    const struct place place = place_at_tick(bus, window->row, window->changes[0].tick);
+    const struct stream_params *params = context->params;
+    const struct place place = place_at_tick(params, window->row, window->changes[0].tick);
     double ticks = 0, high_ticks = 0;
     uint64_t runs = 0;
-    const uint64_t periods = sum_periods(window, bus->time.grain_ticks, &ticks, &high_ticks, &runs);
+    const uint64_t periods =
+        sum_periods(window, params->time.sample_period_ticks, &ticks, &high_ticks, &runs);
     if (!clock->start.known)
         clock->start = place;
     if (window->period_ticks == 0 || periods < WINDOW_PERIODS_MIN)
@@ -152,19 +153,20 @@ static void on_window(void *state, const struct check_context *context,
     clock->ticks += ticks;
     clock->high_ticks += high_ticks;
 
-    const struct chip_input *input = &bus->chip.inputs[chip_state->value[SETTING_INPUT]];
+    const struct chip_input *input = &params->chip.inputs[chip_state->value[SETTING_INPUT]];
     const double period = ticks / (double)periods, high = high_ticks / (double)periods;
     const double duty = high / period, duty_room = window->resolution_ticks / period;
     note_breach(&clock->duty,
                 input->duty_max > 0 &&
                     (duty > input->duty_max + duty_room || duty < input->duty_min - duty_room),
                 place, duty, duty > input->duty_max ? input->duty_max : input->duty_min);
-    if (bus->time.tick_s == 0)
+    if (params->time.tick_s == 0)
         return;
     /* Each unbroken run of periods is uncertain at its two ends only. */
-    const double error = TIMEBASE_ERROR + 2 * (double)runs * bus->time.grain_ticks / ticks;
-    hold_frequency(clock, context, chip_state, place, 1 / (period * bus->time.tick_s), error);
-    const double ns = bus->time.tick_s * 1e9, min_ns = bus->chip.clock.pulse_min_ns;
+    const double error =
+        TIMEBASE_ERROR + 2 * (double)runs * params->time.sample_period_ticks / ticks;
+    hold_frequency(clock, context, chip_state, place, 1 / (period * params->time.tick_s), error);
+    const double ns = params->time.tick_s * 1e9, min_ns = params->chip.clock.pulse_min_ns;
     const double least_ns = min_ns * (1 - TIMEBASE_ERROR) - window->resolution_ticks * ns;
     note_breach(&clock->narrow_high, high * ns < least_ns, place, high * ns, min_ns);
     note_breach(&clock->narrow_low, (period - high) * ns < least_ns, place, (period - high) * ns,
@@ -183,13 +185,13 @@ static void add_finding(struct check_result *result, struct place place, uint64_
     result->count += count;
 }
 
-static struct units_text duration(const struct bus *bus, double ticks)
+static struct units_text duration(const struct stream_params *params, double ticks)
 {
-    return bus->time.tick_s > 0 ? units_si(ticks * bus->time.tick_s, "s")
-                                : units_si(ticks, "samples");
+    return params->time.tick_s > 0 ? units_si(ticks * params->time.tick_s, "s")
+                                   : units_si(ticks, "samples");
 }
 
-static void report_limits(const struct clock *clock, const struct bus *bus,
+static void report_limits(const struct clock *clock, const struct stream_params *params,
                           struct check_result *result)
 {
     const struct breach *range = clock->fast.windows ? &clock->fast : &clock->slow;
@@ -198,9 +200,9 @@ static void report_limits(const struct clock *clock, const struct bus *bus,
         result->expected = value_number(range->limit);
         check_add(result, "%s is %s the %s's limit of %s%s. Check the timing generator%s",
                   units_si(range->value, "Hz").text, range == &clock->fast ? "above" : "below",
-                  bus->chip.title, units_si(range->limit, "Hz").text,
+                  params->chip.title, units_si(range->limit, "Hz").text,
                   range == &clock->fast && clock->low_power ? " with LoPwr" : "",
-                  bus->info->unnamed ? " and --rate" : "");
+                  params->info->unnamed ? " and --rate" : "");
     } else if (clock->off_stated.windows) {
         add_finding(result, clock->off_stated.place, 0);
         check_add(result,
@@ -224,7 +226,7 @@ static void report_limits(const struct clock *clock, const struct bus *bus,
         check_add(result, ". Check the clock's divider and the analyser's threshold");
 }
 
-static void report_pulses(const struct clock *clock, const struct bus *bus,
+static void report_pulses(const struct clock *clock, const struct stream_params *params,
                           const struct decoder_totals *totals, struct check_result *result)
 {
     if (clock->missing.count) {
@@ -234,8 +236,8 @@ static void report_pulses(const struct clock *clock, const struct bus *bus,
                   "%s. Look for a gated clock, a poor probe contact or dropped samples",
                   units_count(clock->missing.count).text,
                   clock->missing.count == 1 ? " is" : "s are",
-                  duration(bus, (double)clock->missing.first_ticks).text,
-                  duration(bus, bus->period_ticks).text);
+                  duration(params, (double)clock->missing.first_ticks).text,
+                  duration(params, params->period_ticks).text);
     }
     if (clock->extra.count) {
         add_finding(result, clock->extra.first, clock->extra.count);
@@ -243,14 +245,15 @@ static void report_pulses(const struct clock *clock, const struct bus *bus,
                   "%s runt or extra clock pulse%s; the first lasts %s against a period of "
                   "%s. Look for ringing or crosstalk on ADCLK, and shorten the probe's ground",
                   units_count(clock->extra.count).text, units_plural(clock->extra.count),
-                  duration(bus, (double)clock->extra.first_ticks).text,
-                  duration(bus, bus->period_ticks).text);
+                  duration(params, (double)clock->extra.first_ticks).text,
+                  duration(params, params->period_ticks).text);
     }
     const double quiet = (double)totals->end_tick - (double)totals->last_edge_tick;
-    if (totals->ended && totals->last_edge_tick >= 0 && !bus->chip.any_bus &&
-        !chip_state_is_asleep(&totals->state) && quiet > STOPPED_PERIODS * bus->period_ticks) {
-        add_finding(result, place_at_tick(bus, totals->rows - 1, totals->last_edge_tick), 1);
-        check_add(result, "the clock stops %s before the capture ends", duration(bus, quiet).text);
+    if (totals->ended && totals->last_edge_tick >= 0 && !params->chip.any_bus &&
+        !chip_state_is_asleep(&totals->state) && quiet > STOPPED_PERIODS * params->period_ticks) {
+        add_finding(result, place_at_tick(params, totals->rows - 1, totals->last_edge_tick), 1);
+        check_add(result, "the clock stops %s before the capture ends",
+                  duration(params, quiet).text);
     }
 }
 
@@ -258,12 +261,12 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     const struct clock *clock = state;
-    const struct bus *bus = context->bus;
+    const struct stream_params *params = context->params;
     const bool is_strobe =
-        bus->chip.any_bus && bus->options->clock_hz == 0 &&
-        (bus->period_ticks == 0 ||
+        params->chip.any_bus && params->options->clock_hz == 0 &&
+        (params->period_ticks == 0 ||
          GATED_ONE_IN * (clock->pauses + clock->extra.count) > results->totals.rows + GATED_ONE_IN);
-    if (bus->map.per_clock || is_strobe) {
+    if (params->map.per_clock || is_strobe) {
         check_say(
             result, STATUS_SKIP, "%s",
             is_strobe
@@ -271,20 +274,20 @@ static void judge(void *state, const struct check_context *context, const struct
                 : "one sample per clock shows no clock: capture ADCLK with a faster analyser");
         return;
     }
-    if (bus->period_ticks == 0 && results->totals.rows > 4 * (uint64_t)WINDOW_PERIODS_MIN) {
+    if (params->period_ticks == 0 && results->totals.rows > 4 * (uint64_t)WINDOW_PERIODS_MIN) {
         add_finding(result, clock->start, 1);
         check_add(result, "ADCLK has no steady period. Check that --map names the clock, its probe "
                           "and the analyser's threshold");
         return;
     }
-    const double hz = (double)clock->periods / (clock->ticks * bus->time.tick_s);
-    if (clock->windows && bus->time.tick_s > 0 && !bus->time_from_clock)
+    const double hz = (double)clock->periods / (clock->ticks * params->time.tick_s);
+    if (clock->windows && params->time.tick_s > 0 && !params->time_from_clock)
         result->measured = value_number(round(hz));
-    if (bus->options->clock_hz > 0)
-        result->expected = value_number(bus->options->clock_hz);
-    if (bus->period_ticks > 0)
-        report_pulses(clock, bus, &results->totals, result);
-    report_limits(clock, bus, result);
+    if (params->options->clock_hz > 0)
+        result->expected = value_number(params->options->clock_hz);
+    if (params->period_ticks > 0)
+        report_pulses(clock, params, &results->totals, result);
+    report_limits(clock, params, result);
     result->spares_codes = !clock->missing.count && !clock->extra.count;
     if (result->status == STATUS_FAIL)
         return;

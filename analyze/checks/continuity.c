@@ -23,7 +23,7 @@ static void see_rows(void *state, const struct check_context *context, const str
     struct place *first =
         gap->cause == GAP_RESTART ? &continuity->first_restart : &continuity->first_loss;
     if (!first->known)
-        *first = place_in_rows(context->bus, rows, 0);
+        *first = place_in_rows(context->params, rows, 0);
     if (gap->cause != GAP_RESTART) {
         continuity->gaps++;
         continuity->unmeasured_gap |= !gap->samples;

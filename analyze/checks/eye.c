@@ -17,7 +17,7 @@ static void on_rows(void *state, const struct check_context *context, const stru
 {
     struct unsteady *unsteady = state;
     if (!unsteady->start.known && rows->count)
-        unsteady->start = place_in_rows(context->bus, rows, 0);
+        unsteady->start = place_in_rows(context->params, rows, 0);
     const struct span *span = rows->spans;
     for (size_t i = 0; i < rows->fault_count; i++) {
         const struct row_fault *fault = &rows->faults[i];
@@ -26,15 +26,16 @@ static void on_rows(void *state, const struct check_context *context, const stru
         while (span->first + span->count <= fault->index)
             span++;
         if (span->driven && !unsteady->count++)
-            unsteady->first = place_at_tick(context->bus, rows->first + fault->index, fault->tick);
+            unsteady->first =
+                place_at_tick(context->params, rows->first + fault->index, fault->tick);
     }
 }
 
-static struct units_text length(const struct bus *bus, double ticks)
+static struct units_text length(const struct stream_params *params, double ticks)
 {
     struct units_text out;
-    const bool is_timed = bus->time.tick_s > 0;
-    const double ns = ticks * bus->time.tick_s * 1e9;
+    const bool is_timed = params->time.tick_s > 0;
+    const double ns = ticks * params->time.tick_s * 1e9;
     if (is_timed && fabs(ns) >= 1000)
         return units_si(ns * 1e-9, "s");
     snprintf(out.text, sizeof out.text, "%.1f %s", is_timed ? ns : ticks,
@@ -43,17 +44,18 @@ static struct units_text length(const struct bus *bus, double ticks)
 }
 
 /* How far the reads reach into the moves; negative: they stay clear. */
-static double overlap_ticks(const struct eye *eye, const struct bus *bus)
+static double overlap_ticks(const struct eye *eye, const struct stream_params *params)
 {
     const double off =
-        remainder((double)bus->phase_ticks + 0.5 - eye->centre_ticks, eye->period_ticks);
+        remainder((double)params->phase_ticks + 0.5 - eye->centre_ticks, eye->period_ticks);
     return fabs(off) - (eye->open_ticks - eye->blur_ticks) / 2;
 }
 
-static void say_closed(const struct eye *eye, const struct bus *bus, struct check_result *result)
+static void say_closed(const struct eye *eye, const struct stream_params *params,
+                       struct check_result *result)
 {
     const bool is_converter =
-        bus_pipeline_clocks(bus, &bus->state) != CHIP_UNSTATED || !bus->chip.any_bus;
+        bus_pipeline_clocks(params, &params->state) != CHIP_UNSTATED || !params->chip.any_bus;
     result->measured = value_number(0);
     result->lines = eye->noisy_lines;
     check_say(result, is_converter ? STATUS_FAIL : STATUS_WARN, "%s", "");
@@ -63,7 +65,7 @@ static void say_closed(const struct eye *eye, const struct bus *bus, struct chec
         check_add(result,
                   "; the other lines leave %s open. Look for a loose probe, an open track "
                   "or a heavy load there",
-                  length(bus, eye->open_ticks).text);
+                  length(params, eye->open_ticks).text);
     } else {
         check_add(result, "the eye is closed: the data lines move throughout the clock period, so "
                           "words may be misread. Look for a clock that is not the converter's, "
@@ -71,37 +73,38 @@ static void say_closed(const struct eye *eye, const struct bus *bus, struct chec
     }
 }
 
-static void say_late(const struct late_lines *late, const struct eye *eye, const struct bus *bus,
-                     struct check_result *result)
+static void say_late(const struct late_lines *late, const struct eye *eye,
+                     const struct stream_params *params, struct check_result *result)
 {
     result->lines = late->lines;
     check_say(result, late->beyond_datasheet ? STATUS_FAIL : STATUS_WARN, "%s", "");
     check_add_lines(result, late->lines);
     check_add(result, " %s late: %s after the edge, and the other lines by %s",
               late->lines & (late->lines - 1) ? "switch" : "switches",
-              length(bus, late->ticks).text, length(bus, late->usual_ticks).text);
+              length(params, late->ticks).text, length(params, late->usual_ticks).text);
     if (late->beyond_datasheet)
         check_add(result, "; the datasheet allows %g ns",
-                  bus->chip.inputs[bus->state.value[SETTING_INPUT]].valid_ns);
+                  params->chip.inputs[params->state.value[SETTING_INPUT]].valid_ns);
     check_add(result,
               ". %s %s open. Look for a heavy load, a long track or a wrong series resistor",
               eye->found ? "The eye is left" : "Only without that is the eye",
-              length(bus, eye->open_ticks).text);
+              length(params, eye->open_ticks).text);
 }
 
-static void say_outside(const struct eye *eye, const struct bus *bus, struct check_result *result)
+static void say_outside(const struct eye *eye, const struct stream_params *params,
+                        struct check_result *result)
 {
-    const double best = floor(eye->centre_ticks / bus->time.grain_ticks);
-    if (bus->options->phase_unit != PHASE_AUTO)
+    const double best = floor(eye->centre_ticks / params->time.sample_period_ticks);
+    if (params->options->phase_unit != PHASE_AUTO)
         check_say(result, STATUS_FAIL,
                   "--phase reads the bus while it moves; the eye is %s open "
                   "around --phase %g. Leave the option out",
-                  length(bus, eye->open_ticks).text, best);
-    else if (eye->open_ticks < 2 * eye->grain_ticks)
+                  length(params, eye->open_ticks).text, best);
+    else if (eye->open_ticks < 2 * eye->sample_period_ticks)
         check_say(result, STATUS_WARN,
                   "the eye is %s open, little more than a sample, so some "
                   "words may be misread: sample faster",
-                  length(bus, eye->open_ticks).text);
+                  length(params, eye->open_ticks).text);
     else
         check_say(result, STATUS_FAIL,
                   "the data's timing moves after the head of the capture, and "
@@ -113,27 +116,27 @@ static void judge_open(const struct unsteady *unsteady, const struct check_conte
                        const struct results *results, const struct eye *eye,
                        struct check_result *result)
 {
-    const struct bus *bus = context->bus;
-    const double open_ns = eye->open_ticks * bus->time.tick_s * 1e9,
+    const struct stream_params *params = context->params;
+    const double open_ns = eye->open_ticks * params->time.tick_s * 1e9,
                  min_ns = context->options->eye_min_ns;
-    const double room_ns = (eye->grain_ticks - eye->blur_ticks) * bus->time.tick_s * 1e9;
-    const bool is_narrow = bus->time.tick_s > 0 && open_ns + room_ns < min_ns;
+    const double room_ns = (eye->sample_period_ticks - eye->blur_ticks) * params->time.tick_s * 1e9;
+    const bool is_narrow = params->time.tick_s > 0 && open_ns + room_ns < min_ns;
     const bool is_rare = unsteady->count * UNSTEADY_FAILS_ONE_IN < results->totals.rows;
-    if (overlap_ticks(eye, bus) > 0.3 * eye->blur_ticks) {
-        say_outside(eye, bus, result);
+    if (overlap_ticks(eye, params) > 0.3 * eye->blur_ticks) {
+        say_outside(eye, params, result);
     } else if (unsteady->count) {
         check_say(
             result, is_rare ? STATUS_WARN : STATUS_FAIL,
             "%s of %s words %s read while the bus moved, in an eye that is otherwise %s open. "
             "Look for glitches: crosstalk, ground bounce or a loose probe",
             units_count(unsteady->count).text, units_count(results->totals.rows).text,
-            unsteady->count == 1 ? "was" : "were", length(bus, eye->open_ticks).text);
-    } else if (min_ns > 0 && bus->time.tick_s == 0) {
+            unsteady->count == 1 ? "was" : "were", length(params, eye->open_ticks).text);
+    } else if (min_ns > 0 && params->time.tick_s == 0) {
         check_say(result, STATUS_SKIP, "a limit in ns needs the sample rate: give --rate");
     } else {
-        check_say(result, STATUS_PASS, "%s of %s open", length(bus, eye->open_ticks).text,
-                  length(bus, eye->period_ticks).text);
-        check_add(result, ", centred %s %s", length(bus, fabs(eye->centre_ticks)).text,
+        check_say(result, STATUS_PASS, "%s of %s open", length(params, eye->open_ticks).text,
+                  length(params, eye->period_ticks).text);
+        check_add(result, ", centred %s %s", length(params, fabs(eye->centre_ticks)).text,
                   eye->centre_ticks < 0 ? "before" : "after");
     }
     if (is_narrow && result->status != STATUS_FAIL) {
@@ -149,38 +152,37 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     const struct unsteady *unsteady = state;
-    const struct bus *bus = context->bus;
+    const struct stream_params *params = context->params;
     /* A clock nearly in step with the analyser slips by a whole sample now and then, which closes
      * an eye of two samples without harm to any word. */
-    const struct eye *head = &bus->eye;
-    const bool is_coarse =
-        head->found &&
-        (head->period_ticks < 4 * head->grain_ticks ||
-         (head->open_ticks < 3 * head->grain_ticks && head->blur_ticks < head->grain_ticks / 2));
-    const bool head_is_all = is_coarse || results->totals.eye.total < bus->eye.total;
-    const struct eye *eye = head_is_all ? &bus->eye : &results->totals.eye;
-    if (bus->map.per_clock || bus->period_ticks == 0 || eye->total < MOVES_MIN) {
+    const struct eye *head = &params->eye;
+    const bool is_coarse = head->found && (head->period_ticks < 4 * head->sample_period_ticks ||
+                                           (head->open_ticks < 3 * head->sample_period_ticks &&
+                                            head->blur_ticks < head->sample_period_ticks / 2));
+    const bool head_is_all = is_coarse || results->totals.eye.total < params->eye.total;
+    const struct eye *eye = head_is_all ? &params->eye : &results->totals.eye;
+    if (params->map.per_clock || params->period_ticks == 0 || eye->total < MOVES_MIN) {
         check_say(result, STATUS_SKIP, "%s",
-                  bus->map.per_clock
+                  params->map.per_clock
                       ? "one sample per clock shows no eye: capture ADCLK with a faster analyser"
-                  : bus->period_ticks == 0 ? "an eye needs a clock with a steady period"
-                                           : "the data lines hardly move: capture a signal");
+                  : params->period_ticks == 0 ? "an eye needs a clock with a steady period"
+                                              : "the data lines hardly move: capture a signal");
         return;
     }
-    if (bus->time.tick_s > 0)
-        result->measured = value_number(round(eye->open_ticks * bus->time.tick_s * 1e10) / 10);
+    if (params->time.tick_s > 0)
+        result->measured = value_number(round(eye->open_ticks * params->time.tick_s * 1e10) / 10);
     if (context->options->eye_min_ns > 0)
         result->expected = value_number(context->options->eye_min_ns);
-    const struct late_lines late = line_timing_late(eye, bus, &results->totals.state);
+    const struct late_lines late = data_skew_late(eye, params, &results->totals.state);
     if (eye->found)
         judge_open(unsteady, context, results, eye, result);
     else
-        say_closed(eye, bus, result);
+        say_closed(eye, params, result);
     const enum status status = result->status;
     const bool is_graver =
         status == STATUS_PASS || (status == STATUS_WARN && late.beyond_datasheet);
     if (late.lines && (is_graver || late.lines == eye->noisy_lines)) {
-        say_late(&late, eye, bus, result);
+        say_late(&late, eye, params, result);
         result->status = status > result->status ? status : result->status;
     }
     result->spares_codes |= result->lines && eye->found;

@@ -29,8 +29,8 @@ static void on_rows(void *state, const struct check_context *context, const stru
     if (context->options->stimulus == STIMULUS_NONE)
         return;
     if (!*sweeps)
-        *sweeps = sweeps_create(context->bus->chip.bits, context->options->stimulus);
-    sweeps_add(*sweeps, context->bus, rows);
+        *sweeps = sweeps_create(context->params->chip.bits, context->options->stimulus);
+    sweeps_add(*sweeps, context->params, rows);
 }
 
 static void release(void *state)
@@ -177,7 +177,7 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     const struct sweeps *sweeps = *(struct sweeps **)state;
-    const struct chip *chip = &context->bus->chip;
+    const struct chip *chip = &context->params->chip;
     const struct limits limits = {limit_of(context->options->dnl_max_lsb, chip->dnl_max_lsb),
                                   limit_of(context->options->inl_max_lsb_pp, chip->inl_max_lsb_pp)};
     if (!sweeps) {

@@ -43,16 +43,18 @@ struct obp_timing {
     uint64_t dummy_pulses;
 };
 
-static double clocks_between(const struct bus *bus, struct moment from, struct moment to)
+static double clocks_between(const struct stream_params *params, struct moment from,
+                             struct moment to)
 {
-    return bus->period_ticks > 0 ? (double)(to.tick - from.tick) / bus->period_ticks
-                                 : (double)(to.row - from.row);
+    return params->period_ticks > 0 ? (double)(to.tick - from.tick) / params->period_ticks
+                                    : (double)(to.row - from.row);
 }
 
-static double grain_clocks(const struct bus *bus)
+static double grain_clocks(const struct stream_params *params)
 {
-    return bus->period_ticks > 0 && !bus->map.per_clock ? bus->time.grain_ticks / bus->period_ticks
-                                                        : 0;
+    return params->period_ticks > 0 && !params->map.per_clock
+               ? params->time.sample_period_ticks / params->period_ticks
+               : 0;
 }
 
 static bool differ_a_little(double a, double b)
@@ -62,10 +64,11 @@ static bool differ_a_little(double a, double b)
 
 /* Frames may leave lines without a pulse, and end on a line of another length. Neither gives
  * three uneven lines running, nor two odd ones that together keep the beat. */
-static void judge_rhythm(struct obp_timing *obp, const struct bus *bus, struct moment now)
+static void judge_rhythm(struct obp_timing *obp, const struct stream_params *params,
+                         struct moment now)
 {
     const double *lengths = obp->rhythm.lengths;
-    const double slack = 1.25 + 2 * grain_clocks(bus), line = lengths[0];
+    const double slack = 1.25 + 2 * grain_clocks(params), line = lengths[0];
     if (fabs(lengths[1] - line) <= 0.5)
         return;
     const double spread = fmax(fmax(line, lengths[1]), fmax(lengths[2], lengths[3])) -
@@ -75,26 +78,26 @@ static void judge_rhythm(struct obp_timing *obp, const struct bus *bus, struct m
                          differ_a_little(lengths[2], lengths[3]);
     const bool returns = fabs(lengths[3] - line) <= slack && fabs(lengths[1] - line) > slack;
     const double both = lengths[1] + lengths[2];
-    const char *name = bus->chip.pin_names[PIN_OBP];
+    const char *name = params->chip.pin_names[PIN_OBP];
     if (jitters || (returns && fabs(both - 2 * line) <= slack))
         finding_note(
-            &obp->irregular, place_at_tick(bus, now.row, now.tick),
+            &obp->irregular, place_at_tick(params, now.row, now.tick),
             "%s is irregular: %.0f, %.0f, %.0f and %.0f clocks from one pulse to the next; "
             "the timing generator may not be locked to ADCLK",
             name, line, lengths[1], lengths[2], lengths[3]);
     else if (returns && fabs(both - line) <= slack)
-        finding_note(&obp->extra, place_at_tick(bus, now.row, now.tick),
+        finding_note(&obp->extra, place_at_tick(params, now.row, now.tick),
                      "%s has an extra pulse %.0f clocks into a line of %.0f; look for crosstalk",
                      name, lengths[1], line);
 }
 
-static void pulse_starts(struct obp_timing *obp, const struct bus *bus, struct moment now,
-                         pin_set active)
+static void pulse_starts(struct obp_timing *obp, const struct stream_params *params,
+                         struct moment now, pin_set active)
 {
     struct rhythm *rhythm = &obp->rhythm;
     const bool blanked = pin_in(active, PIN_PBLK);
     if (rhythm->started) {
-        const double length = clocks_between(bus, rhythm->start, now);
+        const double length = clocks_between(params, rhythm->start, now);
         obp->lines++;
         obp->mostly_active_lines += rhythm->width_clocks > length / 2;
         for (int i = 1; i < LINES_KEPT; i++)
@@ -104,51 +107,52 @@ static void pulse_starts(struct obp_timing *obp, const struct bus *bus, struct m
         rhythm->length_count =
             blanked && rhythm->start_blanked ? 0 : MIN(rhythm->length_count + 1, LINES_KEPT);
         if (rhythm->length_count == LINES_KEPT)
-            judge_rhythm(obp, bus, now);
+            judge_rhythm(obp, params, now);
     }
     rhythm->started = true;
     rhythm->start = now;
     rhythm->start_blanked = blanked;
 }
 
-static void pulse_ends(struct obp_timing *obp, const struct bus *bus, struct moment now)
+static void pulse_ends(struct obp_timing *obp, const struct stream_params *params,
+                       struct moment now)
 {
     struct rhythm *rhythm = &obp->rhythm;
     const struct moment start = rhythm->start;
     const uint64_t rows = now.row - start.row;
-    const int limit = bus->chip.obp.longer_than_clocks;
-    rhythm->width_clocks = clocks_between(bus, start, now);
+    const int limit = params->chip.obp.longer_than_clocks;
+    rhythm->width_clocks = clocks_between(params, start, now);
     if (obp->pulses++ == 0) {
-        obp->first = place_at_tick(bus, start.row, start.tick);
+        obp->first = place_at_tick(params, start.row, start.tick);
         obp->width_rows = rows;
     }
     obp->width_rows = MIN(obp->width_rows, rows);
-    if (rows <= (uint64_t)limit && rhythm->width_clocks <= limit + grain_clocks(bus) + 0.05)
-        finding_note(&obp->narrow, place_at_tick(bus, start.row, start.tick),
+    if (rows <= (uint64_t)limit && rhythm->width_clocks <= limit + grain_clocks(params) + 0.05)
+        finding_note(&obp->narrow, place_at_tick(params, start.row, start.tick),
                      "%s lasts %u clock%s, and must last more than %d; widen it in the timing "
                      "generator, or look for a glitch",
-                     bus->chip.pin_names[PIN_OBP], (unsigned)rows, units_plural(rows), limit);
+                     params->chip.pin_names[PIN_OBP], (unsigned)rows, units_plural(rows), limit);
 }
 
-static void see_obp_edge(struct obp_timing *obp, const struct bus *bus, const struct rows *rows,
-                         const struct row_edge *edge, pin_set active)
+static void see_obp_edge(struct obp_timing *obp, const struct stream_params *params,
+                         const struct rows *rows, const struct row_edge *edge, pin_set active)
 {
     const struct moment now = {rows->first + edge->index, edge->tick};
     if (obp->rhythm.to_ignore) {
         obp->rhythm.to_ignore--;
     } else if (edge->active) {
-        pulse_starts(obp, bus, now, active);
-        obp_clearance_see(&obp->clearance, bus, rows, edge);
+        pulse_starts(obp, params, now, active);
+        obp_clearance_see(&obp->clearance, params, rows, edge);
     } else if (obp->rhythm.started) {
-        pulse_ends(obp, bus, now);
+        pulse_ends(obp, params, now);
     }
 }
 
-static void note_untied(struct obp_timing *obp, const struct bus *bus, enum pin pin,
+static void note_untied(struct obp_timing *obp, const struct stream_params *params, enum pin pin,
                         struct place place)
 {
     finding_note(&obp->untied, place, "%s goes high, but is unused and must be held low",
-                 bus->chip.pin_names[pin]);
+                 params->chip.pin_names[pin]);
 }
 
 /* The pin and the register never turn over at one instant, and until the first write the
@@ -170,11 +174,11 @@ static void follow_polarity(struct obp_timing *obp, const struct rows *rows)
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct obp_timing *obp = state;
-    const struct bus *bus = context->bus;
+    const struct stream_params *params = context->params;
     follow_polarity(obp, rows);
     for (enum pin pin = PIN_TIED_A; pin <= PIN_TIED_B; pin++)
-        if (pin_in(rows->active & bus->map.connected, pin) && rows->count && !obp->untied.count)
-            note_untied(obp, bus, pin, place_in_rows(bus, rows, 0));
+        if (pin_in(rows->active & params->map.connected, pin) && rows->count && !obp->untied.count)
+            note_untied(obp, params, pin, place_in_rows(params, rows, 0));
 
     const bool resting = rows->state->value[SETTING_RESET] || chip_state_is_asleep(rows->state);
     if (resting)
@@ -183,43 +187,43 @@ static void see_rows(void *state, const struct check_context *context, const str
     for (const struct row_edge *edge = rows->edges; edge < rows->edges + rows->edge_count; edge++) {
         active = (pin_set)((active & ~PIN_BIT(edge->pin)) | edge->active << edge->pin);
         if (edge->pin == PIN_OBP && !resting)
-            see_obp_edge(obp, bus, rows, edge, active);
+            see_obp_edge(obp, params, rows, edge, active);
         else if (edge->pin == PIN_DUMMY_CLAMP)
             obp->dummy_pulses += edge->active;
         else if ((edge->pin == PIN_TIED_A || edge->pin == PIN_TIED_B) && edge->active)
-            note_untied(obp, bus, edge->pin,
-                        place_at_tick(bus, rows->first + edge->index, edge->tick));
+            note_untied(obp, params, edge->pin,
+                        place_at_tick(params, rows->first + edge->index, edge->tick));
     }
-    if (pin_in(bus->map.connected, PIN_OBP))
-        black_window_see(&obp->window, bus, rows);
+    if (pin_in(params->map.connected, PIN_OBP))
+        black_window_see(&obp->window, params, rows);
 }
 
-static bool report_upside_down(const struct obp_timing *obp, const struct bus *bus,
+static bool report_upside_down(const struct obp_timing *obp, const struct stream_params *params,
                                const struct chip_state *state, struct check_result *result)
 {
     if (obp->lines < LINES_TO_TELL || obp->mostly_active_lines < obp->lines - obp->lines / 10)
         return false;
-    const bool assumed = pin_in(bus->chip.polarity_unknown, PIN_OBP) &&
+    const bool assumed = pin_in(params->chip.polarity_unknown, PIN_OBP) &&
                          state->from[SETTING_OBP_HIGH] == ORIGIN_DEFAULT;
     result->first = assumed ? (struct place){0} : obp->first;
     result->count = assumed ? 0 : obp->mostly_active_lines;
     check_say(result, assumed ? STATUS_SKIP : STATUS_FAIL,
               "%s is active for most of each line, so it is upside down; if the chip is set for "
               "that, give --obp-active %s",
-              bus->chip.pin_names[PIN_OBP], obp->active_high ? "low" : "high");
+              params->chip.pin_names[PIN_OBP], obp->active_high ? "low" : "high");
     return true;
 }
 
-static bool report_dummy_clamp(const struct obp_timing *obp, const struct bus *bus,
+static bool report_dummy_clamp(const struct obp_timing *obp, const struct stream_params *params,
                                struct check_result *result)
 {
-    if (!pin_in(bus->map.connected, PIN_DUMMY_CLAMP) || obp->lines < LINES_TO_TELL ||
+    if (!pin_in(params->map.connected, PIN_DUMMY_CLAMP) || obp->lines < LINES_TO_TELL ||
         obp->dummy_pulses)
         return false;
     result->first = obp->first;
     result->count = obp->lines;
     check_say(result, STATUS_FAIL, "%s never pulses in %s lines, so the input is not clamped",
-              bus->chip.pin_names[PIN_DUMMY_CLAMP], units_count(obp->lines).text);
+              params->chip.pin_names[PIN_DUMMY_CLAMP], units_count(obp->lines).text);
     return true;
 }
 
@@ -227,27 +231,28 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     const struct obp_timing *obp = state;
-    const struct bus *bus = context->bus;
+    const struct stream_params *params = context->params;
     if (obp->pulses)
         result->measured = value_number((double)obp->width_rows);
-    if (obp->pulses && bus->chip.obp.longer_than_clocks)
-        result->expected = value_number(bus->chip.obp.longer_than_clocks + 1);
+    if (obp->pulses && params->chip.obp.longer_than_clocks)
+        result->expected = value_number(params->chip.obp.longer_than_clocks + 1);
     if (finding_report(&obp->untied, STATUS_FAIL, "time", result) ||
-        !finding_has_pins(bus, PIN_BIT(PIN_OBP), result))
+        !finding_has_pins(params, PIN_BIT(PIN_OBP), result))
         return;
     if (obp->pulses == 0) {
-        check_say(result, STATUS_SKIP, "capture a whole %s pulse", bus->chip.pin_names[PIN_OBP]);
+        check_say(result, STATUS_SKIP, "capture a whole %s pulse", params->chip.pin_names[PIN_OBP]);
         return;
     }
-    if (report_upside_down(obp, bus, &results->totals.state, result) ||
+    if (report_upside_down(obp, params, &results->totals.state, result) ||
         finding_report(&obp->narrow, STATUS_FAIL, "pulse", result))
         return;
 
     struct check_result clearance = *result;
-    const bool timed = obp_clearance_judge(&obp->clearance, bus, &clearance);
+    const bool timed = obp_clearance_judge(&obp->clearance, params, &clearance);
     if (clearance.status != STATUS_FAIL &&
         (finding_report(&obp->irregular, STATUS_FAIL, "time", result) ||
-         report_dummy_clamp(obp, bus, result) || black_window_report(&obp->window, bus, result) ||
+         report_dummy_clamp(obp, params, result) ||
+         black_window_report(&obp->window, params, result) ||
          finding_report(&obp->extra, STATUS_WARN, "time", result)))
         return;
     if (timed && clearance.status != STATUS_PASS)

@@ -24,14 +24,14 @@ static void note_start(void *state, const struct check_context *context, const s
 {
     struct place *start = state;
     if (!start->known && rows->count)
-        *start = place_in_rows(context->bus, rows, 0);
+        *start = place_in_rows(context->params, rows, 0);
 }
 
 /* A converter has noise, but a simulation of the dark has none: only a rail is odd. */
-static bool report_still_bus(const struct bus *bus, const struct results *results,
+static bool report_still_bus(const struct stream_params *params, const struct results *results,
                              struct check_result *result)
 {
-    if (bus->chip.any_bus || results->totals.state.value[SETTING_TEST])
+    if (params->chip.any_bus || results->totals.state.value[SETTING_TEST])
         return false;
     const struct code_stats stats = histogram_region_stats(&results->histogram, REGIONS_ALL);
     if (!stats.count && results->totals.rows >= STILL_ROWS_MIN &&
@@ -54,14 +54,14 @@ static bool report_still_bus(const struct bus *bus, const struct results *result
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
-    const struct bus *bus = context->bus;
-    const struct code_evidence *evidence = &bus->evidence;
+    const struct stream_params *params = context->params;
+    const struct code_evidence *evidence = &params->evidence;
     const struct chip_state *last = &results->totals.state;
     const enum output_code code = (enum output_code)last->value[SETTING_CODE];
-    const bool has_obp = pin_in(bus->map.connected, PIN_OBP);
+    const bool has_obp = pin_in(params->map.connected, PIN_OBP);
     if (chip_state_is_given(last, SETTING_CODE))
         result->expected = value_text(code_names[code]);
-    if (!evidence->contradicts && report_still_bus(bus, results, result))
+    if (!evidence->contradicts && report_still_bus(params, results, result))
         return;
     if (evidence->contradicts) {
         check_say(result, STATUS_FAIL, "the data is ");
@@ -73,15 +73,15 @@ static void judge(void *state, const struct check_context *context, const struct
         result->measured = value_text(code_names[evidence->code]);
         result->first = *(const struct place *)state;
         result->count = 1;
-    } else if (!evidence->weighed &&
-               (bus->state.value[SETTING_TEST] || !bus->chip.has_inversion || bus->chip.any_bus)) {
+    } else if (!evidence->weighed && (params->state.value[SETTING_TEST] ||
+                                      !params->chip.has_inversion || params->chip.any_bus)) {
         check_say(
             result, STATUS_SKIP, "%s",
-            bus->state.value[SETTING_TEST] ? "the test pattern hides the code: capture a picture"
-            : bus->chip.any_bus ? "nothing is assumed of a generic bus: --code auto detects it"
-                                : "this converter has no output code to choose");
+            params->state.value[SETTING_TEST] ? "the test pattern hides the code: capture a picture"
+            : params->chip.any_bus ? "nothing is assumed of a generic bus: --code auto detects it"
+                                   : "this converter has no output code to choose");
     } else if (!evidence->confirms ||
-               (bus->chip.has_coder ? !last->from[SETTING_CODE] : !evidence->invert_sure)) {
+               (params->chip.has_coder ? !last->from[SETTING_CODE] : !evidence->invert_sure)) {
         check_say(result, STATUS_SKIP, "the data does not decide, so it is read as ");
         add_state(result, last, has_obp);
         check_add(result, ": capture a lit scene with OBP and PBLK%s",

@@ -19,18 +19,18 @@ struct pipeline_delay {
 
 static void start(void *state, const struct check_context *context)
 {
-    const struct bus *bus = context->bus;
-    const struct delay_basis basis = {&bus->chip, bus->clock_hz, 0, CHIP_UNSTATED, 0};
-    ((struct pipeline_delay *)state)->lead_rows = delays_for(&basis, &bus->state).blank_sure + 2;
+    const struct stream_params *params = context->params;
+    const struct delay_basis basis = {&params->chip, params->clock_hz, 0, CHIP_UNSTATED, 0};
+    ((struct pipeline_delay *)state)->lead_rows = delays_for(&basis, &params->state).blank_sure + 2;
 }
 
 static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct pipeline_delay *check = state;
-    const struct bus *bus = context->bus;
-    mark_steps_feed(&check->marks, bus, rows);
-    if (bus->chip.blank.level != BLANK_ANALOG)
-        blank_ends_feed(&check->ends, rows, check->lead_rows, bus->options->skew_rows);
+    const struct stream_params *params = context->params;
+    mark_steps_feed(&check->marks, params, rows);
+    if (params->chip.blank.level != BLANK_ANALOG)
+        blank_ends_feed(&check->ends, rows, check->lead_rows, params->options->skew_rows);
 }
 
 /* How often a dark word is the blank word by chance. */
@@ -85,37 +85,38 @@ static int proven_blank_end(const struct blank_ends *ends, int expected,
 }
 
 /* With the input mode unstated, what else shows that the chip is on ADCIN or Y-IN. */
-static bool looks_direct(const struct bus *bus, const struct results *results)
+static bool looks_direct(const struct stream_params *params, const struct results *results)
 {
-    const struct chip_input *cds = &bus->chip.inputs[INPUT_CDS];
-    const struct eye *eye = &bus->eye;
+    const struct chip_input *cds = &params->chip.inputs[INPUT_CDS];
+    const struct eye *eye = &params->eye;
     const double valid_ticks = eye->centre_ticks + eye->period_ticks - eye->open_ticks / 2;
     const bool is_late =
-        eye->found && (valid_ticks - eye->grain_ticks / 2) * bus->time.tick_s * 1e9 > cds->valid_ns;
+        eye->found &&
+        (valid_ticks - eye->sample_period_ticks / 2) * params->time.tick_s * 1e9 > cds->valid_ns;
     return is_late || !results->black.count;
 }
 
-static void add_causes(const struct bus *bus, int measured, int expected,
+static void add_causes(const struct stream_params *params, int measured, int expected,
                        struct check_result *result)
 {
-    const struct chip_input *direct = &bus->chip.inputs[INPUT_ADC];
+    const struct chip_input *direct = &params->chip.inputs[INPUT_ADC];
     if (direct->present && measured == direct->pipeline_clocks)
         check_add(result, ". That is the delay of ADCIN and Y-IN: check CSEL and YSEL");
-    else if (direct->present && measured == bus->chip.inputs[INPUT_CDS].pipeline_clocks)
+    else if (direct->present && measured == params->chip.inputs[INPUT_CDS].pipeline_clocks)
         check_add(result, ". That is the delay of CDSIN: check CSEL and YSEL");
     check_add(result, ". If the data passes %s registers than the control pins, give --skew %d",
               measured > expected ? "more" : "fewer",
-              measured - expected + bus->options->skew_rows);
+              measured - expected + params->options->skew_rows);
 }
 
-static void judge_marks(const struct pipeline_delay *check, const struct bus *bus,
+static void judge_marks(const struct pipeline_delay *check, const struct stream_params *params,
                         const struct results *results, struct mark_reading reading,
                         struct check_result *result)
 {
     const struct chip_state *last = &results->totals.state;
-    const struct chip_input *direct = &bus->chip.inputs[INPUT_ADC];
-    const int expected = bus_pipeline_clocks(bus, last);
-    const int shift = expected - bus_pipeline_clocks(bus, &bus->state);
+    const struct chip_input *direct = &params->chip.inputs[INPUT_ADC];
+    const int expected = bus_pipeline_clocks(params, last);
+    const int shift = expected - bus_pipeline_clocks(params, &params->state);
     const int measured = reading.delay_clocks + shift;
     const bool may_be_direct =
         direct->present && !last->from[SETTING_INPUT] && measured == direct->pipeline_clocks;
@@ -134,7 +135,7 @@ static void judge_marks(const struct pipeline_delay *check, const struct bus *bu
     } else if (expected == CHIP_UNSTATED) {
         result->status = STATUS_SKIP;
         check_add(result, ", but nothing says what it should be: give --pipeline");
-    } else if (may_be_direct && looks_direct(bus, results)) {
+    } else if (may_be_direct && looks_direct(params, results)) {
         result->expected = value_number(measured);
         check_add(result, ", as for ADCIN");
     } else if (may_be_direct) {
@@ -147,19 +148,19 @@ static void judge_marks(const struct pipeline_delay *check, const struct bus *bu
         result->first = check->marks.start;
         result->count = reading.steps;
         check_add(result, ", expected %d", expected);
-        add_causes(bus, measured, expected, result);
+        add_causes(params, measured, expected, result);
     }
 }
 
-static void fail_blank_end(const struct pipeline_delay *check, const struct bus *bus,
+static void fail_blank_end(const struct pipeline_delay *check, const struct stream_params *params,
                            struct check_result *result)
 {
     result->status = STATUS_FAIL;
-    result->first = place_at_tick(bus, check->ends.first_row, check->ends.first_tick);
+    result->first = place_at_tick(params, check->ends.first_row, check->ends.first_tick);
     result->count = check->ends.lines;
 }
 
-static void explain_skip(const struct pipeline_delay *check, const struct bus *bus,
+static void explain_skip(const struct pipeline_delay *check, const struct stream_params *params,
                          bool blanking_tells, struct check_result *result)
 {
     if (check->marks.changes)
@@ -167,7 +168,7 @@ static void explain_skip(const struct pipeline_delay *check, const struct bus *b
                   "no step of the input goes with MARK's %s changes: drive "
                   "MARK with the step applied to the input",
                   units_count(check->marks.changes).text);
-    else if (blanking_tells && pin_in(bus->map.connected, PIN_PBLK))
+    else if (blanking_tells && pin_in(params->map.connected, PIN_PBLK))
         check_say(result, STATUS_SKIP,
                   "blanking's end does not stand out from black: capture more "
                   "lines, or MARK with a step on the input");
@@ -180,9 +181,9 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     const struct pipeline_delay *check = state;
-    const struct bus *bus = context->bus;
-    const struct chip *chip = &bus->chip;
-    const int expected = bus_pipeline_clocks(bus, &results->totals.state);
+    const struct stream_params *params = context->params;
+    const struct chip *chip = &params->chip;
+    const int expected = bus_pipeline_clocks(params, &results->totals.state);
     const int due_end = chip->blank.level == BLANK_ANALOG
                             ? CHIP_UNSTATED
                             : delays_blank_end(chip, &results->totals.state);
@@ -191,35 +192,36 @@ static void judge(void *state, const struct check_context *context, const struct
     const bool may_be_direct =
         chip->inputs[INPUT_ADC].present && !results->totals.state.from[SETTING_INPUT];
     const bool end_is_off = end != CHIP_UNSTATED && abs(end - due_end) > 1 &&
-                            !(may_be_direct && end == due_end - 2 && looks_direct(bus, results));
+                            !(may_be_direct && end == due_end - 2 && looks_direct(params, results));
     const bool end_is_given = chip->blank.end_clocks != CHIP_UNSTATED;
     /* A user's converter may blank by another path than its data takes. */
     const bool blanking_tells = due_end != CHIP_UNSTATED && !(chip->external_adc && end_is_given);
-    const struct mark_reading reading = mark_steps_read(&check->marks, bus);
+    const struct mark_reading reading = mark_steps_read(&check->marks, params);
     if (expected != CHIP_UNSTATED)
         result->expected = value_number(expected);
 
     if (reading.found) {
-        judge_marks(check, bus, results, reading, result);
+        judge_marks(check, params, results, reading, result);
     } else if (end != CHIP_UNSTATED && blanking_tells) {
         const int measured = end - due_end + expected;
         result->measured = value_number(measured);
         check_say(result, STATUS_PASS, "%d clocks +/-1, from blanking's end on %s line%s", measured,
                   units_count(check->ends.lines).text, units_plural(check->ends.lines));
         if (end_is_off) {
-            fail_blank_end(check, bus, result);
+            fail_blank_end(check, params, result);
             check_add(result, ", expected %d", expected);
-            add_causes(bus, measured, expected, result);
+            add_causes(params, measured, expected, result);
         }
     } else {
-        explain_skip(check, bus, blanking_tells, result);
+        explain_skip(check, params, blanking_tells, result);
     }
     if (end_is_off && end_is_given && result->status != STATUS_FAIL) {
         check_say(result, STATUS_FAIL,
                   "blanking ends %d clocks after %s on %s lines, expected %d +/-1. Check that the "
                   "probe is on the chip's own pin, and --blank-delay",
-                  end, check_pin_name(bus, PIN_PBLK), units_count(check->ends.lines).text, due_end);
-        fail_blank_end(check, bus, result);
+                  end, check_pin_name(params, PIN_PBLK), units_count(check->ends.lines).text,
+                  due_end);
+        fail_blank_end(check, params, result);
     }
 }
 

@@ -91,56 +91,57 @@ static void follow_blanking(struct power_on *power, const struct chip *chip,
     }
 }
 
-static void check_wait(struct power_on *power, const struct bus *bus, const struct power_step *step,
-                       const struct port_word *word, struct place place)
+static void check_wait(struct power_on *power, const struct stream_params *params,
+                       const struct power_step *step, const struct port_word *word,
+                       struct place place)
 {
     if (step->wait_s == 0)
         return;
-    power->untimed = bus->time.tick_s == 0;
-    const double waited_s = (double)(word->tick - power->last_tick) * bus->time.tick_s;
-    const double grain_s = bus->time.grain_ticks * bus->time.tick_s;
-    if (!power->untimed &&
-        limit_judge(waited_s, grain_s, step->wait_s, INFINITY, grain_s) == LIMIT_MISSED)
+    power->untimed = params->time.tick_s == 0;
+    const double waited_s = (double)(word->tick - power->last_tick) * params->time.tick_s;
+    const double sample_period_s = params->time.sample_period_ticks * params->time.tick_s;
+    if (!power->untimed && limit_judge(waited_s, sample_period_s, step->wait_s, INFINITY,
+                                       sample_period_s) == LIMIT_MISSED)
         finding_note(&power->wrong, place, "%s came %s after %s, and must wait %s", step->what,
-                     units_si(waited_s, "s").text, bus->chip.power_on[power->last_step].what,
+                     units_si(waited_s, "s").text, params->chip.power_on[power->last_step].what,
                      units_si(step->wait_s, "s").text);
 }
 
-static void check_calibrated(struct power_on *power, const struct bus *bus,
+static void check_calibrated(struct power_on *power, const struct stream_params *params,
                              const struct power_step *step, const struct rows *rows,
                              struct place place)
 {
     /* VALID hides clocks from the rows, but not from the time. */
-    const bool gated = pin_in(bus->map.connected, PIN_VALID) && bus->period_ticks > 0;
+    const bool gated = pin_in(params->map.connected, PIN_VALID) && params->period_ticks > 0;
     const double clocks =
-        gated ? (double)(rows->write->tick - power->calibrated_from_tick) / bus->period_ticks
+        gated ? (double)(rows->write->tick - power->calibrated_from_tick) / params->period_ticks
               : (double)(rows->first - power->calibrated_from_row);
-    const int needed = bus->chip.clamp.calibration_clocks;
+    const int needed = params->chip.clamp.calibration_clocks;
     if (limit_judge(clocks, 1, needed, INFINITY, 1) == LIMIT_MISSED)
         finding_note(&power->wrong, place,
                      "%s came %s clocks into the offset calibration, which takes %s", step->what,
                      units_count((uint64_t)clocks).text, units_count((uint64_t)needed).text);
 }
 
-static void take_step(struct power_on *power, const struct bus *bus, const struct rows *rows,
-                      struct power_move move)
+static void take_step(struct power_on *power, const struct stream_params *params,
+                      const struct rows *rows, struct power_move move)
 {
-    const struct power_step *steps = bus->chip.power_on, *step = &steps[move.step];
+    const struct power_step *steps = params->chip.power_on, *step = &steps[move.step];
     const struct port_word *word = rows->write;
-    const struct place place = place_at_tick(bus, rows->first, word->tick);
+    const struct place place = place_at_tick(params, rows->first, word->tick);
     const uint32_t changed = (word->word ^ power->last_word) & step->same_mask;
     if (move.skipped != STEP_NONE) {
         finding_note(&power->wrong, place, "%s came before %s", step->what,
                      steps[move.skipped].what);
         return;
     }
-    check_wait(power, bus, step, word, place);
+    check_wait(power, params, step, word, place);
     if (changed)
         finding_note(&power->wrong, place, "%s (0x%04X) also changes bits 0x%04X of %s (0x%04X)",
                      step->what, word->word, changed, steps[power->last_step].what,
                      power->last_word);
     if (power->calibration_seen)
-        check_calibrated(power, bus, step, rows, place);
+        check_calibrated(power, params, step, rows, place);
     if (step->calibrates) {
         power->calibration_seen = true;
         power->calibrated_from_row = rows->first;
@@ -148,7 +149,7 @@ static void take_step(struct power_on *power, const struct bus *bus, const struc
         power->calibration = (struct calibration){
             .running = true,
             .start = place,
-            .end_row = rows->first + (uint64_t)bus->chip.clamp.calibration_clocks};
+            .end_row = rows->first + (uint64_t)params->chip.clamp.calibration_clocks};
     }
     if (!step->optional) {
         power->last_step = move.step;
@@ -157,15 +158,16 @@ static void take_step(struct power_on *power, const struct bus *bus, const struc
     }
 }
 
-static void take_word(struct power_on *power, const struct bus *bus, const struct rows *rows)
+static void take_word(struct power_on *power, const struct stream_params *params,
+                      const struct rows *rows)
 {
-    const struct power_step *steps = bus->chip.power_on;
+    const struct power_step *steps = params->chip.power_on;
     const uint32_t word = rows->write->word;
     const struct power_move move = sequence_take(&power->sequence, steps, word);
     if (move.step == 0)
         power->interrupted = power->calibration_seen = power->calibration.running = false;
     if (move.step != STEP_NONE) {
-        take_step(power, bus, rows, move);
+        take_step(power, params, rows, move);
         power->completed += !power->sequence.running;
     } else if ((word & steps[power->last_step].mask) == steps[power->last_step].value) {
         power->last_word = word;
@@ -175,8 +177,8 @@ static void take_word(struct power_on *power, const struct bus *bus, const struc
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct power_on *power = state;
-    const struct bus *bus = context->bus;
-    if (!bus->chip.power_on || !pin_in(bus->map.connected, PIN_SCK))
+    const struct stream_params *params = context->params;
+    if (!params->chip.power_on || !pin_in(params->map.connected, PIN_SCK))
         return;
     if (rows->gap) {
         power->interrupted |= power->sequence.running;
@@ -184,9 +186,9 @@ static void see_rows(void *state, const struct check_context *context, const str
         power->calibration.running = power->blanking_seen = false;
     }
     if (rows->write && rows->write->taken)
-        take_word(power, bus, rows);
+        take_word(power, params, rows);
     if (power->sequence.running || power->calibration.running)
-        follow_blanking(power, &bus->chip, rows);
+        follow_blanking(power, &params->chip, rows);
     else
         power->blanking_seen = false;
 }
@@ -196,12 +198,12 @@ static void judge(void *state, const struct check_context *context, const struct
 {
     (void)results;
     const struct power_on *power = state;
-    const struct chip *chip = &context->bus->chip;
+    const struct chip *chip = &context->params->chip;
     if (!chip->power_on) {
         check_say(result, STATUS_SKIP, "this chip prescribes no sequence");
         return;
     }
-    if (!finding_has_pins(context->bus, port_pins(&chip->port), result))
+    if (!finding_has_pins(context->params, port_pins(&chip->port), result))
         return;
     if (power->wrong.count || (power->completed && !power->untimed)) {
         result->measured = value_number((double)power->wrong.count);

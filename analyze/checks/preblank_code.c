@@ -45,8 +45,8 @@ static uint64_t count_others(const uint16_t *codes, size_t count, int code)
     return others;
 }
 
-static void take_unheld(struct preblank *check, const struct bus *bus, const struct rows *rows,
-                        const struct span *span)
+static void take_unheld(struct preblank *check, const struct stream_params *params,
+                        const struct rows *rows, const struct span *span)
 {
     const uint16_t *codes = rows->codes + span->first;
     if (!check->unheld_rows)
@@ -54,15 +54,15 @@ static void take_unheld(struct preblank *check, const struct bus *bus, const str
     check->unheld_rows += span->count;
     const size_t same = check->kernels.find_other(codes, span->count, (uint16_t)check->unheld);
     if (same < span->count && !check->unheld_others)
-        check->first_other = place_in_rows(bus, rows, span->first + same);
+        check->first_other = place_in_rows(params, rows, span->first + same);
     check->unheld_others += count_others(codes + same, span->count - same, check->unheld);
 }
 
-static void take_wrong(struct preblank *check, const struct bus *bus, const struct rows *rows,
-                       size_t index, size_t end, int expected)
+static void take_wrong(struct preblank *check, const struct stream_params *params,
+                       const struct rows *rows, size_t index, size_t end, int expected)
 {
     if (!check->wrong) {
-        check->first_wrong = place_in_rows(bus, rows, index);
+        check->first_wrong = place_in_rows(params, rows, index);
         check->first_code = rows->codes[index];
         check->first_expected = expected;
     }
@@ -75,31 +75,32 @@ static void take_wrong(struct preblank *check, const struct bus *bus, const stru
 static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct preblank *check = state;
-    const struct bus *bus = context->bus;
-    const int expected = expected_code(&bus->chip, rows->state);
+    const struct stream_params *params = context->params;
+    const int expected = expected_code(&params->chip, rows->state);
     for (size_t i = 0; i < rows->span_count; i++) {
         const struct span *span = &rows->spans[i];
         if (span->region != REGION_BLANK || !span->known)
             continue;
         if (!check->rows)
-            check->start = place_in_rows(bus, rows, span->first);
+            check->start = place_in_rows(params, rows, span->first);
         if (!check->rows || rows->first + span->first != check->next_row) {
             check->pulses++;
             check->opening = true;
         }
         check->rows += span->count;
         check->next_row = rows->first + span->first + span->count;
-        if (bus->chip.blank.level == BLANK_ANALOG)
+        if (params->chip.blank.level == BLANK_ANALOG)
             continue;
         if (expected == CHIP_UNSTATED) {
-            take_unheld(check, bus, rows, span);
+            take_unheld(check, params, rows, span);
             continue;
         }
         const size_t right =
             check->kernels.find_other(rows->codes + span->first, span->count, (uint16_t)expected);
         check->opening &= right == 0;
         if (right < span->count)
-            take_wrong(check, bus, rows, span->first + right, span->first + span->count, expected);
+            take_wrong(check, params, rows, span->first + right, span->first + span->count,
+                       expected);
     }
 }
 
@@ -112,10 +113,10 @@ static void add_misprint(struct check_result *result, const struct chip *chip, u
                   code, chip->title);
 }
 
-static void explain_wrong(const struct preblank *check, const struct bus *bus,
+static void explain_wrong(const struct preblank *check, const struct stream_params *params,
                           struct code_stats blank, uint64_t commonest, struct check_result *result)
 {
-    const char *pblk = check_pin_name(bus, PIN_PBLK);
+    const char *pblk = check_pin_name(params, PIN_PBLK);
     const int expected = check->first_expected;
     const bool is_steady = 10 * commonest >= 9 * blank.count;
     result->first = check->first_wrong;
@@ -126,11 +127,11 @@ static void explain_wrong(const struct preblank *check, const struct bus *bus,
               check->wrong == 1 ? "is" : "are", expected);
     if (is_steady && (int)blank.mode != expected && 2 * check->wrong > check->rows) {
         check_add(result, ": the bus blanks to %u", blank.mode);
-        add_misprint(result, &bus->chip, blank.mode);
-        if ((int)blank.mode != bus->chip.blank.misprinted_lsb)
+        add_misprint(result, &params->chip, blank.mode);
+        if ((int)blank.mode != params->chip.blank.misprinted_lsb)
             check_add(result, ". %s",
-                      bus->chip.blank.level == BLANK_AT_CLAMP &&
-                              clamp_is_level(&bus->chip.clamp, (int)blank.mode)
+                      params->chip.blank.level == BLANK_AT_CLAMP &&
+                              clamp_is_level(&params->chip.clamp, (int)blank.mode)
                           ? "That is a clamp level: check what the firmware wrote"
                           : "Check the data lines and the output code");
     } else if (2 * check->wrong > check->rows && check->opening_wrong == check->wrong) {
@@ -144,24 +145,25 @@ static void explain_wrong(const struct preblank *check, const struct bus *bus,
         check_add(result,
                   ": blanking starts %g row%s late on every line. If the data passes more "
                   "registers than %s, give --skew %g",
-                  rows, rows == 1 ? "" : "s", pblk, rows + bus->options->skew_rows);
+                  rows, rows == 1 ? "" : "s", pblk, rows + params->options->skew_rows);
     } else {
         check_add(result, "; the first is %d", check->first_code);
         const unsigned flipped = (unsigned)(check->first_code ^ expected);
-        if (bus->state.value[SETTING_CODE] & CODE_DIFF)
+        if (params->state.value[SETTING_CODE] & CODE_DIFF)
             check_add(result, ". In a differential code one misread word, anywhere in the line, "
                               "upsets its lane until the next standard pair");
-        else if (__builtin_popcount(flipped) == 1 && bus->state.value[SETTING_CODE] == CODE_BINARY)
+        else if (__builtin_popcount(flipped) == 1 &&
+                 params->state.value[SETTING_CODE] == CODE_BINARY)
             check_add(result, ", which differs in D%d alone", __builtin_ctz(flipped));
         check_add(result, ". Look for glitches on the data lines, ADCLK or %s", pblk);
     }
 }
 
 /* False if they are one legal word. */
-static bool fault_unheld(const struct preblank *check, const struct bus *bus,
+static bool fault_unheld(const struct preblank *check, const struct stream_params *params,
                          struct code_stats blank, uint64_t commonest, struct check_result *result)
 {
-    const struct chip *chip = &bus->chip;
+    const struct chip *chip = &params->chip;
     if (check->unheld_rows < check->rows) {
         /* The histogram also holds the rows after the clamp was written. */
         blank.mode = (unsigned)check->unheld;
@@ -199,11 +201,11 @@ static bool fault_unheld(const struct preblank *check, const struct bus *bus,
     return true;
 }
 
-static void judge_analog(const struct preblank *check, const struct bus *bus,
+static void judge_analog(const struct preblank *check, const struct stream_params *params,
                          const struct results *results, struct code_stats blank,
                          struct check_result *result)
 {
-    const struct chip_blank *figures = &bus->chip.blank;
+    const struct chip_blank *figures = &params->chip.blank;
     const struct code_stats black = histogram_region_stats(&results->histogram, 1 << REGION_BLACK);
     const bool has_range = figures->range_max_lsb > figures->range_min_lsb;
     /* Blanking cuts the sensor off, so it can be no noisier than black, whatever the gain. */
@@ -213,7 +215,7 @@ static void judge_analog(const struct preblank *check, const struct bus *bus,
         blank.mean >= figures->range_min_lsb - 0.5 && blank.mean <= figures->range_max_lsb + 0.5;
     double mv;
     check_say(result, STATUS_PASS, "blanks to %.1f LSB", blank.mean);
-    if (chip_level_mv(&bus->chip, blank.mean, &mv))
+    if (chip_level_mv(&params->chip, blank.mean, &mv))
         check_add(result, " = %.1f mV", mv);
     if (has_range)
         check_add(result, " (%.3g to %.3g LSB)", fmax(figures->range_min_lsb, 0),
@@ -230,12 +232,12 @@ static void judge_analog(const struct preblank *check, const struct bus *bus,
         check_add(result,
                   " (sigma %.1f). Check that %s reaches the chip, its polarity, "
                   "--pipeline, and the ADC's lower reference",
-                  blank.sigma, check_pin_name(bus, PIN_PBLK));
+                  blank.sigma, check_pin_name(params, PIN_PBLK));
     }
 }
 
 /* The bus is steady where PBLK says picture, and moves where it says blank. */
-static void explain_upside_down(const struct bus *bus, const struct results *results,
+static void explain_upside_down(const struct stream_params *params, const struct results *results,
                                 uint64_t blank_rows, uint64_t commonest,
                                 struct check_result *result)
 {
@@ -244,7 +246,7 @@ static void explain_upside_down(const struct bus *bus, const struct results *res
     const uint64_t steady = histogram_count(histogram, REGION_ACTIVE, active.mode);
     if (2 * commonest >= blank_rows || 10 * steady <= 9 * active.count)
         return;
-    const char *pblk = check_pin_name(bus, PIN_PBLK);
+    const char *pblk = check_pin_name(params, PIN_PBLK);
     check_say(result, STATUS_FAIL,
               "the bus moves on the %s rows that %s blanks, and is steady at %u on the others, so "
               "%s is upside down; if the chip is set for that, give --pblk-active %s",
@@ -267,14 +269,14 @@ static void judge(void *state, const struct check_context *context, const struct
                   struct check_result *result)
 {
     const struct preblank *check = state;
-    const struct bus *bus = context->bus;
-    const char *pblk = check_pin_name(bus, PIN_PBLK);
-    const int expected = expected_code(&bus->chip, &results->totals.state);
+    const struct stream_params *params = context->params;
+    const char *pblk = check_pin_name(params, PIN_PBLK);
+    const int expected = expected_code(&params->chip, &results->totals.state);
     if (expected != CHIP_UNSTATED)
         result->expected = value_number(expected);
     if (!check->rows) {
         check_say(result, STATUS_SKIP,
-                  pin_in(bus->map.connected, PIN_PBLK)
+                  pin_in(params->map.connected, PIN_PBLK)
                       ? "no known row is blanked: capture some whole lines with %s pulsing"
                       : "capture %s to see the blanked rows",
                   pblk);
@@ -283,15 +285,15 @@ static void judge(void *state, const struct check_context *context, const struct
     const struct code_stats blank = histogram_region_stats(&results->histogram, 1 << REGION_BLANK);
     const uint64_t commonest = histogram_count(&results->histogram, REGION_BLANK, blank.mode);
     result->measured = value_number(blank.mode);
-    if (bus->chip.blank.level == BLANK_ANALOG)
-        judge_analog(check, bus, results, blank, result);
+    if (params->chip.blank.level == BLANK_ANALOG)
+        judge_analog(check, params, results, blank, result);
     else if (check->wrong)
-        explain_wrong(check, bus, blank, commonest, result);
-    else if (!check->unheld_rows || !fault_unheld(check, bus, blank, commonest, result))
+        explain_wrong(check, params, blank, commonest, result);
+    else if (!check->unheld_rows || !fault_unheld(check, params, blank, commonest, result))
         say_right(check, blank, commonest, expected, result);
     if (result->status == STATUS_FAIL)
-        explain_upside_down(bus, results, blank.count, commonest, result);
-    check_needs_code(result, bus);
+        explain_upside_down(params, results, blank.count, commonest, result);
+    check_needs_code(result, params);
 }
 
 const struct check check_preblank_code = {.id = "preblank-code",

@@ -51,19 +51,20 @@ static void note_contradictions(struct serial *serial, const struct rows *rows,
     }
 }
 
-static void take_word(struct serial *serial, const struct bus *bus, const struct rows *rows,
-                      struct place place, char *fault, size_t fault_bytes)
+static void take_word(struct serial *serial, const struct stream_params *params,
+                      const struct rows *rows, struct place place, char *fault, size_t fault_bytes)
 {
     const struct port_word *word = rows->write;
-    const struct port_spec *spec = &bus->chip.port;
+    const struct port_spec *spec = &params->chip.port;
     struct register_write write;
     registers_decode(spec, NULL, word->word, &write);
     text_append(fault, fault_bytes, "%s", write.fault);
 
-    const double since_s = (double)(word->start_tick - serial->last_write_tick) * bus->time.tick_s;
+    const double since_s =
+        (double)(word->start_tick - serial->last_write_tick) * params->time.tick_s;
     serial->starting_up =
         serial->sequence.running || (serial->starting_up && since_s < START_UP_GAP_S);
-    sequence_take(&serial->sequence, bus->chip.power_on, word->word);
+    sequence_take(&serial->sequence, params->chip.power_on, word->word);
     serial->starting_up |= serial->sequence.running;
     serial->last_write_tick = word->tick;
 
@@ -79,20 +80,21 @@ static void take_word(struct serial *serial, const struct bus *bus, const struct
                      word->word, word->bits, spec->bits);
 }
 
-static bool sent_in_video(const struct serial *serial, const struct bus *bus,
+static bool sent_in_video(const struct serial *serial, const struct stream_params *params,
                           const struct rows *rows)
 {
     const bool same_polarity = serial->pblk_high == (rows->state->value[SETTING_PBLK_HIGH] != 0);
-    if (!bus->chip.port.quiet_in_video || !serial->blanking_seen || serial->idle ||
+    if (!params->chip.port.quiet_in_video || !serial->blanking_seen || serial->idle ||
         serial->starting_up || !same_polarity)
         return false;
     return !pin_in(rows->active, PIN_PBLK) || serial->blanked_tick > rows->write->first_bit_tick;
 }
 
-static void take_write(struct serial *serial, const struct bus *bus, const struct rows *rows)
+static void take_write(struct serial *serial, const struct stream_params *params,
+                       const struct rows *rows)
 {
     const struct port_word *word = rows->write;
-    const struct port_spec *spec = &bus->chip.port;
+    const struct port_spec *spec = &params->chip.port;
     if (word->bits == 0) {
         serial->empty_selects++;
         return;
@@ -102,18 +104,18 @@ static void take_write(struct serial *serial, const struct bus *bus, const struc
         return;
     serial->writes++;
 
-    const struct place place = place_at_tick(bus, rows->first, word->tick);
+    const struct place place = place_at_tick(params, rows->first, word->tick);
     char fault[200] = "";
     if (word->taken) {
-        take_word(serial, bus, rows, place, fault, sizeof fault);
+        take_word(serial, params, rows, place, fault, sizeof fault);
     } else {
         registers_explain_void(spec, word, fault, sizeof fault);
         text_append(fault, sizeof fault,
                     ", so the chip ignores it; look for ringing on %s, or "
                     "the wrong word length in the firmware",
-                    bus->chip.pin_names[PIN_SCK]);
+                    params->chip.pin_names[PIN_SCK]);
     }
-    const struct port_timing timing = port_timing_judge(&bus->chip, &bus->time, word);
+    const struct port_timing timing = port_timing_judge(&params->chip, &params->time, word);
     if (timing.verdict == LIMIT_MISSED)
         text_append(fault, sizeof fault, "%s%s", fault[0] ? "; " : "", timing.text);
     if (timing.verdict == LIMIT_UNRESOLVED && timing.rate_hz > serial->unresolved.rate_hz)
@@ -121,7 +123,7 @@ static void take_write(struct serial *serial, const struct bus *bus, const struc
 
     if (fault[0])
         finding_note(&serial->bad, place, "write 0x%04X: %s", word->word, fault);
-    else if (sent_in_video(serial, bus, rows))
+    else if (sent_in_video(serial, params, rows))
         finding_note(&serial->in_video, place,
                      "write 0x%04X was sent during active video, which disturbs the picture; send "
                      "it while PBLK is active",
@@ -131,12 +133,12 @@ static void take_write(struct serial *serial, const struct bus *bus, const struc
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct serial *serial = state;
-    if (!pin_in(context->bus->map.connected, PIN_SCK))
+    if (!pin_in(context->params->map.connected, PIN_SCK))
         return;
     if (rows->gap)
         serial->blanking_seen = false;
     if (rows->write)
-        take_write(serial, context->bus, rows);
+        take_write(serial, context->params, rows);
 
     const int32_t *value = rows->state->value;
     if (serial->pblk_high != (value[SETTING_PBLK_HIGH] != 0))
@@ -152,21 +154,21 @@ static void see_rows(void *state, const struct check_context *context, const str
     }
 }
 
-static bool report_clock_range(const struct serial *serial, const struct bus *bus,
+static bool report_clock_range(const struct serial *serial, const struct stream_params *params,
                                struct check_result *result)
 {
     const struct register_write *word = &serial->clock_word;
-    const bool too_slow = bus->clock_hz * (1 + TIMEBASE_ERROR) < word->clock_min_hz;
+    const bool too_slow = params->clock_hz * (1 + TIMEBASE_ERROR) < word->clock_min_hz;
     const bool too_fast =
-        word->clock_max_hz > 0 && bus->clock_hz * (1 - TIMEBASE_ERROR) > word->clock_max_hz;
-    if (bus->clock_hz == 0 || serial->sequence.running || (!too_slow && !too_fast))
+        word->clock_max_hz > 0 && params->clock_hz * (1 - TIMEBASE_ERROR) > word->clock_max_hz;
+    if (params->clock_hz == 0 || serial->sequence.running || (!too_slow && !too_fast))
         return false;
     result->count = 1;
     result->first = serial->clock_place;
     check_say(result, STATUS_WARN, "register %u is set for a clock %s %s, but ADCLK runs at %s",
               word->address, too_slow ? "above" : "below",
               units_si(too_slow ? word->clock_min_hz : word->clock_max_hz, "Hz").text,
-              units_si(bus->clock_hz, "Hz").text);
+              units_si(params->clock_hz, "Hz").text);
     return true;
 }
 
@@ -184,19 +186,19 @@ static void judge(void *state, const struct check_context *context, const struct
 {
     (void)results;
     const struct serial *serial = state;
-    const struct bus *bus = context->bus;
-    const struct port_spec *spec = &bus->chip.port;
+    const struct stream_params *params = context->params;
+    const struct port_spec *spec = &params->chip.port;
     if (spec->kind == PORT_NONE) {
-        check_say(result, STATUS_SKIP, "the %s has no serial port", bus->chip.title);
+        check_say(result, STATUS_SKIP, "the %s has no serial port", params->chip.title);
         return;
     }
-    if (!finding_has_pins(bus, port_pins(spec), result))
+    if (!finding_has_pins(params, port_pins(spec), result))
         return;
     if (serial->writes == 0) {
         if (serial->empty_selects)
             check_say(result, STATUS_SKIP,
                       "%s pulses, but no %s edge came with it: check that probe",
-                      bus->chip.pin_names[PIN_SELECT], bus->chip.pin_names[PIN_SCK]);
+                      params->chip.pin_names[PIN_SELECT], params->chip.pin_names[PIN_SCK]);
         else
             check_say(result, STATUS_SKIP, "capture while the firmware writes a register");
         return;
@@ -208,9 +210,9 @@ static void judge(void *state, const struct check_context *context, const struct
     if (finding_report(&bad, STATUS_FAIL, "bad write", result) ||
         finding_report(&serial->in_video, STATUS_WARN, "write", result) ||
         finding_report(&serial->overlong, STATUS_WARN, "write", result) ||
-        report_clock_range(serial, bus, result))
+        report_clock_range(serial, params, result))
         return;
-    const bool untimed = port_has_limits(spec) && bus->time.tick_s == 0;
+    const bool untimed = port_has_limits(spec) && params->time.tick_s == 0;
     if (serial->unresolved.verdict == LIMIT_UNRESOLVED)
         check_say(result, STATUS_SKIP, "the words are good, but their timing needs %s: %s",
                   units_si(serial->unresolved.rate_hz, "S/s").text, serial->unresolved.text);

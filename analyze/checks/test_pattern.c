@@ -29,12 +29,12 @@ static enum inversion inversion_of(struct test_pattern *test, const struct chip 
     return test->guess;
 }
 
-static void see_span(struct test_pattern *test, const struct bus *bus, const struct rows *rows,
-                     const struct span *span)
+static void see_span(struct test_pattern *test, const struct stream_params *params,
+                     const struct rows *rows, const struct span *span)
 {
     const uint16_t *words = rows->words + span->first;
     const uint16_t expected =
-        pattern(&bus->chip, inversion_of(test, &bus->chip, rows->state, words[0]));
+        pattern(&params->chip, inversion_of(test, &params->chip, rows->state, words[0]));
     uint32_t wrong = 0;
     uint16_t lines = 0;
     for (uint32_t i = 0; i < span->count; i++) {
@@ -48,7 +48,7 @@ static void see_span(struct test_pattern *test, const struct bus *bus, const str
         while (words[at] == expected)
             at++;
         test->first_wrong = words[at];
-        test->first = place_in_rows(bus, rows, span->first + at);
+        test->first = place_in_rows(params, rows, span->first + at);
     }
     test->rows += span->count;
     test->wrong += wrong;
@@ -61,7 +61,7 @@ static void see_rows(void *state, const struct check_context *context, const str
         return;
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++)
         if (span->region == REGION_TEST && span->driven && span->count)
-            see_span(state, context->bus, rows, span);
+            see_span(state, context->params, rows, span);
 }
 
 static void report_wrong(const struct test_pattern *test, unsigned bits,
@@ -87,7 +87,7 @@ static void judge(void *state, const struct check_context *context, const struct
 {
     (void)results;
     const struct test_pattern *test = state;
-    const struct chip *chip = &context->bus->chip;
+    const struct chip *chip = &context->params->chip;
     if (chip->test_word == CHIP_UNSTATED) {
         check_say(result, STATUS_SKIP, "give the pattern with --test-word");
         return;

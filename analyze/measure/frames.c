@@ -19,7 +19,7 @@ struct cue {
 };
 
 struct frames {
-    const struct bus *bus;
+    const struct stream_params *params;
     struct frame_options options;
     struct cue cues[CUES_MAX];
     size_t first_cue, end_cue; /* run freely */
@@ -47,21 +47,22 @@ void frame_line(const struct frame *frame, size_t y, uint16_t *codes)
     memset(codes + count, 0xFF, (frame->width - count) * sizeof *codes);
 }
 
-int frames_delay_rows(const struct bus *bus, const struct chip_state *state)
+int frames_delay_rows(const struct stream_params *params, const struct chip_state *state)
 {
-    const int stated = bus_pipeline_clocks(bus, state);
-    const int clocks = stated == CHIP_UNSTATED ? bus->blank_end_clocks : stated;
+    const int stated = bus_pipeline_clocks(params, state);
+    const int clocks = stated == CHIP_UNSTATED ? params->blank_end_clocks : stated;
     if (clocks == CHIP_UNSTATED)
         return CHIP_UNSTATED;
-    return MIN(MAX(clocks + 1 + bus->options->skew_rows, 0), DELAY_MAX_ROWS);
+    return MIN(MAX(clocks + 1 + params->options->skew_rows, 0), DELAY_MAX_ROWS);
 }
 
-struct frames *frames_create(const struct bus *bus, const struct frame_options *options)
+struct frames *frames_create(const struct stream_params *params,
+                             const struct frame_options *options)
 {
     struct frames *frames = mem_zeroed(1, sizeof *frames);
-    frames->bus = bus;
+    frames->params = params;
     frames->options = *options;
-    if (options->width && !(bus->map.connected & (PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK))))
+    if (options->width && !(params->map.connected & (PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK))))
         frames->source = LINES_WIDTH;
     return frames;
 }
@@ -282,7 +283,7 @@ bool frames_add(struct frames *frames, const struct rows *rows)
         frames->first_cue = frames->end_cue;
         frames->has_line_row = false;
     }
-    const uint64_t delay = (uint64_t)MAX(frames_delay_rows(frames->bus, rows->state), 0);
+    const uint64_t delay = (uint64_t)MAX(frames_delay_rows(frames->params, rows->state), 0);
     size_t index = 0;
     for (const struct row_edge *edge = rows->edges; edge < rows->edges + rows->edge_count; edge++) {
         if (edge->pin != PIN_OBP && edge->pin != PIN_PBLK && edge->pin != PIN_VD)

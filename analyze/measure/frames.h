@@ -29,7 +29,8 @@ struct frame_options {
 
 struct frames;
 
-struct frames *frames_create(const struct bus *bus, const struct frame_options *options);
+struct frames *frames_create(const struct stream_params *params,
+                             const struct frame_options *options);
 void frames_destroy(struct frames *frames);
 
 /* False once no more rows are wanted. */
@@ -42,6 +43,6 @@ const struct frame *frames_finish(struct frames *frames);
 uint64_t frames_count(const struct frames *frames);
 
 /* Rows from a control pin's edge to the pixel taken at it; CHIP_UNSTATED if nothing says. */
-int frames_delay_rows(const struct bus *bus, const struct chip_state *state);
+int frames_delay_rows(const struct stream_params *params, const struct chip_state *state);
 
 #endif

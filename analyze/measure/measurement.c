@@ -9,7 +9,7 @@
 enum { NEIGHBOUR_HITS = 100, NEIGHBOURS = 4 };
 
 struct meter {
-    const struct bus *bus;
+    const struct stream_params *params;
     struct black_meter black_meter;
     struct black_sums black_sums;
     struct excerpt excerpt;
@@ -18,15 +18,16 @@ struct meter {
     struct measurement result;
 };
 
-struct meter *meter_create(const struct bus *bus, enum stimulus stimulus, bool keeps_frame)
+struct meter *meter_create(const struct stream_params *params, enum stimulus stimulus,
+                           bool keeps_frame)
 {
     struct meter *meter = mem_zeroed(1, sizeof *meter);
-    meter->bus = bus;
+    meter->params = params;
     meter->result.stimulus = stimulus;
     if (stimulus != STIMULUS_NONE)
-        meter->sweeps = sweeps_create(bus->chip.bits, stimulus);
+        meter->sweeps = sweeps_create(params->chip.bits, stimulus);
     if (keeps_frame)
-        meter->frames = frames_create(bus, &(struct frame_options){0});
+        meter->frames = frames_create(params, &(struct frame_options){0});
     return meter;
 }
 
@@ -48,13 +49,13 @@ void meter_add(struct meter *meter, const struct rows *rows)
         meter->black_sums = (struct black_sums){0};
         if (meter->sweeps) {
             sweeps_destroy(meter->sweeps);
-            meter->sweeps = sweeps_create(meter->bus->chip.bits, meter->result.stimulus);
+            meter->sweeps = sweeps_create(meter->params->chip.bits, meter->result.stimulus);
         }
     }
-    black_meter_feed(&meter->black_meter, meter->bus, rows, black_sums_add, &meter->black_sums);
-    excerpt_add(&meter->excerpt, meter->bus, rows);
+    black_meter_feed(&meter->black_meter, meter->params, rows, black_sums_add, &meter->black_sums);
+    excerpt_add(&meter->excerpt, meter->params, rows);
     if (meter->sweeps)
-        sweeps_add(meter->sweeps, meter->bus, rows);
+        sweeps_add(meter->sweeps, meter->params, rows);
     if (meter->frames)
         frames_add(meter->frames, rows);
 }
@@ -93,7 +94,7 @@ static const char *measure_sine(const struct meter *meter, struct measurement *r
     const size_t points = spectrum_points_for(longest);
     if (!points)
         return "too few rows come without a break: capture 65,536 or more";
-    struct spectrum *spectrum = spectrum_create(points, meter->bus->chip.bits);
+    struct spectrum *spectrum = spectrum_create(points, meter->params->chip.bits);
     for (size_t at = 0, count; (count = excerpt_next_run(excerpt, &at)); at += count)
         spectrum_add(spectrum, excerpt->codes + at, count);
     spectrum_levels(spectrum, result->levels_dbfs, MEASUREMENT_LEVELS);

@@ -35,7 +35,8 @@ struct measurement {
 struct meter;
 
 /* `bus` must outlive it. */
-struct meter *meter_create(const struct bus *bus, enum stimulus stimulus, bool keeps_frame);
+struct meter *meter_create(const struct stream_params *params, enum stimulus stimulus,
+                           bool keeps_frame);
 void meter_destroy(struct meter *meter);
 
 void meter_add(struct meter *meter, const struct rows *rows);

@@ -179,7 +179,7 @@ static void begin_run(struct sweeps *sweeps, int code)
     sweeps->seen = range_of(code, code);
 }
 
-void sweeps_add(struct sweeps *sweeps, const struct bus *bus, const struct rows *rows)
+void sweeps_add(struct sweeps *sweeps, const struct stream_params *params, const struct rows *rows)
 {
     if (rows->gap)
         end_run(sweeps);
@@ -189,7 +189,7 @@ void sweeps_add(struct sweeps *sweeps, const struct bus *bus, const struct rows 
             continue;
         }
         if (!sweeps->start.known)
-            sweeps->start = place_in_rows(bus, rows, span->first);
+            sweeps->start = place_in_rows(params, rows, span->first);
         if (!sweeps->run_rows)
             begin_run(sweeps, rows->codes[span->first]);
         for (size_t i = span->first; i < span->first + span->count; i++)

@@ -57,7 +57,7 @@ struct sweeps {
 struct sweeps *sweeps_create(unsigned bits, enum stimulus stimulus);
 void sweeps_destroy(struct sweeps *sweeps);
 
-void sweeps_add(struct sweeps *sweeps, const struct bus *bus, const struct rows *rows);
+void sweeps_add(struct sweeps *sweeps, const struct stream_params *params, const struct rows *rows);
 
 /* A copy in which the run has ended, as it must have for the totals to hold. */
 struct sweeps *sweeps_closed(const struct sweeps *sweeps);

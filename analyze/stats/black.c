@@ -48,27 +48,28 @@ void black_meter_trend(const struct black_meter *meter, struct black_trend *tren
             (float)(meter->point_sum / (double)meter->windows_in_point);
 }
 
-static void open_window(struct black_meter *meter, const struct bus *bus, const struct rows *rows,
-                        size_t index)
+static void open_window(struct black_meter *meter, const struct stream_params *params,
+                        const struct rows *rows, size_t index)
 {
     const uint64_t row = rows->first + index;
-    if (!meter->anchor_uses_left || bus->period_ticks == 0 || bus->map.pins[PIN_VALID].connected) {
+    if (!meter->anchor_uses_left || params->period_ticks == 0 ||
+        params->map.pins[PIN_VALID].connected) {
         meter->anchor_row = row;
         meter->anchor_tick = rows_tick(rows, index);
         meter->anchor_uses_left = ANCHOR_USES;
     }
     meter->anchor_uses_left--;
     meter->window.row = row;
-    meter->window.tick =
-        meter->anchor_tick + (int64_t)((double)(row - meter->anchor_row) * bus->period_ticks + 0.5);
+    meter->window.tick = meter->anchor_tick +
+                         (int64_t)((double)(row - meter->anchor_row) * params->period_ticks + 0.5);
     meter->sum = meter->squares = 0;
 }
 
 /* Without PBLK, a window in vertical blanking shows only by being flat. `end` follows its codes. */
-static bool looks_blanked(const struct bus *bus, const uint16_t *end)
+static bool looks_blanked(const struct stream_params *params, const uint16_t *end)
 {
-    const struct chip_blank *blank = &bus->chip.blank;
-    if (pin_in(bus->map.connected, PIN_PBLK) || blank->level == BLANK_AT_CLAMP ||
+    const struct chip_blank *blank = &params->chip.blank;
+    if (pin_in(params->map.connected, PIN_PBLK) || blank->level == BLANK_AT_CLAMP ||
         (blank->level == BLANK_AT_CODE && end[-1] != blank->code_lsb))
         return false;
     for (int back = 2; back <= FLAT_ROWS; back++)
@@ -77,14 +78,15 @@ static bool looks_blanked(const struct bus *bus, const uint16_t *end)
     return true;
 }
 
-static void close_window(struct black_meter *meter, const struct bus *bus, const struct rows *rows,
-                         size_t end, black_consumer *consume, void *context)
+static void close_window(struct black_meter *meter, const struct stream_params *params,
+                         const struct rows *rows, size_t end, black_consumer *consume,
+                         void *context)
 {
     struct black_reading *window = &meter->window;
-    const struct chip_clamp *clamp = &bus->chip.clamp;
+    const struct chip_clamp *clamp = &params->chip.clamp;
     /* What blanking or a gap leaves of a window counts if it is more than half. */
     if (2 * (int64_t)window->count > clamp->window_last - clamp->window_first + 1 &&
-        !looks_blanked(bus, rows->codes + end)) {
+        !looks_blanked(params, rows->codes + end)) {
         const double share = 1.0 / window->count;
         window->mean = (double)meter->sum * share;
         window->variance = (double)meter->squares * share - window->mean * window->mean;
@@ -94,19 +96,19 @@ static void close_window(struct black_meter *meter, const struct bus *bus, const
     window->count = 0;
 }
 
-void black_meter_feed(struct black_meter *meter, const struct bus *bus, const struct rows *rows,
-                      black_consumer *consume, void *context)
+void black_meter_feed(struct black_meter *meter, const struct stream_params *params,
+                      const struct rows *rows, black_consumer *consume, void *context)
 {
     if (rows->gap)
         meter->anchor_uses_left = 0;
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         if (span->region != REGION_BLACK || !span->known) {
             if (meter->window.count)
-                close_window(meter, bus, rows, span->first, consume, context);
+                close_window(meter, params, rows, span->first, consume, context);
             continue;
         }
         if (!meter->window.count)
-            open_window(meter, bus, rows, span->first);
+            open_window(meter, params, rows, span->first);
         uint64_t sum = 0, squares = 0;
         for (size_t i = span->first; i < span->first + span->count; i++) {
             sum += rows->codes[i];

@@ -28,8 +28,8 @@ struct black_meter {
     double point_sum;
 };
 
-void black_meter_feed(struct black_meter *meter, const struct bus *bus, const struct rows *rows,
-                      black_consumer *consume, void *context);
+void black_meter_feed(struct black_meter *meter, const struct stream_params *params,
+                      const struct rows *rows, black_consumer *consume, void *context);
 
 void black_meter_trend(const struct black_meter *meter, struct black_trend *trend);
 

@@ -35,11 +35,11 @@ static double contrast_lsb(const struct contrast *contrast, double least_lsb)
                                                                                       : 0;
 }
 
-static void judge_lines(const struct black_window *window, const struct bus *bus,
+static void judge_lines(const struct black_window *window, const struct stream_params *params,
                         struct finding *lit)
 {
-    const int bits = (int)bus->chip.bits;
-    const char *obp = bus->chip.pin_names[PIN_OBP];
+    const int bits = (int)params->chip.bits;
+    const char *obp = params->chip.pin_names[PIN_OBP];
     const double slope = contrast_lsb(&window->slope, fmax(4, ldexp(1, bits - SLOPE_SHIFT)));
     const double lift = contrast_lsb(&window->lift, ldexp(1, bits - LIFT_SHIFT));
     if (slope != 0)
@@ -67,59 +67,60 @@ static int32_t highest_black_lsb(const struct chip *chip)
 }
 
 /* The window ends before `index`. Pairs of pixels are compared, so that colour cancels. */
-static void see_levels(struct black_window *window, const struct bus *bus, const struct rows *rows,
-                       uint32_t index)
+static void see_levels(struct black_window *window, const struct stream_params *params,
+                       const struct rows *rows, uint32_t index)
 {
     /* Where the window is inferred from OBP, its outermost rows get the benefit of the doubt. */
-    const uint32_t trim = bus->chip.clamp.window_first == CHIP_UNSTATED;
+    const uint32_t trim = params->chip.clamp.window_first == CHIP_UNSTATED;
     const uint32_t length = window->black_rows;
     if (length < 4 + 2 * trim || length > ROWS_HISTORY ||
-        bus_pipeline_clocks(bus, rows->state) == CHIP_UNSTATED)
+        bus_pipeline_clocks(params, rows->state) == CHIP_UNSTATED)
         return;
     const uint16_t *start = rows->codes + index - length + trim, *end = rows->codes + index - trim;
     const int32_t first_pair = start[0] + start[1], last_pair = end[-2] + end[-1];
     if (window->slope.count == 0)
-        window->lines_first = place_in_rows(bus, rows, index);
+        window->lines_first = place_in_rows(params, rows, index);
     contrast_add(&window->slope, last_pair - first_pair);
     if (window->dark_pair)
-        contrast_add(&window->lift, last_pair > 2 * highest_black_lsb(&bus->chip)
+        contrast_add(&window->lift, last_pair > 2 * highest_black_lsb(&params->chip)
                                         ? last_pair - (window->dark_pair - 1)
                                         : 0);
     if (window->slope.count == LINES_TOGETHER) {
-        judge_lines(window, bus, &window->lit);
+        judge_lines(window, params, &window->lit);
         window->slope = window->lift = (struct contrast){0};
     }
 }
 
-static void note_blanked(struct black_window *window, const struct bus *bus,
+static void note_blanked(struct black_window *window, const struct stream_params *params,
                          const struct rows *rows, uint32_t index, uint32_t length)
 {
     /* A window that is only inferred may well be right in its other part. */
     const bool fatal =
-        bus->chip.clamp.window_first != CHIP_UNSTATED || window->blank_rows == length;
+        params->chip.clamp.window_first != CHIP_UNSTATED || window->blank_rows == length;
     struct finding *finding = fatal ? &window->blanked : &window->partly_blanked;
-    const struct place place = finding->count ? finding->first : place_in_rows(bus, rows, index);
+    const struct place place = finding->count ? finding->first : place_in_rows(params, rows, index);
     finding_note(
         finding, place,
         "%s blanks %u of the %u rows that the clamp averages, line after line, so black is "
         "not measured; move %s out of blanking",
-        bus->chip.pin_names[PIN_PBLK], window->blank_rows, length, bus->chip.pin_names[PIN_OBP]);
+        params->chip.pin_names[PIN_PBLK], window->blank_rows, length,
+        params->chip.pin_names[PIN_OBP]);
 }
 
-static void close_window(struct black_window *window, const struct bus *bus,
+static void close_window(struct black_window *window, const struct stream_params *params,
                          const struct rows *rows, uint32_t index)
 {
     const uint32_t length = (uint32_t)(rows->first + index - window->first_row);
-    const uint32_t excused = bus->chip.clamp.window_first == CHIP_UNSTATED ? length / 2 : 0;
-    const bool pblk_guessed = pin_in(bus->chip.polarity_unknown, PIN_PBLK) &&
+    const uint32_t excused = params->chip.clamp.window_first == CHIP_UNSTATED ? length / 2 : 0;
+    const bool pblk_guessed = pin_in(params->chip.polarity_unknown, PIN_PBLK) &&
                               rows->state->from[SETTING_PBLK_HIGH] == ORIGIN_DEFAULT;
     window->blanked_run = window->blank_rows > excused && window->video_since && !pblk_guessed
                               ? window->blanked_run + 1
                               : 0;
     if (window->blanked_run >= BLANKED_RUN)
-        note_blanked(window, bus, rows, index, length);
+        note_blanked(window, params, rows, index, length);
     else if (window->black_rows == length)
-        see_levels(window, bus, rows, index);
+        see_levels(window, params, rows, index);
     window->open = window->video_since = false;
 }
 
@@ -141,7 +142,8 @@ static void follow_blanking(struct black_window *window, const struct rows *rows
         window->region = span->region;
 }
 
-void black_window_see(struct black_window *window, const struct bus *bus, const struct rows *rows)
+void black_window_see(struct black_window *window, const struct stream_params *params,
+                      const struct rows *rows)
 {
     /* Only the CDS input is clamped by OBP. */
     if (rows->gap || rows->state->value[SETTING_INPUT] != INPUT_CDS) {
@@ -152,7 +154,7 @@ void black_window_see(struct black_window *window, const struct bus *bus, const 
     }
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         if (window->open && !span->window)
-            close_window(window, bus, rows, span->first);
+            close_window(window, params, rows, span->first);
         follow_blanking(window, rows, span);
         if (!span->window) {
             window->video_since |= span->region == REGION_ACTIVE;
@@ -168,11 +170,11 @@ void black_window_see(struct black_window *window, const struct bus *bus, const 
     }
 }
 
-bool black_window_report(const struct black_window *window, const struct bus *bus,
+bool black_window_report(const struct black_window *window, const struct stream_params *params,
                          struct check_result *result)
 {
     struct finding lit = window->lit;
-    judge_lines(window, bus, &lit);
+    judge_lines(window, params, &lit);
     return finding_report(&window->blanked, STATUS_FAIL, "line", result) ||
            finding_report(&lit, STATUS_FAIL, "line", result) ||
            finding_report(&window->partly_blanked, STATUS_WARN, "line", result);

@@ -29,10 +29,11 @@ struct black_window {
     struct finding lit;
 };
 
-void black_window_see(struct black_window *window, const struct bus *bus, const struct rows *rows);
+void black_window_see(struct black_window *window, const struct stream_params *params,
+                      const struct rows *rows);
 
 /* Gives the result if anything is wrong. */
-bool black_window_report(const struct black_window *window, const struct bus *bus,
+bool black_window_report(const struct black_window *window, const struct stream_params *params,
                          struct check_result *result);
 
 #endif

@@ -20,7 +20,7 @@ static double tolerance(const struct check_context *context, double usual_lsb)
 void input_level_judge_centre(const struct check_context *context, const struct results *results,
                               struct check_result *result)
 {
-    const int centre = context->bus->chip.inputs[INPUT_ADC].level_lsb;
+    const int centre = context->params->chip.inputs[INPUT_ADC].level_lsb;
     const double allowed = tolerance(context, CENTRE_TOLERANCE_LSB);
     const struct code_stats stats = histogram_region_stats(&results->histogram, REGIONS_INPUT);
     result->expected = value_number(centre);
@@ -76,7 +76,7 @@ void input_level_judge_sync(const struct check_context *context, const struct re
                             struct check_result *result)
 {
     const struct histogram *histogram = &results->histogram;
-    const int expected = context->bus->chip.inputs[INPUT_Y].level_lsb;
+    const int expected = context->params->chip.inputs[INPUT_Y].level_lsb;
     const double allowed = tolerance(context, SYNC_TOLERANCE_LSB);
     uint64_t *counts = mem_zeroed(histogram->codes, sizeof *counts);
     histogram_select(histogram, REGIONS_INPUT, LANES_BOTH, counts);

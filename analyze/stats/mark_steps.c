@@ -39,14 +39,15 @@ static int threshold_for(const uint16_t *codes, int count, unsigned bits)
     return MAX(NOISE_TIMES * sorted[count / 2], MAX((1 << bits) / 256, 4));
 }
 
-struct mark_reading mark_steps_read(const struct mark_steps *marks, const struct bus *bus)
+struct mark_reading mark_steps_read(const struct mark_steps *marks,
+                                    const struct stream_params *params)
 {
     if (marks->locked.found) {
         struct mark_reading reading = marks->locked;
         reading.steps += marks->quick_steps;
         return reading;
     }
-    const int expected = bus_pipeline_clocks(bus, &bus->state);
+    const int expected = bus_pipeline_clocks(params, &params->state);
     struct mark_reading best = {0};
     unsigned rivals = 0;
     for (int delay = 0; delay < MARK_DELAYS; delay++) {
@@ -86,13 +87,13 @@ static void note_other(struct mark_steps *marks, struct place place, int delay)
 }
 
 /* `codes[d]` is the row in which a delay of d clocks would first show. */
-static void scan(struct mark_steps *marks, const struct bus *bus, const struct mark_change *change,
-                 const uint16_t *codes, int first, int end)
+static void scan(struct mark_steps *marks, const struct stream_params *params,
+                 const struct mark_change *change, const uint16_t *codes, int first, int end)
 {
-    const int threshold = threshold_for(codes + first, end - first, bus->chip.bits);
+    const int threshold = threshold_for(codes + first, end - first, params->chip.bits);
     const int sign = change->rises ? 1 : -1;
     const struct place place =
-        place_at_tick(bus, change->row - (uint64_t)bus->options->skew_rows, change->tick);
+        place_at_tick(params, change->row - (uint64_t)params->options->skew_rows, change->tick);
     if (!marks->scans++)
         marks->start = place;
     if (marks->locked.found) {
@@ -122,13 +123,14 @@ static void scan(struct mark_steps *marks, const struct bus *bus, const struct m
     if (marks->scans % SLIP_RUN)
         return;
     /* A slip shows only against a lock, so steps that all but agree do not wait for one. */
-    const struct mark_reading reading = mark_steps_read(marks, bus);
+    const struct mark_reading reading = mark_steps_read(marks, params);
     if (marks->scans % LOCK_SCANS == 0 || 8 * reading.steps >= 7 * marks->scans)
         marks->locked = reading;
 }
 
-static void examine(struct mark_steps *marks, const struct bus *bus, const struct rows *rows,
-                    const struct mark_change *change, int expected, int shift)
+static void examine(struct mark_steps *marks, const struct stream_params *params,
+                    const struct rows *rows, const struct mark_change *change, int expected,
+                    int shift)
 {
     const uint16_t *codes = rows->codes + (ptrdiff_t)(change->row - rows->first) + 1 + shift;
     const int end = MIN((int)(change->limit_row - change->row) - 2 - shift, MARK_DELAYS);
@@ -145,7 +147,7 @@ static void examine(struct mark_steps *marks, const struct bus *bus, const struc
                marks->changes % SCAN_ONE_IN == 0) {
         /* The rows before MARK may be blanked, so the shortest delays are only tried where they
          * are likely. */
-        scan(marks, bus, change, codes, expected > 4 ? 2 : 0, end);
+        scan(marks, params, change, codes, expected > 4 ? 2 : 0, end);
     }
 }
 
@@ -173,11 +175,12 @@ static size_t pass_spans(struct mark_steps *marks, const struct rows *rows, size
     return span;
 }
 
-void mark_steps_feed(struct mark_steps *marks, const struct bus *bus, const struct rows *rows)
+void mark_steps_feed(struct mark_steps *marks, const struct stream_params *params,
+                     const struct rows *rows)
 {
-    const int expected = bus_pipeline_clocks(bus, &bus->state);
-    const int shift = bus_pipeline_clocks(bus, rows->state) - expected;
-    const int skew = bus->options->skew_rows;
+    const int expected = bus_pipeline_clocks(params, &params->state);
+    const int shift = bus_pipeline_clocks(params, rows->state) - expected;
+    const int skew = params->options->skew_rows;
     const unsigned reach = (unsigned)MAX(expected + REACH_BEYOND_CLOCKS, REACH_CLOCKS) + 3;
     if (rows->gap)
         marks->first = marks->end;
@@ -188,7 +191,7 @@ void mark_steps_feed(struct mark_steps *marks, const struct bus *bus, const stru
             span = limit_window(change, rows, span);
             if (change->limit_row > rows->first + rows->count)
                 break;
-            examine(marks, bus, rows, change, expected, shift);
+            examine(marks, params, rows, change, expected, shift);
             marks->first++;
         }
         while (edge < rows->edge_count && rows->edges[edge].pin != PIN_MARK)

@@ -46,8 +46,10 @@ struct mark_steps {
     struct place first_slip;
 };
 
-void mark_steps_feed(struct mark_steps *marks, const struct bus *bus, const struct rows *rows);
+void mark_steps_feed(struct mark_steps *marks, const struct stream_params *params,
+                     const struct rows *rows);
 
-struct mark_reading mark_steps_read(const struct mark_steps *marks, const struct bus *bus);
+struct mark_reading mark_steps_read(const struct mark_steps *marks,
+                                    const struct stream_params *params);
 
 #endif

@@ -10,57 +10,58 @@
  * own last count. A counter's parity is its lane. */
 enum { WAYS = 4, STEP_ROWS = 4 * WAYS };
 
-struct tally {
+struct thread_histogram {
     size_t codes;
     uint64_t rows;            /* in `counts`, which therefore holds no greater number */
     struct histogram spilled; /* made when a counter might overflow */
     _Alignas(CACHE_LINE_BYTES) uint32_t counts[][WAYS]; /* by region, then code */
 };
 
-static void clear_counters(struct tally *tally)
+static void clear_counters(struct thread_histogram *histogram)
 {
-    memset(tally->counts, 0, REGION_COUNT * tally->codes * sizeof *tally->counts);
-    tally->rows = 0;
+    memset(histogram->counts, 0, REGION_COUNT * histogram->codes * sizeof *histogram->counts);
+    histogram->rows = 0;
 }
 
-struct tally *tally_create(size_t codes)
+struct thread_histogram *thread_histogram_create(size_t codes)
 {
-    struct tally *tally = mem_aligned(sizeof *tally + REGION_COUNT * codes * sizeof *tally->counts);
-    tally->codes = codes;
-    tally->spilled = (struct histogram){0};
-    clear_counters(tally);
-    return tally;
+    struct thread_histogram *histogram =
+        mem_aligned(sizeof *histogram + REGION_COUNT * codes * sizeof *histogram->counts);
+    histogram->codes = codes;
+    histogram->spilled = (struct histogram){0};
+    clear_counters(histogram);
+    return histogram;
 }
 
-void tally_destroy(struct tally *tally)
+void thread_histogram_destroy(struct thread_histogram *histogram)
 {
-    if (tally)
-        histogram_free(&tally->spilled);
-    free(tally);
+    if (histogram)
+        histogram_free(&histogram->spilled);
+    free(histogram);
 }
 
-static void add_counters(const struct tally *tally, struct histogram *sum)
+static void add_counters(const struct thread_histogram *histogram, struct histogram *sum)
 {
     for (size_t region = 0; region < REGION_COUNT; region++)
         for (size_t way = 0; way < WAYS; way++)
-            for (size_t code = 0; code < tally->codes; code++)
+            for (size_t code = 0; code < histogram->codes; code++)
                 sum->counts[region][way % 2][code] +=
-                    tally->counts[region * tally->codes + code][way];
+                    histogram->counts[region * histogram->codes + code][way];
 }
 
-void tally_add_to(const struct tally *tally, struct histogram *sum)
+void thread_histogram_add_to(const struct thread_histogram *histogram, struct histogram *sum)
 {
-    add_counters(tally, sum);
-    if (tally->spilled.codes)
-        histogram_add(sum, &tally->spilled);
+    add_counters(histogram, sum);
+    if (histogram->spilled.codes)
+        histogram_add(sum, &histogram->spilled);
 }
 
-static void spill(struct tally *tally)
+static void spill(struct thread_histogram *histogram)
 {
-    if (!tally->spilled.codes)
-        histogram_init(&tally->spilled, tally->codes);
-    add_counters(tally, &tally->spilled);
-    clear_counters(tally);
+    if (!histogram->spilled.codes)
+        histogram_init(&histogram->spilled, histogram->codes);
+    add_counters(histogram, &histogram->spilled);
+    clear_counters(histogram);
 }
 
 /* `count` is not 0. */
@@ -83,20 +84,20 @@ static inline void count_codes(uint32_t (*counts)[WAYS], unsigned lane, const ui
         counts[*codes][2]++;
 }
 
-void tally_spans(struct tally *tally, const struct kernels *kernels, const uint16_t *codes,
-                 const struct span *spans, size_t span_count)
+void thread_histogram_add_spans(struct thread_histogram *histogram, const struct kernels *kernels,
+                                const uint16_t *codes, const struct span *spans, size_t span_count)
 {
     if (!span_count)
         return;
     const struct span *const last = &spans[span_count - 1];
     const uint64_t rows = (uint64_t)last->first + last->count - spans->first;
-    if (tally->rows + rows > UINT32_MAX)
-        spill(tally);
-    tally->rows += rows;
+    if (histogram->rows + rows > UINT32_MAX)
+        spill(histogram);
+    histogram->rows += rows;
     for (const struct span *span = spans; span <= last; span++) {
         if (!span->known || !span->count)
             continue;
-        uint32_t(*counts)[WAYS] = tally->counts + span->region * tally->codes;
+        uint32_t(*counts)[WAYS] = histogram->counts + span->region * histogram->codes;
         const uint16_t *run = codes + span->first;
         const bool may_be_flat = span->region == REGION_BLANK || span->region == REGION_TEST;
         if (may_be_flat && kernels->find_other(run, span->count, run[0]) == span->count) {

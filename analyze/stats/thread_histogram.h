@@ -5,16 +5,16 @@
 #include "analyze/results.h"
 #include "decode/kernels/kernels.h"
 
-struct tally;
+struct thread_histogram;
 
-struct tally *tally_create(size_t codes);
-void tally_destroy(struct tally *tally);
+struct thread_histogram *thread_histogram_create(size_t codes);
+void thread_histogram_destroy(struct thread_histogram *histogram);
 
 /* Counts the known codes of successive spans. */
-void tally_spans(struct tally *tally, const struct kernels *kernels, const uint16_t *codes,
-                 const struct span *spans, size_t span_count);
+void thread_histogram_add_spans(struct thread_histogram *histogram, const struct kernels *kernels,
+                                const uint16_t *codes, const struct span *spans, size_t span_count);
 
 /* `sum` has as many codes. */
-void tally_add_to(const struct tally *tally, struct histogram *sum);
+void thread_histogram_add_to(const struct thread_histogram *histogram, struct histogram *sum);
 
 #endif

@@ -29,10 +29,10 @@ static double mean_scatter(const struct mean *mean)
     return 3 * sqrt(fmax(0, mean->squares / mean->count - value * value) / mean->count);
 }
 
-void cds_pulses_start(struct cds_pulses *pulses, const struct bus *bus,
-                      const struct survey_window *window)
+void cds_pulses_start(struct cds_pulses *pulses, const struct stream_params *params,
+                      const struct timing_window *window)
 {
-    *pulses = (struct cds_pulses){.bus = bus,
+    *pulses = (struct cds_pulses){.params = params,
                                   .period_ticks = window->period_ticks,
                                   .resolution_ticks = window->resolution_ticks};
 }
@@ -41,7 +41,7 @@ void cds_pulses_start(struct cds_pulses *pulses, const struct bus *bus,
  * that ends within a sample of an edge. */
 static void add_end(struct cds_pulses *pulses, struct pulse_train *train, int64_t tick)
 {
-    const double period = pulses->period_ticks, grain = pulses->bus->time.grain_ticks;
+    const double period = pulses->period_ticks, grain = pulses->params->time.sample_period_ticks;
     const double wanted = train->end.count ? train->first_end : period;
     double best = INFINITY;
     for (unsigned i = 0; i < pulses->clock_count; i++) {
@@ -120,7 +120,7 @@ struct pulse_shape cds_pulses_shape(const struct cds_pulses *pulses, enum pin pi
                                 .dead = pulses->pins[pin - PIN_CDS_BLACK].edges == 0};
     if (!shape.regular)
         return shape;
-    const double grain = pulses->bus->time.grain_ticks;
+    const double grain = pulses->params->time.sample_period_ticks;
     shape.width = mean_of(&train->width);
     shape.end = fmod(mean_of(&train->end), pulses->period_ticks);
     /* A level that never spans two samples may be missed altogether, and the mean of those that

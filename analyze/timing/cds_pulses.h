@@ -31,7 +31,7 @@ struct pulse_pin {
 };
 
 struct cds_pulses {
-    const struct bus *bus;
+    const struct stream_params *params;
     double period_ticks, resolution_ticks;
     uint32_t pixels; /* clocks outside blanking */
     int64_t first_tick;
@@ -49,8 +49,8 @@ struct pulse_shape {
     double missing_share, extra_share;
 };
 
-void cds_pulses_start(struct cds_pulses *pulses, const struct bus *bus,
-                      const struct survey_window *window);
+void cds_pulses_start(struct cds_pulses *pulses, const struct stream_params *params,
+                      const struct timing_window *window);
 
 /* Takes one change. Pulses count only while `sampling`. */
 void cds_pulses_feed(struct cds_pulses *pulses, const struct pin_change *before,

@@ -23,14 +23,14 @@ static double arrival_ticks(const struct eye *eye, unsigned line)
     return atan2(y, x) / (2 * M_PI) * eye->period_ticks;
 }
 
-struct late_lines line_timing_late(const struct eye *eye, const struct bus *bus,
-                                   const struct chip_state *state)
+struct late_lines data_skew_late(const struct eye *eye, const struct stream_params *params,
+                                 const struct chip_state *state)
 {
     const double period = eye->period_ticks;
     const double typical = eye->centre_ticks + period / 2;
     double ticks[BUS_BITS_MAX];
     unsigned lines[BUS_BITS_MAX], count = 0;
-    for (unsigned line = 0; eye->open_ticks > 0 && line < bus->chip.bits; line++) {
+    for (unsigned line = 0; eye->open_ticks > 0 && line < params->chip.bits; line++) {
         double arrival = arrival_ticks(eye, line);
         if (isnan(arrival))
             continue;
@@ -48,7 +48,7 @@ struct late_lines line_timing_late(const struct eye *eye, const struct bus *bus,
         const unsigned first = count - n;
         /* In step with the analyser, two lines may be a whole sample apart and yet together. */
         const double room = fmax(late_share * period, ticks[first - 1] - ticks[0]) +
-                            (eye->grain_ticks - eye->blur_ticks);
+                            (eye->sample_period_ticks - eye->blur_ticks);
         if (ticks[first] - ticks[first - 1] <= room)
             continue;
         for (unsigned i = first; i < count; i++)
@@ -56,9 +56,10 @@ struct late_lines line_timing_late(const struct eye *eye, const struct bus *bus,
         late.ticks = ticks[first];
         late.usual_ticks = ticks[first - 1];
     }
-    const double valid_ns = bus->chip.inputs[state->value[SETTING_INPUT]].valid_ns;
+    const double valid_ns = params->chip.inputs[state->value[SETTING_INPUT]].valid_ns;
     late.beyond_datasheet =
         late.lines && valid_ns > 0 &&
-        (late.ticks - (eye->grain_ticks - eye->blur_ticks)) * bus->time.tick_s * 1e9 > valid_ns;
+        (late.ticks - (eye->sample_period_ticks - eye->blur_ticks)) * params->time.tick_s * 1e9 >
+            valid_ns;
     return late;
 }

@@ -10,7 +10,7 @@ struct late_lines {
     bool beyond_datasheet;
 };
 
-struct late_lines line_timing_late(const struct eye *eye, const struct bus *bus,
-                                   const struct chip_state *state);
+struct late_lines data_skew_late(const struct eye *eye, const struct stream_params *params,
+                                 const struct chip_state *state);
 
 #endif

@@ -11,60 +11,64 @@
 
 enum { SLIDE_LINES_MAX = 256, SLIDE_SHARE = 8 };
 
-static bool applies(const struct bus *bus)
+static bool applies(const struct stream_params *params)
 {
-    return bus->chip.obp.clearance_ns > 0 && bus->period_ticks > 0 && bus->time.tick_s > 0 &&
-           !bus->map.per_clock;
+    return params->chip.obp.clearance_ns > 0 && params->period_ticks > 0 &&
+           params->time.tick_s > 0 && !params->map.per_clock;
 }
 
-static double doubt_ticks(const struct obp_clearance *clearance, const struct bus *bus)
+static double doubt_ticks(const struct obp_clearance *clearance, const struct stream_params *params)
 {
-    return clearance->other_edge ? DUTY_DOUBT * bus->period_ticks : 0;
+    return clearance->other_edge ? DUTY_DOUBT * params->period_ticks : 0;
 }
 
-static void follow_lines(struct obp_clearance *clearance, const struct bus *bus, int64_t tick)
+static void follow_lines(struct obp_clearance *clearance, const struct stream_params *params,
+                         int64_t tick)
 {
     const int64_t ticks = tick - clearance->last_tick;
     if (clearance->count && clearance->lines < 2 && ticks != clearance->line_ticks &&
-        (double)llabs(ticks - clearance->line_ticks) > bus->period_ticks / 2) {
+        (double)llabs(ticks - clearance->line_ticks) > params->period_ticks / 2) {
         clearance->line_ticks = ticks;
         clearance->lines = 0;
         clearance->lines_ticks = 0;
     }
-    if (clearance->count && (double)llabs(ticks - clearance->line_ticks) <= bus->period_ticks / 2) {
+    if (clearance->count &&
+        (double)llabs(ticks - clearance->line_ticks) <= params->period_ticks / 2) {
         clearance->lines++;
         clearance->lines_ticks += ticks;
     }
     clearance->last_tick = tick;
 }
 
-static void note_near(struct finding *near, const struct bus *bus, struct place place, double ticks)
+static void note_near(struct finding *near, const struct stream_params *params, struct place place,
+                      double ticks)
 {
     finding_note(
         near, place,
         "%s starts %.1f ns from the clock edge that reads it, and must stay %g ns clear, or "
         "the clamp's window and the standard pair may slip by a row; shift it in the timing "
         "generator",
-        bus->chip.pin_names[PIN_OBP], ticks_to_ns(&bus->time, ticks), bus->chip.obp.clearance_ns);
+        params->chip.pin_names[PIN_OBP], ticks_to_ns(&params->time, ticks),
+        params->chip.obp.clearance_ns);
 }
 
-void obp_clearance_see(struct obp_clearance *clearance, const struct bus *bus,
+void obp_clearance_see(struct obp_clearance *clearance, const struct stream_params *params,
                        const struct rows *rows, const struct row_edge *edge)
 {
-    const double period = bus->period_ticks;
-    if (!applies(bus) || edge->since_clock_ticks < 0 ||
+    const double period = params->period_ticks;
+    if (!applies(params) || edge->since_clock_ticks < 0 ||
         (double)edge->since_clock_ticks > 1.5 * period)
         return;
     const bool other_edge =
-        bus->options->falling_edge != (rows->state->value[SETTING_OBP_FALLING] != 0);
+        params->options->falling_edge != (rows->state->value[SETTING_OBP_FALLING] != 0);
     double offset = (double)edge->since_clock_ticks - (other_edge ? period / 2 : 0);
     offset -= offset > period / 2 ? period : 0;
     const double ticks = fabs(offset);
 
-    follow_lines(clearance, bus, edge->tick);
+    follow_lines(clearance, params, edge->tick);
     const uint64_t row = rows->first + edge->index;
     if (clearance->count++ == 0) {
-        clearance->first = place_at_tick(bus, row, edge->tick);
+        clearance->first = place_at_tick(params, row, edge->tick);
         clearance->min_ticks = clearance->max_ticks = ticks;
     }
     clearance->other_edge |= other_edge;
@@ -72,16 +76,18 @@ void obp_clearance_see(struct obp_clearance *clearance, const struct bus *bus,
     clearance->min_ticks = MIN(clearance->min_ticks, ticks);
     clearance->max_ticks = MAX(clearance->max_ticks, ticks);
     const double at_most =
-        (ticks + bus->time.grain_ticks + doubt_ticks(clearance, bus)) * (1 + TIMEBASE_ERROR);
-    if (ticks_to_ns(&bus->time, at_most) < bus->chip.obp.clearance_ns)
-        note_near(&clearance->near, bus, place_at_tick(bus, row, edge->tick), ticks);
+        (ticks + params->time.sample_period_ticks + doubt_ticks(clearance, params)) *
+        (1 + TIMEBASE_ERROR);
+    if (ticks_to_ns(&params->time, at_most) < params->chip.obp.clearance_ns)
+        note_near(&clearance->near, params, place_at_tick(params, row, edge->tick), ticks);
 }
 
 /* The mean line length is known to a grain over all lines, so it predicts where the edges fell
  * between the samples for a small share of them only. */
-static double mean_error_ticks(const struct obp_clearance *clearance, const struct bus *bus)
+static double mean_error_ticks(const struct obp_clearance *clearance,
+                               const struct stream_params *params)
 {
-    const double grain = bus->time.grain_ticks;
+    const double grain = params->time.sample_period_ticks;
     const uint64_t lines = MIN(clearance->lines / SLIDE_SHARE, SLIDE_LINES_MAX);
     if (lines == 0 || grain == 0)
         return grain;
@@ -94,27 +100,29 @@ static double mean_error_ticks(const struct obp_clearance *clearance, const stru
            fmin(1, slide_error(&slide) + (double)lines / (double)clearance->lines + odd_share);
 }
 
-bool obp_clearance_judge(const struct obp_clearance *clearance, const struct bus *bus,
+bool obp_clearance_judge(const struct obp_clearance *clearance, const struct stream_params *params,
                          struct check_result *result)
 {
     /* A simulation without delays moves every signal on the edge, and has no timing to judge. */
     if (clearance->count == 0 ||
-        (bus->info->rate_hz == 0 && !bus->info->sample_bytes && clearance->max_ticks == 0))
+        (params->info->rate_hz == 0 && !params->info->sample_bytes && clearance->max_ticks == 0))
         return false;
     /* Distances that differ by more than sampling explains are not one edge, and have no mean. */
-    const bool steady = clearance->max_ticks - clearance->min_ticks <= 2 * bus->time.grain_ticks;
+    const bool steady =
+        clearance->max_ticks - clearance->min_ticks <= 2 * params->time.sample_period_ticks;
     const double ticks =
         steady ? clearance->sum_ticks / (double)clearance->count : clearance->min_ticks;
-    const double error = (steady ? mean_error_ticks(clearance, bus) : bus->time.grain_ticks) +
-                         doubt_ticks(clearance, bus);
-    const double ns = ticks_to_ns(&bus->time, ticks), limit_ns = bus->chip.obp.clearance_ns;
-    const enum limit_verdict verdict =
-        limit_judge(ns, ticks_to_ns(&bus->time, error), limit_ns, INFINITY, limit_needs(limit_ns));
+    const double error =
+        (steady ? mean_error_ticks(clearance, params) : params->time.sample_period_ticks) +
+        doubt_ticks(clearance, params);
+    const double ns = ticks_to_ns(&params->time, ticks), limit_ns = params->chip.obp.clearance_ns;
+    const enum limit_verdict verdict = limit_judge(ns, ticks_to_ns(&params->time, error), limit_ns,
+                                                   INFINITY, limit_needs(limit_ns));
     const struct units_text rate = units_si(limit_rate_hz(limit_needs(limit_ns)), "S/s");
 
     struct finding near = clearance->near;
     if (verdict == LIMIT_MISSED && near.count == 0) {
-        note_near(&near, bus, clearance->first, ticks);
+        note_near(&near, params, clearance->first, ticks);
         near.count = clearance->count;
     }
     if (finding_report(&near, STATUS_FAIL, "pulse", result))
@@ -125,6 +133,6 @@ bool obp_clearance_judge(const struct obp_clearance *clearance, const struct bus
         check_say(result, STATUS_PASS, "clearance needs %s", rate.text);
     else
         check_say(result, STATUS_SKIP, "%s may start within %g ns of the clock edge; capture at %s",
-                  bus->chip.pin_names[PIN_OBP], limit_ns, rate.text);
+                  params->chip.pin_names[PIN_OBP], limit_ns, rate.text);
     return true;
 }

@@ -18,12 +18,12 @@ struct obp_clearance {
     uint64_t lines;
 };
 
-void obp_clearance_see(struct obp_clearance *clearance, const struct bus *bus,
+void obp_clearance_see(struct obp_clearance *clearance, const struct stream_params *params,
                        const struct rows *rows, const struct row_edge *edge);
 
 /* False if there is no limit or nothing to hold to it. Otherwise `result` holds a pass, a failure,
  * or a skip where the edge seems too near but the samples are too coarse to be sure. */
-bool obp_clearance_judge(const struct obp_clearance *clearance, const struct bus *bus,
+bool obp_clearance_judge(const struct obp_clearance *clearance, const struct stream_params *params,
                          struct check_result *result);
 
 #endif

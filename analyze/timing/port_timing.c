@@ -22,7 +22,8 @@ static void hold_to(struct judge *judge, struct rule rule, int64_t ticks, unsign
     if (rule.limit_ns == 0 || ticks < 0)
         return;
     const double ns = ticks_to_ns(judge->time, (double)ticks) / periods;
-    const double resolution_ns = ticks_to_ns(judge->time, judge->time->grain_ticks) / periods;
+    const double resolution_ns =
+        ticks_to_ns(judge->time, judge->time->sample_period_ticks) / periods;
     const double needed_ns = limit_needs(rule.limit_ns);
     const enum limit_verdict verdict =
         limit_judge(ns, resolution_ns, rule.is_max ? -INFINITY : rule.limit_ns,

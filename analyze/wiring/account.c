@@ -184,7 +184,7 @@ static void add_stuck_lines(const struct inquiry *inquiry, const struct reading 
 static bool rests_on_clamp(const struct scene *scene, const struct trial *trial)
 {
     const struct reading *reading = &trial->reading;
-    const struct chip *chip = &scene->bus->chip;
+    const struct chip *chip = &scene->params->chip;
     return reading->fault.kind == WIRING_SHIFTED_DOWN && !(reading->code & CODE_DIFF) &&
            !(trial->proofs & PROOF_PATTERN) && chip->blank.level == BLANK_AT_CLAMP &&
            chip_state_is_given(scene->state, SETTING_CLAMP) &&
@@ -206,9 +206,10 @@ static void name_fault(const struct inquiry *inquiry, const struct trial *trials
     diagnosis->jumps_closed = best->closed;
     diagnosis->rests_on_clamp = rests_on_clamp(scene, best);
     diagnosis->is_late = reading->from > 0;
-    diagnosis->first = selection_place(scene->selection, scene->bus, reading->from);
+    diagnosis->first = selection_place(scene->selection, scene->params, reading->from);
     if (reading->from)
-        diagnosis->sound_row = selection_place(scene->selection, scene->bus, reading->from - 1).row;
+        diagnosis->sound_row =
+            selection_place(scene->selection, scene->params, reading->from - 1).row;
     if (best->proofs == PROOF_PATTERN)
         diagnosis->first = inquiry->pattern->first;
     for (const struct trial *other = trials; other < trials + count; other++) {

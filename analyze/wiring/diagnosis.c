@@ -58,7 +58,7 @@ static uint16_t find_still_low(const struct inquiry *inquiry)
 static bool must_move_low(const struct inquiry *inquiry, uint16_t still_low)
 {
     const struct scene *scene = &inquiry->scene;
-    if (!still_low || scene->bus->chip.any_bus || scene->signal.count < SIGNAL_ROWS_MIN)
+    if (!still_low || scene->params->chip.any_bus || scene->signal.count < SIGNAL_ROWS_MIN)
         return false;
     if (inquiry->census.distinct_words >= BROAD_WORDS)
         return true;
@@ -139,7 +139,7 @@ static bool allows_shift(const struct inquiry *inquiry, struct wiring_fault shif
     const struct scene *scene = &inquiry->scene;
     struct reading reading = inquiry->sound;
     reading.fault = shift;
-    if (scene->bus->chip.any_bus || !inquiry_allows(inquiry, shift))
+    if (scene->params->chip.any_bus || !inquiry_allows(inquiry, shift))
         return false;
     const struct levels sound = levels_weigh(scene, &inquiry->smooth, &inquiry->sound, 0, 1);
     for (unsigned flip = 0; flip < INVERT_COUNT; flip++) {
@@ -177,8 +177,9 @@ static void weigh_signal(struct inquiry *inquiry, struct diagnosis *diagnosis)
     smoothness_fit(&inquiry->smooth, scene, &inquiry->sound);
     screen_find_jumps(inquiry);
     const bool suspects = screen_suspects(inquiry, &diagnosis->proven);
-    const bool is_sound = levels_are_sound(inquiry, diagnosis) &&
-                          pattern_fits(inquiry->pattern, &scene->bus->chip, inquiry->sound.fault);
+    const bool is_sound =
+        levels_are_sound(inquiry, diagnosis) &&
+        pattern_fits(inquiry->pattern, &scene->params->chip, inquiry->sound.fault);
     diagnosis->code_shows = has_signal;
     diagnosis->still_low = find_still_low(inquiry);
     if (suspects || !is_sound || must_move_low(inquiry, diagnosis->still_low) ||
@@ -213,7 +214,7 @@ static void weigh_stated_blank(const struct inquiry *inquiry, struct diagnosis *
 {
     const struct scene *scene = &inquiry->scene;
     const struct census *census = &inquiry->census;
-    if (scene->bus->chip.blank.level != BLANK_AT_CODE || scene->blanks.count < 2)
+    if (scene->params->chip.blank.level != BLANK_AT_CODE || scene->blanks.count < 2)
         return;
     const unsigned moving = scene->all_lines ^ census_still_lines(census, scene->bits);
     for (size_t i = 0; i < inquiry->fault_count; i++) {
@@ -235,12 +236,12 @@ static void weigh_stated_blank(const struct inquiry *inquiry, struct diagnosis *
     }
 }
 
-void diagnose(const struct bus *bus, const struct selection *selection,
+void diagnose(const struct stream_params *params, const struct selection *selection,
               const struct pattern_words *pattern, bool is_signal, struct diagnosis *diagnosis)
 {
     struct inquiry *inquiry = mem_zeroed(1, sizeof *inquiry);
     struct scene *scene = &inquiry->scene;
-    scene_make(scene, bus, selection);
+    scene_make(scene, params, selection);
     census_take(&inquiry->census, scene);
     inquiry->pattern = pattern;
     inquiry->fault_count = wiring_fault_list(scene->bits, inquiry->faults);

@@ -56,7 +56,7 @@ struct diagnosis {
 };
 
 /* `is_signal`: the bus is known to carry a converter's signal, and not any data. */
-void diagnose(const struct bus *bus, const struct selection *selection,
+void diagnose(const struct stream_params *params, const struct selection *selection,
               const struct pattern_words *pattern, bool is_signal, struct diagnosis *diagnosis);
 
 #endif

@@ -8,9 +8,9 @@ bool inquiry_obeys(const struct inquiry *inquiry, enum setting setting, int valu
 
 size_t inquiry_codings(const struct inquiry *inquiry, bool obedient, struct reading *codings)
 {
-    const struct chip *chip = &inquiry->scene.bus->chip;
+    const struct chip *chip = &inquiry->scene.params->chip;
     const int32_t *value = inquiry->scene.state->value;
-    const bool is_open = !chip->any_bus || inquiry->scene.bus->options->chip.detect_code;
+    const bool is_open = !chip->any_bus || inquiry->scene.params->options->chip.detect_code;
     size_t count = 0;
     for (int code = 0; code < CODE_COUNT; code++)
         for (int invert = 0; invert < INVERT_COUNT; invert++)

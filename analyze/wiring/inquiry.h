@@ -144,7 +144,7 @@ static inline bool inquiry_allows(const struct inquiry *inquiry, struct wiring_f
 {
     const struct scene *scene = &inquiry->scene;
     return !scene_is_minv(scene, fault) && !census_allows_from(&inquiry->census, scene, fault) &&
-           pattern_fits(inquiry->pattern, &scene->bus->chip, fault);
+           pattern_fits(inquiry->pattern, &scene->params->chip, fault);
 }
 
 /* The levels and the lanes, from a row on. */

@@ -28,7 +28,7 @@ static bool clamp_is_given(const struct scene *scene)
 
 static enum verdict judge_blank(const struct scene *scene, int code)
 {
-    const struct chip *chip = &scene->bus->chip;
+    const struct chip *chip = &scene->params->chip;
     if (chip->blank.level == BLANK_AT_CODE)
         return code == chip->blank.code_lsb ? LEVEL_RIGHT : LEVEL_ILLEGAL;
     if (chip->blank.level != BLANK_AT_CLAMP)
@@ -43,7 +43,7 @@ static enum verdict judge_blank(const struct scene *scene, int code)
 static enum verdict judge_black(const struct scene *scene, const struct smoothness *smooth,
                                 int code)
 {
-    const struct chip_clamp *clamp = &scene->bus->chip.clamp;
+    const struct chip_clamp *clamp = &scene->params->chip.clamp;
     const int most = scene->all_lines / BLACK_ROOM_SHARE;
     const int room = most + MIN((int)(2 * smooth->noise_lsb), most);
     if (clamp_is_given(scene) && abs(code - scene->state->value[SETTING_CLAMP]) <= room)
@@ -209,11 +209,11 @@ struct levels levels_weigh(const struct scene *scene, const struct smoothness *s
 {
     struct levels levels = {.lacks_pair = reading->code & CODE_DIFF && !scene->lines.count,
                             .odd_steps = has_odd_steps(scene, smooth, reading),
-                            .hides_pair = scene->bus->chip.has_coder &&
+                            .hides_pair = scene->params->chip.has_coder &&
                                           !(reading->code & CODE_DIFF) &&
                                           shows_pair(scene, smooth, reading)};
     size_t first = first_run(&scene->blanks, from), have = scene->blanks.count - first;
-    const struct chip_blank *blank = &scene->bus->chip.blank;
+    const struct chip_blank *blank = &scene->params->chip.blank;
     for (size_t n = 0, count = MIN(have, most); n < count; n++) {
         const struct run run = scene->blanks.at[first + (2 * n + 1) * have / (2 * count)];
         if (!blank->plain_output_only || !reading->invert)

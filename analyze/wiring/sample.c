@@ -88,8 +88,8 @@ static void tag_rows(uint8_t *tags, const struct chip *chip, const struct rows *
             tags[edge->index - first] |= TAG_LINE;
 }
 
-static void add_rows(struct sample *sample, const struct bus *bus, const struct rows *rows,
-                     size_t first, size_t end)
+static void add_rows(struct sample *sample, const struct stream_params *params,
+                     const struct rows *rows, size_t first, size_t end)
 {
     struct stretch *stretch = sample->open;
     if (!stretch->count || !same_meaning(&stretch->state, rows->state)) {
@@ -105,7 +105,7 @@ static void add_rows(struct sample *sample, const struct bus *bus, const struct 
     stretch->state = *rows->state;
     memcpy(stretch->words + stretch->count, rows->words + first,
            (end - first) * sizeof *rows->words);
-    tag_rows(stretch->tags + stretch->count, &bus->chip, rows, first, end);
+    tag_rows(stretch->tags + stretch->count, &params->chip, rows, first, end);
     if (sample->broken && !first)
         stretch->tags[stretch->count] |= TAG_BREAK;
     stretch->count += end - first;
@@ -113,7 +113,7 @@ static void add_rows(struct sample *sample, const struct bus *bus, const struct 
     sample->version++;
 }
 
-void sample_feed(struct sample *sample, const struct bus *bus, const struct rows *rows)
+void sample_feed(struct sample *sample, const struct stream_params *params, const struct rows *rows)
 {
     for (size_t first = 0, end; first < rows->count; first = end) {
         const uint64_t number = (rows->first + first) / STRETCH_ROWS;
@@ -121,7 +121,7 @@ void sample_feed(struct sample *sample, const struct bus *bus, const struct rows
         if (number >= sample->next_number)
             open_stretch(sample, number);
         if (sample->open)
-            add_rows(sample, bus, rows, first, end);
+            add_rows(sample, params, rows, first, end);
     }
     sample->broken = rows->gap || (sample->broken && !rows->count);
 }
@@ -222,14 +222,15 @@ bool selection_cut_after_pause(struct selection *selection)
     return kept;
 }
 
-struct place selection_place(const struct selection *selection, const struct bus *bus, size_t index)
+struct place selection_place(const struct selection *selection, const struct stream_params *params,
+                             size_t index)
 {
     const struct stretch *const *at = selection->stretches;
     for (; index >= (*at)->count && at + 1 < selection->stretches + selection->stretch_count; at++)
         index -= (*at)->count;
     const struct stretch *stretch = *at;
     const double share = (double)index / (double)MAX(stretch->count - 1, 1);
-    return place_at_tick(bus, stretch->first_row + index,
+    return place_at_tick(params, stretch->first_row + index,
                          stretch->first_tick +
                              (int64_t)(share * (double)(stretch->last_tick - stretch->first_tick)));
 }

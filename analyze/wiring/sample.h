@@ -44,7 +44,8 @@ struct sample {
     uint64_t version; /* changes when the sample does */
 };
 
-void sample_feed(struct sample *sample, const struct bus *bus, const struct rows *rows);
+void sample_feed(struct sample *sample, const struct stream_params *params,
+                 const struct rows *rows);
 void sample_free(struct sample *sample);
 
 /* Sampled rows that share the settings which give words their meaning, end to end. */
@@ -64,7 +65,7 @@ void selection_free(struct selection *selection);
 bool selection_cut_after_pause(struct selection *selection);
 
 /* The time is interpolated within a stretch. */
-struct place selection_place(const struct selection *selection, const struct bus *bus,
+struct place selection_place(const struct selection *selection, const struct stream_params *params,
                              size_t index);
 
 static inline enum role selection_role(const struct selection *selection, size_t index)

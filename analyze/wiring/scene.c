@@ -29,23 +29,24 @@ static size_t run_end(const struct selection *selection, size_t first)
 
 static void place_pair(struct scene *scene)
 {
-    const int skew = scene->bus->options->skew_rows;
+    const int skew = scene->params->options->skew_rows;
     const int stated = scene->state->value[SETTING_STANDARD_ROW];
     const bool is_fixed = scene->state->fixed[SETTING_STANDARD_ROW];
     scene->pair_first = (unsigned)MAX(skew + (is_fixed ? stated : PAIR_ROW_FIRST), 0);
     scene->pair_last = (unsigned)MAX(skew + (is_fixed ? stated : PAIR_ROW_LAST), 0);
 }
 
-void scene_make(struct scene *scene, const struct bus *bus, const struct selection *selection)
+void scene_make(struct scene *scene, const struct stream_params *params,
+                const struct selection *selection)
 {
     *scene = (struct scene){
-        .bus = bus,
+        .params = params,
         .selection = selection,
         .state = &selection->stretches[selection->stretch_count - 1]->state,
         .words = selection->words,
         .count = selection->count,
-        .bits = bus->chip.bits,
-        .all_lines = (uint16_t)((1u << bus->chip.bits) - 1),
+        .bits = params->chip.bits,
+        .all_lines = (uint16_t)((1u << params->chip.bits) - 1),
         .signal.at = mem_aligned((selection->count + 1) * sizeof *scene->signal.at),
     };
     place_pair(scene);

@@ -27,7 +27,7 @@ struct runs {
 void runs_add(struct runs *runs, size_t first, size_t end);
 
 struct scene {
-    const struct bus *bus;
+    const struct stream_params *params;
     const struct selection *selection;
     const struct chip_state *state;
     const uint16_t *words;
@@ -42,7 +42,8 @@ struct scene {
     unsigned pair_first, pair_last; /* the rows of a line where the standard pair may begin */
 };
 
-void scene_make(struct scene *scene, const struct bus *bus, const struct selection *selection);
+void scene_make(struct scene *scene, const struct stream_params *params,
+                const struct selection *selection);
 void scene_free(struct scene *scene);
 
 /* The position of the first pick at or after an index. */
@@ -142,7 +143,7 @@ static inline unsigned scene_levels(const struct scene *scene, const struct read
 static inline bool scene_is_minv(const struct scene *scene, struct wiring_fault fault)
 {
     return fault.kind == WIRING_INVERTED && fault.lines >> (scene->bits - 1) &&
-           scene->bus->chip.has_inversion;
+           scene->params->chip.has_inversion;
 }
 
 static inline bool reading_same_coding(const struct reading *a, const struct reading *b)

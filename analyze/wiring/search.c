@@ -53,7 +53,7 @@ static void race(const struct inquiry *inquiry, struct field *field, const uint3
             levels_weigh(scene, &inquiry->smooth, reading, from, GLANCE_LEVEL_RUNS);
         runner->cost_bits = reading_oddness_bits(reading) +
                             (float)((LEVEL_BITS + (double)count) * levels_off(&levels));
-        if (!pattern_fits(inquiry->pattern, &scene->bus->chip, reading->fault))
+        if (!pattern_fits(inquiry->pattern, &scene->params->chip, reading->fault))
             runner->cost_bits += PATTERN_BITS;
         for (size_t i = 0; i < count; i++)
             runner->cost_bits += inquiry_cost(inquiry, reading, picks[i]);
@@ -156,7 +156,7 @@ static void fold_at_the_top(struct inquiry *inquiry)
     const struct scene *scene = &inquiry->scene;
     const struct smoothness *smooth = &inquiry->smooth;
     if (inquiry->sound.code != CODE_GRAY || !smooth->is_tone || scene->blanks.count ||
-        !scene->bus->chip.has_inversion ||
+        !scene->params->chip.has_inversion ||
         !(census_still_lines(&inquiry->census, scene->bits) & 1) ||
         smooth->offset > (2 - smooth->gain) * (float)scene->all_lines / 4)
         return;

@@ -66,12 +66,12 @@ static void note_spike(struct sparkles *sparkles, const struct spike *spike)
 }
 
 /* A row is examined once the rows after it have come, so it may lie in the batch before. */
-static struct place place_of(const struct sparkles *sparkles, const struct bus *bus,
+static struct place place_of(const struct sparkles *sparkles, const struct stream_params *params,
                              const struct rows *rows, uint64_t row)
 {
     if (row >= rows->first)
-        return place_in_rows(bus, rows, row - rows->first);
-    return place_at_tick(bus, row, sparkles->last_ticks[row % SPARKLE_TICKS]);
+        return place_in_rows(params, rows, row - rows->first);
+    return place_at_tick(params, row, sparkles->last_ticks[row % SPARKLE_TICKS]);
 }
 
 static void keep_ticks(struct sparkles *sparkles, const struct rows *rows)
@@ -84,9 +84,9 @@ static void keep_ticks(struct sparkles *sparkles, const struct rows *rows)
 }
 
 void sparkles_feed(struct sparkles *sparkles, const struct scan_kernels *kernels,
-                   const struct bus *bus, const struct rows *rows)
+                   const struct stream_params *params, const struct rows *rows)
 {
-    const unsigned bits = bus->chip.bits;
+    const unsigned bits = params->chip.bits;
     if (rows->gap || !sparkles->next_row)
         sparkles->next_row = MAX(sparkles->next_row, rows->first + REACH_ROWS);
     if (bits < BITS_MIN || bits > BITS_MAX || !rows->count)
@@ -102,7 +102,7 @@ void sparkles_feed(struct sparkles *sparkles, const struct scan_kernels *kernels
         const uint64_t row = sparkles->next_row++;
         struct spike spike = {0};
         if (is_lone(from + found, &spike)) {
-            spike.place = place_of(sparkles, bus, rows, row);
+            spike.place = place_of(sparkles, params, rows, row);
             match_bit(&spike, bits);
             note_spike(sparkles, &spike);
         }

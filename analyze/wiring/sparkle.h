@@ -35,7 +35,7 @@ struct sparkle_verdict {
 };
 
 void sparkles_feed(struct sparkles *sparkles, const struct scan_kernels *kernels,
-                   const struct bus *bus, const struct rows *rows);
+                   const struct stream_params *params, const struct rows *rows);
 
 /* `is_stimulus`: the signal comes from a generator, which has no hot pixels. */
 struct sparkle_verdict sparkles_judge(const struct sparkles *sparkles, bool is_stimulus);

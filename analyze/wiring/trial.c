@@ -350,7 +350,7 @@ static bool is_credible(const struct trial *trial, const struct inquiry *inquiry
 
 void trial_prove(struct trial *trial, const struct inquiry *inquiry, bool has_cliffs)
 {
-    const struct chip *chip = &inquiry->scene.bus->chip;
+    const struct chip *chip = &inquiry->scene.params->chip;
     const struct wiring_fault fault = trial->reading.fault;
     const bool fits_pattern = pattern_fits(inquiry->pattern, chip, fault);
     const bool mends_pattern =

@@ -98,27 +98,27 @@ static bool is_taken(const struct pinmap *map, struct capture_line line)
 }
 
 /* The channel that lies `places` beyond one end of the bus, if it was captured and is free. */
-static bool find_beyond(const struct bus *bus, const struct pin_source *end,
+static bool find_beyond(const struct stream_params *params, const struct pin_source *end,
                         const struct pin_source *inner, unsigned places, struct pin_source *source)
 {
     const bool is_vector = end->line.signal == inner->line.signal;
     const int64_t at = is_vector ? end->line.bit : end->line.signal;
     const int64_t next = at + (at - (is_vector ? inner->line.bit : inner->line.signal)) * places;
-    const struct capture_signal *signals = bus->info->signals;
+    const struct capture_signal *signals = params->info->signals;
     if (next < 0 ||
-        next >= (int64_t)(is_vector ? signals[end->line.signal].width : bus->info->signal_count))
+        next >= (int64_t)(is_vector ? signals[end->line.signal].width : params->info->signal_count))
         return false;
     *source = *end;
     *(is_vector ? &source->line.bit : &source->line.signal) = (uint32_t)next;
-    return (is_vector || signals[next].width == 1) && !is_taken(&bus->map, source->line);
+    return (is_vector || signals[next].width == 1) && !is_taken(&params->map, source->line);
 }
 
 /* Where the chip's `line` really is. False if it is lost. */
-static bool find_source(const struct bus *bus, struct wiring_fault fault, unsigned line,
-                        struct pin_source *source)
+static bool find_source(const struct stream_params *params, struct wiring_fault fault,
+                        unsigned line, struct pin_source *source)
 {
-    const struct pin_source *data = bus->map.data;
-    const unsigned top = bus->chip.bits - 1, bit = 1u << line;
+    const struct pin_source *data = params->map.data;
+    const unsigned top = params->chip.bits - 1, bit = 1u << line;
     *source = data[line];
     if (fault.kind == WIRING_INVERTED)
         source->inverted ^= (fault.lines & bit) != 0;
@@ -127,9 +127,9 @@ static bool find_source(const struct bus *bus, struct wiring_fault fault, unsign
     else if (fault.kind == WIRING_REVERSED)
         *source = data[top - line];
     else if (fault.kind == WIRING_SHIFTED_UP && line + fault.places > top)
-        return find_beyond(bus, &data[top], &data[top - 1], line + fault.places - top, source);
+        return find_beyond(params, &data[top], &data[top - 1], line + fault.places - top, source);
     else if (fault.kind == WIRING_SHIFTED_DOWN && line < fault.places)
-        return find_beyond(bus, &data[0], &data[1], fault.places - line, source);
+        return find_beyond(params, &data[0], &data[1], fault.places - line, source);
     else if (wiring_is_shift(fault.kind))
         *source = data[fault.kind == WIRING_SHIFTED_UP ? line + fault.places : line - fault.places];
     else
@@ -138,21 +138,22 @@ static bool find_source(const struct bus *bus, struct wiring_fault fault, unsign
 }
 
 /* The lines at fault by name; for the whole bus, its range where there is one. */
-static bool make_repair(const struct bus *bus, struct wiring_fault fault, char *text, size_t bytes)
+static bool make_repair(const struct stream_params *params, struct wiring_fault fault, char *text,
+                        size_t bytes)
 {
-    struct pinmap map = {.bits = bus->chip.bits};
+    struct pinmap map = {.bits = params->chip.bits};
     char repair[1024] = "";
     const uint16_t lines = wiring_fault_lines(fault, map.bits);
     for (unsigned line = 0; line < map.bits; line++) {
-        if (!find_source(bus, fault, line, &map.data[line]))
+        if (!find_source(params, fault, line, &map.data[line]))
             return false;
         if (lines >> line & 1) {
             text_append(repair, sizeof repair, "%sD%u=", *repair ? "," : "", line);
-            pinmap_append_source(bus->info, &map.data[line], repair, sizeof repair);
+            pinmap_append_source(params->info, &map.data[line], repair, sizeof repair);
         }
     }
     if (__builtin_popcount(lines) > 2)
-        pinmap_describe(&map, bus->info, &bus->chip, repair, sizeof repair);
+        pinmap_describe(&map, params->info, &params->chip, repair, sizeof repair);
     if (strlen(repair) < bytes)
         text_append(text, bytes, "%s", repair);
     return true;
@@ -168,11 +169,11 @@ static void add_coding(struct check_result *result, const struct diagnosis *diag
         check_add(result, " with --invert %s", inversion_names[diagnosis->invert]);
 }
 
-void wording_fault(const struct diagnosis *diagnosis, const struct bus *bus,
+void wording_fault(const struct diagnosis *diagnosis, const struct stream_params *params,
                    struct check_result *result)
 {
     const struct wiring_fault fault = diagnosis->fault;
-    const unsigned bits = bus->chip.bits;
+    const unsigned bits = params->chip.bits;
     const bool is_sure = diagnosis->lines == wiring_fault_lines(fault, bits);
     result->lines = diagnosis->lines | diagnosis->also_stuck;
     result->measured = value_text(kinds[fault.kind].name);
@@ -191,11 +192,11 @@ void wording_fault(const struct diagnosis *diagnosis, const struct bus *bus,
         check_add(result, ". Also stuck: ");
         check_add_lines(result, diagnosis->also_stuck);
     }
-    add_coding(result, diagnosis, &bus->chip);
+    add_coding(result, diagnosis, &params->chip);
     check_add(result, ". Look for %s", kinds[fault.kind].advice);
     if (diagnosis->is_late || !is_sure)
         return;
-    if (!make_repair(bus, fault, result->repair_map, sizeof result->repair_map) &&
+    if (!make_repair(params, fault, result->repair_map, sizeof result->repair_map) &&
         wiring_is_shift(fault.kind))
         check_add(result, ". No free channel holds the lost line%s, so no --map undoes it",
                   units_plural(fault.places));

@@ -5,7 +5,7 @@
 #include "analyze/wiring/diagnosis.h"
 
 /* A failure that names the fault. `result->first` is the caller's to set, and to speak of. */
-void wording_fault(const struct diagnosis *diagnosis, const struct bus *bus,
+void wording_fault(const struct diagnosis *diagnosis, const struct stream_params *params,
                    struct check_result *result);
 
 /* Appends "D0-D3,D7". */

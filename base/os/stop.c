@@ -15,7 +15,7 @@ bool stop_requested(void)
     return atomic_load(&requested);
 }
 
-double stop_clock_s(void)
+double monotonic_s(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

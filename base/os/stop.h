@@ -9,6 +9,6 @@ void stop_request(void);
 bool stop_requested(void);
 
 /* Seconds on a clock that never jumps. */
-double stop_clock_s(void);
+double monotonic_s(void);
 
 #endif

@@ -12,7 +12,7 @@ bool thread_start(pthread_t *thread, void *(*run)(void *context), void *context,
 /* Sets up a condition for thread_wait_until(). */
 void thread_condition_init(pthread_cond_t *condition);
 
-/* As pthread_cond_wait(). False once `deadline_s`, on stop_clock_s(), has passed. */
+/* As pthread_cond_wait(). False once `deadline_s`, on monotonic_s(), has passed. */
 bool thread_wait_until(pthread_cond_t *condition, pthread_mutex_t *lock, double deadline_s);
 
 #endif

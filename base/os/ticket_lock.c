@@ -17,51 +17,51 @@ static void relax(void)
 #endif
 }
 
-void turn_init(struct turn *turn)
+void ticket_lock_init(struct ticket_lock *lock)
 {
-    atomic_init(&turn->now, 0);
-    atomic_init(&turn->sleepers, 0);
-    pthread_mutex_init(&turn->lock, NULL);
-    pthread_cond_init(&turn->changed, NULL);
+    atomic_init(&lock->now, 0);
+    atomic_init(&lock->sleepers, 0);
+    pthread_mutex_init(&lock->lock, NULL);
+    pthread_cond_init(&lock->changed, NULL);
 }
 
-void turn_destroy(struct turn *turn)
+void ticket_lock_destroy(struct ticket_lock *lock)
 {
-    pthread_mutex_destroy(&turn->lock);
-    pthread_cond_destroy(&turn->changed);
+    pthread_mutex_destroy(&lock->lock);
+    pthread_cond_destroy(&lock->changed);
 }
 
-static void wait_long(struct turn *turn, uint64_t ticket)
+static void wait_long(struct ticket_lock *lock, uint64_t ticket)
 {
-    for (double deadline_s = 0; !deadline_s || stop_clock_s() < deadline_s; sched_yield()) {
+    for (double deadline_s = 0; !deadline_s || monotonic_s() < deadline_s; sched_yield()) {
         for (int spin = 0; spin < SPINS_PER_YIELD; spin++, relax())
-            if (atomic_load(&turn->now) >= ticket)
+            if (atomic_load(&lock->now) >= ticket)
                 return;
         if (!deadline_s)
-            deadline_s = stop_clock_s() + spin_s;
+            deadline_s = monotonic_s() + spin_s;
     }
-    pthread_mutex_lock(&turn->lock);
-    atomic_fetch_add(&turn->sleepers, 1);
-    while (atomic_load(&turn->now) < ticket)
-        pthread_cond_wait(&turn->changed, &turn->lock);
-    atomic_fetch_sub(&turn->sleepers, 1);
-    pthread_mutex_unlock(&turn->lock);
+    pthread_mutex_lock(&lock->lock);
+    atomic_fetch_add(&lock->sleepers, 1);
+    while (atomic_load(&lock->now) < ticket)
+        pthread_cond_wait(&lock->changed, &lock->lock);
+    atomic_fetch_sub(&lock->sleepers, 1);
+    pthread_mutex_unlock(&lock->lock);
 }
 
-bool turn_wait(struct turn *turn, uint64_t ticket)
+bool ticket_lock_wait(struct ticket_lock *lock, uint64_t ticket)
 {
-    const bool waits = atomic_load(&turn->now) < ticket;
+    const bool waits = atomic_load(&lock->now) < ticket;
     if (waits)
-        wait_long(turn, ticket);
+        wait_long(lock, ticket);
     return waits;
 }
 
-void turn_pass(struct turn *turn)
+void ticket_lock_pass(struct ticket_lock *lock)
 {
-    atomic_fetch_add(&turn->now, 1);
-    if (atomic_load(&turn->sleepers)) {
-        pthread_mutex_lock(&turn->lock);
-        pthread_cond_broadcast(&turn->changed);
-        pthread_mutex_unlock(&turn->lock);
+    atomic_fetch_add(&lock->now, 1);
+    if (atomic_load(&lock->sleepers)) {
+        pthread_mutex_lock(&lock->lock);
+        pthread_cond_broadcast(&lock->changed);
+        pthread_mutex_unlock(&lock->lock);
     }
 }

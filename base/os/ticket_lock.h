@@ -9,19 +9,19 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-struct turn {
+struct ticket_lock {
     _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t now;
     atomic_uint sleepers;
     pthread_mutex_t lock;
     pthread_cond_t changed;
 };
 
-void turn_init(struct turn *turn);
-void turn_destroy(struct turn *turn);
+void ticket_lock_init(struct ticket_lock *lock);
+void ticket_lock_destroy(struct ticket_lock *lock);
 
 /* Waits until `ticket` has the turn, or has had it. Whatever earlier holders wrote is visible once
  * this returns. False if there was no need to wait. */
-bool turn_wait(struct turn *turn, uint64_t ticket);
-void turn_pass(struct turn *turn);
+bool ticket_lock_wait(struct ticket_lock *lock, uint64_t ticket);
+void ticket_lock_pass(struct ticket_lock *lock);
 
 #endif

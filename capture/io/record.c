@@ -86,7 +86,7 @@ static void *store_frames(void *context)
     bool last = false, stored = false;
     pthread_mutex_lock(&recorder->lock);
     while (!last && !recorder->failure) {
-        const double deadline_s = stop_clock_s() + FRAME_S;
+        const double deadline_s = monotonic_s() + FRAME_S;
         while (!recorder->closing && recorder->filling.count < FRAME_BYTES &&
                thread_wait_until(&recorder->filled, &recorder->lock, deadline_s)) {
         }

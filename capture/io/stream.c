@@ -113,13 +113,13 @@ static size_t peek(struct stream *stream, size_t wanted, const uint8_t **bytes, 
     wanted = MIN(wanted, STREAM_PEEK_MAX);
     if (stream->end - stream->start < wanted && stream->state == STREAM_OPEN) {
         const bool timed = !patient && stream->live;
-        const double deadline_s = timed ? stop_clock_s() + STREAM_STALL_S : 0;
+        const double deadline_s = timed ? monotonic_s() + STREAM_STALL_S : 0;
         make_room(stream, wanted);
         while (stream->end - stream->start < wanted && stream->state == STREAM_OPEN) {
             const size_t count =
                 fetch(stream, stream->buffer + stream->end, stream->capacity - stream->end);
             stream->end += count;
-            if ((!patient && count == 0) || (timed && stop_clock_s() > deadline_s))
+            if ((!patient && count == 0) || (timed && monotonic_s() > deadline_s))
                 break;
         }
         memset(stream->buffer + stream->end, 0, STREAM_SLACK_BYTES);

@@ -27,7 +27,7 @@ struct file {
 static bool wait_for_bytes(const struct file *file)
 {
     struct pollfd wanted = {.fd = file->descriptor, .events = POLLIN};
-    const double wait_s = fmax(0, fmin(STREAM_STALL_S, file->deadline_s - stop_clock_s()));
+    const double wait_s = fmax(0, fmin(STREAM_STALL_S, file->deadline_s - monotonic_s()));
     return poll(&wanted, 1, (int)ceil(wait_s * 1000)) > 0;
 }
 
@@ -35,7 +35,7 @@ static size_t file_read(void *context, uint8_t *bytes, size_t capacity, enum str
                         struct error *err)
 {
     struct file *file = context;
-    if (stop_requested() || (file->live && stop_clock_s() >= file->deadline_s)) {
+    if (stop_requested() || (file->live && monotonic_s() >= file->deadline_s)) {
         *state = STREAM_STOPPED;
         return 0;
     }
@@ -102,7 +102,7 @@ struct stream *stream_open(const char *path, const struct capture_options *optio
     struct file *file = mem_zeroed(1, sizeof *file);
     struct stream *stream = stream_create(&source, file);
     file->descriptor = descriptor;
-    file->deadline_s = options->duration_s > 0 ? stop_clock_s() + options->duration_s : INFINITY;
+    file->deadline_s = options->duration_s > 0 ? monotonic_s() + options->duration_s : INFINITY;
     stream->live = file->live = !S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode);
     if (S_ISFIFO(status.st_mode))
         fcntl(descriptor, F_SETPIPE_SZ, CAPTURE_PIPE_BYTES);

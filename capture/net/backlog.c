@@ -119,7 +119,7 @@ void backlog_publish(struct backlog *backlog)
 
 static void next_chunk(struct backlog *backlog)
 {
-    const double deadline_s = stop_clock_s() + SOURCE_WAIT_MS * 1e-3;
+    const double deadline_s = monotonic_s() + SOURCE_WAIT_MS * 1e-3;
     pthread_mutex_lock(&backlog->lock);
     if (backlog->reading) {
         backlog->reading->next = backlog->spare;

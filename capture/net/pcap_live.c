@@ -63,7 +63,7 @@ static bool fetch(struct interface *interface, struct packet_event *event, struc
 {
     const int64_t now_ns = source_now_ns();
     if (!interface->stopped_ns) {
-        if (stop_requested() || stop_clock_s() >= interface->deadline_s)
+        if (stop_requested() || monotonic_s() >= interface->deadline_s)
             interface->stopped_ns = now_ns;
         if (interface->stopped_ns || llabs(now_ns - interface->polled_ns) >= DROP_POLL_NS)
             poll_drops(interface, now_ns);
@@ -169,7 +169,7 @@ static void *open_interface(const struct format_input *input, struct capture_inf
         close_interface(interface);
         return NULL;
     }
-    interface->deadline_s = options->duration_s ? stop_clock_s() + options->duration_s : INFINITY;
+    interface->deadline_s = options->duration_s ? monotonic_s() + options->duration_s : INFINITY;
     const struct packet_source source = {interface, interface->like, true, next, close_interface};
     return packet_reader_open(&source, options, info, err);
 }

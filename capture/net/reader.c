@@ -56,9 +56,9 @@ static void take_event(struct packet_reader *reader)
 /* Reads on for a while, so that the list shows which flow is the large one. */
 static void refuse_flows(struct packet_reader *reader)
 {
-    const double deadline_s = stop_clock_s() + FLOW_SURVEY_S;
+    const double deadline_s = monotonic_s() + FLOW_SURVEY_S;
     for (size_t i = 0; i < FLOW_SURVEY_EVENTS && !reader->ended && !reader->failed &&
-                       !(reader->stalls && stop_clock_s() > deadline_s);
+                       !(reader->stalls && monotonic_s() > deadline_s);
          i++)
         take_event(reader);
     intake_explain_clash(reader->intake, &reader->failure);
@@ -126,15 +126,14 @@ static void limit_wait(struct packet_reader *reader)
 /* Goes on until a block can be filled, or it is time to hand over what there is. */
 static void gather(struct packet_reader *reader, const struct capture_block *block)
 {
-    const double began_s = stop_clock_s();
+    const double began_s = monotonic_s();
     while (!reader->ended && !splice_ready(reader->splice, block)) {
         advance(reader);
         if (!reader->stalls)
             continue;
         if (reader->source.on_the_wire)
             limit_wait(reader);
-        if (stop_clock_s() - began_s >
-            (splice_pending(reader->splice) ? BLOCK_WAIT_S : IDLE_WAIT_S))
+        if (monotonic_s() - began_s > (splice_pending(reader->splice) ? BLOCK_WAIT_S : IDLE_WAIT_S))
             return;
     }
 }

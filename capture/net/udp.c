@@ -157,7 +157,7 @@ static void *receive(void *context)
     struct listener *listener = context;
     double published_s = 0;
     while (!listener->failure && !atomic_load(&listener->closing)) {
-        const double now_s = stop_clock_s();
+        const double now_s = monotonic_s();
         if (stop_requested() || now_s >= listener->deadline_s) {
             drain(listener);
             break;
@@ -242,7 +242,7 @@ static bool start(struct listener *listener, const struct format_input *input, s
     if (!listener->like)
         return FAIL(err, "cannot listen: out of memory");
     const double duration_s = input->options->duration_s;
-    listener->deadline_s = duration_s ? stop_clock_s() + duration_s : INFINITY;
+    listener->deadline_s = duration_s ? monotonic_s() + duration_s : INFINITY;
     listener->running = thread_start(&listener->thread, receive, listener, err);
     return listener->running;
 }

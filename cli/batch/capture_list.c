@@ -75,7 +75,7 @@ static bool lacks_capture(const char *setup)
 /* Raw samples under any name are known by the setup file that describes them. */
 static bool is_capture(const char *path)
 {
-    char *setup = memo_format("%s.ini", path);
+    char *setup = string_format("%s.ini", path);
     const bool described = access(setup, F_OK) == 0;
     free(setup);
     return described || capture_recognises(path);
@@ -131,7 +131,7 @@ static void add_folder(struct capture_list *list, const char *folder, size_t nam
         return;
     }
     for (int i = 0; i < count; i++) {
-        char *path = memo_format("%s%s%s", folder, separator_after(folder), entries[i]->d_name);
+        char *path = string_format("%s%s%s", folder, separator_after(folder), entries[i]->d_name);
         add_entry(list, path, name_at);
         free(path);
         free(entries[i]);

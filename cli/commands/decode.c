@@ -71,22 +71,22 @@ static bool on_rows(void *context, const struct rows *rows)
                            : picture_writer_add(decoding->pictures, rows);
 }
 
-static void on_pulse(void *context)
+static void on_progress(void *context)
 {
     struct decoding *decoding = context;
-    if (decoding->codes && decoder_bus(decoding->decoder)->info->live)
+    if (decoding->codes && decoder_params(decoding->decoder)->info->live)
         code_writer_flush(decoding->codes);
     if (decoding->shows_progress)
-        progress_pulse(&decoding->progress);
+        progress_update(&decoding->progress);
 }
 
 static void warn(const struct decoding *decoding, const struct decoder_totals *totals)
 {
-    const struct bus *bus = decoder_bus(decoding->decoder);
-    struct caveats caveats;
-    caveats_find(bus, totals, &caveats);
-    caveats_warn(decoding->source, &caveats);
-    if (bus->chip.bits == BUS_BITS_MAX && totals->unknown_rows && decoding->kind != CODES_CSV)
+    const struct stream_params *params = decoder_params(decoding->decoder);
+    struct warnings warnings;
+    warnings_find(params, totals, &warnings);
+    warnings_print(decoding->source, &warnings);
+    if (params->chip.bits == BUS_BITS_MAX && totals->unknown_rows && decoding->kind != CODES_CSV)
         command_warn(decoding->source,
                      "%s unknown row%s cannot be told from code 65535 on a 16-bit bus; a .csv "
                      "leaves them empty",
@@ -95,22 +95,22 @@ static void warn(const struct decoding *decoding, const struct decoder_totals *t
 
 static enum exit_status decode(struct decoding *decoding, const struct decode_options *own)
 {
-    const struct bus *bus = decoder_bus(decoding->decoder);
+    const struct stream_params *params = decoder_params(decoding->decoder);
     struct picture_options picture = own->picture;
     picture.style.is_png = decoding->kind == KIND_PNG;
     struct error err, read_err;
     if (decoding->kind < KIND_PNG)
         decoding->codes =
-            code_writer_open(own->output, (enum code_format)decoding->kind, bus, &err);
+            code_writer_open(own->output, (enum code_format)decoding->kind, params, &err);
     else
         decoding->pictures =
-            picture_writer_open(own->output, &picture, decoding->source, bus, &err);
+            picture_writer_open(own->output, &picture, decoding->source, params, &err);
     if (!decoding->codes && !decoding->pictures)
         return command_fail(NULL, &err);
 
     decoding->shows_progress = !outfile_is_stdout(own->output);
     progress_start(&decoding->progress, decoding->decoder);
-    const struct row_sink sink = {.context = decoding, .rows = on_rows, .pulse = on_pulse};
+    const struct row_sink sink = {.context = decoding, .rows = on_rows, .on_progress = on_progress};
     const bool whole = decoder_run(decoding->decoder, &sink, &read_err);
     progress_finish(&decoding->progress);
     struct decoder_totals totals;
@@ -120,7 +120,7 @@ static enum exit_status decode(struct decoding *decoding, const struct decode_op
         totals.capture.packets = (struct packet_stats){.present = totals.capture.packets.present,
                                                        .counted = totals.capture.packets.counted};
 
-    if (command_cut_short(bus->info)) {
+    if (command_cut_short(params->info)) {
         code_writer_discard(decoding->codes);
         picture_writer_discard(decoding->pictures);
         error_set(&err, "interrupted after %s rows", units_count(totals.rows).text);

@@ -35,9 +35,9 @@ static bool on_rows(void *context, const struct rows *rows)
     return true;
 }
 
-static void on_pulse(void *context)
+static void on_progress(void *context)
 {
-    progress_pulse(&((struct measuring *)context)->progress);
+    progress_update(&((struct measuring *)context)->progress);
 }
 
 /* Fills the results in any case. */
@@ -45,20 +45,20 @@ static bool read_capture(struct measuring *run, struct error *err)
 {
     struct analysis *analysis = analysis_create(run->decoder, &run->config.analysis);
     progress_start(&run->progress, run->decoder);
-    const struct row_sink tap = {.context = run, .rows = on_rows, .pulse = on_pulse};
+    const struct row_sink tap = {.context = run, .rows = on_rows, .on_progress = on_progress};
     const bool whole = analysis_run(analysis, &tap, err);
     progress_finish(&run->progress);
     analysis_results(analysis, &run->results);
     analysis_destroy(analysis);
     const struct decoder_totals *totals = &run->results.totals;
-    if (command_cut_short(decoder_bus(run->decoder)->info))
+    if (command_cut_short(decoder_params(run->decoder)->info))
         return FAIL(err, "interrupted after %s rows", units_count(totals->rows).text);
     return whole && (totals->unknown_rows < totals->rows ||
                      FAIL(err, "no row is known, so there is nothing to measure"));
 }
 
 /* Only linearity, and what --require names, decide the verdict here. */
-static enum verdict judge(const json_t *capture, struct caveats *caveats)
+static enum verdict judge(const json_t *capture, struct warnings *warnings)
 {
     const json_t *checks = json_object_get(capture, "checks");
     enum verdict verdict = VERDICT_PASS;
@@ -75,7 +75,7 @@ static enum verdict judge(const json_t *capture, struct caveats *caveats)
             text_append(others, sizeof others, "%s%s", *others ? ", " : "", id);
     }
     if (*others)
-        error_set(caveats_add(caveats), "this capture does not pass %s; verify says why", others);
+        error_set(warnings_add(warnings), "this capture does not pass %s; verify says why", others);
     return verdict;
 }
 
@@ -147,22 +147,22 @@ static void write_files(struct measuring *run, json_t *capture, json_t *report,
 
 static enum exit_status measure(struct measuring *run)
 {
-    const struct bus *bus = decoder_bus(run->decoder);
-    run->meter = meter_create(bus, run->config.analysis.stimulus, run->files.files[REPORT_HTML]);
+    const struct stream_params *params = decoder_params(run->decoder);
+    run->meter = meter_create(params, run->config.analysis.stimulus, run->files.files[REPORT_HTML]);
     struct error err;
     const bool whole = read_capture(run, &err);
     const struct measurement *measurement = meter_finish(run->meter, &run->results);
     json_t *capture = report_capture(run->source, &run->config, &run->results, whole ? NULL : &err);
-    struct caveats caveats;
-    caveats_find(bus, &run->results.totals, &caveats);
-    const enum verdict verdict = judge(capture, &caveats);
+    struct warnings warnings;
+    warnings_find(params, &run->results.totals, &warnings);
+    const enum verdict verdict = judge(capture, &warnings);
     /* That no check could be judged is no error here, and a failure that is not this command's
      * concern leaves the page without a verdict. */
     if (whole && report_verdict(capture) != verdict) {
         json_object_del(capture, "verdict");
         json_object_del(capture, "error");
     }
-    json_t *report = measure_report(capture, &run->results, measurement, &caveats);
+    json_t *report = measure_report(capture, &run->results, measurement, &warnings);
     if (!whole)
         json_object_set_new(report, "error", report_string(err.text));
 
@@ -173,7 +173,7 @@ static enum exit_status measure(struct measuring *run)
     }
     write_files(run, capture, report, measurement);
     const bool written = commit_files(run);
-    caveats_warn(run->source, &caveats);
+    warnings_print(run->source, &warnings);
     json_decref(report);
     json_decref(capture);
     if (!whole)

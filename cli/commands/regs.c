@@ -59,7 +59,7 @@ static bool open_port(struct port_source *source, const char *path,
     struct timebase *time = &report->time;
     *time = (struct timebase){info->tick_s, info->origin_s, 1};
     if (info->rate_hz > 0 && info->tick_s > 0)
-        time->grain_ticks = MAX(1, 1 / (info->rate_hz * info->tick_s));
+        time->sample_period_ticks = MAX(1, 1 / (info->rate_hz * info->tick_s));
     if (!pinmap_resolve(&source->map, info, &port, &options->map, err))
         return false;
     if (source->map.per_clock && time->tick_s == 0 && options->clock_hz > 0)

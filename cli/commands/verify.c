@@ -53,9 +53,9 @@ static bool watch_rows(void *context, const struct rows *rows)
     return true;
 }
 
-static void watch_pulse(void *context)
+static void watch_progress(void *context)
 {
-    progress_pulse(&((struct watchers *)context)->progress);
+    progress_update(&((struct watchers *)context)->progress);
 }
 
 static json_t *run_checks(const struct verification *run, const char *source,
@@ -64,16 +64,18 @@ static json_t *run_checks(const struct verification *run, const char *source,
     struct analysis *analysis = analysis_create(decoder, &config->analysis);
     struct outfile *page = run->files.files[REPORT_HTML];
     struct watchers watchers = {
-        .meter = page ? meter_create(decoder_bus(decoder), config->analysis.stimulus, true) : NULL};
+        .meter =
+            page ? meter_create(decoder_params(decoder), config->analysis.stimulus, true) : NULL};
     progress_start(&watchers.progress, decoder);
-    const struct row_sink tap = {.context = &watchers, .rows = watch_rows, .pulse = watch_pulse};
+    const struct row_sink tap = {
+        .context = &watchers, .rows = watch_rows, .on_progress = watch_progress};
     struct error err;
     bool whole = analysis_run(analysis, run->is_batch ? NULL : &tap, &err);
     progress_finish(&watchers.progress);
 
     struct results *results = mem_zeroed(1, sizeof *results);
     analysis_results(analysis, results);
-    if (command_cut_short(decoder_bus(decoder)->info) || (run->is_batch && stop_requested()))
+    if (command_cut_short(decoder_params(decoder)->info) || (run->is_batch && stop_requested()))
         whole = FAIL(&err, "interrupted after %s rows", units_count(results->totals.rows).text);
     json_t *capture = report_capture(source, config, results, whole ? NULL : &err);
     if (page)
@@ -121,15 +123,15 @@ static json_t *judge_capture(const struct verification *run, const struct listed
 static char *describe(const struct verification *run, const json_t *capture)
 {
     const bool was_read = json_array_size(json_object_get(capture, "checks")) > 0;
-    struct memo memo;
-    FILE *out = memo_open(&memo);
+    struct string_buffer buffer;
+    FILE *out = string_buffer_open(&buffer);
     if (was_read && (!run->is_batch || run->options->verbose))
         report_text_whole(out, capture, &run->terminal, run->options->verbose);
     else if (run->is_batch)
         report_text_brief(out, capture, &run->terminal);
     if (run->is_batch && run->options->verbose)
         fputc('\n', out);
-    return memo_close(&memo);
+    return string_buffer_close(&buffer);
 }
 
 static void *verify_one(void *context, size_t job)

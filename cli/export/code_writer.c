@@ -48,7 +48,7 @@ static bool start_npy(struct code_writer *writer, struct error *err)
 }
 
 struct code_writer *code_writer_open(const char *path, enum code_format format,
-                                     const struct bus *bus, struct error *err)
+                                     const struct stream_params *params, struct error *err)
 {
     struct outfile *out = outfile_open(path, err);
     if (!out)
@@ -57,7 +57,7 @@ struct code_writer *code_writer_open(const char *path, enum code_format format,
     *writer = (struct code_writer){
         .path = path, .format = format, .out = out, .stream = outfile_stream(out)};
     if (format == CODES_CSV)
-        writer->table = row_table_start(bus, writer->stream);
+        writer->table = row_table_start(params, writer->stream);
     if (format != CODES_NPY || start_npy(writer, err))
         return writer;
     code_writer_discard(writer);

@@ -10,7 +10,7 @@ struct code_writer;
 
 /* `bus` must outlive it. NULL on failure. */
 struct code_writer *code_writer_open(const char *path, enum code_format format,
-                                     const struct bus *bus, struct error *err);
+                                     const struct stream_params *params, struct error *err);
 
 /* False once a write has failed; code_writer_close() says why. */
 bool code_writer_add(struct code_writer *writer, const struct rows *rows);

@@ -24,7 +24,7 @@ enum {
 
 struct cut {
     const struct cut_request *request;
-    const struct bus *bus;
+    const struct stream_params *params;
     struct sink *sink;
     struct cut_outcome *outcome;
     struct pin_cursor *cursor;
@@ -43,14 +43,15 @@ struct cut {
 
 static void choose_step(struct cut *cut)
 {
-    const struct bus *bus = cut->bus;
+    const struct stream_params *params = cut->params;
     cut->step_ticks = 1;
-    if (!bus->map.per_clock && !cut->request->format->samples)
+    if (!params->map.per_clock && !cut->request->format->samples)
         return;
-    cut->step_ticks = fmax(bus->time.grain_ticks, 1);
-    if (bus->map.per_clock)
+    cut->step_ticks = fmax(params->time.sample_period_ticks, 1);
+    if (params->map.per_clock)
         return;
-    while (bus->period_ticks / cut->step_ticks > SAMPLES_PER_CLOCK_MAX && !bus->info->sample_bytes)
+    while (params->period_ticks / cut->step_ticks > SAMPLES_PER_CLOCK_MAX &&
+           !params->info->sample_bytes)
         cut->step_ticks *= 10;
 }
 
@@ -61,46 +62,50 @@ static int64_t output_tick(struct cut *cut, int64_t tick)
     if (cut->clock_bit)
         return llround(steps) * TICKS_PER_MADE_CLOCK;
     /* Times in text are rounded, so a change may be a little off its analyser's grid. */
-    if (fabs(steps - round(steps)) * cut->step_ticks > fmax(cut->bus->time.grain_ticks, 1) / 4)
-        cut->outcome->rounded_to_s = cut->step_ticks * cut->bus->time.tick_s;
+    if (fabs(steps - round(steps)) * cut->step_ticks >
+        fmax(cut->params->time.sample_period_ticks, 1) / 4)
+        cut->outcome->rounded_to_s = cut->step_ticks * cut->params->time.tick_s;
     return cut->step_ticks == 1 ? since : llround(steps);
 }
 
 static void lay_out_lines(struct cut *cut, struct writer_layout *layout)
 {
-    const struct bus *bus = cut->bus;
-    unsigned used = bus->chip.bits;
+    const struct stream_params *params = cut->params;
+    unsigned used = params->chip.bits;
     for (unsigned line = 0; line < used; line++)
         layout->lines[line] = writer_data_names[line];
-    cut->pins = bus->map.connected;
+    cut->pins = params->map.connected;
     for (enum pin pin = 0; pin < PIN_COUNT; pin++) {
-        if ((pin != PIN_CLOCK && !pin_in(cut->pins, pin)) || !bus->chip.pin_names[pin]) {
+        if ((pin != PIN_CLOCK && !pin_in(cut->pins, pin)) || !params->chip.pin_names[pin]) {
             cut->pins &= (pin_set)~PIN_BIT(pin);
             continue;
         }
         cut->position[pin] = used;
-        layout->lines[used++] = bus->chip.pin_names[pin];
+        layout->lines[used++] = params->chip.pin_names[pin];
     }
-    cut->clock_bit = bus->map.per_clock ? (uint64_t)1 << cut->position[PIN_CLOCK] : 0;
+    cut->clock_bit = params->map.per_clock ? (uint64_t)1 << cut->position[PIN_CLOCK] : 0;
     layout->sample_bytes = used <= 8 ? 1 : used <= 16 ? 2 : 4;
 }
 
 static void lay_out_time(struct cut *cut, struct writer_layout *layout)
 {
-    const struct bus *bus = cut->bus;
+    const struct stream_params *params = cut->params;
     const double per_step = cut->clock_bit ? TICKS_PER_MADE_CLOCK : 1;
-    double step_s = bus->time.tick_s * cut->step_ticks;
-    if (step_s == 0 && bus->clock_hz)
-        step_s = 1 / (bus->clock_hz * (cut->clock_bit ? 1 : fmax(bus->period_ticks, 1)));
+    double step_s = params->time.tick_s * cut->step_ticks;
+    if (step_s == 0 && params->clock_hz)
+        step_s = 1 / (params->clock_hz * (cut->clock_bit ? 1 : fmax(params->period_ticks, 1)));
     const bool timed = step_s > 0;
     if (!timed)
-        step_s = cut->clock_bit ? 1 / UNTIMED_CLOCK_HZ
-                                : 1e-9 * ceil(1e9 / UNTIMED_CLOCK_HZ / fmax(bus->period_ticks, 1));
+        step_s = cut->clock_bit
+                     ? 1 / UNTIMED_CLOCK_HZ
+                     : 1e-9 * ceil(1e9 / UNTIMED_CLOCK_HZ / fmax(params->period_ticks, 1));
     layout->tick_s = step_s / per_step;
-    const bool sampled = cut->clock_bit || cut->request->format->samples || bus->info->sample_bytes;
-    layout->rate_hz = !timed ? 0 : sampled ? 1 / layout->tick_s : bus->info->rate_hz;
+    const bool sampled =
+        cut->clock_bit || cut->request->format->samples || params->info->sample_bytes;
+    layout->rate_hz = !timed ? 0 : sampled ? 1 / layout->tick_s : params->info->rate_hz;
 
-    const double start_s = bus->time.origin_s + (double)cut->start_tick / cut->step_ticks * step_s;
+    const double start_s =
+        params->time.origin_s + (double)cut->start_tick / cut->step_ticks * step_s;
     layout->origin_s = fmax(start_s, 0);
     layout->comment = cut->comment;
     text_append(cut->comment, sizeof cut->comment, "Cut by adcscope extract from row %" PRIu64 ".",
@@ -128,7 +133,7 @@ static void move_to(struct cut *cut, int64_t tick)
 
 static uint64_t line_bits(const struct cut *cut, uint16_t word, pin_set pins)
 {
-    uint64_t bits = word & ((1u << cut->bus->chip.bits) - 1);
+    uint64_t bits = word & ((1u << cut->params->chip.bits) - 1);
     for (pins &= cut->pins; pins; pins &= (pin_set)(pins - 1))
         bits |= (uint64_t)1 << cut->position[__builtin_ctz(pins)];
     return bits;
@@ -150,20 +155,21 @@ static void copy_pins(struct cut *cut, int64_t end_tick)
 /* Without a clock, a change belongs to the nearest row, which may be the one before it. */
 static int64_t settled_tick(const struct cut *cut, int64_t row_tick)
 {
-    return row_tick +
-           (cut->bus->map.per_clock ? (int64_t)((cut->bus->time.grain_ticks - 1) / 2) : 0);
+    return row_tick + (cut->params->map.per_clock
+                           ? (int64_t)((cut->params->time.sample_period_ticks - 1) / 2)
+                           : 0);
 }
 
 static void begin(struct cut *cut, int64_t first_tick)
 {
     const struct cut_request *request = cut->request;
-    const int64_t from = cut->bus->map.per_clock ? settled_tick(cut, first_tick)
-                         : request->first_row    ? cut->before_tick
-                                                 : INT64_MIN;
+    const int64_t from = cut->params->map.per_clock ? settled_tick(cut, first_tick)
+                         : request->first_row       ? cut->before_tick
+                                                    : INT64_MIN;
     struct pin_change levels = pin_cursor_seek(cut->cursor, from);
     const uint64_t last_row = request->first_row + request->rows - 1;
     struct writer_layout layout = {
-        .vectors = {[VECTOR_CODE] = {"code", cut->bus->chip.bits},
+        .vectors = {[VECTOR_CODE] = {"code", cut->params->chip.bits},
                     [VECTOR_ROW] = {"row", 64 - (unsigned)__builtin_clzll(last_row | 2)}},
         .vector_count = 2,
         .split_vectors = request->split_vectors};
@@ -253,8 +259,8 @@ bool extract_cut(const char *source, const struct decoder_options *options,
     if (!decoder)
         return false;
     struct cut cut = {
-        .request = request, .bus = decoder_bus(decoder), .sink = sink, .outcome = outcome};
-    cut.cursor = pin_cursor_open(source, cut.bus, err);
+        .request = request, .params = decoder_params(decoder), .sink = sink, .outcome = outcome};
+    cut.cursor = pin_cursor_open(source, cut.params, err);
     const bool ok = cut.cursor && run_cut(&cut, decoder, err);
     writer_destroy(cut.writer);
     pin_cursor_close(cut.cursor);

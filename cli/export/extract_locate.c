@@ -35,8 +35,8 @@ static bool on_rows(void *context, const struct rows *rows)
 static bool locate_in_order(struct decoder *decoder, const struct cut_target *target,
                             uint64_t rows_after, uint64_t *row, struct error *err)
 {
-    const struct bus *bus = decoder_bus(decoder);
-    const struct timebase *time = &bus->time;
+    const struct stream_params *params = decoder_params(decoder);
+    const struct timebase *time = &params->time;
     struct search search = {
         .found = !target->has_time, .row = target->row, .rows_after = rows_after};
     if (target->has_time && time->tick_s == 0)

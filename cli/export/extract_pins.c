@@ -24,16 +24,18 @@ static struct pin_change unknown_from(int64_t tick)
     return (struct pin_change){.tick = tick, .word_unknown = UINT16_MAX, .unknown = UINT16_MAX};
 }
 
-struct pin_cursor *pin_cursor_open(const char *source, const struct bus *bus, struct error *err)
+struct pin_cursor *pin_cursor_open(const char *source, const struct stream_params *params,
+                                   struct error *err)
 {
-    struct capture *capture = capture_open(source, &bus->options->capture, err);
-    if (!capture || !pinmap_select(&bus->map, capture, err)) {
+    struct capture *capture = capture_open(source, &params->options->capture, err);
+    if (!capture || !pinmap_select(&params->map, capture, err)) {
         capture_close(capture);
         return NULL;
     }
     struct pin_cursor *cursor = mem_zeroed(1, sizeof *cursor);
     cursor->capture = capture;
-    cursor->reader = pin_reader_create(&bus->map, capture_info(capture), bus->map.connected, true);
+    cursor->reader =
+        pin_reader_create(&params->map, capture_info(capture), params->map.connected, true);
     capture_block_init(&cursor->block, BLOCK_BYTES);
     return cursor;
 }

@@ -7,7 +7,8 @@
 struct pin_cursor;
 
 /* Opens `source` once more, to read what `bus` maps. NULL on failure. */
-struct pin_cursor *pin_cursor_open(const char *source, const struct bus *bus, struct error *err);
+struct pin_cursor *pin_cursor_open(const char *source, const struct stream_params *params,
+                                   struct error *err);
 void pin_cursor_close(struct pin_cursor *cursor);
 
 /* Takes the next change if it comes before `end_tick`. In a gap every pin is unknown. Damage ends

@@ -14,7 +14,7 @@
 struct picture_writer {
     const char *path, *source;
     const struct picture_options *options;
-    const struct bus *bus;
+    const struct stream_params *params;
     struct frames *frames;
     uint64_t written;
     bool has_warned, has_failed;
@@ -29,7 +29,7 @@ static char *path_for(const struct picture_writer *writer, uint64_t number)
         return mem_strdup(path);
     const char *dot = strrchr(path, '.');
     dot = dot && !strchr(dot, '/') ? dot : strchr(path, '\0');
-    return memo_format("%.*s-%04" PRIu64 "%s", (int)(dot - path), path, number, dot);
+    return string_format("%.*s-%04" PRIu64 "%s", (int)(dot - path), path, number, dot);
 }
 
 static bool write_frame(struct picture_writer *writer, const struct frame *frame)
@@ -63,20 +63,21 @@ static bool take_frame(void *context, const struct frame *frame)
 }
 
 struct picture_writer *picture_writer_open(const char *path, const struct picture_options *options,
-                                           const char *source, const struct bus *bus,
+                                           const char *source, const struct stream_params *params,
                                            struct error *err)
 {
     if (!outfile_allowed(path, err))
         return NULL;
     struct picture_writer *writer = mem_zeroed(1, sizeof *writer);
-    *writer =
-        (struct picture_writer){.path = path, .source = source, .options = options, .bus = bus};
+    *writer = (struct picture_writer){
+        .path = path, .source = source, .options = options, .params = params};
     const bool takes_best = options->frame.choice == FRAME_BEST;
     writer->frames =
-        frames_create(bus, &(struct frame_options){options->width, options->height,
-                                                   takes_best ? NULL : take_frame, writer});
+        frames_create(params, &(struct frame_options){options->width, options->height,
+                                                      takes_best ? NULL : take_frame, writer});
     const pin_set timing = PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK) | PIN_BIT(PIN_VD);
-    if (bus->map.connected & timing && frames_delay_rows(bus, &bus->state) == CHIP_UNSTATED)
+    if (params->map.connected & timing &&
+        frames_delay_rows(params, &params->state) == CHIP_UNSTATED)
         command_warn(source, "the pipeline delay is not known, so the picture lies that many "
                              "pixels to the right: give --pipeline");
     return writer;
@@ -90,8 +91,8 @@ bool picture_writer_add(struct picture_writer *writer, const struct rows *rows)
 static void say_absent(const struct picture_writer *writer, struct error *err)
 {
     const uint64_t count = frames_count(writer->frames);
-    const char *obp = check_pin_name(writer->bus, PIN_OBP);
-    const char *pblk = check_pin_name(writer->bus, PIN_PBLK);
+    const char *obp = check_pin_name(writer->params, PIN_OBP);
+    const char *pblk = check_pin_name(writer->params, PIN_PBLK);
     if (count)
         error_set(err,
                   "there is no frame %" PRIu64 ": the capture holds %s, and --frame counts from 0",

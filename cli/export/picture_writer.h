@@ -20,7 +20,7 @@ struct picture_writer;
 
 /* `source` is for warnings. The arguments must outlive the writer. NULL on failure. */
 struct picture_writer *picture_writer_open(const char *path, const struct picture_options *options,
-                                           const char *source, const struct bus *bus,
+                                           const char *source, const struct stream_params *params,
                                            struct error *err);
 
 /* False once no more rows are wanted. */

@@ -15,7 +15,7 @@ enum {
 };
 
 struct row_table {
-    const struct bus *bus;
+    const struct stream_params *params;
     FILE *out;
     pin_set pins;
     /* Times are printed as whole numbers of 10^-decimals seconds: printf is too slow. */
@@ -26,14 +26,14 @@ struct row_table {
     char text[CHUNK_ROWS * LINE_BYTES_MAX];
 };
 
-struct row_table *row_table_start(const struct bus *bus, FILE *out)
+struct row_table *row_table_start(const struct stream_params *params, FILE *out)
 {
     struct row_table *table = mem_zeroed(1, sizeof *table);
-    table->bus = bus;
+    table->params = params;
     table->out = out;
-    table->pins = bus->map.connected &
+    table->pins = params->map.connected &
                   (pin_set) ~(PINS_PORT | PINS_CDS | PIN_BIT(PIN_CLOCK) | PIN_BIT(PIN_VALID));
-    const double tick_s = bus->time.tick_s;
+    const double tick_s = params->time.tick_s;
     table->units_per_s = 1;
     for (; tick_s > 0 && table->decimals < DECIMALS_MAX; table->decimals++) {
         const double units = tick_s * table->units_per_s;
@@ -43,11 +43,11 @@ struct row_table *row_table_start(const struct bus *bus, FILE *out)
         table->units_per_s *= 10;
     }
     table->units_per_tick = tick_s * table->units_per_s;
-    table->origin_units = bus->time.origin_s * table->units_per_s;
+    table->origin_units = params->time.origin_s * table->units_per_s;
 
     fputs("row,time_s,word,code", out);
     for (unsigned pins = table->pins; pins; pins &= pins - 1)
-        fprintf(out, ",%s", check_pin_name(bus, (enum pin)__builtin_ctz(pins)));
+        fprintf(out, ",%s", check_pin_name(params, (enum pin)__builtin_ctz(pins)));
     fputc('\n', out);
     return table;
 }

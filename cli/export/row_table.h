@@ -9,7 +9,7 @@
 struct row_table;
 
 /* Writes the heading. Release the table with free(). */
-struct row_table *row_table_start(const struct bus *bus, FILE *out);
+struct row_table *row_table_start(const struct stream_params *params, FILE *out);
 
 void row_table_add(struct row_table *table, const struct rows *rows);
 

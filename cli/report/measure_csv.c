@@ -63,13 +63,13 @@ static void print_figure(FILE *out, const char *name, json_t *value)
     json_t *member;
     json_object_foreach(value, key, member)
     {
-        char *path = memo_format("%s%s%s", name, *name ? "." : "", key);
+        char *path = string_format("%s%s%s", name, *name ? "." : "", key);
         if (!is_per_code(key))
             print_figure(out, path, member);
         free(path);
     }
     for (size_t i = 0; i < json_array_size(value); i++) {
-        char *path = memo_format("%s.%zu", name, i);
+        char *path = string_format("%s.%zu", name, i);
         print_figure(out, path, json_array_get(value, i));
         free(path);
     }

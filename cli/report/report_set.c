@@ -90,7 +90,7 @@ static char *resolved_path(const char *path)
     char *copy = mem_strdup(path);
     char *folder = realpath(dirname(copy), NULL);
     const char *slash = strrchr(path, '/');
-    whole = memo_format("%s/%s", folder ? folder : "", slash ? slash + 1 : path);
+    whole = string_format("%s/%s", folder ? folder : "", slash ? slash + 1 : path);
     free(folder);
     free(copy);
     return whole;

@@ -102,8 +102,8 @@ static void print_settings(const struct page *page, const json_t *capture)
 {
     json_t *settings = json_object_get(capture, "settings");
     for (int from = ORIGIN_OPTION; from >= ORIGIN_DEFAULT; from--) {
-        struct memo memo;
-        FILE *list = memo_open(&memo);
+        struct string_buffer buffer;
+        FILE *list = string_buffer_open(&buffer);
         const char *separator = "";
         const char *name;
         const json_t *setting;
@@ -117,7 +117,7 @@ static void print_settings(const struct page *page, const json_t *capture)
         }
         if (from == ORIGIN_SETUP && *report_text_at(capture, "setup"))
             fprintf(list, *separator ? " (%s)" : "%s", report_text_at(capture, "setup"));
-        char *text = memo_close(&memo);
+        char *text = string_buffer_close(&buffer);
         if (*text) {
             fputs("  ", page->out);
             print_column(page, INK_QUIET, origin_names[from], 2, SETTINGS_COLUMN);
@@ -196,8 +196,8 @@ static void print_skips_packed(const struct page *page, const json_t *checks)
     const json_t *check = next_skipped(checks, &index);
     if (!check)
         return;
-    struct memo memo;
-    FILE *list = memo_open(&memo);
+    struct string_buffer buffer;
+    FILE *list = string_buffer_open(&buffer);
     for (const json_t *next; check; check = next) {
         next = next_skipped(checks, &index);
         const char *message = report_text_at(check, "message");
@@ -211,7 +211,7 @@ static void print_skips_packed(const struct page *page, const json_t *checks)
     }
     if (page->layout.skips == SKIPS_NAMED)
         fputs(" (--verbose says what they need)", list);
-    char *text = memo_close(&memo);
+    char *text = string_buffer_close(&buffer);
     fputs("  ", page->out);
     print_column(page, INK_QUIET, outcomes[OUTCOME_SKIPPED].label, 2, NAME_COLUMN);
     terminal_ink(page->out, page->terminal, INK_QUIET);
@@ -265,9 +265,9 @@ static void print_page(const struct page *page, const json_t *capture)
 
 static size_t lines_in(const json_t *capture, const struct terminal *terminal, struct layout layout)
 {
-    struct memo memo;
-    print_page(&(struct page){memo_open(&memo), terminal, layout}, capture);
-    char *text = memo_close(&memo);
+    struct string_buffer buffer;
+    print_page(&(struct page){string_buffer_open(&buffer), terminal, layout}, capture);
+    char *text = string_buffer_close(&buffer);
     size_t lines = 0;
     for (const char *at = text; *at; at++)
         lines += *at == '\n';

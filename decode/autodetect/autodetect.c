@@ -8,55 +8,55 @@
 enum { STALL_BLOCKS = 5, STALL_MOVES_MIN = 256 };
 
 struct head {
-    struct spool *spool;
+    struct rewind_buffer *rewindable;
     const struct decoder_options *options;
     unsigned idle_blocks;
-    struct evidence evidence;
+    struct probe_rows evidence;
 };
 
 /* Called after each block. */
 static bool goes_on(struct head *head, const struct capture_block *block, bool has_evidence)
 {
     const struct decoder_options *options = head->options;
-    if (block->kind == BLOCK_END || spool_is_full(head->spool))
+    if (block->kind == BLOCK_END || rewind_buffer_is_full(head->rewindable))
         return false;
     if (!options->on_wait)
         return true;
     struct capture_stats stats;
-    spool_stats(head->spool, &stats);
+    rewind_buffer_stats(head->rewindable, &stats);
     options->on_wait(options->wait_context, &stats);
     head->idle_blocks = block->kind == BLOCK_IDLE ? head->idle_blocks + 1 : 0;
     return !has_evidence || head->idle_blocks < STALL_BLOCKS;
 }
 
-static bool study_timing(struct head *head, size_t block_bytes, struct bus *bus,
-                         struct latch_plan *plan, struct error *err)
+static bool study_timing(struct head *head, size_t block_bytes, struct stream_params *params,
+                         struct latch_config *config, struct error *err)
 {
-    const struct survey_setup setup = {bus->options->falling_edge, bus->chip.active_high, 0, NULL,
-                                       NULL};
-    struct survey *survey = survey_create(&bus->map, bus->info, &setup);
-    const struct survey_totals *totals = survey_totals(survey);
+    const struct timing_sampler_setup setup = {params->options->falling_edge,
+                                               params->chip.active_high, 0, NULL, NULL};
+    struct timing_sampler *sampler = timing_sampler_create(&params->map, params->info, &setup);
+    const struct timing_totals *totals = timing_totals(sampler);
     struct capture_block block;
     capture_block_init(&block, block_bytes);
     do {
-        spool_read(head->spool, &block);
-        survey_feed(survey, &block);
-    } while (!survey_has_enough(survey) &&
+        rewind_buffer_read(head->rewindable, &block);
+        timing_sampler_feed(sampler, &block);
+    } while (!timing_sampler_has_enough(sampler) &&
              goes_on(head, &block, totals->eye.total >= STALL_MOVES_MIN));
     block.kind = BLOCK_END;
-    survey_feed(survey, &block);
-    const bool ok = plan_clocked(bus, totals, plan, err);
+    timing_sampler_feed(sampler, &block);
+    const bool ok = latch_config_clocked(params, totals, config, err);
     capture_block_free(&block);
-    survey_destroy(survey);
+    timing_sampler_destroy(sampler);
     if (ok)
-        spool_rewind(head->spool, false);
+        rewind_buffer_restart(head->rewindable, false);
     return ok;
 }
 
 static bool gather_rows(void *context, struct latched *latched)
 {
     struct head *head = context;
-    evidence_add(&head->evidence, latched);
+    probe_rows_add(&head->evidence, latched);
     return !head->evidence.complete;
 }
 
@@ -86,50 +86,53 @@ static void drop_still_pins(struct pinmap *map, const struct latched *rows)
     }
 }
 
-static bool study_rows(struct head *head, size_t block_bytes, struct bus *bus,
-                       const struct latch_plan *plan, struct steering_setup *setup)
+static bool study_rows(struct head *head, size_t block_bytes, struct stream_params *params,
+                       const struct latch_config *config, struct control_setup *setup)
 {
-    const struct chip *chip = &bus->chip;
-    evidence_init(&head->evidence, &bus->map);
+    const struct chip *chip = &params->chip;
+    probe_rows_init(&head->evidence, &params->map);
     const struct pipeline_stages stages = {head, gather_rows, gather_block, NULL};
     struct error again; /* the run proper will meet it too, after the rows before it */
-    const bool latched = pipeline_run(head->spool, plan, block_bytes, 1, &stages, &again);
-    drop_still_pins(&bus->map, &head->evidence.rows);
+    const bool latched = pipeline_run(head->rewindable, config, block_bytes, 1, &stages, &again);
+    drop_still_pins(&params->map, &head->evidence.rows);
 
-    *setup = (struct steering_setup){
-        .basis = {chip, bus->clock_hz, bus->options->skew_rows, CHIP_UNSTATED, 0},
-        .state = bus->state,
-        .connected = bus->map.connected,
-        .period_ticks = bus->period_ticks,
-        .grain_ticks = bus->time.grain_ticks,
+    *setup = (struct control_setup){
+        .basis = {chip, params->clock_hz, params->options->skew_rows, CHIP_UNSTATED, 0},
+        .state = params->state,
+        .connected = params->map.connected,
+        .period_ticks = params->period_ticks,
+        .sample_period_ticks = params->time.sample_period_ticks,
     };
     const bool wants_code =
-        chip->any_bus ? bus->options->chip.detect_code : chip->has_coder || chip->has_inversion;
-    bus->evidence = detect_settings(&head->evidence.rows, &bus->map, wants_code, setup);
-    bus->state = setup->state;
-    bus->blank_end_clocks = setup->basis.blank_end_clocks;
-    setup->connected = plan->map.connected; /* a pin that was still may move yet */
-    setup->awaited = plan->map.connected & (pin_set)~bus->map.connected;
+        chip->any_bus ? params->options->chip.detect_code : chip->has_coder || chip->has_inversion;
+    params->evidence =
+        autodetect_chip_settings(&head->evidence.rows, &params->map, wants_code, setup);
+    params->state = setup->state;
+    params->blank_end_clocks = setup->basis.blank_end_clocks;
+    setup->connected = config->map.connected; /* a pin that was still may move yet */
+    setup->awaited = config->map.connected & (pin_set)~params->map.connected;
     const bool has_rows = !latched || head->evidence.rows.count || head->evidence.chunks;
-    evidence_free(&head->evidence);
+    probe_rows_free(&head->evidence);
     return has_rows;
 }
 
-bool head_study(struct spool *spool, size_t block_bytes, struct bus *bus, struct latch_plan *plan,
-                struct steering_setup *setup, struct error *err)
+bool autodetect_stream(struct rewind_buffer *rewindable, size_t block_bytes,
+                       struct stream_params *params, struct latch_config *config,
+                       struct control_setup *setup, struct error *err)
 {
-    struct head head = {.spool = spool, .options = bus->options};
-    bool ok = bus->map.per_clock ? plan_per_clock(bus, plan, err)
-                                 : study_timing(&head, block_bytes, bus, plan, err);
-    if (ok && !study_rows(&head, block_bytes, bus, plan, setup) && !spool_is_full(spool))
+    struct head head = {.rewindable = rewindable, .options = params->options};
+    bool ok = params->map.per_clock ? latch_config_per_clock(params, config, err)
+                                    : study_timing(&head, block_bytes, params, config, err);
+    if (ok && !study_rows(&head, block_bytes, params, config, setup) &&
+        !rewind_buffer_is_full(rewindable))
         ok = FAIL(err, "%s",
-                  bus->map.pins[PIN_VALID].connected
+                  params->map.pins[PIN_VALID].connected
                       ? "there are no rows: VALID is never active (--map VALID=!CHANNEL inverts it)"
                       : "there are no rows: no samples came");
     /* With nothing to show, the damage is the likelier cause. */
-    if (!ok && spool_error(spool))
-        *err = *spool_error(spool);
+    if (!ok && rewind_buffer_error(rewindable))
+        *err = *rewind_buffer_error(rewindable);
     if (ok)
-        spool_rewind(spool, true);
+        rewind_buffer_restart(rewindable, true);
     return ok;
 }

@@ -7,7 +7,8 @@
 #include "decode/rows/control_state.h"
 
 /* Takes a `bus` with its info, options, chip, map and stated settings, and completes it. */
-bool head_study(struct spool *spool, size_t block_bytes, struct bus *bus, struct latch_plan *plan,
-                struct steering_setup *setup, struct error *err);
+bool autodetect_stream(struct rewind_buffer *rewindable, size_t block_bytes,
+                       struct stream_params *params, struct latch_config *config,
+                       struct control_setup *setup, struct error *err);
 
 #endif

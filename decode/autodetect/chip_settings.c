@@ -33,38 +33,38 @@ static void vote(struct majority *majority, int value)
 
 static bool survey_blanks(void *context, const struct rows *rows)
 {
-    struct blank_survey *survey = context;
+    struct blank_survey *sampler = context;
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         for (size_t i = 0; span->region == REGION_BLANK && span->driven && i < span->count; i++) {
-            vote(&survey->word, rows->words[span->first + i]);
+            vote(&sampler->word, rows->words[span->first + i]);
             if (span->known && !rows->state->from[SETTING_CLAMP])
-                vote(&survey->code, rows->codes[span->first + i]);
+                vote(&sampler->code, rows->codes[span->first + i]);
         }
     }
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         for (size_t i = 0; span->region == REGION_BLACK && span->known && i < span->count; i++) {
-            survey->black_sum += rows->codes[span->first + i];
-            survey->black_rows++;
+            sampler->black_sum += rows->codes[span->first + i];
+            sampler->black_rows++;
         }
     }
-    blank_ends_feed(&survey->ends, rows, survey->lead_rows, survey->skew_rows);
+    blank_ends_feed(&sampler->ends, rows, sampler->lead_rows, sampler->skew_rows);
     return true;
 }
 
 static struct blank_survey look_at_blanks(struct latched *evidence,
-                                          const struct steering_setup *setup)
+                                          const struct control_setup *setup)
 {
-    struct blank_survey survey = {
+    struct blank_survey sampler = {
         .word = {CHIP_UNSTATED},
         .code = {CHIP_UNSTATED},
         .lead_rows = delays_for(&setup->basis, &setup->state).blank_sure + 2,
         .skew_rows = setup->basis.skew_rows,
     };
-    struct timeline *timeline = timeline_create();
-    timeline_start(timeline, setup, survey_blanks, &survey);
-    timeline_feed(timeline, evidence);
-    timeline_destroy(timeline);
-    return survey;
+    struct row_decoder *row_decoder = row_decoder_create();
+    row_decoder_start(row_decoder, setup, survey_blanks, &sampler);
+    row_decoder_feed(row_decoder, evidence);
+    row_decoder_destroy(row_decoder);
+    return sampler;
 }
 
 static void set_detected(struct chip_state *state, enum setting setting, int32_t value)
@@ -78,16 +78,16 @@ static void set_detected(struct chip_state *state, enum setting setting, int32_t
 /* Some inversion makes mid-scale of an unpowered or unprobed bus, and it is no such thing. */
 static bool is_dead(const struct latched *evidence, const struct chip *chip)
 {
-    return evidence_is_one_word(evidence) &&
+    return probe_rows_are_one_word(evidence) &&
            (evidence->words[0] == 0 ||
             evidence->words[0] == inversion_mask(INVERT_ALL, chip->bits));
 }
 
-static void detect_test_pattern(const struct latched *evidence, struct steering_setup *setup)
+static void detect_test_pattern(const struct latched *evidence, struct control_setup *setup)
 {
     const struct chip *chip = setup->basis.chip;
     if (chip->test_word == CHIP_UNSTATED || evidence->count < TEST_ROWS_MIN ||
-        !evidence_is_one_word(evidence))
+        !probe_rows_are_one_word(evidence))
         return;
     for (enum inversion invert = 0; invert < INVERT_COUNT; invert++) {
         if ((evidence->words[0] ^ inversion_mask(invert, chip->bits)) == chip->test_word) {
@@ -98,17 +98,17 @@ static void detect_test_pattern(const struct latched *evidence, struct steering_
 }
 
 /* ADCIN and Y-IN need OBP for a differential code, but have their own levels under it. */
-static void detect_direct_input(const struct blank_survey *survey, struct steering_setup *setup)
+static void detect_direct_input(const struct blank_survey *sampler, struct control_setup *setup)
 {
     const struct chip *chip = setup->basis.chip;
     struct chip_state *state = &setup->state;
-    if (!chip->inputs[INPUT_ADC].present || survey->black_rows == 0)
+    if (!chip->inputs[INPUT_ADC].present || sampler->black_rows == 0)
         return;
     struct chip_state direct = *state;
     direct.value[SETTING_INPUT] = INPUT_ADC;
     const int end = setup->basis.blank_end_clocks;
     const bool ends_early = end == delays_blank_end(chip, &direct);
-    const double level = survey->black_sum / survey->black_rows;
+    const double level = sampler->black_sum / sampler->black_rows;
     const bool has_clamp = state->from[SETTING_CLAMP];
     if (fabs(level - chip->inputs[INPUT_ADC].level_lsb) <= CENTRE_NEAR_LSB &&
         (ends_early || (end == CHIP_UNSTATED && !has_clamp)))
@@ -119,8 +119,8 @@ static void detect_direct_input(const struct blank_survey *survey, struct steeri
         set_detected(state, SETTING_INPUT, INPUT_Y);
 }
 
-struct code_evidence detect_settings(struct latched *evidence, const struct pinmap *map,
-                                     bool wants_code, struct steering_setup *setup)
+struct code_evidence autodetect_chip_settings(struct latched *evidence, const struct pinmap *map,
+                                              bool wants_code, struct control_setup *setup)
 {
     /* The evidence has stretches left out, so a wait cannot be counted in its rows. */
     const struct chip *whole_chip = setup->basis.chip;

@@ -7,7 +7,7 @@
 
 /* Completes `setup`, changing nothing that was stated. With `wants_code` false the output code and
  * the inversion are taken as they stand. */
-struct code_evidence detect_settings(struct latched *evidence, const struct pinmap *map,
-                                     bool wants_code, struct steering_setup *setup);
+struct code_evidence autodetect_chip_settings(struct latched *evidence, const struct pinmap *map,
+                                              bool wants_code, struct control_setup *setup);
 
 #endif

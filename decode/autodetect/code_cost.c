@@ -23,7 +23,7 @@ struct mean {
 
 struct cost_meter {
     struct latched *evidence;
-    struct timeline *timeline;
+    struct row_decoder *row_decoder;
     int32_t *signal; /* the codes, with the unknown ones carried on from their differences */
     uint8_t *near_obp;
 
@@ -40,7 +40,7 @@ struct cost_meter *cost_meter_create(struct latched *evidence)
 {
     struct cost_meter *meter = mem_zeroed(1, sizeof *meter);
     meter->evidence = evidence;
-    meter->timeline = timeline_create();
+    meter->row_decoder = row_decoder_create();
     meter->signal = mem_zeroed(evidence->count + 2, sizeof *meter->signal);
     meter->near_obp = mem_zeroed(evidence->count / GROUP + 2, 1);
     return meter;
@@ -48,7 +48,7 @@ struct cost_meter *cost_meter_create(struct latched *evidence)
 
 void cost_meter_destroy(struct cost_meter *meter)
 {
-    timeline_destroy(meter->timeline);
+    row_decoder_destroy(meter->row_decoder);
     free(meter->signal);
     free(meter->near_obp);
     free(meter);
@@ -372,7 +372,7 @@ static double level_bits(const struct cost_meter *meter)
     return faults * (double)(LEVEL_PENALTY_BITS + LEVEL_LINE_BITS * meter->lines);
 }
 
-void cost_meter_measure(struct cost_meter *meter, const struct steering_setup *guess,
+void cost_meter_measure(struct cost_meter *meter, const struct control_setup *guess,
                         struct code_cost *cost)
 {
     *cost = (struct code_cost){.group_bits = cost->group_bits};
@@ -383,7 +383,7 @@ void cost_meter_measure(struct cost_meter *meter, const struct steering_setup *g
     meter->state = guess->state;
     meter->blank = meter->black = meter->wrong_blank = meter->wrong_black = meter->active =
         (struct mean){0};
-    timeline_start(meter->timeline, guess, measure_rows, meter);
-    timeline_feed(meter->timeline, meter->evidence);
+    row_decoder_start(meter->row_decoder, guess, measure_rows, meter);
+    row_decoder_feed(meter->row_decoder, meter->evidence);
     cost->level_bits = level_bits(meter);
 }

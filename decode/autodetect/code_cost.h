@@ -25,7 +25,7 @@ struct cost_meter;
 struct cost_meter *cost_meter_create(struct latched *evidence);
 void cost_meter_destroy(struct cost_meter *meter);
 
-void cost_meter_measure(struct cost_meter *meter, const struct steering_setup *guess,
+void cost_meter_measure(struct cost_meter *meter, const struct control_setup *guess,
                         struct code_cost *cost);
 
 #endif

@@ -23,7 +23,7 @@ struct guess {
 };
 
 struct search {
-    const struct steering_setup *setup;
+    const struct control_setup *setup;
     struct cost_meter *meter;
     size_t groups;
     int blank_word;
@@ -49,7 +49,7 @@ static double oddness_bits(const struct guess *guess)
 
 static const struct guess *try_guess(struct search *search, struct guess guess)
 {
-    struct steering_setup setup = *search->setup;
+    struct control_setup setup = *search->setup;
     for (enum setting setting = 0; setting < (enum setting)GUESSED; setting++) {
         setup.state.value[setting] = guess.value[setting];
         setup.state.fixed[setting] |= guess.ignores_port;
@@ -65,7 +65,7 @@ static const struct guess *try_guess(struct search *search, struct guess guess)
 /* Tries one code and inversion with each place of the pair and each kind of blank word. */
 static void try_coding(struct search *search, struct guess guess)
 {
-    const struct steering_setup *setup = search->setup;
+    const struct control_setup *setup = search->setup;
     const struct chip *chip = setup->basis.chip;
     const bool is_coded = guess.value[SETTING_CODE] || guess.value[SETTING_INVERT] ||
                           pin_in(setup->connected, PIN_SCK);
@@ -216,7 +216,7 @@ static void try_biases(struct search *search)
         try_guess(search, guess);
 }
 
-struct code_evidence code_search(struct latched *evidence, struct steering_setup *setup,
+struct code_evidence code_search(struct latched *evidence, struct control_setup *setup,
                                  int blank_word, bool open_choice)
 {
     struct search *search = mem_zeroed(1, sizeof *search);
@@ -224,7 +224,7 @@ struct code_evidence code_search(struct latched *evidence, struct steering_setup
     search->meter = cost_meter_create(evidence);
     search->groups = evidence->count / COST_GROUP_ROWS;
     search->blank_word = blank_word;
-    search->is_one_word = evidence_is_one_word(evidence);
+    search->is_one_word = probe_rows_are_one_word(evidence);
     try_all(search, open_choice, false);
     try_biases(search);
     if (open_choice && search->guesses[0].cost.rewritten)

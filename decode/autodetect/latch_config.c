@@ -15,20 +15,22 @@ static const double samples_least = 2.15;
 /* The rate that any healthy board can be read at, per hertz of its clock. */
 static const double samples_advised = 5;
 
-static void start_plan(struct bus *bus, struct latch_plan *plan, double grain_ticks)
+static void start_config(struct stream_params *params, struct latch_config *config,
+                         double sample_period_ticks)
 {
-    const struct capture_info *info = bus->info;
-    bus->time = (struct timebase){info->tick_s, info->origin_s, grain_ticks};
-    *plan = (struct latch_plan){.map = bus->map,
-                                .info = info,
-                                .falling_edge = bus->options->falling_edge,
-                                .grain_ticks = (int64_t)ceil(grain_ticks)};
+    const struct capture_info *info = params->info;
+    params->time = (struct timebase){info->tick_s, info->origin_s, sample_period_ticks};
+    *config = (struct latch_config){.map = params->map,
+                                    .info = info,
+                                    .falling_edge = params->options->falling_edge,
+                                    .sample_period_ticks = (int64_t)ceil(sample_period_ticks)};
 }
 
-bool plan_per_clock(struct bus *bus, struct latch_plan *plan, struct error *err)
+bool latch_config_per_clock(struct stream_params *params, struct latch_config *config,
+                            struct error *err)
 {
-    const struct capture_info *info = bus->info;
-    const double clock_hz = bus->options->clock_hz;
+    const struct capture_info *info = params->info;
+    const double clock_hz = params->options->clock_hz;
     const bool tick_is_row = info->sample_bytes || info->per_clock || info->tick_s == 0;
     const double row_hz = clock_hz > 0 ? clock_hz : info->rate_hz;
     if (!tick_is_row && row_hz == 0)
@@ -39,35 +41,35 @@ bool plan_per_clock(struct bus *bus, struct latch_plan *plan, struct error *err)
         return FAIL(err, "--clock %s is faster than the capture's time step of %s",
                     units_si(row_hz, "Hz").text, units_si(info->tick_s, "s").text);
     step = fabs(step - round(step)) < 1e-9 * step ? round(step) : step;
-    start_plan(bus, plan, step);
+    start_config(params, config, step);
     if (tick_is_row && clock_hz > 0) {
-        bus->time.tick_s = 1 / clock_hz;
-        bus->time_from_clock = true;
+        params->time.tick_s = 1 / clock_hz;
+        params->time_from_clock = true;
     }
-    bus->period_ticks = plan->period_ticks = plan->step_ticks = step;
-    bus->clock_hz = bus->time.tick_s > 0 ? 1 / (bus->time.tick_s * step) : 0;
+    params->period_ticks = config->period_ticks = config->step_ticks = step;
+    params->clock_hz = params->time.tick_s > 0 ? 1 / (params->time.tick_s * step) : 0;
     return true;
 }
 
-static bool refuse_still_clock(const struct bus *bus, struct error *err)
+static bool refuse_still_clock(const struct stream_params *params, struct error *err)
 {
     char channel[256] = "";
-    pinmap_append_source(bus->info, &bus->map.pins[PIN_CLOCK], channel, sizeof channel);
+    pinmap_append_source(params->info, &params->map.pins[PIN_CLOCK], channel, sizeof channel);
     return FAIL(err,
                 "the clock never moves: ADCLK (channel %s) has no %s edge. Name the right channel "
                 "with --map ADCLK=CHANNEL (`adcscope info` shows which move), or use --map "
                 "ADCLK=none if there is one sample per clock",
-                channel, bus->options->falling_edge ? "falling" : "rising");
+                channel, params->options->falling_edge ? "falling" : "rising");
 }
 
-static bool refuse_low_rate(const struct bus *bus, const char *sign, struct error *err)
+static bool refuse_low_rate(const struct stream_params *params, const char *sign, struct error *err)
 {
     const double clock_hz =
-        bus->options->clock_hz > 0 ? bus->options->clock_hz : bus->chip.clock.max_hz;
+        params->options->clock_hz > 0 ? params->options->clock_hz : params->chip.clock.max_hz;
     error_set(err, "the sample rate");
-    if (bus->info->rate_hz > 0)
+    if (params->info->rate_hz > 0)
         text_append(err->text, sizeof err->text, " of %s",
-                    units_si(bus->info->rate_hz, "S/s").text);
+                    units_si(params->info->rate_hz, "S/s").text);
     text_append(err->text, sizeof err->text,
                 " is too low: %s. Sample at least 3 and better %g times per clock", sign,
                 samples_advised);
@@ -82,40 +84,43 @@ static bool refuse_low_rate(const struct bus *bus, const char *sign, struct erro
 }
 
 /* A clock beyond half the sample rate shows as a slower one, but the data gives it away. */
-static bool is_aliased(const struct survey_totals *head, double samples_per_clock)
+static bool is_aliased(const struct timing_totals *head, double samples_per_clock)
 {
     const uint64_t one_in = samples_per_clock < 3 ? 50 : 8;
     return __builtin_popcount(head->quick_lines) >= 3 &&
            one_in * head->quick_toggles > head->toggles;
 }
 
-static bool check_rate(const struct bus *bus, const struct survey_totals *head, struct error *err)
+static bool check_rate(const struct stream_params *params, const struct timing_totals *head,
+                       struct error *err)
 {
-    const struct decoder_options *options = bus->options;
-    const bool is_sampled = bus->info->sample_bytes || bus->info->rate_hz > 0;
+    const struct decoder_options *options = params->options;
+    const bool is_sampled = params->info->sample_bytes || params->info->rate_hz > 0;
     if (options->phase_unit != PHASE_AUTO || !is_sampled)
         return true;
-    if (options->clock_hz > 0 && bus->info->rate_hz > 0 &&
-        bus->info->rate_hz < 2 * options->clock_hz * (1 - TIMEBASE_ERROR))
-        return refuse_low_rate(bus, "that is under two samples per clock", err);
-    const double samples = head->all_ticks / (double)MAX(head->periods, 1) / head->grain_ticks;
-    if (bus->period_ticks > 0 && is_aliased(head, samples))
+    if (options->clock_hz > 0 && params->info->rate_hz > 0 &&
+        params->info->rate_hz < 2 * options->clock_hz * (1 - TIMEBASE_ERROR))
+        return refuse_low_rate(params, "that is under two samples per clock", err);
+    const double samples =
+        head->all_ticks / (double)MAX(head->periods, 1) / head->sample_period_ticks;
+    if (params->period_ticks > 0 && is_aliased(head, samples))
         return refuse_low_rate(
-            bus, "the data lines change several times in what shows as one clock", err);
-    if (bus->chip.any_bus || head->periods < 16)
+            params, "the data lines change several times in what shows as one clock", err);
+    if (params->chip.any_bus || head->periods < 16)
         return true;
-    if (bus->period_ticks == 0 ? samples < samples_to_judge
-                               : samples > 2 && samples < samples_least)
-        return refuse_low_rate(bus, "the clock's pulses fall between the samples", err);
-    if (bus->eye.total && bus->eye.open_ticks == 0 && samples < samples_to_judge)
-        return refuse_low_rate(bus, "the data lines are steady at no sample of the period", err);
+    if (params->period_ticks == 0 ? samples < samples_to_judge
+                                  : samples > 2 && samples < samples_least)
+        return refuse_low_rate(params, "the clock's pulses fall between the samples", err);
+    if (params->eye.total && params->eye.open_ticks == 0 && samples < samples_to_judge)
+        return refuse_low_rate(params, "the data lines are steady at no sample of the period", err);
     return true;
 }
 
 /* With no eye, the sample that the fewest moves lie next to. */
 static int64_t least_moving_phase(const struct eye *eye)
 {
-    const int reach = (int)fmax(eye->grain_ticks / eye->period_ticks * EYE_BINS, EYE_BINS / 16.0);
+    const int reach =
+        (int)fmax(eye->sample_period_ticks / eye->period_ticks * EYE_BINS, EYE_BINS / 16.0);
     uint64_t least = UINT64_MAX;
     int best = 0;
     for (int centre = -EYE_BINS / 2; centre < EYE_BINS / 2; centre++) {
@@ -130,93 +135,96 @@ static int64_t least_moving_phase(const struct eye *eye)
     return (int64_t)floor(best * eye->period_ticks / EYE_BINS);
 }
 
-static bool choose_phase(struct bus *bus, struct error *err)
+static bool choose_phase(struct stream_params *params, struct error *err)
 {
-    const struct eye *eye = &bus->eye;
-    const struct decoder_options *options = bus->options;
-    const bool is_sampled = bus->info->sample_bytes || bus->info->rate_hz > 0;
-    if (options->phase_unit == PHASE_SECONDS && bus->time.tick_s == 0)
+    const struct eye *eye = &params->eye;
+    const struct decoder_options *options = params->options;
+    const bool is_sampled = params->info->sample_bytes || params->info->rate_hz > 0;
+    if (options->phase_unit == PHASE_SECONDS && params->time.tick_s == 0)
         return FAIL(err, "--phase in units of time needs the sample rate: give --rate");
     double phase;
     if (options->phase_unit == PHASE_SECONDS)
-        phase = round(options->phase / bus->time.tick_s);
+        phase = round(options->phase / params->time.tick_s);
     else if (options->phase_unit == PHASE_SAMPLES)
-        phase = floor((options->phase + 0.5) * bus->time.grain_ticks);
+        phase = floor((options->phase + 0.5) * params->time.sample_period_ticks);
     else if (eye->open_ticks > 0)
         phase = floor(eye->centre_ticks);
-    else if (bus->chip.any_bus && is_sampled)
+    else if (params->chip.any_bus && is_sampled)
         phase = 0; /* a strobe's data is held past it, and may come only just before */
     else
         phase = eye->total ? (double)least_moving_phase(eye) : -1;
-    if (fabs(phase) > (bus->period_ticks > 0 ? 4 * bus->period_ticks : 1e15))
+    if (fabs(phase) > (params->period_ticks > 0 ? 4 * params->period_ticks : 1e15))
         return FAIL(err, "--phase lies more than four clock periods from the edge; for whole "
                          "clocks use --skew");
-    bus->phase_ticks = bus->phase_min_ticks = bus->phase_max_ticks = (int64_t)phase;
+    params->phase_ticks = params->phase_min_ticks = params->phase_max_ticks = (int64_t)phase;
     if (eye->open_ticks > 0) {
         /* A sample is taken, on average, half a sample after the moment that its phase names. */
         const double centre = eye->centre_ticks - 0.5,
                      half = (eye->open_ticks - eye->blur_ticks) / 2;
-        bus->phase_min_ticks = (int64_t)ceil(centre - half);
-        bus->phase_max_ticks = (int64_t)floor(centre + half);
+        params->phase_min_ticks = (int64_t)ceil(centre - half);
+        params->phase_max_ticks = (int64_t)floor(centre + half);
         /* A write may switch to an input whose data comes later: the edge suits both. */
         const bool may_switch =
-            bus->chip.inputs[INPUT_ADC].present && pin_in(bus->map.connected, PIN_SCK);
-        if (may_switch && options->phase_unit == PHASE_AUTO && bus->phase_ticks < 0 &&
-            (double)bus->phase_max_ticks >= bus->time.grain_ticks)
-            bus->phase_ticks = 0;
+            params->chip.inputs[INPUT_ADC].present && pin_in(params->map.connected, PIN_SCK);
+        if (may_switch && options->phase_unit == PHASE_AUTO && params->phase_ticks < 0 &&
+            (double)params->phase_max_ticks >= params->time.sample_period_ticks)
+            params->phase_ticks = 0;
     }
     return true;
 }
 
 /* The longest level that is a runt: too short for the chip, and clearly shorter than the others. */
-static int64_t runt_ticks(const struct bus *bus, double usual_ticks)
+static int64_t runt_ticks(const struct stream_params *params, double usual_ticks)
 {
-    const double min_ns = bus->chip.clock.pulse_min_ns;
-    const double limit = min_ns > 0 && bus->time.tick_s > 0
-                             ? fmin(min_ns * 1e-9 / bus->time.tick_s, 0.8 * usual_ticks)
+    const double min_ns = params->chip.clock.pulse_min_ns;
+    const double limit = min_ns > 0 && params->time.tick_s > 0
+                             ? fmin(min_ns * 1e-9 / params->time.tick_s, 0.8 * usual_ticks)
                              : 0.4 * usual_ticks;
-    return (int64_t)fmax(ceil(limit * (1 - TIMEBASE_ERROR) - bus->time.grain_ticks) - 1, 0);
+    return (int64_t)fmax(ceil(limit * (1 - TIMEBASE_ERROR) - params->time.sample_period_ticks) - 1,
+                         0);
 }
 
-static struct clock_rules clock_rules(const struct bus *bus, const struct survey_totals *head)
+static struct clock_rules clock_rules(const struct stream_params *params,
+                                      const struct timing_totals *head)
 {
-    const double period = bus->period_ticks;
+    const double period = params->period_ticks;
     const double high = head->high_ticks / (double)head->regular_periods;
     return (struct clock_rules){
         .period_max = (int64_t)(1.5 * period + 0.01),
-        .period_short = (int64_t)fmax(0.75 * period - 0.5 * bus->time.grain_ticks, 0),
-        .high_short = runt_ticks(bus, high),
-        .low_short = runt_ticks(bus, period - high),
+        .period_short = (int64_t)fmax(0.75 * period - 0.5 * params->time.sample_period_ticks, 0),
+        .high_short = runt_ticks(params, high),
+        .low_short = runt_ticks(params, period - high),
     };
 }
 
-bool plan_clocked(struct bus *bus, const struct survey_totals *head, struct latch_plan *plan,
-                  struct error *err)
+bool latch_config_clocked(struct stream_params *params, const struct timing_totals *head,
+                          struct latch_config *config, struct error *err)
 {
     if (!head->edges)
-        return refuse_still_clock(bus, err);
-    start_plan(bus, plan, head->grain_ticks);
+        return refuse_still_clock(params, err);
+    start_config(params, config, head->sample_period_ticks);
     if (head->regular_periods && 5 * head->regular_periods >= 4 * head->periods) {
-        bus->period_ticks = plan->period_ticks = head->eye.period_ticks;
-        if (bus->time.tick_s == 0 && bus->options->clock_hz > 0) {
-            bus->time.tick_s = 1 / (bus->options->clock_hz * bus->period_ticks);
-            bus->time_from_clock = true;
+        params->period_ticks = config->period_ticks = head->eye.period_ticks;
+        if (params->time.tick_s == 0 && params->options->clock_hz > 0) {
+            params->time.tick_s = 1 / (params->options->clock_hz * params->period_ticks);
+            params->time_from_clock = true;
         }
-        bus->clock_hz = bus->time.tick_s > 0 ? 1 / (bus->time.tick_s * bus->period_ticks) : 0;
-        bus->eye = head->eye;
-        eye_find(&bus->eye, bus->chip.any_bus);
-        plan->rules = clock_rules(bus, head);
+        params->clock_hz =
+            params->time.tick_s > 0 ? 1 / (params->time.tick_s * params->period_ticks) : 0;
+        params->eye = head->eye;
+        eye_find(&params->eye, params->chip.any_bus);
+        config->rules = clock_rules(params, head);
     }
-    if (!check_rate(bus, head, err) || !choose_phase(bus, err))
+    if (!check_rate(params, head, err) || !choose_phase(params, err))
         return false;
-    plan->phase_ticks = bus->phase_ticks;
-    const bool in_eye =
-        bus->phase_ticks >= bus->phase_min_ticks && bus->phase_ticks <= bus->phase_max_ticks;
-    plan->phase_min_ticks = in_eye ? bus->phase_min_ticks : bus->phase_ticks;
-    plan->phase_max_ticks = in_eye ? bus->phase_max_ticks : bus->phase_ticks;
+    config->phase_ticks = params->phase_ticks;
+    const bool in_eye = params->phase_ticks >= params->phase_min_ticks &&
+                        params->phase_ticks <= params->phase_max_ticks;
+    config->phase_min_ticks = in_eye ? params->phase_min_ticks : params->phase_ticks;
+    config->phase_max_ticks = in_eye ? params->phase_max_ticks : params->phase_ticks;
     /* In a narrower eye, one sample may have the end of one word change before it and the start
      * of the next after it. */
-    plan->watch_steadiness =
-        bus->eye.found && in_eye && bus->eye.open_ticks >= 2.5 * bus->time.grain_ticks;
+    config->watch_steadiness = params->eye.found && in_eye &&
+                               params->eye.open_ticks >= 2.5 * params->time.sample_period_ticks;
     return true;
 }

@@ -6,8 +6,9 @@
 #include "decode/latch/latched.h"
 
 /* Both take a `bus` with its info, options, chip and map, and fill in its timing and the plan. */
-bool plan_per_clock(struct bus *bus, struct latch_plan *plan, struct error *err);
-bool plan_clocked(struct bus *bus, const struct survey_totals *head, struct latch_plan *plan,
-                  struct error *err);
+bool latch_config_per_clock(struct stream_params *params, struct latch_config *config,
+                            struct error *err);
+bool latch_config_clocked(struct stream_params *params, const struct timing_totals *head,
+                          struct latch_config *config, struct error *err);
 
 #endif

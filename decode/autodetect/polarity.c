@@ -70,7 +70,7 @@ static void detect(struct chip_state *state, enum setting setting, bool high, bo
 }
 
 void polarity_detect(const struct latched *evidence, const struct pinmap *map,
-                     struct steering_setup *setup)
+                     struct control_setup *setup)
 {
     const struct chip *chip = setup->basis.chip;
     struct chip_state *state = &setup->state;

@@ -6,6 +6,6 @@
 
 /* Settles the polarities that nobody has stated, and whether PBLK is to be trusted. */
 void polarity_detect(const struct latched *evidence, const struct pinmap *map,
-                     struct steering_setup *setup);
+                     struct control_setup *setup);
 
 #endif

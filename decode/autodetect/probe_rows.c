@@ -16,19 +16,19 @@ enum {
     AFTER_WRITE_CHUNKS = 16,
 };
 
-void evidence_init(struct evidence *evidence, const struct pinmap *map)
+void probe_rows_init(struct probe_rows *evidence, const struct pinmap *map)
 {
-    *evidence = (struct evidence){.wants_obp = pin_in(map->connected, PIN_OBP)};
+    *evidence = (struct probe_rows){.wants_obp = pin_in(map->connected, PIN_OBP)};
     latched_reset(&evidence->rows, (size_t)CHUNKS_MAX * CHUNK_ROWS);
     evidence->rows.times.step_ticks = 1;
 }
 
-void evidence_free(struct evidence *evidence)
+void probe_rows_free(struct probe_rows *evidence)
 {
     latched_free(&evidence->rows);
 }
 
-bool evidence_is_one_word(const struct latched *rows)
+bool probe_rows_are_one_word(const struct latched *rows)
 {
     size_t same = 0;
     while (same < rows->count && rows->words[same] == rows->words[0])
@@ -52,7 +52,7 @@ static bool is_lively(const uint16_t *words)
     return false;
 }
 
-static bool keeps_chunk(struct evidence *evidence)
+static bool keeps_chunk(struct probe_rows *evidence)
 {
     const struct latched *rows = &evidence->rows;
     bool vital = false; /* leaving it out would lose a write, or where rows can be read */
@@ -79,7 +79,7 @@ static bool keeps_chunk(struct evidence *evidence)
     return evidence->lively_chunks++ < LIVELY_CHUNKS || vital || near_edge;
 }
 
-static void close_chunk(struct evidence *evidence)
+static void close_chunk(struct probe_rows *evidence)
 {
     struct latched *rows = &evidence->rows;
     const bool kept = keeps_chunk(evidence);
@@ -105,7 +105,7 @@ static void close_chunk(struct evidence *evidence)
     evidence->complete = rows->count == rows->capacity || (evidence->has_enough && is_quiet);
 }
 
-void evidence_add(struct evidence *evidence, const struct latched *latched)
+void probe_rows_add(struct probe_rows *evidence, const struct latched *latched)
 {
     struct latched *rows = &evidence->rows;
     for (size_t index = 0, event = 0; !evidence->complete;) {

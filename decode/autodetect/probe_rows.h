@@ -5,7 +5,7 @@
 
 #include "decode/latch/latched.h"
 
-struct evidence {
+struct probe_rows {
     struct latched rows;
     bool wants_obp;
 
@@ -17,13 +17,13 @@ struct evidence {
     bool after_edge, has_enough, complete;
 };
 
-void evidence_init(struct evidence *evidence, const struct pinmap *map);
-void evidence_free(struct evidence *evidence);
+void probe_rows_init(struct probe_rows *evidence, const struct pinmap *map);
+void probe_rows_free(struct probe_rows *evidence);
 
 /* Takes every batch in order, until `complete` is set. */
-void evidence_add(struct evidence *evidence, const struct latched *latched);
+void probe_rows_add(struct probe_rows *evidence, const struct latched *latched);
 
 /* The head waits for the bus to move, so one word throughout it is one word throughout. */
-bool evidence_is_one_word(const struct latched *rows);
+bool probe_rows_are_one_word(const struct latched *rows);
 
 #endif

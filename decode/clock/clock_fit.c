@@ -43,10 +43,10 @@ static int64_t median_period(const struct clock_fit *fit)
     return sorted[count / 2];
 }
 
-static void mark_regular(struct clock_fit *fit, double grain_ticks)
+static void mark_regular(struct clock_fit *fit, double sample_period_ticks)
 {
     const double median = (double)median_period(fit);
-    const double slack = fmax(1.05 * fmin(grain_ticks, median / 2), 0.15 * median);
+    const double slack = fmax(1.05 * fmin(sample_period_ticks, median / 2), 0.15 * median);
     double sum = 0;
     for (size_t i = 0; i + 1 < fit->count; i++) {
         const double period = (double)period_after(fit, i);
@@ -59,7 +59,7 @@ static void mark_regular(struct clock_fit *fit, double grain_ticks)
 }
 
 /* Fits one run of regular periods. Returns the phases within a sample that its edges fell on. */
-static uint32_t fit_run(struct fitted_edge *edges, size_t count, double grain_ticks)
+static uint32_t fit_run(struct fitted_edge *edges, size_t count, double sample_period_ticks)
 {
     const double n = (double)count, middle = (n - 1) / 2;
     double sum = 0, moment = 0;
@@ -68,12 +68,12 @@ static uint32_t fit_run(struct fitted_edge *edges, size_t count, double grain_ti
         sum += tick;
         moment += tick * ((double)i - middle);
     }
-    const double slope = moment * 12 / (n * (n * n - 1)), samples = slope / grain_ticks;
+    const double slope = moment * 12 / (n * (n * n - 1)), samples = slope / sample_period_ticks;
     /* Unless the clock slides past the samples several times, the fit would invent the phases. */
     if (count < FIT_EDGES_MIN || fabs(samples - round(samples)) * n < SLIPS_MIN)
         return 0;
-    const double half = grain_ticks / 2, mean = sum / n,
-                 per_tick = (PHASE_BINS - 0.01) / grain_ticks;
+    const double half = sample_period_ticks / 2, mean = sum / n,
+                 per_tick = (PHASE_BINS - 0.01) / sample_period_ticks;
     uint32_t phases = 0;
     for (size_t i = 0; i < count; i++) {
         const double late =
@@ -93,29 +93,30 @@ static unsigned widest_step(uint32_t phases)
 }
 
 void clock_fit(struct clock_fit *fit, const struct pin_change *changes, size_t count,
-               bool falling_edge, double grain_ticks)
+               bool falling_edge, double sample_period_ticks)
 {
     find_edges(fit, changes, count, falling_edge);
     fit->regular_count = 0;
     fit->period_ticks = 0;
-    fit->phase_step_ticks = grain_ticks;
+    fit->phase_step_ticks = sample_period_ticks;
     if (fit->count < 2)
         return;
-    mark_regular(fit, grain_ticks);
+    mark_regular(fit, sample_period_ticks);
     size_t longest = 0;
     for (size_t first = 0, last = 0; fit->period_ticks > 0 && last < fit->count; last++) {
         if (fit->edges[last].regular)
             continue;
         const size_t length = last + 1 - first;
-        const uint32_t phases = length > 1 ? fit_run(fit->edges + first, length, grain_ticks) : 0;
+        const uint32_t phases =
+            length > 1 ? fit_run(fit->edges + first, length, sample_period_ticks) : 0;
         if (length > longest)
-            fit->phase_step_ticks = grain_ticks * widest_step(phases) / PHASE_BINS;
+            fit->phase_step_ticks = sample_period_ticks * widest_step(phases) / PHASE_BINS;
         longest = MAX(longest, length);
         first = last + 1;
     }
 }
 
-double clock_fit_grain(const struct pin_change *changes, size_t count)
+double clock_fit_sample_period(const struct pin_change *changes, size_t count)
 {
     int64_t divisor = 0, least = INT64_MAX;
     for (size_t i = 1; i < count; i++) {

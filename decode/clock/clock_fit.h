@@ -26,9 +26,9 @@ struct clock_fit {
 
 /* `count` is at most FIT_CHANGES_MAX. */
 void clock_fit(struct clock_fit *fit, const struct pin_change *changes, size_t count,
-               bool falling_edge, double grain_ticks);
+               bool falling_edge, double sample_period_ticks);
 
 /* The sample period that a change list's times betray; 0 with fewer than two changes. */
-double clock_fit_grain(const struct pin_change *changes, size_t count);
+double clock_fit_sample_period(const struct pin_change *changes, size_t count);
 
 #endif

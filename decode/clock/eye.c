@@ -36,8 +36,9 @@ static double arc_ticks(const struct eye *eye, struct arc arc)
  * between two of those to mean anything. */
 static bool is_open(const struct eye *eye, struct arc arc)
 {
-    const double phase_step = eye->grain_ticks - eye->blur_ticks;
-    return arc.length >= 2 && arc_ticks(eye, arc) >= 1.5 * phase_step + 0.05 * eye->grain_ticks;
+    const double phase_step = eye->sample_period_ticks - eye->blur_ticks;
+    return arc.length >= 2 &&
+           arc_ticks(eye, arc) >= 1.5 * phase_step + 0.05 * eye->sample_period_ticks;
 }
 
 static struct arc steady_arc(const struct eye *eye, const uint64_t *moves)
@@ -57,7 +58,8 @@ static struct arc steady_arc(const struct eye *eye, const uint64_t *moves)
 
 static struct arc arc_around_edge(const struct eye *eye)
 {
-    const unsigned bin = (unsigned)(eye->grain_ticks / 2 / eye->period_ticks * EYE_BINS) % EYE_BINS;
+    const unsigned bin =
+        (unsigned)(eye->sample_period_ticks / 2 / eye->period_ticks * EYE_BINS) % EYE_BINS;
     struct arc arc = {bin + 1, 0};
     while (arc.length < EYE_BINS && !eye->moves[(arc.first + EYE_BINS - 1) % EYE_BINS]) {
         arc.first = (arc.first + EYE_BINS - 1) % EYE_BINS;

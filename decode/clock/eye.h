@@ -12,7 +12,7 @@ struct eye {
     uint64_t line_moves[BUS_BITS_MAX][EYE_BINS];
     uint64_t total;
     double period_ticks;
-    double grain_ticks;
+    double sample_period_ticks;
     /* Sampling widens the moving stretch by this much: nearly a grain when the clock slides past
      * the samples, and nothing when the two are in step. */
     double blur_ticks;

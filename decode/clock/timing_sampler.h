@@ -9,7 +9,7 @@
 #include <stddef.h>
 
 /* One surveyed stretch without a gap: every change of every mapped line. */
-struct survey_window {
+struct timing_window {
     const struct pin_change *changes; /* the first is the starting state */
     size_t count;
     uint64_t row;        /* near its start */
@@ -20,7 +20,7 @@ struct survey_window {
 };
 
 /* Sums over the windows so far. */
-struct survey_totals {
+struct timing_totals {
     uint64_t edges;
     uint64_t periods, regular_periods;
     double all_ticks, regular_ticks; /* their lengths */
@@ -28,38 +28,39 @@ struct survey_totals {
     /* Of the head only. A quick toggle comes one sample after the same line's last. */
     uint64_t word_changes, toggles, quick_toggles;
     uint16_t quick_lines;
-    double grain_ticks;
+    double sample_period_ticks;
     struct eye eye; /* not yet searched */
 };
 
 /* Sees each window; false leaves it out of the totals. */
-typedef bool survey_hook(void *context, struct survey_window *window);
+typedef bool timing_window_hook(void *context, struct timing_window *window);
 
-struct survey;
+struct timing_sampler;
 
-struct survey_setup {
+struct timing_sampler_setup {
     bool falling_edge;
     pin_set active_high;
     /* With 0 this is the survey of the head: it works the grain out, and takes every stretch in
      * which the data lines move. */
-    double grain_ticks;
-    survey_hook *hook; /* may be NULL */
+    double sample_period_ticks;
+    timing_window_hook *hook; /* may be NULL */
     void *context;
 };
 
-struct survey *survey_create(const struct pinmap *map, const struct capture_info *info,
-                             const struct survey_setup *setup);
-void survey_destroy(struct survey *survey);
+struct timing_sampler *timing_sampler_create(const struct pinmap *map,
+                                             const struct capture_info *info,
+                                             const struct timing_sampler_setup *setup);
+void timing_sampler_destroy(struct timing_sampler *sampler);
 
 /* Takes every block in order. */
-void survey_feed(struct survey *survey, const struct capture_block *block);
+void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_block *block);
 
-const struct survey_totals *survey_totals(const struct survey *survey);
+const struct timing_totals *timing_totals(const struct timing_sampler *sampler);
 
 /* The head's survey takes no more once it has this. */
-bool survey_has_enough(const struct survey *survey);
+bool timing_sampler_has_enough(const struct timing_sampler *sampler);
 
 /* No later window begins before this tick. */
-int64_t survey_pending_tick(const struct survey *survey);
+int64_t timing_sampler_pending_tick(const struct timing_sampler *sampler);
 
 #endif

@@ -16,7 +16,7 @@ enum { WINDOW_CHANGES = 16384, READ_CHANGES = 2048, BATCH_ROWS = 16384 };
 enum { REPEAT_ROWS_MAX = 1 << 27 };
 
 struct change_latch {
-    const struct latch_plan *plan;
+    const struct latch_config *config;
     latched_consumer *consume;
     void *context;
     bool stopped, failed;
@@ -37,14 +37,14 @@ struct change_latch {
     int64_t ticks[BATCH_ROWS];
 };
 
-struct change_latch *change_latch_create(const struct latch_plan *plan, latched_consumer *consume,
-                                         void *context)
+struct change_latch *change_latch_create(const struct latch_config *config,
+                                         latched_consumer *consume, void *context)
 {
     struct change_latch *latch = mem_zeroed(1, sizeof *latch);
-    latch->plan = plan;
+    latch->config = config;
     latch->consume = consume;
     latch->context = context;
-    latch->reader = pin_reader_create(&plan->map, plan->info, (pin_set)~PINS_CDS, true);
+    latch->reader = pin_reader_create(&config->map, config->info, (pin_set)~PINS_CDS, true);
     latch->rise_tick = TICK_NONE;
     latched_reset(&latch->out, BATCH_ROWS);
     return latch;
@@ -101,13 +101,13 @@ static inline void add_row(struct change_latch *latch, int64_t tick, const struc
 
 static bool is_valid(const struct change_latch *latch, const struct pin_change *change)
 {
-    return pin_in(change->high | (pin_set)~latch->plan->map.connected, PIN_VALID);
+    return pin_in(change->high | (pin_set)~latch->config->map.connected, PIN_VALID);
 }
 
 /* Without a clock, the last change holds for every row until `tick`. */
 static void repeat_until(struct change_latch *latch, int64_t tick)
 {
-    const double step = latch->plan->step_ticks;
+    const double step = latch->config->step_ticks;
     const double ticks = (double)tick - (double)latch->first_tick;
     const int64_t end = step == 1 ? (int64_t)ticks : (int64_t)ceil(ticks / step - 0.5);
     if (end - latch->steps > REPEAT_ROWS_MAX && is_valid(latch, &latch->last) && !latch->stopped) {
@@ -132,7 +132,7 @@ static void repeat_until(struct change_latch *latch, int64_t tick)
 static bool is_unsteady(const struct change_latch *latch, int64_t read_tick)
 {
     const struct pin_change *window = latch->window;
-    const int64_t grain = latch->plan->grain_ticks;
+    const int64_t grain = latch->config->sample_period_ticks;
     bool before = false, after = false;
     for (size_t i = latch->data; i && window[i].tick > read_tick - grain; i--)
         before |= window[i].word != window[i - 1].word;
@@ -153,21 +153,21 @@ static void note_interval(struct change_latch *latch, enum fault_kind kind, int6
 
 static void take_edge(struct change_latch *latch, int64_t tick)
 {
-    const struct latch_plan *plan = latch->plan;
-    note_interval(latch, FAULT_RUNT, latch->fall_tick, tick, plan->rules.low_short);
-    note_interval(latch, FAULT_LONG_PERIOD, latch->rise_tick, tick, plan->rules.period_max);
-    note_interval(latch, FAULT_SHORT_PERIOD, latch->rise_tick, tick, plan->rules.period_short);
+    const struct latch_config *config = latch->config;
+    note_interval(latch, FAULT_RUNT, latch->fall_tick, tick, config->rules.low_short);
+    note_interval(latch, FAULT_LONG_PERIOD, latch->rise_tick, tick, config->rules.period_max);
+    note_interval(latch, FAULT_SHORT_PERIOD, latch->rise_tick, tick, config->rules.period_short);
     latch->rise_tick = tick;
     if (!is_valid(latch, &latch->last))
         return;
-    const int64_t read_tick = tick + plan->phase_ticks;
+    const int64_t read_tick = tick + config->phase_ticks;
     while (latch->data + 1 < latch->count && latch->window[latch->data + 1].tick <= read_tick)
         latch->data++;
-    if (plan->watch_steadiness && is_unsteady(latch, read_tick))
+    if (config->watch_steadiness && is_unsteady(latch, read_tick))
         latched_add_fault(&latch->out, latch->out.count, FAULT_UNSTEADY, tick, 0);
     add_row(latch, tick, &latch->window[latch->data],
-            tick + plan->phase_max_ticks < latch->first_tick ||
-                tick + plan->phase_min_ticks >= latch->end_tick);
+            tick + config->phase_max_ticks < latch->first_tick ||
+                tick + config->phase_min_ticks >= latch->end_tick);
 }
 
 static void follow(struct change_latch *latch, const struct pin_change *change)
@@ -184,14 +184,14 @@ static void follow(struct change_latch *latch, const struct pin_change *change)
         latch->last = *change;
         return;
     }
-    if (latch->plan->map.per_clock) {
+    if (latch->config->map.per_clock) {
         repeat_until(latch, change->tick);
     } else if (pin_in(moved & (pin_set) ~(change->unknown | last->unknown), PIN_CLOCK)) {
-        if (pin_in(change->high, PIN_CLOCK) != latch->plan->falling_edge) {
+        if (pin_in(change->high, PIN_CLOCK) != latch->config->falling_edge) {
             take_edge(latch, change->tick);
         } else {
             note_interval(latch, FAULT_RUNT, latch->rise_tick, change->tick,
-                          latch->plan->rules.high_short);
+                          latch->config->rules.high_short);
             latch->fall_tick = change->tick;
         }
     }
@@ -203,8 +203,9 @@ static void follow(struct change_latch *latch, const struct pin_change *change)
 /* Follows the changes whose data is known, everything up to `known_tick` being in the window. */
 static void advance(struct change_latch *latch, int64_t known_tick)
 {
-    const struct latch_plan *plan = latch->plan;
-    const int64_t until_tick = known_tick - MAX(plan->phase_ticks, 0) - plan->grain_ticks;
+    const struct latch_config *config = latch->config;
+    const int64_t until_tick =
+        known_tick - MAX(config->phase_ticks, 0) - config->sample_period_ticks;
     const size_t overdue = latch->count - MIN(latch->count, WINDOW_CHANGES / 4);
     for (; latch->control < latch->count &&
            (latch->window[latch->control].tick <= until_tick || latch->control < overdue);
@@ -213,7 +214,8 @@ static void advance(struct change_latch *latch, int64_t known_tick)
     if (!latch->control)
         return;
 
-    const int64_t needed_tick = latch->last.tick + MIN(plan->phase_ticks, 0) - plan->grain_ticks;
+    const int64_t needed_tick =
+        latch->last.tick + MIN(config->phase_ticks, 0) - config->sample_period_ticks;
     size_t keep = latch->control - 1;
     while (keep && latch->window[keep].tick > needed_tick &&
            latch->control - keep < WINDOW_CHANGES / 4)
@@ -238,7 +240,7 @@ bool change_latch_feed(struct change_latch *latch, const struct capture_block *b
     } else if (block->kind != BLOCK_IDLE && latch->count) {
         latch->end_tick = MAX(block->tick, latch->window[latch->count - 1].tick + 1);
         advance(latch, INT64_MAX);
-        if (latch->plan->map.per_clock)
+        if (latch->config->map.per_clock)
             repeat_until(latch, block->tick);
         latch->open = false;
         latch->count = latch->control = latch->data = 0;

@@ -10,8 +10,8 @@ struct change_latch;
 typedef bool latched_consumer(void *context, struct latched *latched);
 
 /* `plan` must outlive it. */
-struct change_latch *change_latch_create(const struct latch_plan *plan, latched_consumer *consume,
-                                         void *context);
+struct change_latch *change_latch_create(const struct latch_config *config,
+                                         latched_consumer *consume, void *context);
 void change_latch_destroy(struct change_latch *latch);
 
 /* Takes every block in order; a gap or the end flushes the last rows. False once the consumer has

@@ -65,13 +65,13 @@ struct clock_rules {
 };
 
 /* How rows are to be taken from a capture. */
-struct latch_plan {
+struct latch_config {
     struct pinmap map;
     const struct capture_info *info;
     bool falling_edge;
     double step_ticks;   /* without a clock: ticks per row */
     double period_ticks; /* 0: a strobe */
-    int64_t grain_ticks;
+    int64_t sample_period_ticks;
     int64_t phase_ticks;
     /* The eye's extent. Where a capture's end cuts off `phase_ticks`, any phase in it will do. */
     int64_t phase_min_ticks, phase_max_ticks;

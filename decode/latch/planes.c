@@ -62,10 +62,10 @@ void planes_init(struct planes *planes, const struct pinmap *map, unsigned sampl
 {
     memset(planes, 0, sizeof *planes);
     planes->sample_bytes = sample_bytes;
-    line_table_init(&planes->table, map);
+    role_table_init(&planes->table, map);
     const pin_set pins = slow_pins | PIN_BIT(PIN_CLOCK) | PIN_BIT(PIN_VALID);
-    const uint64_t used = whole_bytes(line_table_positions(map, pins, true));
-    uint64_t first = sample_bytes == 2 ? 0xFFFF : whole_bytes(line_table_positions(map, 0, true));
+    const uint64_t used = whole_bytes(role_table_positions(map, pins, true));
+    uint64_t first = sample_bytes == 2 ? 0xFFFF : whole_bytes(role_table_positions(map, 0, true));
     if (__builtin_popcountll(first) == 8) {
         const uint64_t others = used & ~first;
         first |= whole_bytes(others & -others);
@@ -103,7 +103,7 @@ void planes_make(const struct planes *planes, const struct kernels *kernels, con
     }
     for (size_t i = 0; planes->scattered && i < groups * GROUP_SAMPLES; i++) {
         const uint32_t roles =
-            line_table_move(&planes->table, sample_load(samples + i * planes->sample_bytes));
+            role_table_move(&planes->table, sample_load(samples + i * planes->sample_bytes));
         buffers[0][i] = (uint16_t)roles;
         buffers[1][i] = (uint16_t)(roles >> BUS_BITS_MAX);
     }

@@ -18,7 +18,7 @@ struct planes {
     unsigned count;
     unsigned bytes[PLANES_MAX][2];
     bool scattered; /* the data lines span over two bytes, so planes are made role by role */
-    struct line_table table;
+    struct role_table table;
 
     struct plane_line clock, valid;
     uint16_t slow_lines[PLANES_MAX];

@@ -19,7 +19,7 @@ _Static_assert((GROUP_SAMPLES + ROWS_HISTORY) * sizeof(uint16_t) <= CAPTURE_HEAD
                "the history of words that replace their samples must fit");
 
 struct sample_latch {
-    const struct latch_plan *plan;
+    const struct latch_config *config;
     struct kernels kernels;
     struct planes planes;
     struct pulse_rules rules;
@@ -47,12 +47,12 @@ struct sample_latch {
     size_t count;
 };
 
-bool sample_latch_suits(const struct latch_plan *plan)
+bool sample_latch_suits(const struct latch_config *config)
 {
-    if (!plan->info->sample_bytes || plan->map.per_clock)
-        return plan->info->sample_bytes != 0;
-    return plan->period_ticks > 0 && plan->period_ticks <= PERIOD_MAX_SAMPLES &&
-           llabs(plan->phase_ticks) <= PHASE_MAX_SAMPLES;
+    if (!config->info->sample_bytes || config->map.per_clock)
+        return config->info->sample_bytes != 0;
+    return config->period_ticks > 0 && config->period_ticks <= PERIOD_MAX_SAMPLES &&
+           llabs(config->phase_ticks) <= PHASE_MAX_SAMPLES;
 }
 
 static uint64_t *new_mask(size_t groups)
@@ -68,20 +68,20 @@ static uint16_t *new_plane(void)
     return plane + GROUP_SAMPLES;
 }
 
-struct sample_latch *sample_latch_create(const struct latch_plan *plan, size_t samples_max)
+struct sample_latch *sample_latch_create(const struct latch_config *config, size_t samples_max)
 {
     struct sample_latch *latch = mem_zeroed(1, sizeof *latch);
-    const struct pinmap *map = &plan->map;
-    latch->plan = plan;
+    const struct pinmap *map = &config->map;
+    latch->config = config;
     kernels_init(&latch->kernels, cpu_level());
-    planes_init(&latch->planes, map, plan->info->sample_bytes, PINS_SLOW);
-    latch->rules =
-        (struct pulse_rules){(unsigned)plan->rules.period_max, (unsigned)plan->rules.period_short,
-                             (unsigned)plan->rules.high_short, (unsigned)plan->rules.low_short};
+    planes_init(&latch->planes, map, config->info->sample_bytes, PINS_SLOW);
+    latch->rules = (struct pulse_rules){
+        (unsigned)config->rules.period_max, (unsigned)config->rules.period_short,
+        (unsigned)config->rules.high_short, (unsigned)config->rules.low_short};
     latch->clocked = !map->per_clock;
     latch->qualified = map->pins[PIN_VALID].connected;
     latch->takes_all = !latch->clocked && !latch->qualified;
-    latch->clock_flip = map->pins[PIN_CLOCK].inverted != plan->falling_edge ? UINT64_MAX : 0;
+    latch->clock_flip = map->pins[PIN_CLOCK].inverted != config->falling_edge ? UINT64_MAX : 0;
     latch->valid_flip = map->pins[PIN_VALID].inverted ? UINT64_MAX : 0;
     latch->lag = latch->clocked ? SEAM_LAG_SAMPLES : 0;
 
@@ -173,9 +173,9 @@ static void note_clock_fault(const struct sample_latch *latch, size_t position, 
 static inline void note_pins(const struct sample_latch *latch, size_t position,
                              enum event_kind kind, struct latched *out)
 {
-    const struct line_table *table = &latch->planes.table;
+    const struct role_table *table = &latch->planes.table;
     const uint8_t *sample = latch->samples + position * latch->planes.sample_bytes;
-    const uint32_t roles = line_table_move(table, sample_load(sample)) ^ table->inverted;
+    const uint32_t roles = role_table_move(table, sample_load(sample)) ^ table->inverted;
     /* An edge reads the pins as they were just before it, so one in the same sample is too early.
      */
     const size_t seen_from = position + latch->clocked;
@@ -228,7 +228,7 @@ static void mark_rows(struct sample_latch *latch, const struct chunk *chunk)
 
 static void take_rows(struct sample_latch *latch, const struct chunk *chunk, struct latched *out)
 {
-    const uint16_t *data = view(latch, 0) + latch->plan->phase_ticks;
+    const uint16_t *data = view(latch, 0) + latch->config->phase_ticks;
     uint16_t *words = out->words + out->count;
     size_t count = MIN(chunk->groups * GROUP_SAMPLES, latch->count - chunk->first * GROUP_SAMPLES);
     if (latch->takes_all) {
@@ -271,14 +271,14 @@ static void note_faults(struct sample_latch *latch, const struct chunk *chunk, s
     const struct kernels *kernels = &latch->kernels;
     const uint64_t *unsteady = latch->scratch;
     size_t marked = kernels->list_marked(latch->faulty, chunk->groups, latch->list);
-    if (latch->plan->watch_steadiness) {
-        const unsigned at = (unsigned)(GROUP_SAMPLES + latch->plan->phase_ticks);
+    if (latch->config->watch_steadiness) {
+        const unsigned at = (unsigned)(GROUP_SAMPLES + latch->config->phase_ticks);
         kernels->unsteady(latch->data_moves + at / GROUP_SAMPLES, at % GROUP_SAMPLES,
                           latch->taken + chunk->first, chunk->groups, latch->scratch);
         marked += kernels->list_marked(unsteady, chunk->groups, latch->list);
     }
     for (size_t g = 0; marked && g < chunk->groups; g++) {
-        const uint64_t reads = latch->plan->watch_steadiness ? unsteady[g] : 0;
+        const uint64_t reads = latch->config->watch_steadiness ? unsteady[g] : 0;
         for (uint64_t marks = reads | latch->faulty[g]; marks; marks &= marks - 1) {
             const size_t position =
                 (chunk->first + g) * GROUP_SAMPLES + (size_t)__builtin_ctzll(marks);
@@ -360,11 +360,11 @@ void sample_latch_run(struct sample_latch *latch, const struct stretch *stretch,
     }
 
     if (latch->clocked) {
-        const struct latch_plan *plan = latch->plan;
-        note_unread_rows(latch, stretch->first_tick, stretch->first_tick - plan->phase_max_ticks,
+        const struct latch_config *config = latch->config;
+        note_unread_rows(latch, stretch->first_tick, stretch->first_tick - config->phase_max_ticks,
                          out);
         if (is_padding)
-            note_unread_rows(latch, stretch->end_tick - plan->phase_min_ticks, stretch->end_tick,
+            note_unread_rows(latch, stretch->end_tick - config->phase_min_ticks, stretch->end_tick,
                              out);
     }
     out->times = (struct row_times){.mask = latch->takes_all ? NULL : latch->taken,

@@ -12,7 +12,7 @@ enum {
 };
 
 /* Carries the end of one block to the front of the next. Zeroed at the start. */
-struct seam {
+struct block_overlap {
     uint8_t tail[SEAM_SAMPLES * 8];
     bool open;
     int64_t first_tick, end_tick; /* of the samples since the last gap */
@@ -27,15 +27,16 @@ struct stretch {
 };
 
 /* Takes every block in order. A gap or the end yields the padding that flushes the last rows. */
-struct stretch seam_join(struct seam *seam, struct capture_block *block, unsigned sample_bytes);
+struct stretch block_overlap_join(struct block_overlap *overlap, struct capture_block *block,
+                                  unsigned sample_bytes);
 
 /* False for slow clocks, whose captures are cheaper to follow change by change. */
-bool sample_latch_suits(const struct latch_plan *plan);
+bool sample_latch_suits(const struct latch_config *config);
 
 struct sample_latch;
 
 /* One for each thread. `plan` must outlive it. */
-struct sample_latch *sample_latch_create(const struct latch_plan *plan, size_t samples_max);
+struct sample_latch *sample_latch_create(const struct latch_config *config, size_t samples_max);
 void sample_latch_destroy(struct sample_latch *latch);
 
 /* `out` refers to the latch's memory until the next run. Without a clock it may refer to the

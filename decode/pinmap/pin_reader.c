@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 struct pin_reader {
-    struct line_table table;
+    struct role_table table;
     unsigned sample_bytes;
     uint64_t watched;
     uint64_t repeat; /* multiplies a sample to fill eight bytes; 0 if its size does not divide 8 */
@@ -18,9 +18,9 @@ struct pin_reader *pin_reader_create(const struct pinmap *map, const struct capt
                                      pin_set watched, bool watch_word)
 {
     struct pin_reader *reader = mem_zeroed(1, sizeof *reader);
-    line_table_init(&reader->table, map);
+    role_table_init(&reader->table, map);
     reader->sample_bytes = info->sample_bytes;
-    reader->watched = line_table_positions(map, watched, watch_word);
+    reader->watched = role_table_positions(map, watched, watch_word);
     if (info->sample_bytes && 8 % info->sample_bytes == 0)
         for (unsigned byte = 0; byte < 8; byte += info->sample_bytes)
             reader->repeat |= UINT64_C(1) << 8 * byte;
@@ -37,11 +37,11 @@ void pin_reader_restart(struct pin_reader *reader)
     reader->started = false;
 }
 
-static inline struct pin_change to_pins(const struct line_table *table, int64_t tick,
+static inline struct pin_change to_pins(const struct role_table *table, int64_t tick,
                                         uint64_t levels, uint64_t unknown_lines)
 {
-    const uint32_t unknown = unknown_lines ? line_table_move(table, unknown_lines) : 0;
-    const uint32_t roles = (line_table_move(table, levels) ^ table->inverted) & ~unknown;
+    const uint32_t unknown = unknown_lines ? role_table_move(table, unknown_lines) : 0;
+    const uint32_t roles = (role_table_move(table, levels) ^ table->inverted) & ~unknown;
     return (struct pin_change){tick, (uint16_t)roles, (pin_set)(roles >> BUS_BITS_MAX),
                                (uint16_t)unknown, (pin_set)(unknown >> BUS_BITS_MAX)};
 }

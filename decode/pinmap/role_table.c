@@ -4,7 +4,7 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "samples are loaded as they lie");
 
-static void add_source(struct line_table *table, const struct pin_source *source, uint32_t role)
+static void add_source(struct role_table *table, const struct pin_source *source, uint32_t role)
 {
     if (!source->connected)
         return;
@@ -21,7 +21,7 @@ static void add_source(struct line_table *table, const struct pin_source *source
         table->inverted |= role;
 }
 
-void line_table_init(struct line_table *table, const struct pinmap *map)
+void role_table_init(struct role_table *table, const struct pinmap *map)
 {
     memset(table, 0, sizeof *table);
     for (unsigned i = 0; i < BUS_BITS_MAX; i++)
@@ -30,7 +30,7 @@ void line_table_init(struct line_table *table, const struct pinmap *map)
         add_source(table, &map->pins[pin], 1u << (BUS_BITS_MAX + pin));
 }
 
-uint64_t line_table_positions(const struct pinmap *map, pin_set pins, bool word)
+uint64_t role_table_positions(const struct pinmap *map, pin_set pins, bool word)
 {
     uint64_t positions = 0;
     for (unsigned i = 0; word && i < map->bits; i++)

@@ -5,20 +5,20 @@
 #include "decode/pinmap/pinmap.h"
 
 /* Roles are packed as the data word in the low half and a pin_set in the high half. */
-struct line_table {
+struct role_table {
     unsigned count;
     unsigned shift[8];
     uint32_t roles[8][256];
     uint32_t inverted;
 };
 
-void line_table_init(struct line_table *table, const struct pinmap *map);
+void role_table_init(struct role_table *table, const struct pinmap *map);
 
 /* The sample's bits that hold these pins and, if `word`, the data lines. */
-uint64_t line_table_positions(const struct pinmap *map, pin_set pins, bool word);
+uint64_t role_table_positions(const struct pinmap *map, pin_set pins, bool word);
 
 /* Inversion is not applied, so that this also serves for masks. */
-static inline uint32_t line_table_move(const struct line_table *table, uint64_t bits)
+static inline uint32_t role_table_move(const struct role_table *table, uint64_t bits)
 {
     /* Two bytes are usual, and a table that is not in use is empty. */
     uint32_t roles = table->roles[0][bits >> table->shift[0] & 0xFF] |

@@ -2,50 +2,50 @@
 
 #define PINS_TIMING ((pin_set)(PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK)))
 
-static void adopt_state(struct steering *steering)
+static void adopt_state(struct control_state *control)
 {
-    const int32_t *value = steering->state.value;
-    steering->delays = delays_for(&steering->setup.basis, &steering->state);
-    steering->active_high =
-        (pin_set)((steering->setup.basis.chip->active_high & ~PINS_TIMING) |
+    const int32_t *value = control->state.value;
+    control->delays = delays_for(&control->setup.basis, &control->state);
+    control->active_high =
+        (pin_set)((control->setup.basis.chip->active_high & ~PINS_TIMING) |
                   value[SETTING_OBP_HIGH] << PIN_OBP | value[SETTING_PBLK_HIGH] << PIN_PBLK);
-    steering->unusual = true;
+    control->unusual = true;
 }
 
-void steering_init(struct steering *steering, const struct steering_setup *setup)
+void control_init(struct control_state *control, const struct control_setup *setup)
 {
     const struct port_spec *port = &setup->basis.chip->port;
-    memset(steering, 0, sizeof *steering);
-    steering->setup = *setup;
-    steering->state = setup->state;
-    steering->restarts = true;
-    steering->reads_port = port->kind != PORT_NONE && !(port_pins(port) & ~setup->connected);
-    adopt_state(steering);
+    memset(control, 0, sizeof *control);
+    control->setup = *setup;
+    control->state = setup->state;
+    control->restarts = true;
+    control->reads_port = port->kind != PORT_NONE && !(port_pins(port) & ~setup->connected);
+    adopt_state(control);
 }
 
-bool steering_event(struct steering *steering, const struct latch_event *event,
-                    struct port_word *word)
+bool control_event(struct control_state *control, const struct latch_event *event,
+                   struct port_word *word)
 {
     if (event->kind == EVENT_UNREAD || event->kind == EVENT_READ) {
-        steering->unread = event->kind == EVENT_UNREAD;
-        steering->unusual = true;
+        control->unread = event->kind == EVENT_UNREAD;
+        control->unusual = true;
         return false;
     }
-    const pin_set became_known = event->unknown ^ steering->unknown;
-    const pin_set changed = (event->high ^ steering->high) | became_known;
-    steering->high = event->high;
-    steering->unknown = event->unknown;
+    const pin_set became_known = event->unknown ^ control->unknown;
+    const pin_set changed = (event->high ^ control->high) | became_known;
+    control->high = event->high;
+    control->unknown = event->unknown;
     if (event->kind != EVENT_PINS || became_known & (PINS_TIMING | PIN_BIT(PIN_OUTPUT_OFF)))
-        steering->restarts = true;
-    steering->newly_known |= became_known;
+        control->restarts = true;
+    control->newly_known |= became_known;
     if (event->kind == EVENT_START)
-        steering->port = (struct port_reader){0};
+        control->port = (struct port_reader){0};
     for (unsigned pins = changed & (pin_set)~PINS_PORT; pins; pins &= pins - 1) {
-        steering->changed[__builtin_ctz(pins)].tick = event->tick;
-        steering->changed[__builtin_ctz(pins)].edge_tick = event->edge_tick;
+        control->changed[__builtin_ctz(pins)].tick = event->tick;
+        control->changed[__builtin_ctz(pins)].edge_tick = event->edge_tick;
     }
-    return steering->reads_port && (changed & PINS_PORT || event->kind == EVENT_START) &&
-           port_feed(&steering->port, &steering->setup.basis.chip->port, event->tick, event->high,
+    return control->reads_port && (changed & PINS_PORT || event->kind == EVENT_START) &&
+           port_feed(&control->port, &control->setup.basis.chip->port, event->tick, event->high,
                      event->unknown, word);
 }
 
@@ -59,161 +59,160 @@ static void postpone(uint64_t *until_row, uint64_t row)
     *until_row = MAX(*until_row, row);
 }
 
-void steering_write(struct steering *steering, const struct port_word *word, uint64_t row)
+void control_write(struct control_state *control, const struct port_word *word, uint64_t row)
 {
     static const enum setting recoding[] = {
         SETTING_CODE,     SETTING_INVERT,    SETTING_STANDARD_ROW, SETTING_TEST,
         SETTING_OBP_HIGH, SETTING_PBLK_HIGH, SETTING_OBP_FALLING};
     if (!word->taken)
         return;
-    const struct chip *chip = steering->setup.basis.chip;
-    const struct chip_state before = steering->state, *now = &steering->state;
-    port_apply(chip, word->word, ORIGIN_SERIAL, &steering->state);
-    adopt_state(steering);
-    steering->has_written = true;
+    const struct chip *chip = control->setup.basis.chip;
+    const struct chip_state before = control->state, *now = &control->state;
+    port_apply(chip, word->word, ORIGIN_SERIAL, &control->state);
+    adopt_state(control);
+    control->has_written = true;
 
-    const struct delays *delays = &steering->delays;
+    const struct delays *delays = &control->delays;
     const uint64_t refilled_row = row + delays->refill;
     for (size_t i = 0; i < COUNT_OF(recoding); i++) {
         if (differs(&before, now, recoding[i])) {
-            steering->restarts = true;
-            postpone(&steering->coded_row, row + delays->recode);
-            postpone(&steering->settled_row, refilled_row);
+            control->restarts = true;
+            postpone(&control->coded_row, row + delays->recode);
+            postpone(&control->settled_row, refilled_row);
         }
     }
     if (differs(&before, now, SETTING_CLAMP) || differs(&before, now, SETTING_INPUT))
-        postpone(&steering->settled_row, refilled_row);
+        postpone(&control->settled_row, refilled_row);
     if (differs(&before, now, SETTING_STANDBY) || differs(&before, now, SETTING_SLEEP)) {
-        postpone(&steering->driven_row, row + delays->drive);
-        postpone(&steering->settled_row, refilled_row);
+        postpone(&control->driven_row, row + delays->drive);
+        postpone(&control->settled_row, refilled_row);
     }
     if (before.value[SETTING_RESET] > now->value[SETTING_RESET] ||
         before.value[SETTING_SLEEP] > now->value[SETTING_SLEEP])
-        postpone(&steering->settled_row, refilled_row + (uint64_t)chip->clamp.calibration_clocks);
+        postpone(&control->settled_row, refilled_row + (uint64_t)chip->clamp.calibration_clocks);
 }
 
 /* The pins whose changes are edges. */
-static pin_set followed_pins(const struct steering *steering)
+static pin_set followed_pins(const struct control_state *control)
 {
-    return (pin_set)~steering->unknown & steering->setup.connected & PINS_SLOW &
-           (pin_set)~PINS_PORT;
+    return (pin_set)~control->unknown & control->setup.connected & PINS_SLOW & (pin_set)~PINS_PORT;
 }
 
-static pin_set active_now(const struct steering *steering)
+static pin_set active_now(const struct control_state *control)
 {
-    return (pin_set) ~(steering->high ^ steering->active_high) & followed_pins(steering);
+    return (pin_set) ~(control->high ^ control->active_high) & followed_pins(control);
 }
 
-void steering_adopt_known(struct steering *steering)
+void control_adopt_known(struct control_state *control)
 {
-    const pin_set pins = steering->newly_known;
-    steering->row_active ^= (steering->row_active ^ active_now(steering)) & pins;
-    steering->row_high ^= (steering->row_high ^ steering->high) & pins;
-    steering->row_unknown = steering->unknown;
-    steering->newly_known = 0;
+    const pin_set pins = control->newly_known;
+    control->row_active ^= (control->row_active ^ active_now(control)) & pins;
+    control->row_high ^= (control->row_high ^ control->high) & pins;
+    control->row_unknown = control->unknown;
+    control->newly_known = 0;
 }
 
-bool steering_has_news(const struct steering *steering)
+bool control_has_news(const struct control_state *control)
 {
-    return (active_now(steering) ^ steering->row_active) & steering->setup.awaited &
-           ~steering->moved;
+    return (active_now(control) ^ control->row_active) & control->setup.awaited & ~control->moved;
 }
 
-static void look_at_pins(struct steering *steering)
+static void look_at_pins(struct control_state *control)
 {
-    steering->newly_known = UINT16_MAX;
-    steering_adopt_known(steering);
+    control->newly_known = UINT16_MAX;
+    control_adopt_known(control);
 }
 
-pin_set steering_active(const struct steering *steering)
+pin_set control_active(const struct control_state *control)
 {
-    const pin_set trusted = steering->moved | (steering->setup.trust_pblk ? PIN_BIT(PIN_PBLK) : 0);
-    return steering->row_active & (pin_set)(trusted | ~PINS_TIMING);
+    const pin_set trusted = control->moved | (control->setup.trust_pblk ? PIN_BIT(PIN_PBLK) : 0);
+    return control->row_active & (pin_set)(trusted | ~PINS_TIMING);
 }
 
-static void open_blank(struct steering *steering, uint64_t row, bool close_call)
+static void open_blank(struct control_state *control, uint64_t row, bool close_call)
 {
-    const struct delays *delays = &steering->delays;
+    const struct delays *delays = &control->delays;
     const uint64_t sure_row = row + delays->blank_sure + close_call;
     const uint64_t maybe_row = row + delays->blank_maybe - (close_call && delays->blank_maybe);
-    schedule_spell(&steering->schedule, maybe_row, sure_row, IN_MARGIN);
-    schedule_add(&steering->schedule, sure_row, IN_BLANK, 1);
-    steering->blank_open = true;
-    steering->unblank_row = 0;
+    schedule_spell(&control->schedule, maybe_row, sure_row, IN_MARGIN);
+    schedule_add(&control->schedule, sure_row, IN_BLANK, 1);
+    control->blank_open = true;
+    control->unblank_row = 0;
 }
 
-static void close_blank(struct steering *steering, uint64_t row)
+static void close_blank(struct control_state *control, uint64_t row)
 {
-    const struct delays *delays = &steering->delays;
-    if (steering->blank_open)
-        schedule_add(&steering->schedule, row + delays->unblank_maybe, IN_BLANK, 0);
-    schedule_spell(&steering->schedule, steering->blank_open ? row + delays->unblank_maybe : row,
+    const struct delays *delays = &control->delays;
+    if (control->blank_open)
+        schedule_add(&control->schedule, row + delays->unblank_maybe, IN_BLANK, 0);
+    schedule_spell(&control->schedule, control->blank_open ? row + delays->unblank_maybe : row,
                    row + delays->unblank_sure, IN_MARGIN);
-    steering->unblank_row =
-        steering->blank_open && delays->unblank_seen ? row + delays->unblank_seen : 0;
-    steering->blank_open = false;
+    control->unblank_row =
+        control->blank_open && delays->unblank_seen ? row + delays->unblank_seen : 0;
+    control->blank_open = false;
 }
 
-void steering_restart(struct steering *steering, uint64_t row)
+void control_restart(struct control_state *control, uint64_t row)
 {
-    schedule_clear(&steering->schedule);
-    if (steering->odd_line)
-        schedule_add(&steering->schedule, row, IN_ODD_LINE, 1);
-    steering->restarts = steering->blank_open = steering->window_open = false;
-    steering->unusual = true;
-    look_at_pins(steering);
-    if (!pin_in(steering->setup.connected, PIN_PBLK) || pin_in(steering->unknown, PIN_PBLK))
+    schedule_clear(&control->schedule);
+    if (control->odd_line)
+        schedule_add(&control->schedule, row, IN_ODD_LINE, 1);
+    control->restarts = control->blank_open = control->window_open = false;
+    control->unusual = true;
+    look_at_pins(control);
+    if (!pin_in(control->setup.connected, PIN_PBLK) || pin_in(control->unknown, PIN_PBLK))
         return;
     /* Blanking may have ended, or begun, just before. */
-    if (pin_in(steering_active(steering), PIN_PBLK)) {
-        schedule_spell(&steering->schedule, row, row + steering->delays.blank_sure, IN_MARGIN);
-        open_blank(steering, row, true);
+    if (pin_in(control_active(control), PIN_PBLK)) {
+        schedule_spell(&control->schedule, row, row + control->delays.blank_sure, IN_MARGIN);
+        open_blank(control, row, true);
     } else {
-        close_blank(steering, row);
+        close_blank(control, row);
     }
 }
 
 /* The chip may have seen this edge a clock later than the analyser did. */
-static bool is_close_call(const struct steering *steering, const struct row_edge *edge)
+static bool is_close_call(const struct control_state *control, const struct row_edge *edge)
 {
     return edge->since_clock_ticks >= 0 &&
-           steering->setup.period_ticks - (double)edge->since_clock_ticks <=
-               1.2 * steering->setup.grain_ticks;
+           control->setup.period_ticks - (double)edge->since_clock_ticks <=
+               1.2 * control->setup.sample_period_ticks;
 }
 
-static void follow_obp(struct steering *steering, uint64_t row, bool active)
+static void follow_obp(struct control_state *control, uint64_t row, bool active)
 {
-    const struct delays *delays = &steering->delays;
-    struct schedule *schedule = &steering->schedule;
+    const struct delays *delays = &control->delays;
+    struct schedule *schedule = &control->schedule;
     if (active) {
-        if (steering->odd_line != (row & 1))
+        if (control->odd_line != (row & 1))
             schedule_add(schedule, row, IN_ODD_LINE, row & 1);
-        steering->odd_line = row & 1;
-        if (steering->state.value[SETTING_CODE] & CODE_DIFF)
+        control->odd_line = row & 1;
+        if (control->state.value[SETTING_CODE] & CODE_DIFF)
             schedule_spell(schedule, row + delays->pair, row + delays->pair + 2, IN_PAIR);
     }
     if (!delays->window_follows_obp) {
         if (active)
             schedule_spell(schedule, row + delays->window_open, row + delays->window_close,
                            IN_WINDOW);
-    } else if (active != steering->window_open) {
+    } else if (active != control->window_open) {
         schedule_add(schedule, row + (active ? delays->window_open : delays->window_close),
                      IN_WINDOW, active);
-        steering->window_open = active;
+        control->window_open = active;
     }
 }
 
-static inline void follow_edge(struct steering *steering, uint64_t row, const struct row_edge *edge)
+static inline void follow_edge(struct control_state *control, uint64_t row,
+                               const struct row_edge *edge)
 {
     if (edge->pin == PIN_OBP) {
-        follow_obp(steering, row, edge->active);
+        follow_obp(control, row, edge->active);
     } else if (edge->pin == PIN_PBLK && edge->active) {
-        open_blank(steering, row, is_close_call(steering, edge));
+        open_blank(control, row, is_close_call(control, edge));
     } else if (edge->pin == PIN_PBLK) {
-        close_blank(steering, row);
+        close_blank(control, row);
     } else if (edge->pin == PIN_OUTPUT_OFF) {
-        postpone(&steering->driven_row, row + steering->delays.drive);
-        steering->unusual = true;
+        postpone(&control->driven_row, row + control->delays.drive);
+        control->unusual = true;
     }
 }
 
@@ -224,16 +223,16 @@ static inline struct row_edge make_edge(uint32_t index, unsigned pin, pin_set ac
                              clock_tick == TICK_NONE ? -1 : tick - clock_tick};
 }
 
-size_t steering_lone_edges(struct steering *steering, const struct latch_event *events,
-                           size_t count, uint64_t block_row, uint32_t batch_start,
-                           struct row_edge *edges)
+size_t control_lone_edges(struct control_state *control, const struct latch_event *events,
+                          size_t count, uint64_t block_row, uint32_t batch_start,
+                          struct row_edge *edges)
 {
     const unsigned usual =
-        followed_pins(steering) & steering->moved & (pin_set)~PIN_BIT(PIN_OUTPUT_OFF);
-    const pin_set active_low = (pin_set)~steering->active_high, unknown = steering->unknown;
-    pin_set high = steering->high;
+        followed_pins(control) & control->moved & (pin_set)~PIN_BIT(PIN_OUTPUT_OFF);
+    const pin_set active_low = (pin_set)~control->active_high, unknown = control->unknown;
+    pin_set high = control->high;
     size_t taken = 0;
-    for (; taken < count && !schedule_is_crowded(&steering->schedule); taken++) {
+    for (; taken < count && !schedule_is_crowded(&control->schedule); taken++) {
         const struct latch_event *event = &events[taken];
         const unsigned pin = event->high ^ high;
         if (event->kind != EVENT_PINS || event->unknown != unknown || !(pin & usual) ||
@@ -242,26 +241,26 @@ size_t steering_lone_edges(struct steering *steering, const struct latch_event *
         high = event->high;
         edges[taken] = make_edge(event->index - batch_start, (unsigned)__builtin_ctz(pin),
                                  high ^ active_low, event->tick, event->edge_tick);
-        follow_edge(steering, block_row + event->index, &edges[taken]);
+        follow_edge(control, block_row + event->index, &edges[taken]);
     }
-    steering->row_high = steering->high = high;
-    steering->row_active = active_now(steering);
+    control->row_high = control->high = high;
+    control->row_active = active_now(control);
     return taken;
 }
 
-size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
-                      struct row_edge *edges)
+size_t control_edges(struct control_state *control, uint64_t row, uint32_t index,
+                     struct row_edge *edges)
 {
-    const pin_set active = active_now(steering), pins = active ^ steering->row_active;
-    steering->row_active = active;
-    steering->row_high = steering->high;
-    steering->moved |= pins;
+    const pin_set active = active_now(control), pins = active ^ control->row_active;
+    control->row_active = active;
+    control->row_high = control->high;
+    control->moved |= pins;
     size_t count = 0;
     for (unsigned left = pins; left; left &= left - 1) {
         const unsigned pin = (unsigned)__builtin_ctz(left);
-        edges[count] = make_edge(index, pin, active, steering->changed[pin].tick,
-                                 steering->changed[pin].edge_tick);
-        follow_edge(steering, row, &edges[count++]);
+        edges[count] = make_edge(index, pin, active, control->changed[pin].tick,
+                                 control->changed[pin].edge_tick);
+        follow_edge(control, row, &edges[count++]);
     }
     return count;
 }

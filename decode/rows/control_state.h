@@ -6,7 +6,7 @@
 #include "decode/rows/delays.h"
 #include "decode/rows/schedule.h"
 
-struct steering_setup {
+struct control_setup {
     struct delay_basis basis;
     struct chip_state state;
     pin_set connected;
@@ -15,11 +15,11 @@ struct steering_setup {
      * not connected reads as a steady level too. */
     bool trust_pblk;
     double period_ticks; /* 0: not known */
-    double grain_ticks;
+    double sample_period_ticks;
 };
 
-struct steering {
-    struct steering_setup setup;
+struct control_state {
+    struct control_setup setup;
     struct chip_state state;
     struct delays delays;
     pin_set active_high;
@@ -47,42 +47,42 @@ struct steering {
     struct schedule schedule; /* last, since little of it is used */
 };
 
-void steering_init(struct steering *steering, const struct steering_setup *setup);
+void control_init(struct control_state *control, const struct control_setup *setup);
 
 /* True if the event ends a serial transfer, which is then in `word`. */
-bool steering_event(struct steering *steering, const struct latch_event *event,
-                    struct port_word *word);
+bool control_event(struct control_state *control, const struct latch_event *event,
+                   struct port_word *word);
 
 /* Whether the event does more than add to the schedule, so that the rows before it must have been
  * taken first. */
-static inline bool steering_is_upset_by(const struct steering *steering,
-                                        const struct latch_event *event)
+static inline bool control_is_upset_by(const struct control_state *control,
+                                       const struct latch_event *event)
 {
-    return event->kind != EVENT_PINS || event->unknown != steering->unknown ||
-           pin_in(event->high ^ steering->high, PIN_OUTPUT_OFF);
+    return event->kind != EVENT_PINS || event->unknown != control->unknown ||
+           pin_in(event->high ^ control->high, PIN_OUTPUT_OFF);
 }
 
 /* Obeys a transfer that takes effect before `row`. */
-void steering_write(struct steering *steering, const struct port_word *word, uint64_t row);
+void control_write(struct control_state *control, const struct port_word *word, uint64_t row);
 
 /* Before a row that follows events, call the first if `restarts` is set, and the second if
  * `newly_known` is. Then the third stores the row's edges, at most PIN_COUNT, and counts them. */
-void steering_restart(struct steering *steering, uint64_t row);
-void steering_adopt_known(struct steering *steering);
-size_t steering_edges(struct steering *steering, uint64_t row, uint32_t index,
-                      struct row_edge *edges);
+void control_restart(struct control_state *control, uint64_t row);
+void control_adopt_known(struct control_state *control);
+size_t control_edges(struct control_state *control, uint64_t row, uint32_t index,
+                     struct row_edge *edges);
 
 /* Whether those edges will hold the first of an awaited pin. */
-bool steering_has_news(const struct steering *steering);
+bool control_has_news(const struct control_state *control);
 
-/* A short cut through `steering_event` and `steering_edges`, once the row of the latest event has
+/* A short cut through `control_event` and `control_edges`, once the row of the latest event has
  * had its edges. Takes events for as long as each is one edge, not a pin's first, in a row of its
  * own, stores those edges, and counts them. Reads the index of events[count]. */
-size_t steering_lone_edges(struct steering *steering, const struct latch_event *events,
-                           size_t count, uint64_t block_row, uint32_t batch_start,
-                           struct row_edge *edges);
+size_t control_lone_edges(struct control_state *control, const struct latch_event *events,
+                          size_t count, uint64_t block_row, uint32_t batch_start,
+                          struct row_edge *edges);
 
 /* The pins that were active then, and believed. */
-pin_set steering_active(const struct steering *steering);
+pin_set control_active(const struct control_state *control);
 
 #endif

@@ -10,7 +10,7 @@ enum { LOST_BATCH_ROWS = 16384 };
 /* How a run of words becomes codes. */
 enum reading { READ_UNKNOWN, READ_ABSOLUTE, READ_DIFFERENCE, READ_UNCODED, READ_TEST, READINGS };
 
-struct timeline {
+struct row_decoder {
     struct kernels kernels;
     rows_consumer *consume;
     void *context;
@@ -40,7 +40,7 @@ struct timeline {
     int64_t row_tick; /* of the latest row */
     struct latched lost;
 
-    struct steering steering;
+    struct control_state control;
 };
 
 static struct span usual_span(unsigned conditions)
@@ -56,73 +56,73 @@ static struct span usual_span(unsigned conditions)
     };
 }
 
-struct timeline *timeline_create(void)
+struct row_decoder *row_decoder_create(void)
 {
-    struct timeline *timeline = mem_zeroed(1, sizeof *timeline);
-    kernels_init(&timeline->kernels, cpu_level());
-    for (unsigned conditions = 0; conditions < COUNT_OF(timeline->usual_spans); conditions++)
-        timeline->usual_spans[conditions] = usual_span(conditions);
-    return timeline;
+    struct row_decoder *row_decoder = mem_zeroed(1, sizeof *row_decoder);
+    kernels_init(&row_decoder->kernels, cpu_level());
+    for (unsigned conditions = 0; conditions < COUNT_OF(row_decoder->usual_spans); conditions++)
+        row_decoder->usual_spans[conditions] = usual_span(conditions);
+    return row_decoder;
 }
 
-void timeline_destroy(struct timeline *timeline)
+void row_decoder_destroy(struct row_decoder *row_decoder)
 {
-    if (!timeline)
+    if (!row_decoder)
         return;
-    latched_free(&timeline->lost);
-    free(timeline);
+    latched_free(&row_decoder->lost);
+    free(row_decoder);
 }
 
-static void adopt_coding(struct timeline *timeline)
+static void adopt_coding(struct row_decoder *row_decoder)
 {
-    const int32_t *value = timeline->steering.state.value;
-    const unsigned bits = timeline->steering.setup.basis.chip->bits;
+    const int32_t *value = row_decoder->control.state.value;
+    const unsigned bits = row_decoder->control.setup.basis.chip->bits;
     const uint16_t flip = inversion_mask((enum inversion)value[SETTING_INVERT], bits);
     const uint16_t lines = (uint16_t)((1u << bits) - 1);
-    timeline->codings[READ_ABSOLUTE] = timeline->codings[READ_DIFFERENCE] =
+    row_decoder->codings[READ_ABSOLUTE] = row_decoder->codings[READ_DIFFERENCE] =
         (struct coding){flip, lines, value[SETTING_CODE] & CODE_GRAY};
-    timeline->codings[READ_UNCODED] = (struct coding){0, lines, false};
-    timeline->codings[READ_TEST] = (struct coding){flip, lines, false};
-    timeline->differential = value[SETTING_CODE] & CODE_DIFF;
-    timeline->plain_blank = value[SETTING_PLAIN_BLANK];
+    row_decoder->codings[READ_UNCODED] = (struct coding){0, lines, false};
+    row_decoder->codings[READ_TEST] = (struct coding){flip, lines, false};
+    row_decoder->differential = value[SETTING_CODE] & CODE_DIFF;
+    row_decoder->plain_blank = value[SETTING_PLAIN_BLANK];
 }
 
-void timeline_start(struct timeline *timeline, const struct steering_setup *setup,
-                    rows_consumer *consume, void *context)
+void row_decoder_start(struct row_decoder *row_decoder, const struct control_setup *setup,
+                       rows_consumer *consume, void *context)
 {
-    steering_init(&timeline->steering, setup);
-    adopt_coding(timeline);
-    timeline->consume = consume;
-    timeline->context = context;
-    timeline->stopped = timeline->in_gap = false;
-    timeline->rows = timeline->unknown_rows = 0;
-    timeline->lanes_known = 0;
-    memset(timeline->past_words, 0, sizeof timeline->past_words);
-    memset(timeline->past_codes, 0xFF, sizeof timeline->past_codes);
+    control_init(&row_decoder->control, setup);
+    adopt_coding(row_decoder);
+    row_decoder->consume = consume;
+    row_decoder->context = context;
+    row_decoder->stopped = row_decoder->in_gap = false;
+    row_decoder->rows = row_decoder->unknown_rows = 0;
+    row_decoder->lanes_known = 0;
+    memset(row_decoder->past_words, 0, sizeof row_decoder->past_words);
+    memset(row_decoder->past_codes, 0xFF, sizeof row_decoder->past_codes);
 }
 
-struct timeline_totals timeline_totals(const struct timeline *timeline)
+struct row_decoder_totals row_decoder_totals(const struct row_decoder *row_decoder)
 {
-    return (struct timeline_totals){timeline->rows, timeline->unknown_rows,
-                                    &timeline->steering.state, timeline->steering.moved};
+    return (struct row_decoder_totals){row_decoder->rows, row_decoder->unknown_rows,
+                                       &row_decoder->control.state, row_decoder->control.moved};
 }
 
-static void decode_run(struct timeline *timeline, size_t end)
+static void decode_run(struct row_decoder *row_decoder, size_t end)
 {
-    const size_t count = end - timeline->run_start;
-    const uint16_t *words = timeline->block->words + timeline->run_start;
-    uint16_t *codes = timeline->block->codes + timeline->run_start;
-    const struct coding coding = timeline->codings[timeline->run_reading];
-    timeline->run_start = end;
+    const size_t count = end - row_decoder->run_start;
+    const uint16_t *words = row_decoder->block->words + row_decoder->run_start;
+    uint16_t *codes = row_decoder->block->codes + row_decoder->run_start;
+    const struct coding coding = row_decoder->codings[row_decoder->run_reading];
+    row_decoder->run_start = end;
     if (!count)
         return;
-    if (timeline->run_reading == READ_DIFFERENCE) {
-        timeline->kernels.differential(words, count, coding, codes);
-    } else if (timeline->run_reading == READ_UNKNOWN) {
+    if (row_decoder->run_reading == READ_DIFFERENCE) {
+        row_decoder->kernels.differential(words, count, coding, codes);
+    } else if (row_decoder->run_reading == READ_UNKNOWN) {
         memset(codes, 0xFF, count * sizeof *codes);
-        timeline->unknown_rows += count;
+        row_decoder->unknown_rows += count;
     } else {
-        timeline->kernels.plain(words, count, coding, codes);
+        row_decoder->kernels.plain(words, count, coding, codes);
     }
 }
 
@@ -134,20 +134,20 @@ static bool before_row(uint64_t row, uint64_t until_row, uint64_t *end_row)
 }
 
 /* The chip's modes, and the waits after a change of them. */
-static void allow_for_modes(struct timeline *timeline, uint64_t row, uint64_t *end_row,
+static void allow_for_modes(struct row_decoder *row_decoder, uint64_t row, uint64_t *end_row,
                             struct span *span, enum reading *reading)
 {
-    struct steering *steering = &timeline->steering;
-    const int32_t *value = steering->state.value;
-    const bool floats = before_row(row, steering->driven_row, end_row) || steering->unread ||
-                        chip_state_is_asleep(&steering->state) ||
-                        pin_in(steering->row_active | steering->unknown, PIN_OUTPUT_OFF);
-    const bool uncoded = before_row(row, steering->coded_row, end_row) ||
-                         (timeline->differential && pin_in(steering->unknown, PIN_OBP));
-    const bool unsettled = before_row(row, steering->settled_row, end_row);
-    const bool unsure = value[SETTING_RESET] || pin_in(steering->unknown, PIN_PBLK);
+    struct control_state *control = &row_decoder->control;
+    const int32_t *value = control->state.value;
+    const bool floats = before_row(row, control->driven_row, end_row) || control->unread ||
+                        chip_state_is_asleep(&control->state) ||
+                        pin_in(control->row_active | control->unknown, PIN_OUTPUT_OFF);
+    const bool uncoded = before_row(row, control->coded_row, end_row) ||
+                         (row_decoder->differential && pin_in(control->unknown, PIN_OBP));
+    const bool unsettled = before_row(row, control->settled_row, end_row);
+    const bool unsure = value[SETTING_RESET] || pin_in(control->unknown, PIN_PBLK);
     const bool unblanked =
-        steering->setup.basis.chip->blank.plain_output_only && value[SETTING_INVERT];
+        control->setup.basis.chip->blank.plain_output_only && value[SETTING_INVERT];
     if (value[SETTING_TEST]) {
         span->region = REGION_TEST;
         *reading = READ_TEST;
@@ -158,26 +158,25 @@ static void allow_for_modes(struct timeline *timeline, uint64_t row, uint64_t *e
     span->driven = !floats;
     if (floats || uncoded)
         *reading = READ_UNKNOWN;
-    steering->unusual =
-        floats || uncoded || unsettled || unsure || unblanked || value[SETTING_TEST];
+    control->unusual = floats || uncoded || unsettled || unsure || unblanked || value[SETTING_TEST];
 }
 
 /* Where the blank word bypasses the coder, only the word itself tells whether a row near the end
  * of blanking is blank. */
-static enum reading read_around_blank(const struct timeline *timeline, size_t index,
+static enum reading read_around_blank(const struct row_decoder *row_decoder, size_t index,
                                       enum reading otherwise, uint64_t *end_row)
 {
-    const struct steering *steering = &timeline->steering;
-    const uint64_t row = timeline->rows + index;
-    if (schedule_in(&steering->schedule, IN_BLANK))
+    const struct control_state *control = &row_decoder->control;
+    const uint64_t row = row_decoder->rows + index;
+    if (schedule_in(&control->schedule, IN_BLANK))
         return READ_UNCODED;
-    if (!schedule_in(&steering->schedule, IN_MARGIN))
+    if (!schedule_in(&control->schedule, IN_MARGIN))
         return otherwise;
     *end_row = row + 1;
-    if (timeline->block->words[index] != steering->state.value[SETTING_CLAMP])
+    if (row_decoder->block->words[index] != control->state.value[SETTING_CLAMP])
         return otherwise;
     /* Past its usual end, this is blanking a clock late, or a pixel with the same word. */
-    return steering->unblank_row && row >= steering->unblank_row ? READ_UNKNOWN : READ_UNCODED;
+    return control->unblank_row && row >= control->unblank_row ? READ_UNKNOWN : READ_UNCODED;
 }
 
 static inline struct span *new_span(struct latched *block)
@@ -189,246 +188,249 @@ static inline struct span *new_span(struct latched *block)
 }
 
 /* Cuts the rows before `end` into spans, and decodes them run by run. */
-static void take_spans(struct timeline *timeline, size_t end)
+static void take_spans(struct row_decoder *row_decoder, size_t end)
 {
-    struct steering *steering = &timeline->steering;
-    struct schedule *schedule = &steering->schedule;
-    const uint64_t first_row = timeline->rows;
-    for (size_t index = timeline->taken; index < end;) {
+    struct control_state *control = &row_decoder->control;
+    struct schedule *schedule = &control->schedule;
+    const uint64_t first_row = row_decoder->rows;
+    for (size_t index = row_decoder->taken; index < end;) {
         const uint64_t row = first_row + index, change_row = schedule_advance(schedule, row);
         uint64_t end_row = MIN(first_row + end, change_row);
-        struct span *span = new_span(timeline->block);
-        *span = timeline->usual_spans[schedule->conditions];
-        enum reading reading = !timeline->differential || schedule_in(schedule, IN_PAIR)
+        struct span *span = new_span(row_decoder->block);
+        *span = row_decoder->usual_spans[schedule->conditions];
+        enum reading reading = !row_decoder->differential || schedule_in(schedule, IN_PAIR)
                                    ? READ_ABSOLUTE
-                               : timeline->lanes_known == 2 ? READ_DIFFERENCE
-                                                            : READ_UNKNOWN;
-        if (timeline->plain_blank)
-            reading = read_around_blank(timeline, index, reading, &end_row);
-        if (steering->unusual)
-            allow_for_modes(timeline, row, &end_row, span, &reading);
+                               : row_decoder->lanes_known == 2 ? READ_DIFFERENCE
+                                                               : READ_UNKNOWN;
+        if (row_decoder->plain_blank)
+            reading = read_around_blank(row_decoder, index, reading, &end_row);
+        if (control->unusual)
+            allow_for_modes(row_decoder, row, &end_row, span, &reading);
         if (reading == READ_UNKNOWN)
             span->known = false;
 
         const uint32_t count = (uint32_t)(end_row - row);
-        span->first = (uint32_t)(index - timeline->batch_start);
+        span->first = (uint32_t)(index - row_decoder->batch_start);
         span->count = count;
         span->lane = (row & 1) != schedule_in(schedule, IN_ODD_LINE);
         const bool carries_lanes = reading == READ_ABSOLUTE || reading == READ_DIFFERENCE;
-        timeline->lanes_known = carries_lanes ? MIN(timeline->lanes_known + count, 2) : 0;
-        if (reading != timeline->run_reading) {
-            decode_run(timeline, index);
-            timeline->run_reading = reading;
+        row_decoder->lanes_known = carries_lanes ? MIN(row_decoder->lanes_known + count, 2) : 0;
+        if (reading != row_decoder->run_reading) {
+            decode_run(row_decoder, index);
+            row_decoder->run_reading = reading;
         }
         index += count;
     }
-    timeline->taken = end;
+    row_decoder->taken = end;
     schedule_compact(schedule);
 }
 
-static void note_pins(struct timeline *timeline)
+static void note_pins(struct row_decoder *row_decoder)
 {
-    timeline->batch_active = steering_active(&timeline->steering);
-    timeline->batch_high = timeline->steering.row_high;
-    timeline->batch_unknown = timeline->steering.row_unknown;
+    row_decoder->batch_active = control_active(&row_decoder->control);
+    row_decoder->batch_high = row_decoder->control.row_high;
+    row_decoder->batch_unknown = row_decoder->control.row_unknown;
 }
 
 /* Delivers the rows gathered before `end`, and begins the next batch there. */
-static void deliver(struct timeline *timeline, size_t end, bool is_last)
+static void deliver(struct row_decoder *row_decoder, size_t end, bool is_last)
 {
-    struct latched *block = timeline->block;
-    const uint32_t start = (uint32_t)timeline->batch_start;
-    take_spans(timeline, end);
-    decode_run(timeline, end);
-    size_t fault_end = timeline->batch_fault;
+    struct latched *block = row_decoder->block;
+    const uint32_t start = (uint32_t)row_decoder->batch_start;
+    take_spans(row_decoder, end);
+    decode_run(row_decoder, end);
+    size_t fault_end = row_decoder->batch_fault;
     for (; fault_end < block->fault_count && (is_last || block->faults[fault_end].index < end);
          fault_end++)
         block->faults[fault_end].index -= start;
     block->times.base = start;
     const struct rows rows = {
-        .first = timeline->rows + start,
+        .first = row_decoder->rows + start,
         .count = end - start,
         .words = block->words + start,
         .codes = block->codes + start,
-        .spans = block->spans + timeline->batch_span,
-        .span_count = block->span_count - timeline->batch_span,
+        .spans = block->spans + row_decoder->batch_span,
+        .span_count = block->span_count - row_decoder->batch_span,
         .edges = block->edges,
-        .edge_count = timeline->edge_count,
-        .faults = block->faults ? block->faults + timeline->batch_fault : NULL,
-        .fault_count = fault_end - timeline->batch_fault,
-        .active = timeline->batch_active,
-        .high = timeline->batch_high,
-        .unknown = timeline->batch_unknown,
-        .state = &timeline->steering.state,
-        .write = timeline->has_write ? &timeline->write : NULL,
+        .edge_count = row_decoder->edge_count,
+        .faults = block->faults ? block->faults + row_decoder->batch_fault : NULL,
+        .fault_count = fault_end - row_decoder->batch_fault,
+        .active = row_decoder->batch_active,
+        .high = row_decoder->batch_high,
+        .unknown = row_decoder->batch_unknown,
+        .state = &row_decoder->control.state,
+        .write = row_decoder->has_write ? &row_decoder->write : NULL,
         .times = &block->times,
-        .start_tick = timeline->has_write ? timeline->write.tick : timeline->row_tick,
-        .powers_on = timeline->has_write && timeline->powers_on,
+        .start_tick = row_decoder->has_write ? row_decoder->write.tick : row_decoder->row_tick,
+        .powers_on = row_decoder->has_write && row_decoder->powers_on,
     };
-    if (!timeline->stopped && (rows.count || rows.write || rows.fault_count))
-        timeline->stopped = !timeline->consume(timeline->context, &rows);
-    for (size_t i = timeline->batch_span; start && i < block->span_count; i++)
+    if (!row_decoder->stopped && (rows.count || rows.write || rows.fault_count))
+        row_decoder->stopped = !row_decoder->consume(row_decoder->context, &rows);
+    for (size_t i = row_decoder->batch_span; start && i < block->span_count; i++)
         block->spans[i].first += start;
     block->times.base = 0;
-    timeline->batch_start = end;
-    timeline->batch_span = block->span_count;
-    timeline->batch_fault = fault_end;
-    note_pins(timeline);
-    timeline->edge_count = 0;
-    timeline->has_write = false;
+    row_decoder->batch_start = end;
+    row_decoder->batch_span = block->span_count;
+    row_decoder->batch_fault = fault_end;
+    note_pins(row_decoder);
+    row_decoder->edge_count = 0;
+    row_decoder->has_write = false;
 }
 
-static void take_event(struct timeline *timeline, const struct latch_event *event, size_t index)
+static void take_event(struct row_decoder *row_decoder, const struct latch_event *event,
+                       size_t index)
 {
-    struct steering *steering = &timeline->steering;
+    struct control_state *control = &row_decoder->control;
     struct port_word word;
-    timeline->pins_changed = true;
-    if (steering_is_upset_by(steering, event) || timeline->plain_blank ||
-        schedule_is_crowded(&steering->schedule))
-        take_spans(timeline, index);
-    if (!steering_event(steering, event, &word))
+    row_decoder->pins_changed = true;
+    if (control_is_upset_by(control, event) || row_decoder->plain_blank ||
+        schedule_is_crowded(&control->schedule))
+        take_spans(row_decoder, index);
+    if (!control_event(control, event, &word))
         return;
-    deliver(timeline, index, false);
-    const bool is_first = !steering->has_written;
-    steering_write(steering, &word, timeline->rows + index);
-    adopt_coding(timeline);
-    timeline->write = word;
-    timeline->has_write = true;
-    timeline->powers_on = is_first && word.taken && steering->state.value[SETTING_RESET];
+    deliver(row_decoder, index, false);
+    const bool is_first = !control->has_written;
+    control_write(control, &word, row_decoder->rows + index);
+    adopt_coding(row_decoder);
+    row_decoder->write = word;
+    row_decoder->has_write = true;
+    row_decoder->powers_on = is_first && word.taken && control->state.value[SETTING_RESET];
 }
 
-static struct row_edge *room_for_edges(struct timeline *timeline, size_t count)
+static struct row_edge *room_for_edges(struct row_decoder *row_decoder, size_t count)
 {
-    struct latched *block = timeline->block;
-    if (timeline->edge_count + count > block->edge_capacity)
+    struct latched *block = row_decoder->block;
+    if (row_decoder->edge_count + count > block->edge_capacity)
         block->edges = mem_reserve(block->edges, &block->edge_capacity,
-                                   timeline->edge_count + count, sizeof *block->edges);
-    return block->edges + timeline->edge_count;
+                                   row_decoder->edge_count + count, sizeof *block->edges);
+    return block->edges + row_decoder->edge_count;
 }
 
-static void take_pins(struct timeline *timeline, size_t index)
+static void take_pins(struct row_decoder *row_decoder, size_t index)
 {
-    struct steering *steering = &timeline->steering;
-    timeline->pins_changed = false;
-    if (steering->restarts || steering->newly_known || steering_has_news(steering)) {
-        if (index > timeline->batch_start)
-            deliver(timeline, index, false);
-        if (steering->restarts) {
-            steering_restart(steering, timeline->rows + index);
-            timeline->lanes_known = 0;
+    struct control_state *control = &row_decoder->control;
+    row_decoder->pins_changed = false;
+    if (control->restarts || control->newly_known || control_has_news(control)) {
+        if (index > row_decoder->batch_start)
+            deliver(row_decoder, index, false);
+        if (control->restarts) {
+            control_restart(control, row_decoder->rows + index);
+            row_decoder->lanes_known = 0;
         }
-        steering_adopt_known(steering);
-        note_pins(timeline);
+        control_adopt_known(control);
+        note_pins(row_decoder);
     }
-    timeline->edge_count +=
-        steering_edges(steering, timeline->rows + index, (uint32_t)(index - timeline->batch_start),
-                       room_for_edges(timeline, PIN_COUNT));
+    row_decoder->edge_count += control_edges(control, row_decoder->rows + index,
+                                             (uint32_t)(index - row_decoder->batch_start),
+                                             room_for_edges(row_decoder, PIN_COUNT));
 }
 
 /* Most events are these. Returns the first that is left, the block's last at the latest. */
-static size_t take_lone_edges(struct timeline *timeline, size_t event)
+static size_t take_lone_edges(struct row_decoder *row_decoder, size_t event)
 {
-    const struct latched *block = timeline->block;
-    if (event + 1 >= block->event_count || timeline->plain_blank)
+    const struct latched *block = row_decoder->block;
+    if (event + 1 >= block->event_count || row_decoder->plain_blank)
         return event;
     const size_t most = MIN(block->event_count - 1 - event, SCHEDULE_CROWDED);
     const size_t taken =
-        steering_lone_edges(&timeline->steering, block->events + event, most, timeline->rows,
-                            (uint32_t)timeline->batch_start, room_for_edges(timeline, most));
-    timeline->edge_count += taken;
+        control_lone_edges(&row_decoder->control, block->events + event, most, row_decoder->rows,
+                           (uint32_t)row_decoder->batch_start, room_for_edges(row_decoder, most));
+    row_decoder->edge_count += taken;
     return event + taken;
 }
 
-static void open_block(struct timeline *timeline, struct latched *block)
+static void open_block(struct row_decoder *row_decoder, struct latched *block)
 {
-    memcpy(block->words - ROWS_HISTORY, timeline->past_words, sizeof timeline->past_words);
-    memcpy(block->codes - ROWS_HISTORY, timeline->past_codes, sizeof timeline->past_codes);
+    memcpy(block->words - ROWS_HISTORY, row_decoder->past_words, sizeof row_decoder->past_words);
+    memcpy(block->codes - ROWS_HISTORY, row_decoder->past_codes, sizeof row_decoder->past_codes);
     block->spans = mem_reserve(block->spans, &block->span_capacity, 1, sizeof *block->spans);
     block->span_count = 0;
-    timeline->block = block;
-    timeline->taken = 0;
-    timeline->batch_start = timeline->batch_span = timeline->batch_fault = timeline->run_start = 0;
-    note_pins(timeline);
+    row_decoder->block = block;
+    row_decoder->taken = 0;
+    row_decoder->batch_start = row_decoder->batch_span = row_decoder->batch_fault =
+        row_decoder->run_start = 0;
+    note_pins(row_decoder);
 }
 
-static void close_block(struct timeline *timeline)
+static void close_block(struct row_decoder *row_decoder)
 {
-    const struct latched *block = timeline->block;
-    deliver(timeline, block->count, true);
-    memcpy(timeline->past_words, block->words + block->count - ROWS_HISTORY,
-           sizeof timeline->past_words);
-    memcpy(timeline->past_codes, block->codes + block->count - ROWS_HISTORY,
-           sizeof timeline->past_codes);
-    timeline->rows += block->count;
+    const struct latched *block = row_decoder->block;
+    deliver(row_decoder, block->count, true);
+    memcpy(row_decoder->past_words, block->words + block->count - ROWS_HISTORY,
+           sizeof row_decoder->past_words);
+    memcpy(row_decoder->past_codes, block->codes + block->count - ROWS_HISTORY,
+           sizeof row_decoder->past_codes);
+    row_decoder->rows += block->count;
     if (block->count)
-        timeline->row_tick = row_times_tick(&block->times, block->count - 1);
+        row_decoder->row_tick = row_times_tick(&block->times, block->count - 1);
 }
 
 /* Delivers the rows that would have come before one at `tick`. */
-static void fill_gap(struct timeline *timeline, double tick)
+static void fill_gap(struct row_decoder *row_decoder, double tick)
 {
-    const double step = timeline->lost_step_ticks;
-    double left = step > 0 ? round((tick - (double)timeline->row_tick) / step) - 1 : 0;
-    timeline->in_gap = false;
-    while (left > 0 && !timeline->stopped) {
-        struct latched *lost = &timeline->lost;
+    const double step = row_decoder->lost_step_ticks;
+    double left = step > 0 ? round((tick - (double)row_decoder->row_tick) / step) - 1 : 0;
+    row_decoder->in_gap = false;
+    while (left > 0 && !row_decoder->stopped) {
+        struct latched *lost = &row_decoder->lost;
         latched_reset(lost, LOST_BATCH_ROWS);
         lost->count = (size_t)fmin(left, LOST_BATCH_ROWS);
-        lost->times = (struct row_times){.first_tick = timeline->row_tick + llround(step),
+        lost->times = (struct row_times){.first_tick = row_decoder->row_tick + llround(step),
                                          .step_ticks = step};
         memset(lost->words, 0, lost->count * sizeof *lost->words);
-        open_block(timeline, lost);
+        open_block(row_decoder, lost);
         *new_span(lost) = (struct span){.count = (uint32_t)lost->count, .region = REGION_MARGIN};
-        timeline->taken = lost->count;
-        timeline->run_reading = READ_UNKNOWN;
-        close_block(timeline);
+        row_decoder->taken = lost->count;
+        row_decoder->run_reading = READ_UNKNOWN;
+        close_block(row_decoder);
         left -= (double)lost->count;
     }
 }
 
-bool timeline_feed(struct timeline *timeline, struct latched *latched)
+bool row_decoder_feed(struct row_decoder *row_decoder, struct latched *latched)
 {
-    mem_prefetch(timeline, offsetof(struct timeline, steering.schedule.changes[SCHEDULE_CROWDED]));
-    if (timeline->in_gap && latched->count)
-        fill_gap(timeline, (double)row_times_tick(&latched->times, 0));
-    open_block(timeline, latched);
+    mem_prefetch(row_decoder,
+                 offsetof(struct row_decoder, control.schedule.changes[SCHEDULE_CROWDED]));
+    if (row_decoder->in_gap && latched->count)
+        fill_gap(row_decoder, (double)row_times_tick(&latched->times, 0));
+    open_block(row_decoder, latched);
     const struct latch_event *events = latched->events;
     const size_t count = latched->count, event_count = latched->event_count;
     for (size_t index = 0, event = 0;;) {
         for (; event < event_count && events[event].index <= index; event++)
-            take_event(timeline, &events[event], index);
+            take_event(row_decoder, &events[event], index);
         if (index == count)
             break;
-        if (timeline->pins_changed) {
-            take_pins(timeline, index);
-            event = take_lone_edges(timeline, event);
+        if (row_decoder->pins_changed) {
+            take_pins(row_decoder, index);
+            event = take_lone_edges(row_decoder, event);
         }
         index = event < event_count ? events[event].index : count;
     }
-    close_block(timeline);
-    return !timeline->stopped;
+    close_block(row_decoder);
+    return !row_decoder->stopped;
 }
 
-bool timeline_gap(struct timeline *timeline, const struct capture_gap *gap, int64_t tick,
-                  double step_ticks)
+bool row_decoder_gap(struct row_decoder *row_decoder, const struct capture_gap *gap, int64_t tick,
+                     double step_ticks)
 {
-    const bool countable =
-        gap->samples && timeline->rows && (!timeline->in_gap || timeline->lost_step_ticks > 0);
-    timeline->lost_step_ticks = countable ? step_ticks : 0;
-    timeline->in_gap = true;
-    const struct rows rows = {.first = timeline->rows,
-                              .words = timeline->past_words + ROWS_HISTORY,
-                              .codes = timeline->past_codes + ROWS_HISTORY,
-                              .state = &timeline->steering.state,
+    const bool countable = gap->samples && row_decoder->rows &&
+                           (!row_decoder->in_gap || row_decoder->lost_step_ticks > 0);
+    row_decoder->lost_step_ticks = countable ? step_ticks : 0;
+    row_decoder->in_gap = true;
+    const struct rows rows = {.first = row_decoder->rows,
+                              .words = row_decoder->past_words + ROWS_HISTORY,
+                              .codes = row_decoder->past_codes + ROWS_HISTORY,
+                              .state = &row_decoder->control.state,
                               .gap = gap,
                               .start_tick = tick};
-    if (!timeline->stopped)
-        timeline->stopped = !timeline->consume(timeline->context, &rows);
-    return !timeline->stopped;
+    if (!row_decoder->stopped)
+        row_decoder->stopped = !row_decoder->consume(row_decoder->context, &rows);
+    return !row_decoder->stopped;
 }
 
-void timeline_end(struct timeline *timeline, int64_t tick)
+void row_decoder_end(struct row_decoder *row_decoder, int64_t tick)
 {
-    if (timeline->in_gap)
-        fill_gap(timeline, (double)tick);
+    if (row_decoder->in_gap)
+        fill_gap(row_decoder, (double)tick);
 }

@@ -4,7 +4,7 @@
 
 #include "analyze/results.h"
 
-enum { LOGBOOK_MAX = 200 };
+enum { LIVE_LOG_MAX = 200 };
 
 struct log_entry {
     double time_s;      /* since the run began */
@@ -13,15 +13,15 @@ struct log_entry {
     char text[sizeof((struct check_result *)0)->message + 32];
 };
 
-/* The latest LOGBOOK_MAX: entry n is at n % LOGBOOK_MAX. */
-struct logbook {
+/* The latest LIVE_LOG_MAX: entry n is at n % LIVE_LOG_MAX. */
+struct live_log {
     uint64_t count;
-    struct log_entry items[LOGBOOK_MAX];
+    struct log_entry items[LIVE_LOG_MAX];
 };
 
 /* Starts zeroed. */
-struct logbook_tap {
-    struct logbook log;
+struct live_log_tap {
+    struct live_log log;
     struct {
         const char *id;
         enum status status;
@@ -31,13 +31,13 @@ struct logbook_tap {
     double packets_logged_s;
 };
 
-void logbook_add(struct logbook_tap *tap, double time_s, enum status status, const char *topic,
-                 const char *format, ...) PRINTF_LIKE(5);
+void live_log_add(struct live_log_tap *tap, double time_s, enum status status, const char *topic,
+                  const char *format, ...) PRINTF_LIKE(5);
 
 /* Logs how `results` differ from those of the call before. */
-void logbook_compare(struct logbook_tap *tap, const struct results *results, double time_s);
+void live_log_compare(struct live_log_tap *tap, const struct results *results, double time_s);
 
 /* After a reset every verdict is news again. */
-void logbook_forget_verdicts(struct logbook_tap *tap);
+void live_log_forget_verdicts(struct live_log_tap *tap);
 
 #endif

@@ -44,7 +44,7 @@ struct monitor {
     struct decoder_totals at_reset;
     struct taps taps;
     struct recent recent;
-    struct logbook_tap logbook;
+    struct live_log_tap log;
 };
 
 static struct snapshot *begin_snapshot(struct monitor *monitor, enum monitor_phase phase,
@@ -79,9 +79,8 @@ static void log_stall(struct monitor *monitor, double now_s)
 {
     const bool stalled = now_s - monitor->fed_s > STALL_S;
     if (stalled != monitor->stalled)
-        logbook_add(&monitor->logbook, now_s - monitor->began_s,
-                    stalled ? STATUS_WARN : STATUS_SKIP, "source",
-                    stalled ? "stalled: no data is coming" : "data is coming again");
+        live_log_add(&monitor->log, now_s - monitor->began_s, stalled ? STATUS_WARN : STATUS_SKIP,
+                     "source", stalled ? "stalled: no data is coming" : "data is coming again");
     monitor->stalled = stalled;
 }
 
@@ -114,18 +113,18 @@ static void show_linearity(const struct monitor *monitor, struct snapshot *snaps
 static void publish_results(struct monitor *monitor, enum monitor_phase phase,
                             const struct error *err)
 {
-    const double now_s = stop_clock_s(), run_s = now_s - monitor->began_s;
+    const double now_s = monotonic_s(), run_s = now_s - monitor->began_s;
     const double spent_s = thread_time_s();
     struct results *results = &monitor->snapshots[monitor->filling].results;
     analysis_results(monitor->analysis, results);
     const struct decoder_totals *totals = &results->totals;
     struct snapshot *snapshot = begin_snapshot(monitor, phase, &totals->capture, now_s);
 
-    const struct bus *bus = decoder_bus(monitor->decoder);
+    const struct stream_params *params = decoder_params(monitor->decoder);
     snapshot->has_results = true;
-    snapshot->live = bus->info->live;
-    snapshot->pins = bus->map.connected;
-    memcpy(snapshot->pin_names, bus->chip.pin_names, sizeof snapshot->pin_names);
+    snapshot->live = params->info->live;
+    snapshot->pins = params->map.connected;
+    memcpy(snapshot->pin_names, params->chip.pin_names, sizeof snapshot->pin_names);
     snapshot->rows = totals->rows - monitor->at_reset.rows;
     snapshot->unknown_rows = totals->unknown_rows - monitor->at_reset.unknown_rows;
     snapshot->packets =
@@ -135,21 +134,21 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
     show_taps(monitor, snapshot);
     show_linearity(monitor, snapshot);
 
-    logbook_compare(&monitor->logbook, results, run_s);
+    live_log_compare(&monitor->log, results, run_s);
     if (phase == MONITOR_RUNNING && snapshot->live)
         log_stall(monitor, now_s);
     if (phase == MONITOR_ENDED)
-        logbook_add(&monitor->logbook, run_s, STATUS_SKIP, "source", "ended after %s rows",
-                    units_count(totals->rows).text);
+        live_log_add(&monitor->log, run_s, STATUS_SKIP, "source", "ended after %s rows",
+                     units_count(totals->rows).text);
     if (phase == MONITOR_FAILED) {
         snapshot->error = *err;
-        logbook_add(&monitor->logbook, run_s, STATUS_FAIL, "source", "%s", err->text);
+        live_log_add(&monitor->log, run_s, STATUS_FAIL, "source", "%s", err->text);
     }
     snapshot->stalled = monitor->stalled;
-    snapshot->logbook = monitor->logbook.log;
+    snapshot->log = monitor->log.log;
     publish(monitor);
     const double fair_s = (thread_time_s() - spent_s) / PUBLISH_SHARE;
-    monitor->due_s = stop_clock_s() + MIN(MAX(PUBLISH_S, fair_s), PUBLISH_MAX_S);
+    monitor->due_s = monotonic_s() + MIN(MAX(PUBLISH_S, fair_s), PUBLISH_MAX_S);
 }
 
 static void mark_start(struct monitor *monitor)
@@ -157,11 +156,11 @@ static void mark_start(struct monitor *monitor)
     const enum stimulus stimulus = monitor->analysis_options.stimulus;
     sweeps_destroy(monitor->taps.sweeps);
     if (stimulus != STIMULUS_NONE)
-        monitor->taps.sweeps = sweeps_create(decoder_bus(monitor->decoder)->chip.bits, stimulus);
+        monitor->taps.sweeps = sweeps_create(decoder_params(monitor->decoder)->chip.bits, stimulus);
 
     struct results *results = &monitor->snapshots[monitor->filling].results;
     analysis_results(monitor->analysis, results);
-    recent_restart(&monitor->recent, results, stop_clock_s());
+    recent_restart(&monitor->recent, results, monotonic_s());
 }
 
 static void reset(struct monitor *monitor)
@@ -171,28 +170,28 @@ static void reset(struct monitor *monitor)
     decoder_totals(monitor->decoder, &monitor->at_reset);
     memset(&monitor->taps.activity, 0, sizeof monitor->taps.activity);
     periodogram_fade(&monitor->taps.periodogram);
-    logbook_forget_verdicts(&monitor->logbook);
-    logbook_add(&monitor->logbook, stop_clock_s() - monitor->began_s, STATUS_SKIP, "reset",
-                "counting starts again at row %s", units_count(monitor->at_reset.rows).text);
+    live_log_forget_verdicts(&monitor->log);
+    live_log_add(&monitor->log, monotonic_s() - monitor->began_s, STATUS_SKIP, "reset",
+                 "counting starts again at row %s", units_count(monitor->at_reset.rows).text);
 }
 
 static bool see_rows(void *context, const struct rows *rows)
 {
     struct monitor *monitor = context;
-    const struct bus *bus = decoder_bus(monitor->decoder);
-    waveform_see(&monitor->taps.waveform, rows, bus->map.connected);
+    const struct stream_params *params = decoder_params(monitor->decoder);
+    waveform_see(&monitor->taps.waveform, rows, params->map.connected);
     activity_see(&monitor->taps.activity, rows);
-    preview_see(&monitor->taps.preview, rows, bus->map.connected);
-    periodogram_see(&monitor->taps.periodogram, rows, bus->chip.bits);
+    preview_see(&monitor->taps.preview, rows, params->map.connected);
+    periodogram_see(&monitor->taps.periodogram, rows, params->chip.bits);
     if (monitor->taps.sweeps)
-        sweeps_add(monitor->taps.sweeps, bus, rows);
+        sweeps_add(monitor->taps.sweeps, params, rows);
     return true;
 }
 
-static void pulse(void *context)
+static void on_progress(void *context)
 {
     struct monitor *monitor = context;
-    if (stop_clock_s() < monitor->due_s)
+    if (monotonic_s() < monitor->due_s)
         return;
     if (atomic_exchange(&monitor->reset_wanted, false))
         reset(monitor);
@@ -202,7 +201,7 @@ static void pulse(void *context)
 static void see_head(void *context, const struct capture_stats *capture)
 {
     struct monitor *monitor = context;
-    begin_snapshot(monitor, MONITOR_WAITING, capture, stop_clock_s());
+    begin_snapshot(monitor, MONITOR_WAITING, capture, monotonic_s());
     publish(monitor);
 }
 
@@ -213,13 +212,13 @@ static void *ingest(void *context)
     monitor->decoder = decoder_open(monitor->source, &monitor->decoder_options, &err);
     if (!monitor->decoder) {
         const struct capture_stats nothing = {0};
-        begin_snapshot(monitor, MONITOR_FAILED, &nothing, stop_clock_s())->error = err;
+        begin_snapshot(monitor, MONITOR_FAILED, &nothing, monotonic_s())->error = err;
         publish(monitor);
         return NULL;
     }
     monitor->analysis = analysis_create(monitor->decoder, &monitor->analysis_options);
     mark_start(monitor);
-    const struct row_sink tap = {.context = monitor, .rows = see_rows, .pulse = pulse};
+    const struct row_sink tap = {.context = monitor, .rows = see_rows, .on_progress = on_progress};
     const bool whole = analysis_run(monitor->analysis, &tap, &err);
     publish_results(monitor, whole ? MONITOR_ENDED : MONITOR_FAILED, &err);
     analysis_destroy(monitor->analysis);
@@ -237,7 +236,7 @@ struct monitor *monitor_start(const char *source, const struct decoder_options *
     monitor->decoder_options.on_wait = see_head;
     monitor->decoder_options.wait_context = monitor;
     monitor->analysis_options = *analysis;
-    monitor->began_s = monitor->fed_s = stop_clock_s();
+    monitor->began_s = monitor->fed_s = monotonic_s();
     for (size_t i = 0; i < SNAPSHOTS; i++)
         monitor->snapshots[i].began_s = monitor->snapshots[i].fed_s = monitor->began_s;
     atomic_init(&monitor->between, 1);

@@ -20,7 +20,7 @@ enum monitor_phase {
 struct snapshot {
     enum monitor_phase phase;
     struct error error;
-    double began_s, taken_s; /* on stop_clock_s() */
+    double began_s, taken_s; /* on monotonic_s() */
     double fed_s;            /* when the source last gave anything */
     struct capture_stats capture;
     struct rates rates;
@@ -40,7 +40,7 @@ struct snapshot {
     struct waveform waveform;
     struct line_shares activity;
     struct preview preview;
-    struct logbook logbook;
+    struct live_log log;
 
     enum stimulus stimulus;
     struct sweep_study study; /* holds only with a stimulus */

@@ -38,11 +38,11 @@ char *extract_hint(const char *source, const struct config *config, const char *
     const char *path = stored ? source : config->decoder.capture.record_path;
     if (!path)
         return NULL;
-    struct memo memo;
-    FILE *out = memo_open(&memo);
+    struct string_buffer buffer;
+    FILE *out = string_buffer_open(&buffer);
     fputs("adcscope extract", out);
     terminal_shell_word(out, path[0] == '-' ? " ./" : " ", path);
     print_options(out, config, !stored);
     fprintf(out, " --around %s -o %s.vcd", check_id, check_id);
-    return memo_close(&memo);
+    return string_buffer_close(&buffer);
 }

@@ -180,7 +180,7 @@ const json_t *measure_linearity_check(const json_t *capture)
     return json_array_get(checks, index);
 }
 
-static json_t *start_report(json_t *capture, const struct caveats *caveats)
+static json_t *start_report(json_t *capture, const struct warnings *warnings)
 {
     static const char *const shared[] = {"source",   "format", "chip",         "bits",    "rate_hz",
                                          "clock_hz", "rows",   "unknown_rows", "settings"};
@@ -189,17 +189,17 @@ static json_t *start_report(json_t *capture, const struct caveats *caveats)
         if (json_object_get(capture, shared[i]))
             json_object_set(report, shared[i], json_object_get(capture, shared[i]));
     json_t *warnings = json_array();
-    for (size_t i = 0; i < caveats->count; i++)
-        json_array_append_new(warnings, report_string(caveats->items[i].text));
+    for (size_t i = 0; i < warnings->count; i++)
+        json_array_append_new(warnings, report_string(warnings->items[i].text));
     json_object_set_new(report, "warnings", warnings);
     return report;
 }
 
 json_t *measure_report(json_t *capture, const struct results *results,
-                       const struct measurement *measurement, const struct caveats *caveats)
+                       const struct measurement *measurement, const struct warnings *warnings)
 {
     const size_t codes = results->histogram.codes;
-    json_t *report = start_report(capture, caveats);
+    json_t *report = start_report(capture, warnings);
     json_object_set_new(report, "black", black_json(&measurement->black));
     put_missing(report, &measurement->missing);
     json_object_set_new(report, "linearity",

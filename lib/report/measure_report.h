@@ -12,7 +12,7 @@ extern const char *const measure_region_names[REGION_COUNT];
 
 /* `capture` is from report_capture(). The caller owns the result. docs/measure.md describes it. */
 json_t *measure_report(json_t *capture, const struct results *results,
-                       const struct measurement *measurement, const struct caveats *caveats);
+                       const struct measurement *measurement, const struct warnings *warnings);
 
 /* That check's part of `capture`, which has been read. */
 const json_t *measure_linearity_check(const json_t *capture);

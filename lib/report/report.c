@@ -122,8 +122,9 @@ static void put_message(json_t *check, const char *source, const struct config *
     char *command = located ? extract_hint(source, config, result->id) : NULL;
     const size_t length = strlen(result->message);
     const char *stop = length && strchr(".?", result->message[length - 1]) ? "" : ".";
-    char *message = command ? memo_format("%s%s%s%s", result->message, stop, extract_lead, command)
-                            : mem_strdup(result->message);
+    char *message = command
+                        ? string_format("%s%s%s%s", result->message, stop, extract_lead, command)
+                        : mem_strdup(result->message);
     json_object_set_new(check, "message", report_string(message));
     put_text(check, "extract", command);
     free(message);

@@ -350,8 +350,8 @@ bool synth_model_next(struct synth_model *model, uint64_t end_row, struct synth_
     const size_t count = MIN(MIN(end_row, event_row) - model->row, SYNTH_BLOCK_ROWS);
 
     const pin_set *active = model->pulses + HISTORY_ROWS;
-    synth_timeline_fill(plan, (int64_t)model->row - HISTORY_ROWS, HISTORY_ROWS + count,
-                        model->pulses);
+    synth_timing_fill(plan, (int64_t)model->row - HISTORY_ROWS, HISTORY_ROWS + count,
+                      model->pulses);
     find_blanking(model, active, count);
     convert(model, active, count);
     spoil_codes(model, count);

@@ -157,7 +157,7 @@ static size_t fill_stretch(const struct synth_scene_source *source,
                            int32_t *levels)
 {
     const struct synth_plan *plan = source->plan;
-    const struct synth_place place = synth_timeline_place(plan, first);
+    const struct synth_place place = synth_timing_place(plan, first);
     const unsigned picture = plan->frame.blank_rows + plan->frame.dark_rows;
     count = MIN(count, place.rest);
     if (place.idle || (plan->framed && (!place.lit || place.offset < picture))) {

@@ -13,7 +13,7 @@ struct stretch {
     unsigned first, end;
 };
 
-struct synth_place synth_timeline_place(const struct synth_plan *plan, int64_t row)
+struct synth_place synth_timing_place(const struct synth_plan *plan, int64_t row)
 {
     const struct synth_frame *frame = &plan->frame;
     const int64_t idle = (int64_t)plan->options.idle_rows, rows = (int64_t)frame->rows;
@@ -69,13 +69,12 @@ static void fill_line(const struct synth_plan *plan, struct stretch stretch,
         pulse(stretch, PIN_MARK, frame->mark_first, frame->mark_rows);
 }
 
-void synth_timeline_fill(const struct synth_plan *plan, int64_t first, size_t count,
-                         pin_set *active)
+void synth_timing_fill(const struct synth_plan *plan, int64_t first, size_t count, pin_set *active)
 {
     memset(active, 0, count * sizeof *active);
     for (size_t done = 0, rows; done < count; done += rows) {
         const int64_t row = first + (int64_t)done;
-        const struct synth_place place = synth_timeline_place(plan, row);
+        const struct synth_place place = synth_timing_place(plan, row);
         rows = MIN(place.rest, count - done);
         const struct stretch stretch = {active + done, place.offset, place.offset + (unsigned)rows};
         if (!place.idle)

@@ -16,9 +16,8 @@ struct synth_place {
 };
 
 /* Rows before 0 continue the pattern backwards. */
-struct synth_place synth_timeline_place(const struct synth_plan *plan, int64_t row);
+struct synth_place synth_timing_place(const struct synth_plan *plan, int64_t row);
 
-void synth_timeline_fill(const struct synth_plan *plan, int64_t first, size_t count,
-                         pin_set *active);
+void synth_timing_fill(const struct synth_plan *plan, int64_t first, size_t count, pin_set *active);
 
 #endif

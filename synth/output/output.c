@@ -164,13 +164,13 @@ static bool open_output(struct output *out, struct error *err)
 
 static void wait_until(double due_s)
 {
-    for (double left; !stop_requested() && (left = due_s - stop_clock_s()) > 0;)
+    for (double left; !stop_requested() && (left = due_s - monotonic_s()) > 0;)
         nanosleep(&(struct timespec){.tv_nsec = lround(fmin(left, 0.1) * 1e9)}, NULL);
 }
 
 static bool pour(struct output *out, struct synth_replay *replay, struct error *err)
 {
-    const double rate_hz = out->plan->rate_hz, start_s = stop_clock_s();
+    const double rate_hz = out->plan->rate_hz, start_s = monotonic_s();
     size_t piece = PIECE_BYTES / out->plan->sample_bytes;
     if (out->to->realtime)
         piece = (size_t)fmin((double)piece, ceil(rate_hz / PIECES_PER_SECOND));

@@ -182,9 +182,9 @@ START_TEST(duration_ends_a_pipe_that_nobody_writes_to)
 {
     ck_assert_int_eq(mkfifo(path, 0600), 0);
     struct error err;
-    const double start_s = stop_clock_s();
+    const double start_s = monotonic_s();
     ck_assert_ptr_null(capture_open(path, &(struct capture_options){.duration_s = 0.2}, &err));
-    ck_assert_double_ge(stop_clock_s() - start_s, 0.2);
+    ck_assert_double_ge(monotonic_s() - start_s, 0.2);
     ck_assert_ptr_nonnull(strstr(err.text, "no data came"));
 }
 END_TEST

@@ -27,16 +27,16 @@ START_TEST(every_known_row_counts_once_in_its_region_and_lane)
     }
     struct kernels kernels;
     kernels_init(&kernels, cpu_level());
-    struct tally *tally = tally_create(CODES);
-    tally_spans(tally, &kernels, codes, spans, SPANS);
+    struct thread_histogram *histogram = thread_histogram_create(CODES);
+    thread_histogram_add_spans(histogram, &kernels, codes, spans, SPANS);
     struct histogram sum;
     histogram_init(&sum, CODES);
-    tally_add_to(tally, &sum);
+    thread_histogram_add_to(histogram, &sum);
     for (size_t region = 0; region < REGION_COUNT; region++)
         for (size_t lane = 0; lane < 2; lane++)
             ck_assert_mem_eq(sum.counts[region][lane], expected[region][lane], sizeof **expected);
     histogram_free(&sum);
-    tally_destroy(tally);
+    thread_histogram_destroy(histogram);
 }
 END_TEST
 
@@ -53,16 +53,16 @@ START_TEST(counts_go_on_past_32_bits)
     const struct kernels kernels = {.find_other = find_none};
     const struct span span = {.count = 1000000001, .region = REGION_BLANK, .known = true};
     const uint16_t code = 5;
-    struct tally *tally = tally_create(CODES);
+    struct thread_histogram *histogram = thread_histogram_create(CODES);
     for (int i = 0; i < FEEDS; i++)
-        tally_spans(tally, &kernels, &code, &span, 1);
+        thread_histogram_add_spans(histogram, &kernels, &code, &span, 1);
     struct histogram sum;
     histogram_init(&sum, CODES);
-    tally_add_to(tally, &sum);
+    thread_histogram_add_to(histogram, &sum);
     ck_assert_uint_eq(sum.counts[REGION_BLANK][0][code], FEEDS * UINT64_C(500000001));
     ck_assert_uint_eq(sum.counts[REGION_BLANK][1][code], FEEDS * UINT64_C(500000000));
     histogram_free(&sum);
-    tally_destroy(tally);
+    thread_histogram_destroy(histogram);
 }
 END_TEST
 

@@ -29,13 +29,14 @@ static void add_row(struct excerpt *excerpt, uint16_t code, enum excerpt_use use
     excerpt->is_whole = excerpt->count == EXCERPT_ROWS;
 }
 
-void excerpt_add(struct excerpt *excerpt, const struct bus *bus, const struct rows *rows)
+void excerpt_add(struct excerpt *excerpt, const struct stream_params *params,
+                 const struct rows *rows)
 {
     if (!excerpt->codes) {
         excerpt->codes = mem_zeroed(EXCERPT_ROWS, sizeof *excerpt->codes);
         excerpt->uses = mem_zeroed(EXCERPT_ROWS, sizeof *excerpt->uses);
     }
-    const bool loses_time = rows->gap && (!rows->gap->samples || bus->period_ticks == 0);
+    const bool loses_time = rows->gap && (!rows->gap->samples || params->period_ticks == 0);
     if (rows->powers_on || loses_time) {
         excerpt->is_whole = loses_time && excerpt->count >= WORTH_KEEPING_ROWS;
         excerpt->count = excerpt->is_whole ? excerpt->count : 0;

@@ -21,7 +21,8 @@ struct excerpt {
     uint64_t edge_row[2], edge_interval[2]; /* of OBP and of PBLK */
 };
 
-void excerpt_add(struct excerpt *excerpt, const struct bus *bus, const struct rows *rows);
+void excerpt_add(struct excerpt *excerpt, const struct stream_params *params,
+                 const struct rows *rows);
 void excerpt_free(struct excerpt *excerpt);
 
 /* The length of the next run without hidden rows from `*first` on, which it moves there. */

@@ -39,12 +39,12 @@ static void print_picture(FILE *out, const struct frame *frame)
     /* An even factor takes as much of one colour lane as of the other. */
     const size_t side = MAX(frame->width, frame->height);
     const size_t shrink = side <= PICTURE_SIDE_MAX ? 1 : (side / PICTURE_SIDE_MAX + 2) & ~(size_t)1;
-    struct memo png;
-    const bool made =
-        picture_write(memo_open(&png), frame, (struct picture_style){true, true, (unsigned)shrink});
-    char *bytes = memo_close(&png);
+    struct string_buffer png;
+    const bool made = picture_write(string_buffer_open(&png), frame,
+                                    (struct picture_style){true, true, (unsigned)shrink});
+    char *bytes = string_buffer_close(&png);
     const struct picture_stretch stretch = picture_stretch_of(frame);
-    char *note = memo_format(
+    char *note = string_format(
         "%zu by %zu pixels from row %s, stretched so that code %u is black and %u is white",
         frame->width, frame->height, units_count(frame->row).text, stretch.black, stretch.white);
     const double zoom = fmin(PICTURE_SHOWN_WIDTH / (double)frame->width,
@@ -165,8 +165,8 @@ static void print_eye(const struct page *page)
     for (unsigned line = 0; line < results->bits; line++)
         print_moves(&chart, eye, line, scale);
     /* A sample shows the moves up to it, and none of those until the next. */
-    chart_marker(&chart, ((double)results->phase_ticks + eye->grain_ticks / 2) * scale, "level",
-                 "read");
+    chart_marker(&chart, ((double)results->phase_ticks + eye->sample_period_ticks / 2) * scale,
+                 "level", "read");
     close_chart(&chart);
 }
 
@@ -181,8 +181,8 @@ static void print_black(const struct page *page)
         low = fmin(low, trend->points[i].min_lsb);
         high = fmax(high, trend->points[i].max_lsb);
     }
-    char *note = each > 1 ? memo_format("The mean of every %s lines' windows, over their range",
-                                        units_count(trend->windows_per_point).text)
+    char *note = each > 1 ? string_format("The mean of every %s lines' windows, over their range",
+                                          units_count(trend->windows_per_point).text)
                           : mem_strdup("The mean of each line's optical-black window");
     const struct chart chart =
         open_chart(page, "Black level", note,
@@ -205,7 +205,7 @@ static struct chart open_linearity(const struct page *page, const char *title, c
     const size_t codes = page->measurement->study.linearity.codes;
     const bool is_judged = strcmp(report_text_at(measure_linearity_check(page->capture), "status"),
                                   status_names[STATUS_SKIP]) != 0;
-    char *whole_note = memo_format("%s%s", note, is_judged ? "" : "; not judged, see linearity");
+    char *whole_note = string_format("%s%s", note, is_judged ? "" : "; not judged, see linearity");
     const struct chart chart =
         open_chart(page, title, whole_note,
                    (struct chart_axis){0, (double)codes, "code", .is_whole = true}, y);

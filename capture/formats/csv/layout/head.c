@@ -13,7 +13,7 @@ enum { PEEK_STEP_BYTES = 256 << 10, LIVE_LINES_MIN = 32, LIVE_WAIT_S = 2 };
 /* Waits for a full head, unless a live source is too slow for that. */
 static struct cell peek_head(struct stream *stream, bool *whole)
 {
-    const double start_s = stop_clock_s();
+    const double start_s = monotonic_s();
     const uint8_t *bytes;
     size_t count = 0;
     size_t line_ends = 0;
@@ -28,7 +28,7 @@ static struct cell peek_head(struct stream *stream, bool *whole)
         }
     } while (stream_state(stream) == STREAM_OPEN &&
              (!stream_origin(stream).live || line_ends < LIVE_LINES_MIN ||
-              stop_clock_s() - start_s < LIVE_WAIT_S));
+              monotonic_s() - start_s < LIVE_WAIT_S));
     *whole = stream_state(stream) == STREAM_ENDED;
     return (struct cell){(const char *)bytes, count};
 }
