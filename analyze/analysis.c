@@ -16,7 +16,7 @@ struct analysis {
     struct kernels kernels;
 
     size_t check_count;
-    void *states[CHECKS_MAX];
+    void *states[CHECK_COUNT];
     struct black_meter black;
     struct thread_histogram *histograms[DECODER_THREADS_MAX]; /* each made by its own thread */
     uint32_t digest;

@@ -1,4 +1,4 @@
-/* What a check implements. A new one is one file, its name below, and a line in checks.c. */
+/* What a check implements. A new one is a file in checks/ and a line in check_list.h. */
 #ifndef ANALYZE_CHECK_H
 #define ANALYZE_CHECK_H
 
@@ -45,13 +45,15 @@ struct check {
                   struct check_result *result);
 };
 
-extern const struct check check_pipeline_delay, check_clamp_level, check_preblank_code,
-    check_output_code, check_bus_wiring, check_test_pattern, check_clock, check_eye,
-    check_cds_timing, check_obp_timing, check_serial, check_power_on, check_continuity,
-    check_linearity;
+#define CHECK_DECLARATION(name) extern const struct check check_##name;
+FOR_EACH_CHECK(CHECK_DECLARATION)
+#undef CHECK_DECLARATION
 
 /* In the order of the report; ends with NULL. */
 extern const struct check *const check_table[];
+
+/* Finds an id in check_table. A near miss gets a suggestion. */
+bool check_choose(const char *text, int *index, struct error *err);
 
 void check_say(struct check_result *result, enum status status, const char *format, ...)
     PRINTF_LIKE(3);

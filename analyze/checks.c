@@ -1,33 +1,25 @@
 /* The table of checks, and what they share. */
 #include "analyze/check.h"
 
-#include "base/mem.h"
+#include "base/option.h"
 
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-const struct check *const check_table[] = {
-    &check_pipeline_delay,
-    &check_clamp_level,
-    &check_preblank_code,
-    &check_output_code,
-    &check_bus_wiring,
-    &check_clock,
-    &check_eye,
-    &check_obp_timing,
-    &check_cds_timing,
-    &check_serial,
-    &check_power_on,
-    &check_test_pattern,
-    &check_continuity,
-    &check_linearity,
-    NULL,
-};
-_Static_assert(COUNT_OF(check_table) - 1 <= CHECKS_MAX, "results must hold every check");
+#define CHECK_ADDRESS(name) &check_##name,
+const struct check *const check_table[] = {FOR_EACH_CHECK(CHECK_ADDRESS) NULL};
 
 const char *const status_names[] = {"skip", "pass", "warn", "fail", NULL};
+
+bool check_choose(const char *text, int *index, struct error *err)
+{
+    const char *ids[CHECK_COUNT + 1] = {0};
+    for (size_t i = 0; i < CHECK_COUNT; i++)
+        ids[i] = check_table[i]->id;
+    return option_choose(text, ids, index, err);
+}
 
 void check_say(struct check_result *result, enum status status, const char *format, ...)
 {

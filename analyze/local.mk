@@ -1,6 +1,7 @@
 libadcscope_a_SOURCES += \
 	analyze/analysis.c analyze/analysis.h \
 	analyze/check.h \
+	analyze/check_list.h \
 	analyze/checks.c \
 	analyze/finding.c analyze/finding.h \
 	analyze/results.h \

@@ -2,13 +2,14 @@
 #ifndef ANALYZE_RESULTS_H
 #define ANALYZE_RESULTS_H
 
+#include "analyze/check_list.h"
 #include "decode/decoder.h"
 
 /* In rising order of concern. */
 enum status { STATUS_SKIP, STATUS_PASS, STATUS_WARN, STATUS_FAIL };
 extern const char *const status_names[]; /* ends with NULL */
 
-enum { CHECKS_MAX = 16, RESULT_SETTINGS_MAX = 24, TREND_POINTS = 512 };
+enum { RESULT_SETTINGS_MAX = 24, TREND_POINTS = 512 };
 
 enum value_kind { VALUE_NONE, VALUE_NUMBER, VALUE_TEXT };
 
@@ -78,7 +79,7 @@ struct results {
     struct result_setting settings[RESULT_SETTINGS_MAX];
     size_t setting_count;
 
-    struct check_result checks[CHECKS_MAX]; /* every check, a root cause first */
+    struct check_result checks[CHECK_COUNT]; /* every check, a root cause first */
     size_t check_count;
 
     struct histogram histogram;

@@ -1,9 +1,8 @@
 #include "base/error.h"
 
-#include "base/text.h"
-
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 void error_set(struct error *err, const char *format, ...)
 {
@@ -20,5 +19,7 @@ void error_prefix(struct error *err, const char *format, ...)
     va_start(args, format);
     vsnprintf(err->text, sizeof err->text, format, args);
     va_end(args);
-    text_append(err->text, sizeof err->text, ": %s", cause.text);
+    const size_t used = strlen(err->text);
+    const int room = (int)(sizeof err->text - used);
+    snprintf(err->text + used, (size_t)room, ": %.*s", room, cause.text);
 }

@@ -4,6 +4,7 @@ libadcscope_a_SOURCES += \
 	base/linear.c base/linear.h \
 	base/mem.c base/mem.h \
 	base/option.c base/option.h \
+	base/origin.h \
 	base/string_buffer.c base/string_buffer.h \
 	base/text.c base/text.h \
 	base/units.c base/units.h

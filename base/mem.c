@@ -1,23 +1,43 @@
 #include "base/mem.h"
 
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void (*exhausted)(void);
-
-void mem_on_exhaustion(void (*handler)(void))
+static void *or_error(void *memory, size_t count, size_t item_bytes, struct error *err)
 {
-    exhausted = handler;
+    if (!memory)
+        error_set(err, "out of memory: %.0f bytes more are needed",
+                  (double)count * (double)item_bytes);
+    return memory;
+}
+
+void *mem_try_zeroed(size_t count, size_t item_bytes, struct error *err)
+{
+    return or_error(calloc(MAX(count, 1), item_bytes), count, item_bytes, err);
+}
+
+void *mem_try_resize(void *items, size_t count, size_t item_bytes, struct error *err)
+{
+    return or_error(reallocarray(items, MAX(count, 1), item_bytes), count, item_bytes, err);
+}
+
+void *mem_try_reserve(void *items, size_t *capacity, size_t needed, size_t item_bytes,
+                      struct error *err)
+{
+    if (items && needed <= *capacity)
+        return items;
+    const size_t count = MAX(needed, MAX(*capacity * 2, 16));
+    void *grown = mem_try_resize(items, count, item_bytes, err);
+    if (grown)
+        *capacity = count;
+    return grown;
 }
 
 static void *checked(void *memory)
 {
-    if (memory)
-        return memory;
-    if (exhausted)
-        exhausted();
-    abort();
+    if (!memory)
+        mem_exhausted();
+    return memory;
 }
 
 void *mem_zeroed(size_t count, size_t item_bytes)
@@ -33,9 +53,7 @@ void *mem_aligned(size_t bytes)
 
 void *mem_resize(void *items, size_t count, size_t item_bytes)
 {
-    if (count > SIZE_MAX / item_bytes)
-        return checked(NULL);
-    return checked(realloc(items, MAX(count, 1) * item_bytes));
+    return checked(reallocarray(items, MAX(count, 1), item_bytes));
 }
 
 char *mem_strdup(const char *text)
@@ -45,8 +63,6 @@ char *mem_strdup(const char *text)
 
 void *mem_reserve(void *items, size_t *capacity, size_t needed, size_t item_bytes)
 {
-    if (items && needed <= *capacity)
-        return items;
-    *capacity = MAX(needed, MAX(*capacity * 2, 16));
-    return mem_resize(items, *capacity, item_bytes);
+    struct error ignored;
+    return checked(mem_try_reserve(items, capacity, needed, item_bytes, &ignored));
 }

@@ -1,6 +1,9 @@
-/* Allocation that does not return failure. Callers bound every size that input can influence. */
+/* Allocation. Where the input decides the size, use the mem_try_ calls, which fail with an error.
+ * The others are for sizes that the code fixes or holds small, and never return NULL. */
 #ifndef BASE_MEM_H
 #define BASE_MEM_H
+
+#include "base/error.h"
 
 #include <stddef.h>
 
@@ -23,8 +26,8 @@ static inline void mem_prefetch(const void *memory, size_t bytes)
     }
 }
 
-/* `handler` is called when memory runs out and must not return. Without one, abort() is. */
-void mem_on_exhaustion(void (*handler)(void));
+/* The program defines this. It is called when an allocation that cannot report a failure fails. */
+__attribute__((noreturn)) void mem_exhausted(void);
 
 /* Everything below is released with free(). */
 __attribute__((returns_nonnull, malloc)) void *mem_zeroed(size_t count, size_t item_bytes);
@@ -36,5 +39,11 @@ __attribute__((returns_nonnull, malloc)) char *mem_strdup(const char *text);
 /* Grows `items`, by doubling, until it has room for `needed` of them. */
 __attribute__((returns_nonnull)) void *mem_reserve(void *items, size_t *capacity, size_t needed,
                                                    size_t item_bytes);
+
+/* As the calls above, but NULL on failure; `items` and `*capacity` are then as they were. */
+__attribute__((malloc)) void *mem_try_zeroed(size_t count, size_t item_bytes, struct error *err);
+void *mem_try_resize(void *items, size_t count, size_t item_bytes, struct error *err);
+void *mem_try_reserve(void *items, size_t *capacity, size_t needed, size_t item_bytes,
+                      struct error *err);
 
 #endif

@@ -153,11 +153,3 @@ bool option_byte_order(void *target, const char *text, enum origin from, struct 
     (void)from;
     return is_second(target, text, (const char *const[]){"le", "be", NULL}, err);
 }
-
-bool option_choose_check(const char *text, int *index, struct error *err)
-{
-    const char *ids[CHECKS_MAX + 1] = {0};
-    for (size_t i = 0; check_table[i]; i++)
-        ids[i] = check_table[i]->id;
-    return option_choose(text, ids, index, err);
-}

@@ -2,22 +2,26 @@
 #ifndef BASE_OPTION_H
 #define BASE_OPTION_H
 
-#include "analyze/check.h"
+#include "base/error.h"
+#include "base/origin.h"
+
+#include <stddef.h>
+#include <stdint.h>
 
 /* Parsers store into `target`, the group's struct plus the option's offset. `text` outlives the
  * target, and is "yes" or "no" for a flag. Errors give the cause; the caller adds the place. */
 typedef bool option_parser(void *target, const char *text, enum origin from, struct error *err);
 
-/* `argument` also tells what kind of value it is. With ',' or '=' it adds to a list, and a setup
- * file may repeat its key. With FILE it names a file, which a setup file found unasked may not do.
- * Words between bars are offered by the shell's completion. */
 struct option_spec {
     const char *name;     /* without the dashes; also the setup file's key */
-    const char *argument; /* as the help shows it; NULL for a flag */
+    const char *argument; /* as the help shows it; NULL for a flag. The shell completes a|b|c. */
     const char *help;
     option_parser *parse;
     size_t offset;
-    char letter; /* its short form, or 0 */
+    char letter;       /* its short form, or 0 */
+    bool adds_to_list; /* so a setup file may repeat its key */
+    /* Such an option is never taken from a setup file that was merely found beside a capture. */
+    bool writes_file;
 };
 
 struct option_group {
@@ -41,7 +45,6 @@ extern const char *const option_edge_names[];
 
 /* For writing parsers. `names` ends with NULL; a near miss gets a suggestion. */
 bool option_choose(const char *text, const char *const *names, int *index, struct error *err);
-bool option_choose_check(const char *text, int *index, struct error *err); /* in check_table */
 bool option_in_range(const char *text, int64_t min, int64_t max, int64_t *value, struct error *err);
 
 /* The option of that name in `specs`, which may be NULL. */
@@ -50,13 +53,5 @@ const struct option_spec *option_find(const struct option_spec *specs, const cha
 /* Parses `text` into the struct that the option's group fills. A flag takes on, true, 1 too. */
 bool option_apply(const struct option_spec *spec, void *group_struct, const char *text,
                   enum origin from, struct error *err);
-
-/* Groups of every command that reads a capture, with the struct that each one fills. */
-extern const struct option_group options_capture; /* struct capture_options */
-extern const struct option_group options_bus;     /* struct decoder_options */
-extern const struct option_group options_checks;  /* struct analysis_options */
-extern const struct option_group options_table;   /* struct table_options */
-extern const struct option_group options_packets; /* struct packet_options */
-extern const struct option_group options_chip;    /* struct chip_options */
 
 #endif

@@ -1,7 +1,7 @@
 /* Text of any length, printed into memory. */
 #include "base/string_buffer.h"
 
-#include "cli/command.h"
+#include "base/mem.h"
 
 #include <stdarg.h>
 
@@ -9,14 +9,14 @@ FILE *string_buffer_open(struct string_buffer *buffer)
 {
     buffer->stream = open_memstream(&buffer->text, &buffer->bytes);
     if (!buffer->stream)
-        command_out_of_memory();
+        mem_exhausted();
     return buffer->stream;
 }
 
 char *string_buffer_close(struct string_buffer *buffer)
 {
     if (ferror(buffer->stream) || fclose(buffer->stream) != 0 || !buffer->text)
-        command_out_of_memory();
+        mem_exhausted();
     return buffer->text;
 }
 
@@ -28,6 +28,6 @@ char *string_format(const char *format, ...)
     const int length = vasprintf(&text, format, args);
     va_end(args);
     if (length < 0)
-        command_out_of_memory();
+        mem_exhausted();
     return text;
 }

@@ -3,6 +3,7 @@
 
 #include "base/mem.h"
 #include "base/text.h"
+#include "capture/io/stream_layer.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -72,6 +73,7 @@ struct capture *capture_open(const char *source, const struct capture_options *o
 struct capture *capture_open_stream(struct stream *stream, const struct capture_options *options,
                                     struct error *err)
 {
+    stream->run = options->run;
     return start("-", stream_unpacked(stream), options, err);
 }
 

@@ -3,6 +3,7 @@
 #define CAPTURE_CAPTURE_H
 
 #include "base/error.h"
+#include "base/os/run_context.h"
 #include "capture/formats/csv/table_options.h"
 #include "capture/net/packet_options.h"
 
@@ -26,7 +27,8 @@ struct capture_options {
     double duration_s;       /* a live source ends after this much wall time */
     const char *record_path; /* keeps a live source's bytes as they came */
     unsigned threads;        /* a reader may use this many; 0 and 1 mean the caller's only */
-    bool only_looking;       /* the source is no input yet, so an output may replace it */
+    /* Stops the reading, and learns which files are read. NULL for a mere look at a file. */
+    struct run_context *run;
     struct table_options table;
     struct packet_options packets;
 };

@@ -167,7 +167,7 @@ const struct capture_format *detect_format(struct format_input *input, struct er
  * that has to open as one. */
 static bool has_capture_mark(const char *path)
 {
-    const struct capture_options options = {.only_looking = true};
+    const struct capture_options options = {0};
     struct error ignored;
     struct format_input input = {.source = path, .options = &options};
     const struct capture_format *format = detect_format(&input, &ignored);
@@ -192,7 +192,7 @@ bool capture_recognises(const char *path)
     struct stat status;
     const bool exists = stat(path, &status) == 0;
     if (exists && S_ISDIR(status.st_mode)) {
-        const struct capture_options options = {.only_looking = true};
+        const struct capture_options options = {0};
         return format_find(CONTAINER_FOLDER, &(struct format_input){path, &options, NULL, NULL});
     }
     if ((exists && !S_ISREG(status.st_mode)) || has_ending(path, others))

@@ -1,7 +1,6 @@
 /* The table of commands, and how any of them complains or is stopped. */
 #include "cli/command.h"
 
-#include "base/os/stop.h"
 #include "base/text.h"
 #include "cli/terminal.h"
 
@@ -9,7 +8,8 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
-#include <unistd.h>
+
+struct run_context command_context = RUN_CONTEXT_INIT;
 
 const char command_version[] = PACKAGE_VERSION;
 
@@ -44,16 +44,10 @@ void command_warn(const char *source, const char *format, ...)
     complain(source, "warning: ", warning.text);
 }
 
-void command_out_of_memory(void)
-{
-    fputs("adcscope: out of memory\n", stderr);
-    _exit(EXIT_CANNOT_RUN);
-}
-
 static void on_stop_signal(int signal_number)
 {
     (void)signal_number;
-    stop_request();
+    run_context_stop(&command_context);
 }
 
 void command_stop_on_signal(void)
@@ -66,5 +60,5 @@ void command_stop_on_signal(void)
 
 bool command_cut_short(const struct capture_info *info)
 {
-    return stop_requested() && !info->live;
+    return run_context_stopped(&command_context) && !info->live;
 }

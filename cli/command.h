@@ -3,6 +3,7 @@
 #define CLI_COMMAND_H
 
 #include "base/option.h"
+#include "capture/capture.h"
 
 #include <stdio.h>
 
@@ -39,14 +40,16 @@ extern const struct command command_verify, command_decode, command_view, comman
 /* In the order of the help; ends with NULL. */
 extern const struct command *const command_table[];
 
+/* The parent of every run: signals stop it, and it lists the files that no output may replace. */
+extern struct run_context command_context;
+
 extern const char command_version[]; /* "0.1.0" */
 
 /* Prints "adcscope: SOURCE: TEXT" to standard error, made printable. `source` may be NULL. */
 enum exit_status command_fail(const char *source, const struct error *err);
 void command_warn(const char *source, const char *format, ...) PRINTF_LIKE(2);
-__attribute__((noreturn)) void command_out_of_memory(void);
 
-/* Makes the first Ctrl-C or SIGTERM a stop_request(), so that the run ends with its report. */
+/* Makes the first Ctrl-C or SIGTERM stop command_context, so that a run ends with its report. */
 void command_stop_on_signal(void);
 
 /* That is how a live source ends. Of a file it leaves a part unread. */

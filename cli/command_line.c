@@ -4,6 +4,7 @@
 #include "base/mem.h"
 #include "base/os/outfile.h"
 #include "base/text.h"
+#include "cli/command.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -165,7 +166,7 @@ static bool read_setup(struct command_line *line, struct error *err)
 {
     if (!line->setup_path || strcmp(line->setup_path, "none") == 0)
         return true;
-    if (!setup_file_read(&line->setup, line->setup_path, err))
+    if (!setup_file_read(&line->setup, &command_context, line->setup_path, err))
         return false;
     for (size_t i = 0; i < line->setup.count; i++) {
         const struct setup_entry *entry = &line->setup.entries[i];
@@ -211,7 +212,7 @@ bool command_line_parse(struct command_line *line, const struct command *command
     if (line->wants_help)
         return true;
     for (size_t i = 0; i < line->operand_count; i++)
-        outfile_protect(line->operands[i]);
+        run_context_add_input(&command_context, line->operands[i]);
     return read_setup(line, err) && apply_own(line, err) && try_shared(line, err) &&
            check_operands(line, err);
 }

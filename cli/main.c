@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "cli/command_line.h"
 #include "cli/help.h"
+#include "tui/screen.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -16,6 +17,13 @@
 #include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
+
+void mem_exhausted(void)
+{
+    screen_abandon();
+    fputs("adcscope: out of memory\n", stderr);
+    _exit(EXIT_CANNOT_RUN);
+}
 
 /* Each capture allocates the same few megabytes. Kept by the allocator, they are not faulted in
  * again, and the threads of a batch do not queue to map and unmap them. */
@@ -67,7 +75,6 @@ static bool prepare_process(struct error *err)
     hold_standard_descriptors();
     keep_freed_memory();
     ask_for_large_pages();
-    mem_on_exhaustion(command_out_of_memory);
     json_set_alloc_funcs(allocate_json, free);
     json_object_seed(0); /* before any thread can race to do it */
     /* The character set only: numbers are read and written alike in every locale. */
@@ -78,12 +85,7 @@ static bool prepare_process(struct error *err)
     /* A closed pipe or a file size limit is then a write error, with a message and status 2. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-
-    const char *cpu = getenv("ADCSCOPE_CPU");
-    if (!cpu || !*cpu || cpu_force(cpu, err))
-        return true;
-    error_prefix(err, "ADCSCOPE_CPU");
-    return false;
+    return cpu_check_override(err);
 }
 
 static const struct command *find_command(const char *name, struct error *err)

@@ -1,7 +1,7 @@
 /* A progress line on standard error, for runs that last long enough to want one. */
 #include "cli/progress.h"
 
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "base/text.h"
 #include "base/units.h"
 

@@ -3,8 +3,7 @@ libadcscope_a_SOURCES += \
 	decode/pins.h \
 	decode/pipeline.c decode/pipeline.h \
 	decode/rewind_buffer.c decode/rewind_buffer.h \
-	decode/rows.h \
-	decode/shares.h
+	decode/rows.h
 
 include decode/autodetect/local.mk
 include decode/chips/local.mk

@@ -4,7 +4,6 @@
 #include "base/os/ticket_lock.h"
 #include "decode/decoder.h"
 #include "decode/latch/sample_latch.h"
-#include "decode/shares.h"
 
 #include <stdlib.h>
 
@@ -16,7 +15,6 @@ struct pipeline;
 /* A block between the reading turn and the delivering one. */
 struct job {
     bool filled;
-    bool waited; /* for the reading turn */
     struct capture_block block;
     struct capture_stats stats;
     struct stretch stretch;
@@ -29,7 +27,6 @@ struct worker {
     struct job *ahead; /* AHEAD_BLOCKS that another thread fills; or NULL */
     struct sample_latch *latch;
     struct latched latched;
-    size_t share_bytes; /* of its next block */
 };
 
 /* What different threads write lies in different cache lines. */
@@ -43,10 +40,9 @@ struct pipeline {
     bool tallies_apart; /* outside the turn, while another thread has it */
     atomic_bool done;   /* no further block is to be read */
 
-    /* These four belong to the delivering turn. */
+    /* These three belong to the delivering turn. */
     _Alignas(CACHE_LINE_BYTES) int64_t edge_tick;
     unsigned delivering_worker;
-    struct shares shares;
     bool stopped;
 
     _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t tickets;
@@ -65,7 +61,7 @@ static bool deliver_and_tally(void *context, struct latched *latched)
 
 static void fill(struct pipeline *pipeline, uint64_t ticket, struct job *job)
 {
-    job->waited = ticket_lock_wait(&pipeline->reading, ticket);
+    ticket_lock_wait(&pipeline->reading, ticket);
     job->filled = !atomic_load(&pipeline->done);
     if (job->filled) {
         rewind_buffer_read(pipeline->rewindable, &job->block);
@@ -104,9 +100,7 @@ static bool process(struct worker *worker, uint64_t ticket, const struct job *jo
     if (filled && worker->latch)
         sample_latch_run(worker->latch, &job->stretch, &worker->latched);
 
-    if (ticket_lock_wait(&pipeline->delivering, ticket) || job->waited)
-        shares_note_wait(&pipeline->shares, worker->number, pipeline->delivering_worker);
-    worker->share_bytes = shares_bytes(&pipeline->shares, worker->number, pipeline->block_bytes);
+    ticket_lock_wait(&pipeline->delivering, ticket);
     const bool delivers = filled && !pipeline->stopped;
     if (delivers && !deliver(worker, job)) {
         pipeline->stopped = true;
@@ -138,7 +132,6 @@ static void *work(void *context)
             fill(pipeline, ticket, &own);
         goes_on =
             process(worker, ticket, worker->ahead ? &worker->ahead[ticket % AHEAD_BLOCKS] : &own);
-        own.block.storage_bytes = worker->share_bytes;
     }
     sample_latch_destroy(worker->latch);
     latched_free(&worker->latched);
@@ -147,7 +140,7 @@ static void *work(void *context)
     return NULL;
 }
 
-/* Fewer threads only take longer. */
+/* Failing to start a thread is not an error: the others take its blocks. */
 static bool start_worker(struct worker *worker)
 {
     struct error ignored;

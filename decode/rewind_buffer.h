@@ -15,8 +15,8 @@ struct rewind_buffer *rewind_buffer_create(struct capture *capture, const char *
                                            const struct pinmap *map);
 void rewind_buffer_destroy(struct rewind_buffer *rewindable);
 
-/* Blocks must all be made with one size: a kept one comes back whole, even if `storage_bytes` has
- * been lowered since. A failure shows as BLOCK_END, and in rewind_buffer_error(). */
+/* Blocks must all be made with one size. A failure shows as BLOCK_END, and in
+ * rewind_buffer_error(). */
 void rewind_buffer_read(struct rewind_buffer *rewindable, struct capture_block *block);
 
 /* No more can be kept: the head must end here. */

@@ -2,6 +2,7 @@
 #include "lib/config.h"
 
 #include "base/mem.h"
+#include "cli/command.h"
 #include "cli/command_line.h"
 
 #include <limits.h>
@@ -84,7 +85,7 @@ static bool check_stated_once(const struct setup_file *file, const struct setup_
                               struct error *err)
 {
     const struct option_spec *spec = is_expectation(entry) ? NULL : find_shared(entry->key).spec;
-    if (spec && spec->argument && strpbrk(spec->argument, ",="))
+    if (spec && spec->adds_to_list)
         return true;
     for (const struct setup_entry *earlier = file->entries; earlier < entry; earlier++)
         if (strcmp(earlier->key, entry->key) == 0 &&
@@ -111,9 +112,8 @@ static bool apply_entry(struct config *config, const struct setup_entry *entry, 
     struct typed_option option = find_shared(entry->key);
     option.text = entry->value;
     /* A file that came along with a capture must not decide what is written, or where. */
-    const bool names_file =
-        option.spec && option.spec->argument && strstr(option.spec->argument, "FILE");
-    if (config->found.path && (names_file || config_own_option(config->line->command, entry))) {
+    const bool writes_file = option.spec && option.spec->writes_file;
+    if (config->found.path && (writes_file || config_own_option(config->line->command, entry))) {
         command_warn(config->found.path,
                      "line %u: %s is ignored: it counts only in a file named by --setup",
                      entry->line, entry->key);
@@ -148,7 +148,7 @@ bool config_find_setup(struct setup_file *found, const char *source, struct erro
     }
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
         return FAIL(err, "%s: is not a regular file; --setup none passes it over", path);
-    return setup_file_read(found, path, err);
+    return setup_file_read(found, &command_context, path, err);
 }
 
 /* Lets tests show that results do not depend on the block size. */
@@ -168,7 +168,7 @@ bool config_load(struct config *config, const struct invocation *invocation, con
                  struct error *err)
 {
     const struct command_line *line = invocation->line;
-    *config = (struct config){.line = line};
+    *config = (struct config){.line = line, .decoder.capture.run = &command_context};
     if (source && !line->setup_path && !config_find_setup(&config->found, source, err))
         return false;
 

@@ -28,7 +28,7 @@ static bool parse_require(void *target, const char *text, enum origin from, stru
     char *rest = list;
     for (char *id; (id = strtok_r(rest, ", \t", &rest));) {
         int index;
-        ok = option_choose_check(id, &index, err);
+        ok = check_choose(id, &index, err);
         if (!ok)
             break;
         expect->checks[index].required = true;
@@ -39,7 +39,7 @@ static bool parse_require(void *target, const char *text, enum origin from, stru
 
 static const struct option_spec specs[] = {
     {"require", "ID,...", "fail if one of these checks is skipped; may be repeated", parse_require,
-     0, 0},
+     .offset = 0, .adds_to_list = true},
     {0},
 };
 

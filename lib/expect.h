@@ -2,8 +2,8 @@
 #ifndef LIB_EXPECT_H
 #define LIB_EXPECT_H
 
-#include "base/option.h"
 #include "base/text.h"
+#include "lib/options/groups.h"
 
 struct check_demand {
     bool required; /* a skip fails */
@@ -13,7 +13,7 @@ struct check_demand {
 
 /* All zero: any check may be skipped, and none may fail. */
 struct expectations {
-    struct check_demand checks[CHECKS_MAX]; /* in the order of check_table */
+    struct check_demand checks[CHECK_COUNT]; /* in the order of check_table */
     bool has_digest;
     uint32_t digest;
 };

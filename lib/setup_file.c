@@ -192,10 +192,11 @@ bool setup_file_parse(struct setup_file *file, const char *path, struct stream *
     return ok;
 }
 
-bool setup_file_read(struct setup_file *file, const char *path, struct error *err)
+bool setup_file_read(struct setup_file *file, struct run_context *run, const char *path,
+                     struct error *err)
 {
     *file = (struct setup_file){0};
-    struct stream *stream = stream_open(path, &(struct capture_options){0}, err);
+    struct stream *stream = stream_open(path, &(struct capture_options){.run = run}, err);
     if (stream)
         return setup_file_parse(file, path, stream, err);
     error_prefix(err, "setup file %s", path);

@@ -1,7 +1,8 @@
 # Name no folder in which something is compiled: it would be shipped with its objects.
 EXTRA_DIST += tests/run tests/command tests/bench tests/cross tests/fuzz/libfuzzer.c tests/fuzz/run
 
-fuzz_support = tests/fuzz/fuzz.c tests/unit/packing.c tests/unit/replay.c tests/unit/traffic.c
+fuzz_support = tests/fuzz/fuzz.c tests/unit/out_of_memory.c \
+	tests/unit/packing.c tests/unit/replay.c tests/unit/traffic.c
 
 if HAVE_CHECK
 check_PROGRAMS = run-unit-tests
@@ -33,7 +34,6 @@ run_unit_tests_SOURCES = $(fuzz_support) \
 	tests/unit/test_native.c \
 	tests/unit/test_packets.c \
 	tests/unit/test_port.c \
-	tests/unit/test_shares.c \
 	tests/unit/test_sniff.c \
 	tests/unit/test_sr.c \
 	tests/unit/test_stream.c \

@@ -2,8 +2,8 @@
 #include "tui/screen.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
 #include "base/text.h"
+#include "cli/command.h"
 
 #include <curses.h>
 #include <fcntl.h>
@@ -60,7 +60,7 @@ static void on_fatal_signal(int signal_number)
 static void on_ending_signal(int signal_number)
 {
     (void)signal_number;
-    stop_request();
+    run_context_stop(&command_context);
 }
 
 static void arm_rescue(void)

@@ -2,9 +2,10 @@
 #include "tui/viewer.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "cli/command.h"
 #include "tui/screen.h"
 #include "tui/views/view.h"
 
@@ -294,7 +295,7 @@ bool viewer_run(struct monitor *monitor, const struct viewer_options *options, s
     struct viewer viewer = {.monitor = monitor,
                             .options = options,
                             .palette = palette_create(options->unicode, options->colour)};
-    while (!viewer.quit && !stop_requested()) {
+    while (!viewer.quit && !run_context_stopped(&command_context)) {
         if (!viewer.paused)
             viewer.snapshot = monitor_latest(monitor);
         if (is_hopeless(viewer.snapshot))

@@ -2,7 +2,6 @@
 #include "analyze/info/activity.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
 
 #include <endian.h>
 #include <stdlib.h>
@@ -187,8 +186,8 @@ static unsigned position(const struct capture_info *info, const struct capture_l
     return info->sample_bytes ? info->signals[lines[index].signal].number : (unsigned)index;
 }
 
-static bool measure_lines(struct activity *activity, struct capture *capture,
-                          struct capture_line *next, struct error *err)
+static bool measure_lines(struct activity *activity, const struct run_context *run,
+                          struct capture *capture, struct capture_line *next, struct error *err)
 {
     const struct capture_info *info = capture_info(capture);
     struct capture_line lines[CAPTURE_LINES_MAX];
@@ -209,7 +208,7 @@ static bool measure_lines(struct activity *activity, struct capture *capture,
         activity->recorded_ticks = pass.recorded_ticks;
         activity->gaps = pass.gaps;
         capture_stats(capture, &activity->stats);
-    } else if (stop_requested()) {
+    } else if (run_context_stopped(run)) {
         return read;
     }
     activity->lines =
@@ -225,14 +224,15 @@ bool activity_measure(struct activity *activity, struct capture *capture, const 
     *activity = (struct activity){0};
     const struct capture_info *info = capture_info(capture);
     struct capture_line next = {0};
-    bool read = measure_lines(activity, capture, &next, err);
+    bool read = measure_lines(activity, options->run, capture, &next, err);
     if (info->live || strcmp(source, "-") == 0)
         return read;
     const uint64_t affordable = REREAD_BYTES / MAX(activity->stats.bytes_total, 1);
     const uint64_t passes = MIN(MAX(affordable, PASSES_MIN), PASSES_MAX);
     struct capture_options again = *options;
     again.record_path = NULL;
-    for (uint64_t pass = 1; pass < passes && next.signal < info->signal_count && !stop_requested();
+    for (uint64_t pass = 1;
+         pass < passes && next.signal < info->signal_count && !run_context_stopped(options->run);
          pass++) {
         /* A cut comes again in every pass: the first report of it stands. */
         struct error later;
@@ -244,7 +244,7 @@ bool activity_measure(struct activity *activity, struct capture *capture, const 
             capture_close(reopened);
             return FAIL(err, "the file changed while it was being read");
         }
-        read &= measure_lines(activity, reopened, &next, read ? err : &later);
+        read &= measure_lines(activity, options->run, reopened, &next, read ? err : &later);
         capture_close(reopened);
     }
     return read;

@@ -1,11 +1,12 @@
 #include "base/os/cpu.h"
 
 #include <sched.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+static const char override[] = "ADCSCOPE_CPU";
 static const char *const level_names[CPU_LEVEL_COUNT] = {"scalar", "avx2", "avx512", "neon"};
-static enum cpu_level forced = CPU_LEVEL_COUNT;
 
 bool cpu_supports(enum cpu_level level)
 {
@@ -30,10 +31,20 @@ const char *cpu_level_name(enum cpu_level level)
     return level_names[level];
 }
 
+/* CPU_LEVEL_COUNT if `name` is NULL or none of them. */
+static enum cpu_level level_named(const char *name)
+{
+    enum cpu_level level = CPU_SCALAR;
+    while (level < CPU_LEVEL_COUNT && (!name || strcmp(name, level_names[level]) != 0))
+        level++;
+    return level;
+}
+
 enum cpu_level cpu_level(void)
 {
-    if (forced != CPU_LEVEL_COUNT)
-        return forced;
+    const enum cpu_level named = level_named(getenv(override));
+    if (cpu_supports(named))
+        return named;
     enum cpu_level best = CPU_SCALAR;
     for (enum cpu_level level = CPU_SCALAR; level < CPU_LEVEL_COUNT; level++)
         if (cpu_supports(level))
@@ -41,17 +52,15 @@ enum cpu_level cpu_level(void)
     return best;
 }
 
-bool cpu_force(const char *name, struct error *err)
+bool cpu_check_override(struct error *err)
 {
-    for (enum cpu_level level = CPU_SCALAR; level < CPU_LEVEL_COUNT; level++) {
-        if (strcmp(name, level_names[level]) != 0)
-            continue;
-        if (!cpu_supports(level))
-            return FAIL(err, "this processor cannot run the %s kernels", name);
-        forced = level;
+    const char *name = getenv(override);
+    const enum cpu_level named = level_named(name);
+    if (!name || !*name || cpu_supports(named))
         return true;
-    }
-    return FAIL(err, "'%s' is not one of scalar, avx2, avx512, neon", name);
+    if (named == CPU_LEVEL_COUNT)
+        return FAIL(err, "%s: '%s' is not one of scalar, avx2, avx512, neon", override, name);
+    return FAIL(err, "%s: this processor cannot run the %s kernels", override, name);
 }
 
 unsigned cpu_count(void)

@@ -15,11 +15,11 @@ enum cpu_level { CPU_SCALAR, CPU_AVX2, CPU_AVX512, CPU_NEON, CPU_LEVEL_COUNT };
 bool cpu_supports(enum cpu_level level);
 const char *cpu_level_name(enum cpu_level level);
 
-/* The forced level, or else the best this processor has. */
+/* The level that the environment's ADCSCOPE_CPU names, or else the best this processor has. */
 enum cpu_level cpu_level(void);
 
-/* Forces a level by name. Call it before any thread starts. */
-bool cpu_force(const char *name, struct error *err);
+/* Fails if ADCSCOPE_CPU is set to something that cpu_level() cannot obey. */
+bool cpu_check_override(struct error *err);
 
 /* Processors this process may run on. */
 unsigned cpu_count(void);

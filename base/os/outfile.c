@@ -6,11 +6,11 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
-#include <pthread.h>
-#include <stdatomic.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 enum staging {
@@ -20,59 +20,35 @@ enum staging {
 };
 
 struct outfile {
+    struct run_context *run;
     FILE *stream;
     enum staging staging;
     char path[PATH_MAX];
-    char staged_path[PATH_MAX + 64];
+    char staged_path[PATH_MAX + 80];
 };
-
-static struct {
-    pthread_mutex_t lock;
-    struct file_id {
-        dev_t device;
-        ino_t inode;
-    } * ids;
-    size_t count, capacity;
-} inputs = {.lock = PTHREAD_MUTEX_INITIALIZER};
-
-void outfile_protect(const char *path)
-{
-    struct stat file;
-    const int failed = strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &file) : stat(path, &file);
-    if (failed || !S_ISREG(file.st_mode))
-        return;
-    pthread_mutex_lock(&inputs.lock);
-    inputs.ids = mem_reserve(inputs.ids, &inputs.capacity, inputs.count + 1, sizeof *inputs.ids);
-    inputs.ids[inputs.count++] = (struct file_id){file.st_dev, file.st_ino};
-    pthread_mutex_unlock(&inputs.lock);
-}
 
 bool outfile_is_stdout(const char *path)
 {
     return !strcmp(path, "-") || !strcmp(path, "/dev/stdout") || !strcmp(path, "/dev/fd/1");
 }
 
-bool outfile_allowed(const char *path, struct error *err)
+bool outfile_allowed(struct run_context *run, const char *path, struct error *err)
 {
     struct stat file;
     if ((outfile_is_stdout(path) ? fstat(STDOUT_FILENO, &file) : stat(path, &file)) != 0)
         return true;
-    bool is_input = false;
-    pthread_mutex_lock(&inputs.lock);
-    for (size_t i = 0; i < inputs.count; i++)
-        is_input |= inputs.ids[i].device == file.st_dev && inputs.ids[i].inode == file.st_ino;
-    pthread_mutex_unlock(&inputs.lock);
-    return !is_input || FAIL(err, "%s: is an input of this run; choose another output name", path);
+    return !run_context_has_input(run, &file) ||
+           FAIL(err, "%s: is an input of this run; choose another output name", path);
 }
 
 static int open_staged(struct outfile *out)
 {
-    static atomic_uint serial;
     char copy[PATH_MAX];
     memcpy(copy, out->path, sizeof copy);
     const char *folder = dirname(copy);
-    snprintf(out->staged_path, sizeof out->staged_path, "%s/.adcscope-%ld-%u.tmp", folder,
-             (long)getpid(), atomic_fetch_add(&serial, 1));
+    /* The time tells this file from one that a killed process of the same number left behind. */
+    snprintf(out->staged_path, sizeof out->staged_path, "%s/.adcscope-%ld-%jx-%jx.tmp", folder,
+             (long)getpid(), (uintmax_t)(uintptr_t)out, (uintmax_t)time(NULL));
 #ifdef O_TMPFILE
     if (access("/proc/self/fd", X_OK) == 0) {
         const int fd = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
@@ -109,11 +85,12 @@ static int open_descriptor(struct outfile *out, const char *path)
     return fd;
 }
 
-struct outfile *outfile_open(const char *path, struct error *err)
+struct outfile *outfile_open(struct run_context *run, const char *path, struct error *err)
 {
-    if (!outfile_allowed(path, err))
+    if (!outfile_allowed(run, path, err))
         return NULL;
     struct outfile *out = mem_zeroed(1, sizeof *out);
+    out->run = run;
     const int fd = open_descriptor(out, path);
     out->stream = fd < 0 ? NULL : fdopen(fd, "wb");
     if (out->stream)
@@ -154,7 +131,7 @@ static bool publish(struct outfile *out)
 
 bool outfile_commit(struct outfile *out, struct error *err)
 {
-    bool ok = outfile_allowed(out->path, err);
+    bool ok = outfile_allowed(out->run, out->path, err);
     if (ok && !publish(out))
         ok = FAIL(err, "%s: cannot write: %s", out->path, strerror(errno ? errno : EIO));
     outfile_discard(out);

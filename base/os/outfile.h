@@ -3,22 +3,20 @@
 #define BASE_OS_OUTFILE_H
 
 #include "base/error.h"
+#include "base/os/run_context.h"
 
 #include <stdio.h>
 
 struct outfile;
 
-/* Notes that `path` ("-": standard input) is an input of this process. Thread-safe. */
-void outfile_protect(const char *path);
-
-/* Fails if `path` is a protected input under any name. For outputs that must grow in place. */
-bool outfile_allowed(const char *path, struct error *err);
+/* Fails if `path` is an input of the run. For outputs that must grow in place. */
+bool outfile_allowed(struct run_context *run, const char *path, struct error *err);
 
 /* "-", and the names that /dev has for it. */
 bool outfile_is_stdout(const char *path);
 
 /* Standard output, devices and FIFOs are written directly. NULL on failure. */
-struct outfile *outfile_open(const char *path, struct error *err);
+struct outfile *outfile_open(struct run_context *run, const char *path, struct error *err);
 
 /* Owned by `out`. Write errors need no checking: outfile_commit() reports them. */
 FILE *outfile_stream(const struct outfile *out);

@@ -1,6 +1,6 @@
 #include "base/os/ticket_lock.h"
 
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 
 #include <sched.h>
 
@@ -48,12 +48,10 @@ static void wait_long(struct ticket_lock *lock, uint64_t ticket)
     pthread_mutex_unlock(&lock->lock);
 }
 
-bool ticket_lock_wait(struct ticket_lock *lock, uint64_t ticket)
+void ticket_lock_wait(struct ticket_lock *lock, uint64_t ticket)
 {
-    const bool waits = atomic_load(&lock->now) < ticket;
-    if (waits)
+    if (atomic_load(&lock->now) < ticket)
         wait_long(lock, ticket);
-    return waits;
 }
 
 void ticket_lock_pass(struct ticket_lock *lock)

@@ -6,7 +6,6 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdbool.h>
 #include <stdint.h>
 
 struct ticket_lock {
@@ -20,8 +19,8 @@ void ticket_lock_init(struct ticket_lock *lock);
 void ticket_lock_destroy(struct ticket_lock *lock);
 
 /* Waits until `ticket` has the turn, or has had it. Whatever earlier holders wrote is visible once
- * this returns. False if there was no need to wait. */
-bool ticket_lock_wait(struct ticket_lock *lock, uint64_t ticket);
+ * this returns. */
+void ticket_lock_wait(struct ticket_lock *lock, uint64_t ticket);
 void ticket_lock_pass(struct ticket_lock *lock);
 
 #endif

@@ -169,11 +169,13 @@ static bool list_members(struct archive *archive, struct error *err)
 
 struct archive *archive_open(struct stream *stream, struct error *err)
 {
+    const struct run_context *run = stream->run;
     const int file = seekable_file(stream, err);
     stream_close(stream);
     if (file < 0)
         return NULL;
     struct archive *archive = mem_zeroed(1, sizeof *archive);
+    archive->run = run;
     archive->file = file;
     pthread_mutex_init(&archive->lock, NULL);
     if (list_members(archive, err))

@@ -4,8 +4,8 @@
 #include "capture/io/archive_chain.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
 #include "base/os/thread.h"
+#include "capture/io/archive_member.h"
 #include "capture/io/stream_layer.h"
 
 #include <stdlib.h>
@@ -143,7 +143,7 @@ static size_t chain_read(void *context, uint8_t *bytes, size_t capacity, enum st
 {
     struct chain *chain = context;
     for (; chain->position < chain->count; advance(chain)) {
-        if (stop_requested()) {
+        if (run_context_stopped(chain->archive->run)) {
             *state = STREAM_STOPPED;
             return 0;
         }

@@ -4,7 +4,6 @@
 #include "capture/io/archive_member.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
 #include "capture/io/encoding.h"
 
 #include <isa-l/crc.h>
@@ -123,7 +122,7 @@ static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream
         error_set(err, "zip member %s %s (%ju bytes were read)", member->name, unpacker->fault,
                   (uintmax_t)unpacker->produced);
         *state = STREAM_FAILED;
-    } else if (*state == STREAM_OPEN && stop_requested()) {
+    } else if (*state == STREAM_OPEN && run_context_stopped(unpacker->archive->run)) {
         *state = STREAM_STOPPED;
     }
     return count;

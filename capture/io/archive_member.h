@@ -18,6 +18,7 @@ struct archive_member {
 };
 
 struct archive {
+    const struct run_context *run; /* or NULL */
     int file;
     uint64_t file_bytes;
     atomic_uint_least64_t bytes_read;

@@ -2,8 +2,8 @@
 #include "capture/io/record.h"
 
 #include "base/mem.h"
+#include "base/os/monotonic.h"
 #include "base/os/outfile.h"
-#include "base/os/stop.h"
 #include "base/os/thread.h"
 #include "capture/io/stream.h"
 
@@ -139,20 +139,20 @@ static bool start(struct recorder *recorder, struct error *err)
     return thread_start(&recorder->thread, store_frames, recorder, err);
 }
 
-struct recorder *recorder_open(const char *path, struct error *err)
+struct recorder *recorder_open(struct run_context *run, const char *path, struct error *err)
 {
     if (strcmp(path, "-") == 0) {
         error_set(err, "--record needs a file name: standard output carries the report");
         return NULL;
     }
-    if (!outfile_allowed(path, err))
+    if (!outfile_allowed(run, path, err))
         return NULL;
     const int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
     if (fd < 0) {
         fail_to_record(path, errno, err);
         return NULL;
     }
-    outfile_protect(path); /* from a report of the same name */
+    run_context_add_input(run, path); /* from a report of the same name */
 
     struct recorder *recorder = mem_zeroed(1, sizeof *recorder);
     recorder->path = mem_strdup(path);

@@ -3,6 +3,7 @@
 #define CAPTURE_IO_RECORD_H
 
 #include "base/error.h"
+#include "base/os/run_context.h"
 
 #include <stddef.h>
 
@@ -10,7 +11,7 @@ struct recorder;
 
 /* Replaces what is at `path`, unless that is an input: protect the source first. A name that does
  * not end in ".zst" is written uncompressed. NULL on failure. */
-struct recorder *recorder_open(const char *path, struct error *err);
+struct recorder *recorder_open(struct run_context *run, const char *path, struct error *err);
 
 /* Copies the bytes for another thread to store, and waits only when the disk has fallen far
  * behind. A frame ends only between two calls, so pass whole packets. Frames also end by time,

@@ -2,7 +2,7 @@
 #include "capture/io/stream_layer.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "capture/io/record.h"
 
 #include <stdlib.h>
@@ -23,6 +23,7 @@ struct stream *stream_create(const struct stream_source *source, void *context)
 struct stream *stream_stack(struct stream *below, const struct stream_source *source, void *context)
 {
     struct stream *stream = stream_create(source, context);
+    stream->run = below->run;
     stream->below = below;
     stream->live = below->live;
     stream->zstd = below->zstd;

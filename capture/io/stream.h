@@ -15,7 +15,7 @@ enum {
 enum stream_state {
     STREAM_OPEN,    /* more may come */
     STREAM_ENDED,   /* the input's own end */
-    STREAM_STOPPED, /* ended by stop_request() or a duration: a record cut short is no fault */
+    STREAM_STOPPED, /* ended by run_context_stop() or a duration: a record cut short is no fault */
     STREAM_FAILED,  /* see stream_error(); the bytes before the failure are still delivered */
 };
 

@@ -2,8 +2,7 @@
 #include "capture/io/stream_layer.h"
 
 #include "base/mem.h"
-#include "base/os/outfile.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "capture/io/record.h"
 
 #include <errno.h>
@@ -16,6 +15,7 @@
 #include <unistd.h>
 
 struct file {
+    const struct run_context *run;
     int descriptor;
     bool live;
     double deadline_s;
@@ -35,7 +35,7 @@ static size_t file_read(void *context, uint8_t *bytes, size_t capacity, enum str
                         struct error *err)
 {
     struct file *file = context;
-    if (stop_requested() || (file->live && monotonic_s() >= file->deadline_s)) {
+    if (run_context_stopped(file->run) || (file->live && monotonic_s() >= file->deadline_s)) {
         *state = STREAM_STOPPED;
         return 0;
     }
@@ -59,7 +59,7 @@ static size_t file_read(void *context, uint8_t *bytes, size_t capacity, enum str
         error_set(err, "the file was cut short while it was read: it had %ju bytes, now %ju",
                   (uintmax_t)file->bytes_total, (uintmax_t)now.st_size);
     else /* Ctrl-C reaches a pipe's writer too, which may then end in mid-record. */
-        *state = stop_requested() ? STREAM_STOPPED : STREAM_ENDED;
+        *state = run_context_stopped(file->run) ? STREAM_STOPPED : STREAM_ENDED;
     return 0;
 }
 
@@ -96,11 +96,11 @@ struct stream *stream_open(const char *path, const struct capture_options *optio
     const int descriptor = open_descriptor(path, &status, err);
     if (descriptor < 0)
         return NULL;
-    if (!options->only_looking)
-        outfile_protect(path);
+    run_context_add_input(options->run, path);
 
     struct file *file = mem_zeroed(1, sizeof *file);
     struct stream *stream = stream_create(&source, file);
+    file->run = stream->run = options->run;
     file->descriptor = descriptor;
     file->deadline_s = options->duration_s > 0 ? monotonic_s() + options->duration_s : INFINITY;
     stream->live = file->live = !S_ISREG(status.st_mode) && !S_ISBLK(status.st_mode);
@@ -113,7 +113,8 @@ struct stream *stream_open(const char *path, const struct capture_options *optio
     }
 
     stream = stream_unpacked(stream);
-    if (options->record_path && !(stream->recorder = recorder_open(options->record_path, err))) {
+    if (options->record_path &&
+        !(stream->recorder = recorder_open(options->run, options->record_path, err))) {
         stream_close(stream);
         return NULL;
     }

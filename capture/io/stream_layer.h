@@ -9,7 +9,8 @@
 struct stream {
     const struct stream_source *source;
     void *context;
-    struct stream *below; /* owned; the stream that `source` draws on, or NULL */
+    const struct run_context *run; /* or NULL */
+    struct stream *below;          /* owned; the stream that `source` draws on, or NULL */
 
     uint8_t *buffer;
     size_t capacity;

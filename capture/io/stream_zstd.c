@@ -2,7 +2,6 @@
 #include "capture/io/stream_layer.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
 #include "capture/wire.h"
 
 #include <stdlib.h>
@@ -58,7 +57,7 @@ static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream
     ZSTD_outBuffer out = {.size = capacity};
     out.dst = bytes;
     /* A pipe is drained, so that what arrived is judged; a file can unpack to any length. */
-    if (!packed->live && stop_requested()) {
+    if (!packed->live && run_context_stopped(packed->run)) {
         *state = STREAM_STOPPED;
         return 0;
     }

@@ -2,7 +2,7 @@
 #include "capture/net/backlog.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "base/os/thread.h"
 
 #include <stdlib.h>

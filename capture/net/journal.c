@@ -23,9 +23,10 @@ struct journal {
     uint8_t record[RECORD_HEADER_BYTES + SOURCE_SNAP_BYTES];
 };
 
-struct journal *journal_open(const char *path, int link_type, struct error *err)
+struct journal *journal_open(struct run_context *run, const char *path, int link_type,
+                             struct error *err)
 {
-    struct recorder *recorder = recorder_open(path, err);
+    struct recorder *recorder = recorder_open(run, path, err);
     if (!recorder)
         return NULL;
     uint8_t header[FILE_HEADER_BYTES] = {0};

@@ -3,12 +3,14 @@
 #ifndef CAPTURE_NET_JOURNAL_H
 #define CAPTURE_NET_JOURNAL_H
 
+#include "base/os/run_context.h"
 #include "capture/net/source.h"
 
 struct journal;
 
 /* NULL on failure. */
-struct journal *journal_open(const char *path, int link_type, struct error *err);
+struct journal *journal_open(struct run_context *run, const char *path, int link_type,
+                             struct error *err);
 bool journal_write(struct journal *journal, const struct packet_event *event, struct error *err);
 bool journal_close(struct journal *journal, struct error *err);
 

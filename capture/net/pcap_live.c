@@ -1,6 +1,6 @@
 /* pcap:INTERFACE. The kernel's own ring holds the packets while the decoder is busy. */
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "capture/net/filter.h"
 #include "capture/net/reader.h"
 
@@ -26,6 +26,7 @@ struct interface {
     pcap_t *live;
     pcap_t *like; /* of the same link type, for filters that do not run in the kernel */
     bool loopback;
+    const struct run_context *run;
     double deadline_s;
     int64_t stopped_ns; /* 0: still running */
 
@@ -63,7 +64,7 @@ static bool fetch(struct interface *interface, struct packet_event *event, struc
 {
     const int64_t now_ns = source_now_ns();
     if (!interface->stopped_ns) {
-        if (stop_requested() || monotonic_s() >= interface->deadline_s)
+        if (run_context_stopped(interface->run) || monotonic_s() >= interface->deadline_s)
             interface->stopped_ns = now_ns;
         if (interface->stopped_ns || llabs(now_ns - interface->polled_ns) >= DROP_POLL_NS)
             poll_drops(interface, now_ns);
@@ -169,6 +170,7 @@ static void *open_interface(const struct format_input *input, struct capture_inf
         close_interface(interface);
         return NULL;
     }
+    interface->run = input->options->run;
     interface->deadline_s = options->duration_s ? monotonic_s() + options->duration_s : INFINITY;
     const struct packet_source source = {interface, interface->like, true, next, close_interface};
     return packet_reader_open(&source, options, info, err);

@@ -3,7 +3,7 @@
 #include "capture/net/reader.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "capture/formats/signal_list.h"
 #include "capture/net/reassembly/intake.h"
 

@@ -2,7 +2,7 @@
  * into a backlog that lasts half a second. Each datagram gets IP and UDP headers again, so that
  * filtering and recording work as they do for an interface. */
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "base/os/thread.h"
 #include "capture/net/backlog.h"
 #include "capture/net/endpoint.h"
@@ -37,6 +37,7 @@ struct listener {
     struct sockaddr_storage address;
     pcap_t *like; /* gives the link type */
     struct backlog *backlog;
+    const struct run_context *run;
     double deadline_s;
     pthread_t thread;
     bool running;
@@ -158,7 +159,7 @@ static void *receive(void *context)
     double published_s = 0;
     while (!listener->failure && !atomic_load(&listener->closing)) {
         const double now_s = monotonic_s();
-        if (stop_requested() || now_s >= listener->deadline_s) {
+        if (run_context_stopped(listener->run) || now_s >= listener->deadline_s) {
             drain(listener);
             break;
         }
@@ -242,6 +243,7 @@ static bool start(struct listener *listener, const struct format_input *input, s
     if (!listener->like)
         return FAIL(err, "cannot listen: out of memory");
     const double duration_s = input->options->duration_s;
+    listener->run = input->options->run;
     listener->deadline_s = duration_s ? monotonic_s() + duration_s : INFINITY;
     listener->running = thread_start(&listener->thread, receive, listener, err);
     return listener->running;

@@ -4,7 +4,6 @@
 
 #include "base/mem.h"
 #include "base/os/outfile.h"
-#include "base/os/stop.h"
 #include "capture/capture.h"
 
 #include <errno.h>
@@ -20,6 +19,7 @@
 enum { BUFFER_BYTES = 128 << 10, PRINT_BYTES_MAX = 512, STALL_MS = 250 };
 
 struct sink {
+    const struct run_context *run;
     const char *path;
     struct outfile *out;
     ZSTD_CCtx *zstd;
@@ -29,12 +29,14 @@ struct sink {
     uint8_t packed[BUFFER_BYTES];
 };
 
-struct sink *sink_open(const char *path, bool compressed, struct error *err)
+struct sink *sink_open(struct run_context *run, const char *path, bool compressed,
+                       struct error *err)
 {
-    struct outfile *out = outfile_open(path, err);
+    struct outfile *out = outfile_open(run, path, err);
     if (!out)
         return NULL;
     struct sink *sink = mem_zeroed(1, sizeof *sink);
+    sink->run = run;
     sink->path = path;
     sink->out = out;
 
@@ -58,6 +60,11 @@ void sink_fail(struct sink *sink, int error_number)
         sink->error_number = error_number ? error_number : EIO;
 }
 
+bool sink_wants_more(const struct sink *sink)
+{
+    return !sink->error_number && !run_context_stopped(sink->run);
+}
+
 int sink_error(const struct sink *sink)
 {
     return sink->error_number;
@@ -68,7 +75,7 @@ static void store(struct sink *sink, const uint8_t *bytes, size_t count)
     struct pollfd file = {.fd = fileno(outfile_stream(sink->out)), .events = POLLOUT};
     while (count && !sink->error_number) {
         /* After Ctrl-C, a reader that has stalled is not waited for. */
-        if (stop_requested() && poll(&file, 1, STALL_MS) == 0) {
+        if (run_context_stopped(sink->run) && poll(&file, 1, STALL_MS) == 0) {
             sink_fail(sink, EINTR);
             return;
         }

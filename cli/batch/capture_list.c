@@ -31,7 +31,7 @@ static bool first_visit(struct capture_list *list, const struct stat *folder)
     *id = (struct folder_id){folder->st_dev, folder->st_ino};
     struct folder_id **node = tsearch(id, &list->folders_seen, compare_ids);
     if (!node)
-        command_out_of_memory();
+        mem_exhausted();
     if (*node == id)
         return true;
     free(id);
@@ -46,7 +46,7 @@ static void add_capture(struct capture_list *list, const char *path, size_t name
     char *copy = mem_strdup(path);
     list->captures[list->count++] =
         (struct listed_capture){copy, copy + MIN(name_at, strlen(copy)), error};
-    outfile_protect(path);
+    run_context_add_input(&command_context, path);
 }
 
 static void pass_over(struct capture_list *list, const char *path)
@@ -107,7 +107,7 @@ static void add_entry(struct capture_list *list, const char *path, size_t name_a
         else
             add_folder(list, path, name_at);
     } else if (is_setup_file(path)) {
-        outfile_protect(path);
+        run_context_add_input(&command_context, path);
         if (lacks_capture(path))
             command_warn(path, "the capture that this setup file is named after is missing");
     } else if (S_ISREG(status.st_mode) && is_capture(path)) {

@@ -177,24 +177,22 @@ static bool parse_side(void *target, const char *text, enum origin from, struct 
     return true;
 }
 
-#define AT(member) offsetof(struct decode_options, member)
+#define AT(member) .offset = offsetof(struct decode_options, member)
 
 static const struct option_spec specs[] = {
     {"output", "FILE",
      "codes as .u16, .npy or .csv, or a picture as .png or .pgm; - is standard output", option_text,
-     AT(output), 'o'},
-    {"as", "KIND", "u16, npy, csv, png or pgm, where the name does not say", option_text, AT(as),
-     0},
+     AT(output), .letter = 'o', .writes_file = true},
+    {"as", "KIND", "u16, npy, csv, png or pgm, where the name does not say", option_text, AT(as)},
     {"frame", "N|all",
      "the frame to write, from 0, or each to a numbered file (default: the larger of the first "
      "two)",
-     parse_frame, AT(picture.frame), 0},
-    {"width", "N", "pixels in a line; needed without OBP and PBLK", parse_side, AT(picture.width),
-     0},
-    {"height", "N", "lines in a frame, where nothing marks its end", parse_side, AT(picture.height),
-     0},
+     parse_frame, AT(picture.frame)},
+    {"width", "N", "pixels in a line; needed without OBP and PBLK", parse_side, AT(picture.width)},
+    {"height", "N", "lines in a frame, where nothing marks its end", parse_side,
+     AT(picture.height)},
     {"preview", NULL, "write the picture in 8 bits, stretched from its darkest to its brightest",
-     option_flag, AT(picture.style.is_preview), 0},
+     option_flag, AT(picture.style.is_preview)},
     {0},
 };
 

@@ -3,8 +3,8 @@
 
 #include "base/mem.h"
 #include "base/os/outfile.h"
-#include "base/os/stop.h"
 #include "base/units.h"
+#include "cli/command.h"
 #include "cli/export/extract_cut.h"
 #include "cli/export/extract_locate.h"
 
@@ -39,7 +39,7 @@ static bool parse_around(void *target, const char *text, enum origin from, struc
 {
     (void)from;
     int index;
-    if (!option_choose_check(text, &index, err))
+    if (!check_choose(text, &index, err))
         return false;
     ((struct cut_target *)target)->check_id = check_table[index]->id;
     return true;
@@ -61,11 +61,11 @@ static bool parse_time(void *target, const char *text, enum origin from, struct 
            FAIL(err, "'%s' is not a time, such as 1.5ms or -20us", text);
 }
 
-#define AT(member) offsetof(struct own, member), 0
+#define AT(member) .offset = offsetof(struct own, member), 0
 
 static const struct option_spec specs[] = {
     {"output", "FILE", ".vcd, .vcd.zst or .sr; - is VCD on standard output", option_text,
-     offsetof(struct own, path), 'o'},
+     .offset = offsetof(struct own, path), .letter = 'o', .writes_file = true},
     {"around", "CHECK", "centre the cut on this check's first failure", parse_around, AT(target)},
     {"row", "N", "or on this row", parse_row, AT(target)},
     {"time", "TIME", "or on this time (default: cut from the start)", parse_time, AT(target)},
@@ -90,7 +90,7 @@ static bool open_output(struct job *job, struct error *err)
     job->request = (struct cut_request){.rows = own->rows ? own->rows : DEFAULT_ROWS,
                                         .format = format,
                                         .split_vectors = own->split_vectors};
-    job->sink = sink_open(own->path, kind.compressed, err);
+    job->sink = sink_open(&command_context, own->path, kind.compressed, err);
     return job->sink != NULL;
 }
 
@@ -172,9 +172,9 @@ static enum exit_status run_job(struct job *job, const struct invocation *invoca
     /* So that Ctrl-C leaves no scratch copy behind. */
     command_stop_on_signal();
     const bool ok = cut(job, &outcome, &err);
-    if (stop_requested())
+    if (run_context_stopped(&command_context))
         error_set(&err, "interrupted, so %s is not written", job->own->path);
-    if (!ok || stop_requested())
+    if (!ok || run_context_stopped(&command_context))
         return command_fail(job->source, &err);
     struct sink *sink = job->sink;
     job->sink = NULL;

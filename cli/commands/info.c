@@ -151,7 +151,7 @@ static enum exit_status run(const struct invocation *invocation)
 
 static const struct option_spec specs[] = {
     {"json", "FILE", "write the findings as JSON; - is standard output", option_text,
-     offsetof(struct info_options, json_path), 0},
+     .offset = offsetof(struct info_options, json_path), .writes_file = true},
     {0},
 };
 

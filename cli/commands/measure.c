@@ -2,6 +2,7 @@
 #include "analyze/analysis.h"
 #include "base/mem.h"
 #include "base/units.h"
+#include "cli/command.h"
 #include "cli/progress.h"
 #include "cli/report/html/html.h"
 #include "cli/report/report_set.h"
@@ -106,7 +107,9 @@ static bool open_files(struct measuring *run, const struct measure_options *opti
         const char *path = options->table_paths[table];
         if (!path)
             continue;
-        run->tables[table] = check_table_path(options, table, err) ? outfile_open(path, err) : NULL;
+        run->tables[table] = check_table_path(options, table, err)
+                                 ? outfile_open(&command_context, path, err)
+                                 : NULL;
         if (!run->tables[table])
             return false;
         run->files.takes_stdout |= outfile_is_stdout(path);
@@ -205,17 +208,17 @@ static enum exit_status run_measure(const struct invocation *invocation)
     return status;
 }
 
-#define AT(member) offsetof(struct measure_options, member)
+#define AT(member) .offset = offsetof(struct measure_options, member)
 
 static const struct option_spec specs[] = {
     {"json", "FILE", "write everything as JSON; - puts it, and nothing else, on standard output",
-     option_text, AT(report_paths[REPORT_JSON]), 0},
+     option_text, AT(report_paths[REPORT_JSON]), .writes_file = true},
     {"csv", "FILE", "write a row for each code: counts by region and lane, DNL and INL",
-     option_text, AT(table_paths[TABLE_CODES]), 0},
+     option_text, AT(table_paths[TABLE_CODES]), .writes_file = true},
     {"figures", "FILE", "write the single figures as CSV, a name and a value to a row", option_text,
-     AT(table_paths[TABLE_FIGURES]), 0},
+     AT(table_paths[TABLE_FIGURES]), .writes_file = true},
     {"html", "FILE", "write a page with charts and the picture", option_text,
-     AT(report_paths[REPORT_HTML]), 0},
+     AT(report_paths[REPORT_HTML]), .writes_file = true},
     {0},
 };
 

@@ -230,13 +230,13 @@ static enum exit_status merge(const struct invocation *invocation)
     return status;
 }
 
-#define AT(member) offsetof(struct merge_options, member)
+#define AT(member) .offset = offsetof(struct merge_options, member)
 
 static const struct option_spec specs[] = {
     {"json", "FILE", "write the joined report as JSON; - is standard output", option_text,
-     AT(report_paths[REPORT_JSON]), 0},
+     AT(report_paths[REPORT_JSON]), .writes_file = true},
     {"junit", "FILE", "write the joined report as JUnit XML", option_text,
-     AT(report_paths[REPORT_JUNIT]), 0},
+     AT(report_paths[REPORT_JUNIT]), .writes_file = true},
     {0},
 };
 

@@ -192,7 +192,7 @@ static enum exit_status run(const struct invocation *invocation)
 
 static const struct option_spec specs[] = {
     {"json", "FILE", "write the list as JSON; - is standard output", option_text,
-     offsetof(struct regs_options, json_path), 0},
+     .offset = offsetof(struct regs_options, json_path), .writes_file = true},
     {0},
 };
 

@@ -115,15 +115,17 @@ static bool parse_fault(void *target, const char *text, enum origin from, struct
     return synth_fault_parse(text, &options->faults[options->fault_count++], err);
 }
 
-#define AT(member) offsetof(struct own, member), 0
+#define AT(member) .offset = offsetof(struct own, member), 0
 
 static const struct option_spec specs[] = {
     {"output", "FILE", ".raw, .sr, .vcd, .csv or .pcap, with .zst if wanted; -; udp://ADDRESS:PORT",
-     option_text, offsetof(struct own, to.path), 'o'},
+     option_text, .offset = offsetof(struct own, to.path), .letter = 'o', .writes_file = true},
     {"format", "NAME", "the same, where the name does not say (default for -: raw)", option_text,
      AT(to.format)},
-    {"truth", "FILE", "write each row's true code, as .u16", option_text, AT(to.truth_path)},
-    {"edges", "FILE", "write the converter's code edges, as CSV", option_text, AT(to.edges_path)},
+    {"truth", "FILE", "write each row's true code, as .u16", option_text, AT(to.truth_path),
+     .writes_file = true},
+    {"edges", "FILE", "write the converter's code edges, as CSV", option_text, AT(to.edges_path),
+     .writes_file = true},
     {"rows", "N", "the length in clocks (default: one frame)", option_count, AT(model.rows)},
     {"lines", "N", "or in lines", option_count, AT(model.lines)},
     {"frames", "N", "or in frames", option_count, AT(model.frames)},
@@ -215,7 +217,9 @@ static bool synthesise(const struct invocation *invocation, struct error *err)
     else if (reading[0])
         fprintf(stderr, "adcscope: read it with%s\n", reading);
     command_stop_on_signal();
-    return synth_output_write(&plan, &own->to, err);
+    struct synth_destination to = own->to;
+    to.run = &command_context;
+    return synth_output_write(&plan, &to, err);
 }
 
 static enum exit_status run(const struct invocation *invocation)

@@ -2,10 +2,10 @@
 #include "analyze/analysis.h"
 #include "base/mem.h"
 #include "base/os/cpu.h"
-#include "base/os/stop.h"
 #include "base/string_buffer.h"
 #include "base/units.h"
 #include "cli/batch/batch.h"
+#include "cli/command.h"
 #include "cli/progress.h"
 #include "cli/report/html/html.h"
 #include "cli/report/report_text.h"
@@ -75,7 +75,8 @@ static json_t *run_checks(const struct verification *run, const char *source,
 
     struct results *results = mem_zeroed(1, sizeof *results);
     analysis_results(analysis, results);
-    if (command_cut_short(decoder_params(decoder)->info) || (run->is_batch && stop_requested()))
+    if (command_cut_short(decoder_params(decoder)->info) ||
+        (run->is_batch && run_context_stopped(&command_context)))
         whole = FAIL(&err, "interrupted after %s rows", units_count(results->totals.rows).text);
     json_t *capture = report_capture(source, config, results, whole ? NULL : &err);
     if (page)
@@ -101,7 +102,7 @@ static struct decoder *open_capture(const struct verification *run, const char *
 static json_t *judge_capture(const struct verification *run, const struct listed_capture *listed)
 {
     struct error err;
-    if (listed->error || stop_requested()) {
+    if (listed->error || run_context_stopped(&command_context)) {
         error_set(&err, "not read: %s", listed->error ? strerror(listed->error) : "interrupted");
         return report_capture(listed->path, NULL, NULL, &err);
     }
@@ -112,7 +113,7 @@ static json_t *judge_capture(const struct verification *run, const struct listed
         capture = run_checks(run, listed->path, &config, decoder);
         decoder_close(decoder);
     } else {
-        if (stop_requested())
+        if (run_context_stopped(&command_context))
             error_prefix(&err, "interrupted");
         capture = report_capture(listed->path, &config, NULL, &err);
     }
@@ -259,21 +260,21 @@ static void list_checks(FILE *out)
     terminal_wrap(out, ids, 2, 2, TERMINAL_COLUMNS);
 }
 
-#define AT(member) offsetof(struct verify_options, member)
+#define AT(member) .offset = offsetof(struct verify_options, member)
 
 static const struct option_spec specs[] = {
     {"json", "FILE", "write the report as JSON; - puts it, and nothing else, on standard output",
-     option_text, AT(report_paths[REPORT_JSON]), 0},
+     option_text, AT(report_paths[REPORT_JSON]), .writes_file = true},
     {"junit", "FILE", "write the report as JUnit XML", option_text, AT(report_paths[REPORT_JUNIT]),
-     0},
+     .writes_file = true},
     {"html", "FILE", "write one capture's report as a page with charts and the picture",
-     option_text, AT(report_paths[REPORT_HTML]), 0},
+     option_text, AT(report_paths[REPORT_HTML]), .writes_file = true},
     {"verbose", NULL, "give every check its own line; in a batch, print every report whole",
-     option_flag, AT(verbose), 'v'},
+     option_flag, AT(verbose), .letter = 'v'},
     {"jobs", "N", "captures to verify at once (default: one for each processor)", parse_jobs,
-     AT(jobs), 'j'},
+     AT(jobs), .letter = 'j'},
     {"shard", "I/N", "verify only every Nth capture, starting with the Ith; see merge", shard_parse,
-     AT(shard), 0},
+     AT(shard)},
     {0},
 };
 

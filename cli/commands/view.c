@@ -1,7 +1,7 @@
 /* adcscope view: the viewer, on a file or live. */
 #include "base/mem.h"
-#include "base/os/stop.h"
 #include "base/units.h"
+#include "cli/command.h"
 #include "cli/report/report_set.h"
 #include "cli/terminal.h"
 #include "tui/screen.h"
@@ -92,22 +92,16 @@ static enum exit_status conclude(struct session *session, const struct snapshot 
     return fails(session, &last->results) ? EXIT_CHECK_FAILED : EXIT_PASSED;
 }
 
-static void exit_out_of_memory(void)
-{
-    screen_abandon();
-    command_out_of_memory();
-}
-
 static enum exit_status watch(struct session *session, const struct viewer_options *options)
 {
     struct error err;
-    mem_on_exhaustion(exit_out_of_memory);
     struct monitor *monitor =
         monitor_start(session->source, &session->config.decoder, &session->config.analysis, &err);
     if (!monitor)
         return command_fail(session->source, &err);
     const bool shown = viewer_run(monitor, options, &err);
-    const bool had_failed = monitor_latest(monitor)->phase == MONITOR_FAILED && !stop_requested();
+    const bool had_failed =
+        monitor_latest(monitor)->phase == MONITOR_FAILED && !run_context_stopped(&command_context);
     monitor_stop(monitor);
     const enum exit_status status =
         shown ? conclude(session, monitor_latest(monitor), had_failed) : command_fail(NULL, &err);
@@ -144,8 +138,10 @@ static enum exit_status run(const struct invocation *invocation)
 }
 
 static const struct option_spec specs[] = {
-    {"ascii", NULL, "draw with ASCII only", option_flag, offsetof(struct view_options, ascii), 0},
-    {"mono", NULL, "draw without colour", option_flag, offsetof(struct view_options, mono), 0},
+    {"ascii", NULL, "draw with ASCII only", option_flag,
+     .offset = offsetof(struct view_options, ascii)},
+    {"mono", NULL, "draw without colour", option_flag,
+     .offset = offsetof(struct view_options, mono)},
     {0},
 };
 

@@ -3,6 +3,7 @@
 #include "base/mem.h"
 #include "base/os/outfile.h"
 #include "base/os/scratch.h"
+#include "cli/command.h"
 #include "cli/export/row_table.h"
 
 #include <errno.h>
@@ -50,7 +51,7 @@ static bool start_npy(struct code_writer *writer, struct error *err)
 struct code_writer *code_writer_open(const char *path, enum code_format format,
                                      const struct stream_params *params, struct error *err)
 {
-    struct outfile *out = outfile_open(path, err);
+    struct outfile *out = outfile_open(&command_context, path, err);
     if (!out)
         return NULL;
     struct code_writer *writer = mem_zeroed(1, sizeof *writer);

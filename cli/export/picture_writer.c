@@ -41,7 +41,7 @@ static bool write_frame(struct picture_writer *writer, const struct frame *frame
                      units_count(frame->height).text);
     writer->has_warned |= frame->is_full;
     char *path = path_for(writer, frame->number);
-    struct outfile *out = outfile_open(path, &writer->err);
+    struct outfile *out = outfile_open(&command_context, path, &writer->err);
     if (out && !picture_write(outfile_stream(out), frame, writer->options->style)) {
         error_set(&writer->err, "%s: libpng could not encode the picture", path);
         outfile_discard(out);
@@ -66,7 +66,7 @@ struct picture_writer *picture_writer_open(const char *path, const struct pictur
                                            const char *source, const struct stream_params *params,
                                            struct error *err)
 {
-    if (!outfile_allowed(path, err))
+    if (!outfile_allowed(&command_context, path, err))
         return NULL;
     struct picture_writer *writer = mem_zeroed(1, sizeof *writer);
     *writer = (struct picture_writer){

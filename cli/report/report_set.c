@@ -3,6 +3,7 @@
 
 #include "base/mem.h"
 #include "base/string_buffer.h"
+#include "cli/command.h"
 
 #include <libgen.h>
 #include <stdlib.h>
@@ -109,7 +110,7 @@ static bool check_path(const char *const *paths, size_t kind, struct error *err)
 {
     static const char *const options[] = {"--json", "--junit", "--html"};
     const char *path = paths[kind];
-    if (!outfile_allowed(path, err))
+    if (!outfile_allowed(&command_context, path, err))
         return false;
     for (size_t other = 0; other < kind; other++)
         if (paths[other] && report_same_file(paths[other], path))
@@ -131,7 +132,7 @@ bool report_files_open(struct report_files *files, const char *const paths[REPOR
         if (!paths[kind])
             continue;
         if (check_path(paths, kind, err))
-            files->files[kind] = outfile_open(paths[kind], err);
+            files->files[kind] = outfile_open(&command_context, paths[kind], err);
         if (!files->files[kind]) {
             report_files_discard(files);
             return false;

@@ -22,6 +22,7 @@ static void start_config(struct stream_params *params, struct latch_config *conf
     params->time = (struct timebase){info->tick_s, info->origin_s, sample_period_ticks};
     *config = (struct latch_config){.map = params->map,
                                     .info = info,
+                                    .run = params->options->capture.run,
                                     .falling_edge = params->options->falling_edge,
                                     .sample_period_ticks = (int64_t)ceil(sample_period_ticks)};
 }

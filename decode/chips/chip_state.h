@@ -2,11 +2,10 @@
 #ifndef DECODE_CHIPS_CHIP_STATE_H
 #define DECODE_CHIPS_CHIP_STATE_H
 
+#include "base/origin.h"
+
 #include <stdbool.h>
 #include <stdint.h>
-
-/* In rising order of authority. */
-enum origin { ORIGIN_DEFAULT, ORIGIN_DETECTED, ORIGIN_SERIAL, ORIGIN_SETUP, ORIGIN_OPTION };
 
 /* Bit 0 is gray and bit 1 is difference; likewise LINV and MINV. */
 enum output_code { CODE_BINARY, CODE_GRAY, CODE_DIFF, CODE_DIFF_GRAY, CODE_COUNT };

@@ -2,7 +2,6 @@
  * a phase ahead or behind, the data lines. */
 #include "decode/latch/change_latch.h"
 
-#include "base/os/stop.h"
 #include "decode/pinmap/pin_reader.h"
 
 #include <inttypes.h>
@@ -123,7 +122,7 @@ static void repeat_until(struct change_latch *latch, int64_t tick)
     for (int64_t at = latch->steps; at < end && is_valid(latch, &latch->last) && !latch->stopped;
          at++) {
         add_row(latch, latch->first_tick + (int64_t)((double)at * step), &latch->last, false);
-        if (latch->out.count == 0 && stop_requested())
+        if (latch->out.count == 0 && run_context_stopped(latch->config->run))
             break;
     }
     latch->steps = end;

@@ -68,6 +68,7 @@ struct clock_rules {
 struct latch_config {
     struct pinmap map;
     const struct capture_info *info;
+    const struct run_context *run; /* or NULL */
     bool falling_edge;
     double step_ticks;   /* without a clock: ticks per row */
     double period_ticks; /* 0: a strobe */

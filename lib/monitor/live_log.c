@@ -25,7 +25,7 @@ void live_log_add(struct live_log_tap *tap, double time_s, enum status status, c
 static void compare_check(struct live_log_tap *tap, const struct check_result *check, double time_s)
 {
     size_t at = 0;
-    while (at + 1 < CHECKS_MAX && tap->checks[at].id && strcmp(tap->checks[at].id, check->id) != 0)
+    while (at + 1 < CHECK_COUNT && tap->checks[at].id && strcmp(tap->checks[at].id, check->id) != 0)
         at++;
     tap->checks[at].id = check->id;
     if (tap->checks[at].status == check->status)

@@ -25,7 +25,7 @@ struct live_log_tap {
     struct {
         const char *id;
         enum status status;
-    } checks[CHECKS_MAX];
+    } checks[CHECK_COUNT];
     struct result_setting settings[RESULT_SETTINGS_MAX];
     struct packet_stats packets; /* as last logged */
     double packets_logged_s;

@@ -4,9 +4,10 @@
 #include "analyze/analysis.h"
 #include "analyze/stats/histogram.h"
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "base/os/thread.h"
 #include "base/units.h"
+#include "cli/command.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -261,7 +262,7 @@ void monitor_reset(struct monitor *monitor)
 
 void monitor_stop(struct monitor *monitor)
 {
-    stop_request();
+    run_context_stop(monitor->decoder_options.capture.run);
     pthread_join(monitor->thread, NULL);
 }
 

@@ -1,5 +1,5 @@
 /* Options that say where the bus lies in a capture and when to read it. */
-#include "base/option.h"
+#include "lib/options/groups.h"
 
 #include "base/units.h"
 
@@ -56,24 +56,23 @@ static bool parse_threads(void *target, const char *text, enum origin from, stru
     return true;
 }
 
-#define AT(member) offsetof(struct decoder_options, member)
+#define AT(member) .offset = offsetof(struct decoder_options, member)
 
 static const struct option_spec specs[] = {
     {"map", "ROLE=CHANNEL,...",
      "which channel has which role, by name or number, as in D=0-11,ADCLK=clk,OBP=!13 "
      "(! inverts); may be repeated",
-     parse_map, AT(map), 0},
+     parse_map, AT(map), .adds_to_list = true},
     {"edge", "rising|falling", "the clock edge that latches the bus (default rising)", option_edge,
-     AT(falling_edge), 0},
+     AT(falling_edge)},
     {"phase", "auto|N|Nns",
      "read data this many samples, or this long, after the edge (default auto: in the eye)",
-     parse_phase, 0, 0},
-    {"clock", "HZ", "the clock frequency that the board should have: 36M", option_hz, AT(clock_hz),
-     0},
+     parse_phase, .offset = 0},
+    {"clock", "HZ", "the clock frequency that the board should have: 36M", option_hz, AT(clock_hz)},
     {"skew", "N", "the data passed N more registers than the control pins", parse_skew,
-     AT(skew_rows), 0},
+     AT(skew_rows)},
     {"threads", "N", "threads for one capture, 1 to 4 (default: as many as pay)", parse_threads,
-     AT(threads), 0},
+     AT(threads)},
     {0},
 };
 

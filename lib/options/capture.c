@@ -1,5 +1,5 @@
 /* Options that say what a source holds and how long to read it. */
-#include "base/option.h"
+#include "lib/options/groups.h"
 
 enum { FORMATS_MAX = 32 };
 
@@ -26,21 +26,18 @@ static bool parse_sample_bytes(void *target, const char *text, enum origin from,
     return true;
 }
 
-#define AT(member) offsetof(struct capture_options, member)
+#define AT(member) .offset = offsetof(struct capture_options, member)
 
 static const struct option_spec specs[] = {
-    {"format", "NAME", "the input's format (default: told by content)", parse_format, AT(format),
-     0},
-    {"rate", "HZ", "the sample rate, where the input does not say: 200M", option_hz, AT(rate_hz),
-     0},
+    {"format", "NAME", "the input's format (default: told by content)", parse_format, AT(format)},
+    {"rate", "HZ", "the sample rate, where the input does not say: 200M", option_hz, AT(rate_hz)},
     {"sample-bytes", "N", "bytes in a raw sample, 1 to 8 (default 2)", parse_sample_bytes,
-     AT(sample_bytes), 0},
+     AT(sample_bytes)},
     {"byte-order", "le|be", "the byte order of a raw sample (default le)", option_byte_order,
-     AT(big_endian), 0},
-    {"duration", "TIME", "end a live source after this long: 2s", option_duration, AT(duration_s),
-     0},
+     AT(big_endian)},
+    {"duration", "TIME", "end a live source after this long: 2s", option_duration, AT(duration_s)},
     {"record", "FILE", "keep a live source as it came, in a .zst file", option_text,
-     AT(record_path), 0},
+     AT(record_path), .writes_file = true},
     {0},
 };
 

@@ -1,5 +1,5 @@
 /* Options that say what the checks may assume and how much they tolerate. */
-#include "base/option.h"
+#include "lib/options/groups.h"
 
 #include "base/text.h"
 #include "base/units.h"
@@ -54,21 +54,19 @@ static bool parse_percent(void *target, const char *text, enum origin from, stru
     return true;
 }
 
-#define AT(member) offsetof(struct analysis_options, member)
+#define AT(member) .offset = offsetof(struct analysis_options, member)
 
 static const struct option_spec specs[] = {
     {"stimulus", "ramp|sine", "the test signal at the input, which lets linearity be judged",
-     parse_stimulus, AT(stimulus), 0},
+     parse_stimulus, AT(stimulus)},
     {"clamp-tolerance", "LSB", "how far black may lie from the clamp level", parse_lsb,
-     AT(clamp_tolerance_lsb), 0},
+     AT(clamp_tolerance_lsb)},
     {"clock-tolerance", "N%", "how far the clock may lie from --clock", parse_percent,
-     AT(clock_tolerance), 0},
-    {"eye-min", "NS", "the narrowest eye that passes, in ns", parse_ns, AT(eye_min_ns), 0},
-    {"dnl-max", "LSB", "the largest DNL that passes", parse_lsb, AT(dnl_max_lsb), 0},
-    {"inl-max", "LSB", "the largest peak-to-peak INL that passes", parse_lsb, AT(inl_max_lsb_pp),
-     0},
-    {"digest", NULL, "report a CRC-32 of the decoded codes, for [expect]", option_flag, AT(digest),
-     0},
+     AT(clock_tolerance)},
+    {"eye-min", "NS", "the narrowest eye that passes, in ns", parse_ns, AT(eye_min_ns)},
+    {"dnl-max", "LSB", "the largest DNL that passes", parse_lsb, AT(dnl_max_lsb)},
+    {"inl-max", "LSB", "the largest peak-to-peak INL that passes", parse_lsb, AT(inl_max_lsb_pp)},
+    {"digest", NULL, "report a CRC-32 of the decoded codes, for [expect]", option_flag, AT(digest)},
     {0},
 };
 

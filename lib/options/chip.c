@@ -1,5 +1,5 @@
 /* The options that name a chip, say how it is set, and describe what its datasheet leaves open. */
-#include "base/option.h"
+#include "lib/options/groups.h"
 
 #include "base/mem.h"
 #include "base/text.h"
@@ -292,28 +292,30 @@ static bool parse_mv_range(void *target, const char *text, enum origin from, str
     return parse_pair(target, text, from, parse_volts, true, err);
 }
 
-#define AT(figure) offsetof(struct chip_options, figures[FIGURE_##figure]), 0
+#define AT(figure) .offset = offsetof(struct chip_options, figures[FIGURE_##figure]), 0
 
 static const struct option_spec specs[] = {
     {"chip", "NAME", "hd49338 (default), hd49323, ha118144, an2108, cxa2096 or generic", parse_chip,
-     0, 0},
-    {"code", "CODE", "output code: auto, binary, gray, diff or diff-gray", parse_code, 0, 0},
-    {"invert", "LINES", "inverted data lines: auto, none, msb, low or all", parse_invert, 0, 0},
-    {"input", "cds|adc|y", "the analog input in use", parse_input, 0, 0},
-    {"clamp", "LSB", "the black level that the chip is set to", parse_clamp, 0, 0},
-    {"reg", "WORD,...", "register words as the firmware writes them", parse_reg, 0, 0},
+     .offset = 0},
+    {"code", "CODE", "output code: auto, binary, gray, diff or diff-gray", parse_code, .offset = 0},
+    {"invert", "LINES", "inverted data lines: auto, none, msb, low or all", parse_invert,
+     .offset = 0},
+    {"input", "cds|adc|y", "the analog input in use", parse_input, .offset = 0},
+    {"clamp", "LSB", "the black level that the chip is set to", parse_clamp, .offset = 0},
+    {"reg", "WORD,...", "register words as the firmware writes them", parse_reg, .offset = 0,
+     .adds_to_list = true},
     {"standard-row", "N", "rows from OBP to a differential code's standard pair",
-     parse_standard_row, 0, 0},
+     parse_standard_row, .offset = 0},
     {"blank-word", "coded|plain", "whether the blank word passes through the coder",
-     parse_blank_word, 0, 0},
-    {"obp-active", "low|high", "the polarity of OBP", parse_obp_active, 0, 0},
-    {"obp-edge", "rising|falling", "the clock edge on which the coder reads OBP", parse_obp_edge, 0,
-     0},
-    {"pblk-active", "low|high", "the polarity of PBLK", parse_pblk_active, 0, 0},
-    {"cds-pulses", "normal|inverted", "the polarity of the sampling pulses", parse_cds_pulses, 0,
-     0},
-    {"test-pattern", NULL, "the chip is in test mode", parse_test_pattern, 0, 0},
-    {"low-power", NULL, "the chip is in low-power mode", parse_low_power, 0, 0},
+     parse_blank_word, .offset = 0},
+    {"obp-active", "low|high", "the polarity of OBP", parse_obp_active, .offset = 0},
+    {"obp-edge", "rising|falling", "the clock edge on which the coder reads OBP", parse_obp_edge,
+     .offset = 0},
+    {"pblk-active", "low|high", "the polarity of PBLK", parse_pblk_active, .offset = 0},
+    {"cds-pulses", "normal|inverted", "the polarity of the sampling pulses", parse_cds_pulses,
+     .offset = 0},
+    {"test-pattern", NULL, "the chip is in test mode", parse_test_pattern, .offset = 0},
+    {"low-power", NULL, "the chip is in low-power mode", parse_low_power, .offset = 0},
     {"bits", "N", "the converter's width", parse_bits, AT(BITS)},
     {"pipeline", "N", "the pipeline delay in clocks", parse_clocks, AT(PIPELINE)},
     {"blank-code", "LSB", "the code while blanked", parse_word, AT(BLANK_CODE)},
@@ -341,7 +343,7 @@ static const struct option_spec specs[] = {
     {"obp-clearance", "TIME", "OBP's distance from the clock edge; 0 for any", parse_time,
      AT(OBP_CLEARANCE_S)},
     {"cds-limit", "NAME=MIN:MAX", "a sampling pulse limit, as in black-width=11ns:30%; or NAME=off",
-     parse_cds_limit, 0, 0},
+     parse_cds_limit, .offset = 0, .adds_to_list = true},
     {"serial-bits", "N", "bits in a serial word", parse_serial_bits, AT(SERIAL_BITS)},
     {"serial-order", "lsb|msb", "the bit that is sent first", parse_order, AT(SERIAL_MSB_FIRST)},
     {"serial-edge", "rising|falling", "the serial clock edge that reads data", parse_edge,

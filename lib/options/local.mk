@@ -3,5 +3,6 @@ libadcscope_a_SOURCES += \
 	lib/options/capture.c \
 	lib/options/checks.c \
 	lib/options/chip.c \
+	lib/options/groups.h \
 	lib/options/packets.c \
 	lib/options/table.c

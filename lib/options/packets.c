@@ -1,5 +1,5 @@
 /* Options that say which packets are the stream and how samples lie in them. */
-#include "base/option.h"
+#include "lib/options/groups.h"
 
 #include "base/text.h"
 
@@ -115,27 +115,24 @@ static bool parse_stride(void *target, const char *text, enum origin from, struc
             parse_bounded(&stride->chosen, fields.items[1], 0, stride->count - 1, err));
 }
 
-#define AT(member) offsetof(struct packet_options, member)
+#define AT(member) .offset = offsetof(struct packet_options, member)
 
 static const struct option_spec specs[] = {
-    {"filter", "BPF", "which packets to take: 'udp dst port 5000'", option_text, AT(filter), 0},
-    {"header", "BYTES", "bytes before the samples in a UDP payload", parse_bytes, AT(header_bytes),
-     0},
-    {"trailer", "BYTES", "bytes after them", parse_bytes, AT(trailer_bytes), 0},
+    {"filter", "BPF", "which packets to take: 'udp dst port 5000'", option_text, AT(filter)},
+    {"header", "BYTES", "bytes before the samples in a UDP payload", parse_bytes, AT(header_bytes)},
+    {"trailer", "BYTES", "bytes after them", parse_bytes, AT(trailer_bytes)},
     {"counter", "OFFSET:BYTES:le|be",
-     "the counter that shows loss; a negative OFFSET is from the end", parse_counter, AT(counter),
-     0},
+     "the counter that shows loss; a negative OFFSET is from the end", parse_counter, AT(counter)},
     {"counter-mask", "MASK", "the bits of that field that count: 0x0f", parse_mask,
-     AT(counter_mask), 0},
+     AT(counter_mask)},
     {"counter-unit", "packets|samples|bytes", "what it counts (default packets)", parse_unit,
-     AT(counter_unit), 0},
+     AT(counter_unit)},
     {"reorder-window", "PACKETS", "how far out of order a packet may come (default 64)",
-     parse_window, AT(window_packets), 0},
-    {"shift", "BITS", "drop this many low bits of each word", parse_shift, AT(shift_bits), 0},
-    {"sample-bits", "N", "then keep this many (default: all)", parse_sample_bits, AT(sample_bits),
-     0},
-    {"signed", NULL, "those are two's complement", option_flag, AT(is_signed), 0},
-    {"stride", "N[:K]", "of every N words take word K, from 0", parse_stride, AT(stride), 0},
+     parse_window, AT(window_packets)},
+    {"shift", "BITS", "drop this many low bits of each word", parse_shift, AT(shift_bits)},
+    {"sample-bits", "N", "then keep this many (default: all)", parse_sample_bits, AT(sample_bits)},
+    {"signed", NULL, "those are two's complement", option_flag, AT(is_signed)},
+    {"stride", "N[:K]", "of every N words take word K, from 0", parse_stride, AT(stride)},
     {0},
 };
 

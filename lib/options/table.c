@@ -1,5 +1,5 @@
 /* Options that say what a CSV table or a word list leaves open. */
-#include "base/option.h"
+#include "lib/options/groups.h"
 
 #include <stddef.h>
 
@@ -46,7 +46,7 @@ static const struct option_spec specs[] = {
      AT(radix)},
     {"columns", "NAME,...",
      "names for the columns, in order; D[11:0] gives a width, - skips one, none keeps its name",
-     option_text, AT(columns)},
+     option_text, AT(columns), .adds_to_list = true},
     {"time-column", "NAME|N|none", "the column of times or sample numbers; N counts from 0",
      option_text, AT(time_column)},
     {"time-unit", "UNIT", "of that column: s, ms, us, ns, ps, fs or samples", parse_time_unit,

@@ -188,10 +188,10 @@ static json_t *start_report(json_t *capture, const struct warnings *warnings)
     for (size_t i = 0; i < COUNT_OF(shared); i++)
         if (json_object_get(capture, shared[i]))
             json_object_set(report, shared[i], json_object_get(capture, shared[i]));
-    json_t *warnings = json_array();
+    json_t *list = json_array();
     for (size_t i = 0; i < warnings->count; i++)
-        json_array_append_new(warnings, report_string(warnings->items[i].text));
-    json_object_set_new(report, "warnings", warnings);
+        json_array_append_new(list, report_string(warnings->items[i].text));
+    json_object_set_new(report, "warnings", list);
     return report;
 }
 

@@ -2,7 +2,7 @@
 #include "synth/output/output.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "base/text.h"
 #include "capture/net/endpoint.h"
 #include "capture/write/writer.h"
@@ -151,7 +151,7 @@ static bool open_output(struct output *out, struct error *err)
             synth_packets_to_udp(out->plan, packet_samples(out->plan, to), to->path, err);
         return out->packets != NULL;
     }
-    out->sink = sink_open(to->path, kind.compressed, err);
+    out->sink = sink_open(to->run, to->path, kind.compressed, err);
     if (!out->sink)
         return false;
     const struct writer_layout layout = layout_of(out->plan);
@@ -162,9 +162,9 @@ static bool open_output(struct output *out, struct error *err)
     return true;
 }
 
-static void wait_until(double due_s)
+static void wait_until(const struct run_context *run, double due_s)
 {
-    for (double left; !stop_requested() && (left = due_s - monotonic_s()) > 0;)
+    for (double left; !run_context_stopped(run) && (left = due_s - monotonic_s()) > 0;)
         nanosleep(&(struct timespec){.tv_nsec = lround(fmin(left, 0.1) * 1e9)}, NULL);
 }
 
@@ -174,14 +174,14 @@ static bool pour(struct output *out, struct synth_replay *replay, struct error *
     size_t piece = PIECE_BYTES / out->plan->sample_bytes;
     if (out->to->realtime)
         piece = (size_t)fmin((double)piece, ceil(rate_hz / PIECES_PER_SECOND));
-    while (!stop_requested() && !(out->sink && sink_error(out->sink))) {
+    while (!run_context_stopped(out->to->run) && !(out->sink && sink_error(out->sink))) {
         const uint8_t *samples;
         const size_t count = synth_replay_next(replay, piece, &samples);
         if (count == 0)
             break;
         out->samples += count;
         if (out->to->realtime)
-            wait_until(start_s + (double)out->samples / rate_hz);
+            wait_until(out->to->run, start_s + (double)out->samples / rate_hz);
         if (out->writer)
             writer_samples(out->writer, samples, count);
         else if (!synth_packets_add(out->packets, samples, count, err))
@@ -195,7 +195,7 @@ static bool pour(struct output *out, struct synth_replay *replay, struct error *
 static bool finish_output(struct output *out, struct error *err)
 {
     const bool open_ended = out->plan->options.endless || is_stream(out->to);
-    if (stop_requested() && !open_ended)
+    if (run_context_stopped(out->to->run) && !open_ended)
         return FAIL(err, "%s: interrupted, so not written", out->to->path);
     if (out->writer)
         writer_finish(out->writer, (int64_t)out->samples);
@@ -236,14 +236,15 @@ bool synth_output_write(const struct synth_plan *plan, const struct synth_destin
     bool ok = true;
     for (size_t i = 0; ok && i < COUNT_OF(companions); i++) {
         const char *path = companions[i].path;
-        sinks[i] = path ? sink_open(path, writer_kind_of(path, NULL).compressed, err) : NULL;
+        sinks[i] =
+            path ? sink_open(to->run, path, writer_kind_of(path, NULL).compressed, err) : NULL;
         ok = sinks[i] || !path;
     }
     ok = ok && write_capture(plan, to, err);
     for (size_t i = 0; i < COUNT_OF(companions); i++) {
         if (ok && sinks[i])
             companions[i].write(plan, sinks[i]);
-        if (ok && sinks[i] && !stop_requested())
+        if (ok && sinks[i] && !run_context_stopped(to->run))
             ok = sink_commit(sinks[i], err);
         else
             sink_discard(sinks[i]);

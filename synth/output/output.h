@@ -2,6 +2,7 @@
 #ifndef SYNTH_OUTPUT_OUTPUT_H
 #define SYNTH_OUTPUT_OUTPUT_H
 
+#include "base/os/run_context.h"
 #include "synth/plan.h"
 
 #include <stddef.h>
@@ -11,6 +12,7 @@ struct synth_destination {
     const char *format; /* NULL: by the path's extension */
     unsigned packet_samples;
     bool realtime;
+    struct run_context *run;
     const char *truth_path, *edges_path; /* may be NULL */
 };
 
@@ -22,7 +24,7 @@ bool synth_output_check(const struct synth_plan *plan, const struct synth_destin
 void synth_output_reading(const struct synth_plan *plan, const struct synth_destination *to,
                           char *text, size_t text_bytes);
 
-/* A stream ends without failure when its reader leaves or on stop_request(). */
+/* A stream ends without failure when its reader leaves or when its run is stopped. */
 bool synth_output_write(const struct synth_plan *plan, const struct synth_destination *to,
                         struct error *err);
 

@@ -1,7 +1,6 @@
 /* Writes the true codes and the true code edges. */
 #include "synth/output/truth.h"
 
-#include "base/os/stop.h"
 #include "synth/model/model.h"
 
 #include <endian.h>
@@ -10,7 +9,7 @@ void synth_truth_codes(const struct synth_plan *plan, struct sink *sink)
 {
     struct synth_model *model = synth_model_create(plan);
     struct synth_rows rows;
-    while (!stop_requested() && !sink_error(sink) && synth_model_next(model, plan->rows, &rows)) {
+    while (sink_wants_more(sink) && synth_model_next(model, plan->rows, &rows)) {
         uint16_t stored[SYNTH_BLOCK_ROWS];
         for (size_t i = 0; i < rows.count; i++)
             stored[i] = htole16(rows.codes[i]);

@@ -5,7 +5,7 @@
 #include "capture/write/sink.h"
 #include "synth/plan.h"
 
-/* Each row's code as two little-endian bytes. Ends early on stop_request(). */
+/* Each row's code as two little-endian bytes. Ends early if the sink's run is stopped. */
 void synth_truth_codes(const struct synth_plan *plan, struct sink *sink);
 
 /* A table of each code's lower edge and its DNL, in LSB. */

@@ -105,14 +105,13 @@ static void run(const uint8_t *bytes, size_t count)
         return;
     fwrite(end + 1, 1, count - (size_t)(end + 1 - bytes), file);
     fflush(file);
-    char path[64], map[256], outcomes[2][CHECKS_MAX * 700];
+    char path[64], map[256], outcomes[2][CHECK_COUNT * 700];
     snprintf(path, sizeof path, "/proc/self/fd/%d", fileno(file));
     snprintf(map, sizeof map, "%.*s", (int)(end - bytes - 1), (const char *)bytes + 1);
     struct decoder_options options = {
         .capture = {.format = bytes[0] & AS_VCD ? "vcd" : "raw",
                     .rate_hz = bytes[0] & AS_VCD ? 0 : 120e6,
-                    .sample_bytes = bytes[0] & WIDE ? 3 : 2,
-                    .only_looking = true},
+                    .sample_bytes = bytes[0] & WIDE ? 3 : 2},
         .chip.name = chip_table[(bytes[0] >> CHIP_SHIFT & 7) % 6]->name,
         .map = {{map}, 1},
         .falling_edge = bytes[0] & FALLING,

@@ -75,8 +75,10 @@ START_TEST(outputs_appear_whole_and_spare_inputs)
     close(mkstemp(path));
     struct error err;
     struct stat file;
+    struct run_context batch = RUN_CONTEXT_INIT, run = RUN_CONTEXT_INIT, other = RUN_CONTEXT_INIT;
+    run.parent = &batch;
     for (int commit = 0; commit < 2; commit++) {
-        struct outfile *out = outfile_open(path, &err);
+        struct outfile *out = outfile_open(&run, path, &err);
         fputs("new", outfile_stream(out));
         fflush(outfile_stream(out));
         ck_assert(stat(path, &file) == 0 && file.st_size == 0);
@@ -86,8 +88,11 @@ START_TEST(outputs_appear_whole_and_spare_inputs)
             outfile_discard(out);
     }
     ck_assert(stat(path, &file) == 0 && file.st_size == 3);
-    outfile_protect(path);
-    ck_assert_ptr_null(outfile_open(path, &err));
+    run_context_add_input(&run, path);
+    ck_assert_ptr_null(outfile_open(&run, path, &err));
+    ck_assert(!outfile_allowed(&batch, path, &err));
+    ck_assert(outfile_allowed(&other, path, &err));
+    run_context_free(&batch);
     unlink(path);
 }
 END_TEST

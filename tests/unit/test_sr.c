@@ -2,7 +2,6 @@
 #include "tests/unit/suite.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
 #include "capture/format.h"
 #include "capture/io/archive.h"
 #include "tests/unit/packing.h"
@@ -195,14 +194,15 @@ START_TEST(a_stop_is_obeyed_between_chunks)
     enum { CHUNK_BYTES = 300000 };
     uint8_t *samples = noisy_samples((size_t)CHUNKS * CHUNK_BYTES, 5);
     const struct packed zip = pack_chunks(samples, CHUNK_BYTES, true);
-    const struct capture_options options = {.threads = 2};
+    struct run_context run = RUN_CONTEXT_INIT;
+    const struct capture_options options = {.threads = 2, .run = &run};
     struct error err;
     struct capture *capture =
         capture_open_stream(stream_from_memory(zip.bytes, zip.count, SIZE_MAX), &options, &err);
     ck_assert_ptr_nonnull(capture);
     struct capture_block block;
     capture_block_init(&block, 4096);
-    stop_request();
+    run_context_stop(&run);
     size_t count = 0;
     while (capture_read(capture, &block, &err) && block.kind != BLOCK_END)
         count += block.count;

@@ -2,8 +2,8 @@
 #include "tests/unit/suite.h"
 
 #include "base/mem.h"
+#include "base/os/monotonic.h"
 #include "base/os/outfile.h"
-#include "base/os/stop.h"
 #include "capture/format.h"
 #include "tests/unit/packing.h"
 #include "tests/unit/replay.h"
@@ -152,7 +152,8 @@ static int feed_fifo(const void *bytes, size_t count)
 START_TEST(quiet_pipe_opens_on_a_few_bytes_idles_and_stops)
 {
     const int writer = feed_fifo(noise, 21);
-    const struct capture_options options = {.record_path = recording};
+    struct run_context run = RUN_CONTEXT_INIT;
+    const struct capture_options options = {.record_path = recording, .run = &run};
     struct error err;
     struct capture *capture = capture_open(path, &options, &err);
     size_t samples = 0;
@@ -161,10 +162,11 @@ START_TEST(quiet_pipe_opens_on_a_few_bytes_idles_and_stops)
     ck_assert_uint_eq(samples, 10);
     ck_assert_int_eq(write(writer, noise + 21, 100), 100);
     ck_assert_int_eq(drain(capture, &samples, &err), BLOCK_IDLE);
-    stop_request();
+    run_context_stop(&run);
     ck_assert_int_eq(drain(capture, &samples, &err), BLOCK_END);
     ck_assert_uint_eq(samples, 60);
     capture_close(capture);
+    run_context_free(&run);
     close(writer);
 
     /* The recording leaves out the half sample too, or it would replay as cut off. */
@@ -249,9 +251,10 @@ START_TEST(folder_scans_go_by_name_then_by_content)
     ck_assert(!capture_recognises(folder));
 
     struct error err;
-    ck_assert(outfile_allowed(path, &err));
-    capture_close(capture_open(path, &(struct capture_options){0}, &err));
-    ck_assert(!outfile_allowed(path, &err));
+    struct run_context run = RUN_CONTEXT_INIT;
+    capture_close(capture_open(path, &(struct capture_options){.run = &run}, &err));
+    ck_assert(!outfile_allowed(&run, path, &err));
+    run_context_free(&run);
 }
 END_TEST
 

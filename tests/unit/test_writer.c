@@ -64,7 +64,7 @@ static size_t written(const struct writer_format *format, bool split, char *text
     char path[] = P_tmpdir "/adcscope-writer-XXXXXX";
     close(mkstemp(path));
     struct error err;
-    struct sink *sink = sink_open(path, false, &err);
+    struct sink *sink = sink_open(NULL, path, false, &err);
     struct writer *writer = writer_create(format, sink, &layout);
     for (size_t i = 0; i < COUNT_OF(states); i++)
         writer_change(writer, &states[i]);

@@ -130,10 +130,11 @@ static void *file_open(const struct format_input *input, struct capture_info *in
                        info);
 }
 
-static bool open_file(struct saleae *saleae, const char *folder, const char *name,
+static bool open_file(struct saleae *saleae, const struct format_input *input, const char *name,
                       struct error *err)
 {
-    static const struct capture_options plain = {0};
+    const char *folder = input->source;
+    const struct capture_options plain = {.run = input->options->run};
     const int number = channel_number(name, "digital_");
     for (size_t i = 0; i < saleae->signals.count; i++)
         if (saleae->signals.items[i].number == (uint32_t)number)
@@ -166,7 +167,7 @@ static void *folder_open(const struct format_input *input, struct capture_info *
         error_set(err, "this folder has %d channels, and the limit is %d", count,
                   NATIVE_CHANNELS_MAX);
     for (int i = 0; i < count; i++) {
-        opened = opened && open_file(saleae, input->source, entries[i]->d_name, err);
+        opened = opened && open_file(saleae, input, entries[i]->d_name, err);
         free(entries[i]);
     }
     free(entries);

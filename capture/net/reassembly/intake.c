@@ -49,7 +49,7 @@ static bool prepare(struct intake *intake, pcap_t *pcap, const struct capture_op
     }
     if (!intake->on_the_wire || !options->record_path)
         return true;
-    intake->journal = journal_open(options->record_path, intake->link_type, err);
+    intake->journal = journal_open(options->run, options->record_path, intake->link_type, err);
     return intake->journal != NULL;
 }
 

@@ -2,7 +2,7 @@
 #include "capture/formats/csv/layout/head.h"
 
 #include "base/mem.h"
-#include "base/os/stop.h"
+#include "base/os/monotonic.h"
 #include "capture/formats/csv/layout/dialect.h"
 
 #include <inttypes.h>

@@ -1,0 +1,16 @@
+/* The options of every command that reads a capture. */
+#ifndef LIB_OPTIONS_GROUPS_H
+#define LIB_OPTIONS_GROUPS_H
+
+#include "analyze/check.h"
+#include "base/option.h"
+
+/* Each with the struct that it fills. */
+extern const struct option_group options_capture; /* struct capture_options */
+extern const struct option_group options_bus;     /* struct decoder_options */
+extern const struct option_group options_checks;  /* struct analysis_options */
+extern const struct option_group options_table;   /* struct table_options */
+extern const struct option_group options_packets; /* struct packet_options */
+extern const struct option_group options_chip;    /* struct chip_options */
+
+#endif
