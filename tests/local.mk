@@ -1,8 +1,8 @@
 # Name no folder in which something is compiled: it would be shipped with its objects.
 EXTRA_DIST += tests/run tests/command tests/bench tests/cross tests/fuzz/libfuzzer.c tests/fuzz/run
 
-fuzz_support = tests/fuzz/fuzz.c tests/unit/out_of_memory.c \
-	tests/unit/packing.c tests/unit/replay.c tests/unit/traffic.c
+fuzz_support = tests/fuzz/fuzz.c tests/unit/support/out_of_memory.c \
+	tests/unit/support/packing.c tests/unit/support/replay.c tests/unit/support/traffic.c
 
 if HAVE_CHECK
 check_PROGRAMS = run-unit-tests
@@ -19,31 +19,20 @@ run_unit_tests_SOURCES = $(fuzz_support) \
 	tests/fuzz/fuzz_table.c \
 	tests/fuzz/fuzz_vcd.c \
 	tests/fuzz/fuzz_zip.c \
-	tests/unit/kernel_trials.c tests/unit/kernel_trials.h \
+	tests/unit/support/kernel_trials.c tests/unit/support/kernel_trials.h \
 	tests/unit/main.c \
-	tests/unit/packing.h \
-	tests/unit/random.h \
-	tests/unit/replay.h \
-	tests/unit/saleae_files.h \
-	tests/unit/suite.h \
-	tests/unit/test_base.c \
-	tests/unit/test_chips.c \
+	tests/unit/support/packing.h \
+	tests/unit/support/random.h \
+	tests/unit/support/replay.h \
+	tests/unit/support/saleae_files.h \
+	tests/unit/support/suite.h \
 	tests/unit/test_fuzz.c \
-	tests/unit/test_kernels.c \
-	tests/unit/test_measure.c \
-	tests/unit/test_native.c \
-	tests/unit/test_packets.c \
-	tests/unit/test_port.c \
-	tests/unit/test_sniff.c \
-	tests/unit/test_sr.c \
-	tests/unit/test_stream.c \
-	tests/unit/test_synth.c \
-	tests/unit/test_table.c \
-	tests/unit/test_thread_histogram.c \
-	tests/unit/test_vcd.c \
-	tests/unit/test_wiring.c \
-	tests/unit/test_writer.c \
-	tests/unit/traffic.h
+	tests/unit/support/traffic.h
+include tests/unit/analyze/local.mk
+include tests/unit/base/local.mk
+include tests/unit/capture/local.mk
+include tests/unit/decode/local.mk
+include tests/unit/synth/local.mk
 run_unit_tests_LDADD = libadcscope.a $(DEPS_LIBS) $(CHECK_LIBS)
 endif
 

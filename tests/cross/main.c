@@ -1,5 +1,5 @@
 /* The kernel comparison for a processor that the build machine lacks. */
-#include "tests/unit/kernel_trials.h"
+#include "tests/unit/support/kernel_trials.h"
 
 #include <stdio.h>
 

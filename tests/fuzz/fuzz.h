@@ -3,8 +3,8 @@
 #ifndef TESTS_FUZZ_FUZZ_H
 #define TESTS_FUZZ_FUZZ_H
 
-#include "tests/unit/packing.h"
-#include "tests/unit/replay.h"
+#include "tests/unit/support/packing.h"
+#include "tests/unit/support/replay.h"
 
 enum { FUZZ_SEEDS_MAX = 64 };
 

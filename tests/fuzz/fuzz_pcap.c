@@ -3,7 +3,7 @@
 #include "tests/fuzz/fuzz.h"
 
 #include "base/mem.h"
-#include "tests/unit/traffic.h"
+#include "tests/unit/support/traffic.h"
 
 #include <stdlib.h>
 

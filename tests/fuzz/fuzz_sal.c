@@ -1,6 +1,6 @@
 /* A .sal file's meta.json if the input begins with a brace, and else one of its channels. */
 #include "tests/fuzz/fuzz.h"
-#include "tests/unit/saleae_files.h"
+#include "tests/unit/support/saleae_files.h"
 
 #include "base/mem.h"
 

@@ -1,6 +1,6 @@
 /* One channel of Saleae's binary export. */
 #include "tests/fuzz/fuzz.h"
-#include "tests/unit/saleae_files.h"
+#include "tests/unit/support/saleae_files.h"
 
 static void seed(struct fuzz_seeds *seeds)
 {

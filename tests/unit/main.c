@@ -1,5 +1,5 @@
 /* Runs every registered suite. */
-#include "tests/unit/suite.h"
+#include "tests/unit/support/suite.h"
 
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 /* Replays every fuzz target on its seeds and on seeded mutations of them. */
-#include "tests/unit/suite.h"
+#include "tests/unit/support/suite.h"
 
 #include "base/mem.h"
 #include "tests/fuzz/fuzz.h"

@@ -1,0 +1,4 @@
+run_unit_tests_SOURCES += \
+	tests/unit/decode/test_chips.c \
+	tests/unit/decode/test_kernels.c \
+	tests/unit/decode/test_port.c
