@@ -20,6 +20,10 @@ enum {
 
 /* All zero means "nothing stated". Strings are borrowed and outlive the capture. */
 struct capture_options {
+    /* If set, these bytes are the capture, and its `source` is only a name. They are borrowed. */
+    const void *memory;
+    size_t memory_bytes;
+
     const char *format;      /* NULL: tell by content */
     double rate_hz;          /* overrides the sample rate of a sampled source */
     unsigned sample_bytes;   /* raw samples and packet payloads: 1 to 8; 0 means 2 */

@@ -2,6 +2,7 @@
 
 #include "base/mem.h"
 #include "capture/formats/sniff.h"
+#include "capture/io/stream_layer.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -146,6 +147,11 @@ const struct capture_format *detect_format(struct format_input *input, struct er
     const struct capture_options *options = input->options;
     if (options->format && !format_exists(options->format, err))
         return NULL;
+    if (!input->stream && options->memory) {
+        struct stream *stream = stream_from_memory(options->memory, options->memory_bytes, 0);
+        stream->run = options->run;
+        input->stream = stream_unpacked(stream);
+    }
     if (!input->stream) {
         /* An address says what it is, whatever format a setup file states for captures. */
         const struct capture_options unstated = {0};

@@ -207,6 +207,7 @@ struct stream_origin stream_origin(const struct stream *stream)
 }
 
 struct memory {
+    const struct stream *stream;
     const uint8_t *next;
     size_t left;
     size_t chunk_bytes;
@@ -218,8 +219,8 @@ static size_t memory_read(void *context, uint8_t *bytes, size_t capacity, enum s
     (void)err;
     struct memory *memory = context;
     const size_t count = MIN(MIN(capacity, memory->chunk_bytes), memory->left);
-    if (count == 0) {
-        *state = STREAM_ENDED;
+    if (count == 0 || run_context_stopped(memory->stream->run)) {
+        *state = count ? STREAM_STOPPED : STREAM_ENDED;
         return 0;
     }
     memcpy(bytes, memory->next, count);
@@ -232,8 +233,8 @@ struct stream *stream_from_memory(const void *bytes, size_t count, size_t chunk_
 {
     static const struct stream_source source = {memory_read, free};
     struct memory *memory = mem_zeroed(1, sizeof *memory);
-    *memory = (struct memory){bytes, count, chunk_bytes ? chunk_bytes : count};
     struct stream *stream = stream_create(&source, memory);
+    *memory = (struct memory){stream, bytes, count, chunk_bytes ? chunk_bytes : count};
     stream->bytes_total = count;
     return stream;
 }
