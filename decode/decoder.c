@@ -124,9 +124,9 @@ static const struct chip_state *state_at(const struct decoder *decoder, int64_t 
 /* A pin that was still in the head counts from its first edge, which begins a batch. */
 static void connect_moved_pins(struct pinmap *map, pin_set moved)
 {
-    for (unsigned pins = moved & (pin_set)~map->connected; pins; pins &= pins - 1) {
+    for (unsigned pins = moved & ~map->connected; pins; pins &= pins - 1) {
         map->pins[__builtin_ctz(pins)].connected = true;
-        map->connected |= (pin_set)(pins & -pins);
+        map->connected |= pins & -pins;
     }
 }
 

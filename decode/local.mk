@@ -3,7 +3,8 @@ libadcscope_a_SOURCES += \
 	decode/pins.h \
 	decode/pipeline.c decode/pipeline.h \
 	decode/rewind_buffer.c decode/rewind_buffer.h \
-	decode/rows.h
+	decode/rows.h \
+	decode/stream_params.h
 
 include decode/autodetect/local.mk
 include decode/chips/local.mk

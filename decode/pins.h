@@ -29,9 +29,11 @@ enum pin {
 };
 
 /* One bit per enum pin. */
-typedef uint16_t pin_set;
+typedef uint32_t pin_set;
+_Static_assert(PIN_COUNT <= 8 * sizeof(pin_set), "every pin needs a bit");
 
 #define PIN_BIT(pin) ((pin_set)(1u << (pin)))
+#define PINS_ALL ((pin_set)UINT32_MAX)
 #define PINS_PORT ((pin_set)(PIN_BIT(PIN_SCK) | PIN_BIT(PIN_SDATA) | PIN_BIT(PIN_SELECT)))
 #define PINS_CDS                                                                                   \
     ((pin_set)(PIN_BIT(PIN_CDS_BLACK) | PIN_BIT(PIN_CDS_SIGNAL) | PIN_BIT(PIN_CDS_HOLD)))
@@ -44,18 +46,16 @@ static inline bool pin_in(pin_set set, enum pin pin)
 /* Levels at the chip from `tick` on, with a `!` in the map undone. Unmapped pins read 0. */
 struct pin_change {
     int64_t tick;
-    uint16_t word;
-    pin_set high;
-    uint16_t word_unknown;
-    pin_set unknown;
+    uint16_t word, word_unknown;
+    pin_set high, unknown;
 };
 
 /* How ticks relate to time. */
 struct timebase {
     double tick_s; /* 0: not known */
     double origin_s;
-    double
-        sample_period_ticks; /* the analyser's sample period: any one edge may be this much late */
+    /* The analyser's sample period: any one edge may be this much late. */
+    double sample_period_ticks;
 };
 
 /* Two crystals, the board's and the analyser's, may differ by this much. */

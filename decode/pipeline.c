@@ -2,8 +2,8 @@
 
 #include "base/os/thread.h"
 #include "base/os/ticket_lock.h"
-#include "decode/decoder.h"
 #include "decode/latch/sample_latch.h"
+#include "decode/stream_params.h"
 
 #include <stdlib.h>
 

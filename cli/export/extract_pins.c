@@ -21,7 +21,7 @@ struct pin_cursor {
 
 static struct pin_change unknown_from(int64_t tick)
 {
-    return (struct pin_change){.tick = tick, .word_unknown = UINT16_MAX, .unknown = UINT16_MAX};
+    return (struct pin_change){.tick = tick, .word_unknown = UINT16_MAX, .unknown = PINS_ALL};
 }
 
 struct pin_cursor *pin_cursor_open(const char *source, const struct stream_params *params,

@@ -75,13 +75,13 @@ static void drop_still_pins(struct pinmap *map, const struct latched *rows)
     for (size_t i = 0; i < rows->event_count; i++) {
         if (rows->events[i].kind <= EVENT_SKIP) {
             high |= rows->events[i].high;
-            low |= (pin_set)~rows->events[i].high;
+            low |= ~rows->events[i].high;
         }
     }
     for (enum pin pin = PIN_OBP; pin < PIN_COUNT; pin++) {
         if (map->pins[pin].assumed && !pin_in(high & low, pin)) {
             map->pins[pin].connected = false;
-            map->connected &= (pin_set)~PIN_BIT(pin);
+            map->connected &= ~PIN_BIT(pin);
         }
     }
 }
@@ -110,7 +110,7 @@ static bool study_rows(struct head *head, size_t block_bytes, struct stream_para
     params->state = setup->state;
     params->blank_end_clocks = setup->basis.blank_end_clocks;
     setup->connected = config->map.connected; /* a pin that was still may move yet */
-    setup->awaited = config->map.connected & (pin_set)~params->map.connected;
+    setup->awaited = config->map.connected & ~params->map.connected;
     const bool has_rows = !latched || head->evidence.rows.count || head->evidence.chunks;
     probe_rows_free(&head->evidence);
     return has_rows;

@@ -2,9 +2,9 @@
 #ifndef DECODE_AUTODETECT_AUTODETECT_H
 #define DECODE_AUTODETECT_AUTODETECT_H
 
-#include "decode/decoder.h"
 #include "decode/rewind_buffer.h"
 #include "decode/rows/control_state.h"
+#include "decode/stream_params.h"
 
 /* Takes a `bus` with its info, options, chip, map and stated settings, and completes it. */
 bool autodetect_stream(struct rewind_buffer *rewindable, size_t block_bytes,

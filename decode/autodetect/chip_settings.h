@@ -2,8 +2,8 @@
 #ifndef DECODE_AUTODETECT_CHIP_SETTINGS_H
 #define DECODE_AUTODETECT_CHIP_SETTINGS_H
 
-#include "decode/decoder.h"
 #include "decode/rows/control_state.h"
+#include "decode/stream_params.h"
 
 /* Completes `setup`, changing nothing that was stated. With `wants_code` false the output code and
  * the inversion are taken as they stand. */

@@ -2,8 +2,8 @@
 #ifndef DECODE_AUTODETECT_CODE_SEARCH_H
 #define DECODE_AUTODETECT_CODE_SEARCH_H
 
-#include "decode/decoder.h"
 #include "decode/rows/control_state.h"
+#include "decode/stream_params.h"
 
 /* Fills in what `setup` leaves open, and says how well the data bears out the rest. `blank_word` is
  * the commonest word on the pins while blanked, or CHIP_UNSTATED. With `open_choice` false only the

@@ -14,7 +14,7 @@ static void find_edges(struct clock_fit *fit, const struct pin_change *changes, 
     fit->count = 0;
     for (size_t i = 1; i < count; i++) {
         const pin_set unknown = changes[i].unknown | changes[i - 1].unknown;
-        if (!pin_in((changes[i].high ^ changes[i - 1].high) & (pin_set)~unknown, PIN_CLOCK))
+        if (!pin_in((changes[i].high ^ changes[i - 1].high) & ~unknown, PIN_CLOCK))
             continue;
         if (pin_in(changes[i].high, PIN_CLOCK) != falling_edge)
             fit->edges[fit->count++] = (struct fitted_edge){(uint32_t)i, .tick = changes[i].tick};

@@ -42,7 +42,7 @@ struct timing_sampler *timing_sampler_create(const struct pinmap *map,
                                              const struct timing_sampler_setup *setup)
 {
     struct timing_sampler *sampler = mem_zeroed(1, sizeof *sampler);
-    sampler->reader = pin_reader_create(map, info, UINT16_MAX, true);
+    sampler->reader = pin_reader_create(map, info, PINS_ALL, true);
     sampler->word_reader = pin_reader_create(map, info, 0, true);
     sampler->falling_edge = setup->falling_edge;
     sampler->is_head = setup->sample_period_ticks == 0;
@@ -89,7 +89,7 @@ int64_t timing_sampler_pending_tick(const struct timing_sampler *sampler)
 static inline uint16_t moved_lines(const struct timing_sampler *sampler,
                                    const struct pin_change *change)
 {
-    const pin_set off = (pin_set) ~(change->high ^ sampler->output_off_high) & sampler->connected;
+    const pin_set off = ~(change->high ^ sampler->output_off_high) & sampler->connected;
     const uint16_t unknown = change->word_unknown | change[-1].word_unknown;
     return pin_in(off, PIN_OUTPUT_OFF) ? 0 : (change->word ^ change[-1].word) & (uint16_t)~unknown;
 }

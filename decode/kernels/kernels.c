@@ -1,23 +1,23 @@
 /* The reference kernels, and the choice of faster ones. */
 #include "decode/kernels/kernels.h"
 
-#include <pthread.h>
-
 #define MASK_VECTOR_BYTES 8
 #define MASK_TARGET
 #include "decode/kernels/masks.h"
 
-_Alignas(16) uint8_t kernels_pack_order[256][16];
-
-static void fill_pack_order(void)
-{
-    for (unsigned mask = 0; mask < 256; mask++) {
-        uint8_t *order = kernels_pack_order[mask];
-        for (unsigned byte = 0; byte < 16; byte++)
-            if (mask >> byte / 2 & 1)
-                *order++ = (uint8_t)byte;
+/* Each step doubles the rows: first without its item, then with that item's two bytes in front. */
+#define PACK_0(...)                                                                                \
+    {__VA_ARGS__},                                                                                 \
+    {                                                                                              \
+        0, 1, __VA_ARGS__                                                                          \
     }
-}
+#define PACK_1(...) PACK_0(__VA_ARGS__), PACK_0(2, 3, __VA_ARGS__)
+#define PACK_2(...) PACK_1(__VA_ARGS__), PACK_1(4, 5, __VA_ARGS__)
+#define PACK_3(...) PACK_2(__VA_ARGS__), PACK_2(6, 7, __VA_ARGS__)
+#define PACK_4(...) PACK_3(__VA_ARGS__), PACK_3(8, 9, __VA_ARGS__)
+#define PACK_5(...) PACK_4(__VA_ARGS__), PACK_4(10, 11, __VA_ARGS__)
+#define PACK_6(...) PACK_5(__VA_ARGS__), PACK_5(12, 13, __VA_ARGS__)
+_Alignas(16) const uint8_t kernels_pack_order[256][16] = {PACK_6(0), PACK_6(14, 15)};
 
 static void split(const uint8_t *samples, size_t groups, unsigned sample_bytes, unsigned low_byte,
                   unsigned high_byte, uint16_t *plane)
@@ -109,8 +109,6 @@ static size_t list_marked(const uint64_t *mask, size_t groups, uint16_t *list)
 
 void kernels_init(struct kernels *kernels, enum cpu_level level)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, fill_pack_order);
     *kernels = (struct kernels){split, levels,   moves, scan,         edges,      unsteady,
                                 take,  take_all, plain, differential, find_other, list_marked};
 #if defined(__x86_64__)

@@ -6,6 +6,7 @@
 #define DECODE_KERNELS_KERNELS_H
 
 #include "base/os/cpu.h"
+#include "decode/kernels/clock_rules.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -20,13 +21,6 @@ enum {
 struct word_shape {
     unsigned shift;
     uint16_t lines, flip;
-};
-
-/* In samples; 0 switches a rule off. */
-struct pulse_rules {
-    unsigned period_max;   /* a period longer than this is a fault */
-    unsigned period_short; /* a period or level this short, or shorter, is a fault */
-    unsigned high_short, low_short;
 };
 
 /* What `scan` looks at, and the masks that it fills. */
@@ -54,7 +48,7 @@ struct kernels {
     /* `levels` for the clock and `moves` for two sets of lines, in one pass. */
     void (*scan)(const uint16_t *plane, size_t groups, const struct scan *scan);
     /* Marks rising edges, and the edges that end a pulse which breaks a rule. Reads clock[-1]. */
-    void (*edges)(const uint64_t *clock, size_t groups, const struct pulse_rules *rules,
+    void (*edges)(const uint64_t *clock, size_t groups, const struct clock_rules *rules,
                   uint64_t *rising, uint64_t *faulty);
     /* Marks each `taken` sample for which `moved` has marks both `shift` (below 64) and one more
      * samples later. Reads moved[groups]. */
@@ -88,7 +82,7 @@ void kernels_upgrade_avx512(struct kernels *kernels);
 void kernels_upgrade_neon(struct kernels *kernels);
 
 /* Row m lists the bytes of the 16-bit items that the bits of m select. */
-extern _Alignas(16) uint8_t kernels_pack_order[256][16];
+extern _Alignas(16) const uint8_t kernels_pack_order[256][16];
 
 static inline uint16_t gray_to_binary(uint16_t gray)
 {

@@ -1,6 +1,6 @@
 /* The kernels that only shift and combine mask words, so that one text serves every CPU level:
  * define MASK_VECTOR_BYTES and MASK_TARGET, then include this. */
-#include "decode/kernels/kernels.h"
+#include "decode/kernels/clock_rules.h"
 
 #include <string.h>
 
@@ -14,12 +14,12 @@ typedef uint64_t mask_vector __attribute__((vector_size(MASK_VECTOR_BYTES)));
 /* Marks each sample that has a marked one 1 to `reach` samples before it. `earlier` holds the
  * mask words before those in `marks`. The reach doubles with each step. */
 MASK_TARGET static inline mask_vector follows_within(mask_vector marks, mask_vector earlier,
-                                                     unsigned reach)
+                                                     int64_t reach)
 {
     marks = marks << 1 | earlier >> 63;
     earlier <<= 1;
-    for (unsigned covered = 1; covered < reach;) {
-        const unsigned step = 2 * covered <= reach ? covered : reach - covered;
+    for (int64_t covered = 1; covered < reach;) {
+        const int step = (int)(2 * covered <= reach ? covered : reach - covered);
         marks |= marks << step | earlier >> (64 - step);
         earlier |= earlier << step;
         covered += step;
@@ -27,10 +27,10 @@ MASK_TARGET static inline mask_vector follows_within(mask_vector marks, mask_vec
     return marks;
 }
 
-MASK_TARGET static void edges(const uint64_t *clock, size_t groups, const struct pulse_rules *rules,
+MASK_TARGET static void edges(const uint64_t *clock, size_t groups, const struct clock_rules *rules,
                               uint64_t *rising, uint64_t *faulty)
 {
-    const struct pulse_rules rule = *rules;
+    const struct clock_rules rule = *rules;
     for (size_t g = 0; g < groups; g += sizeof(mask_vector) / sizeof *clock) {
         mask_vector now, earlier, faults = {0};
         memcpy(&now, clock + g, sizeof now);

@@ -43,7 +43,7 @@ struct change_latch *change_latch_create(const struct latch_config *config,
     latch->config = config;
     latch->consume = consume;
     latch->context = context;
-    latch->reader = pin_reader_create(&config->map, config->info, (pin_set)~PINS_CDS, true);
+    latch->reader = pin_reader_create(&config->map, config->info, ~PINS_CDS, true);
     latch->rise_tick = TICK_NONE;
     latched_reset(&latch->out, BATCH_ROWS);
     return latch;
@@ -100,7 +100,7 @@ static inline void add_row(struct change_latch *latch, int64_t tick, const struc
 
 static bool is_valid(const struct change_latch *latch, const struct pin_change *change)
 {
-    return pin_in(change->high | (pin_set)~latch->config->map.connected, PIN_VALID);
+    return pin_in(change->high | ~latch->config->map.connected, PIN_VALID);
 }
 
 /* Without a clock, the last change holds for every row until `tick`. */
@@ -185,7 +185,7 @@ static void follow(struct change_latch *latch, const struct pin_change *change)
     }
     if (latch->config->map.per_clock) {
         repeat_until(latch, change->tick);
-    } else if (pin_in(moved & (pin_set) ~(change->unknown | last->unknown), PIN_CLOCK)) {
+    } else if (pin_in(moved & ~(change->unknown | last->unknown), PIN_CLOCK)) {
         if (pin_in(change->high, PIN_CLOCK) != latch->config->falling_edge) {
             take_edge(latch, change->tick);
         } else {

@@ -3,11 +3,12 @@
 #define DECODE_LATCH_LATCHED_H
 
 #include "base/mem.h"
+#include "decode/kernels/clock_rules.h"
 #include "decode/pinmap/pinmap.h"
 #include "decode/rows.h"
 
 /* Pins that are followed change by change. */
-#define PINS_SLOW ((pin_set) ~(PIN_BIT(PIN_CLOCK) | PIN_BIT(PIN_VALID) | PINS_CDS))
+#define PINS_SLOW (~(PIN_BIT(PIN_CLOCK) | PIN_BIT(PIN_VALID) | PINS_CDS))
 
 /* Stands for a clock edge that lies before the block; sample_latch_chain() fills it in. */
 #define TICK_EARLIER INT64_MIN
@@ -55,13 +56,6 @@ struct latched {
     struct row_edge *edges;
     size_t edge_capacity;
     struct row_times times;
-};
-
-/* In ticks; 0 switches a rule off. */
-struct clock_rules {
-    int64_t period_max;            /* a longer period is a fault */
-    int64_t period_short;          /* a period or level this short, or shorter, is a fault */
-    int64_t high_short, low_short; /* high: the level that follows the active edge */
 };
 
 /* How rows are to be taken from a capture. */

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* Scattered lines are gathered into one plane for the word, and these for the pins. */
+enum { PLANE_LINES = 16, PIN_PLANES = (PIN_COUNT + PLANE_LINES - 1) / PLANE_LINES };
+
 /* Pairs up the bytes that hold `positions`, in rising order. */
 static void add_planes(struct planes *planes, uint64_t positions)
 {
@@ -36,7 +39,7 @@ static struct plane_line locate(const struct planes *planes, unsigned position)
 static struct plane_line locate_pin(const struct planes *planes, const struct pinmap *map,
                                     enum pin pin)
 {
-    return planes->scattered ? (struct plane_line){1, pin}
+    return planes->scattered ? (struct plane_line){1 + pin / PLANE_LINES, pin % PLANE_LINES}
                              : locate(planes, map->pins[pin].position);
 }
 
@@ -72,7 +75,7 @@ void planes_init(struct planes *planes, const struct pinmap *map, unsigned sampl
     }
     planes->scattered = __builtin_popcountll(first) > 16;
     if (planes->scattered) {
-        planes->count = 2;
+        planes->count = 1 + PIN_PLANES;
     } else {
         add_planes(planes, first);
         add_planes(planes, used & ~first);
@@ -102,10 +105,11 @@ void planes_make(const struct planes *planes, const struct kernels *kernels, con
                            planes->bytes[plane][1], buffers[plane]);
     }
     for (size_t i = 0; planes->scattered && i < groups * GROUP_SAMPLES; i++) {
-        const uint32_t roles =
+        const uint64_t roles =
             role_table_move(&planes->table, sample_load(samples + i * planes->sample_bytes));
         buffers[0][i] = (uint16_t)roles;
-        buffers[1][i] = (uint16_t)(roles >> BUS_BITS_MAX);
+        for (unsigned plane = 0; plane < PIN_PLANES; plane++)
+            buffers[1 + plane][i] = (uint16_t)(roles >> (ROLE_PINS_SHIFT + PLANE_LINES * plane));
     }
 }
 

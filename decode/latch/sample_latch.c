@@ -22,7 +22,6 @@ struct sample_latch {
     const struct latch_config *config;
     struct kernels kernels;
     struct planes planes;
-    struct pulse_rules rules;
     bool clocked, qualified, takes_all;
     uint64_t clock_flip, valid_flip;
     size_t lag;
@@ -75,9 +74,6 @@ struct sample_latch *sample_latch_create(const struct latch_config *config, size
     latch->config = config;
     kernels_init(&latch->kernels, cpu_level());
     planes_init(&latch->planes, map, config->info->sample_bytes, PINS_SLOW);
-    latch->rules = (struct pulse_rules){
-        (unsigned)config->rules.period_max, (unsigned)config->rules.period_short,
-        (unsigned)config->rules.high_short, (unsigned)config->rules.low_short};
     latch->clocked = !map->per_clock;
     latch->qualified = map->pins[PIN_VALID].connected;
     latch->takes_all = !latch->clocked && !latch->qualified;
@@ -144,7 +140,7 @@ static bool clock_at(const struct sample_latch *latch, ptrdiff_t position)
 }
 
 /* How long the clock had been at the level that ends at `end`, up to `limit` + 1. */
-static unsigned level_length(const struct sample_latch *latch, ptrdiff_t end, unsigned limit)
+static unsigned level_length(const struct sample_latch *latch, ptrdiff_t end, int64_t limit)
 {
     unsigned length = 1;
     while (length <= limit && clock_at(latch, end - 1 - length) == clock_at(latch, end - 1))
@@ -154,10 +150,10 @@ static unsigned level_length(const struct sample_latch *latch, ptrdiff_t end, un
 
 static void note_clock_fault(const struct sample_latch *latch, size_t position, struct latched *out)
 {
-    const struct pulse_rules *rules = &latch->rules;
+    const struct clock_rules *rules = &latch->config->rules;
     const size_t index = rows_before(latch, position);
     const bool rises = clock_at(latch, (ptrdiff_t)position);
-    const unsigned limit = rises ? rules->low_short : rules->high_short;
+    const int64_t limit = rises ? rules->low_short : rules->high_short;
     const unsigned length = level_length(latch, (ptrdiff_t)position, limit);
     const int64_t tick = latch->tick + (int64_t)position, edge = edge_before(latch, position);
     if (length <= limit)
@@ -175,14 +171,14 @@ static inline void note_pins(const struct sample_latch *latch, size_t position,
 {
     const struct role_table *table = &latch->planes.table;
     const uint8_t *sample = latch->samples + position * latch->planes.sample_bytes;
-    const uint32_t roles = role_table_move(table, sample_load(sample)) ^ table->inverted;
+    const uint64_t roles = role_table_move(table, sample_load(sample)) ^ table->inverted;
     /* An edge reads the pins as they were just before it, so one in the same sample is too early.
      */
     const size_t seen_from = position + latch->clocked;
     struct latch_event *event = latched_new_event(out);
     event->index = (uint32_t)rows_before(latch, seen_from);
     event->kind = (uint8_t)kind;
-    event->high = (pin_set)(roles >> BUS_BITS_MAX) & PINS_SLOW;
+    event->high = (pin_set)(roles >> ROLE_PINS_SHIFT) & PINS_SLOW;
     event->unknown = 0;
     event->tick = latch->tick + (int64_t)position;
     event->edge_tick = latch->clocked ? edge_before(latch, seen_from) : TICK_NONE;
@@ -212,7 +208,7 @@ static void mark_rows(struct sample_latch *latch, const struct chunk *chunk)
         if (planes->clock.plane != 0)
             kernels->levels(latch->views[planes->clock.plane], chunk->groups + 1,
                             planes->clock.line, latch->clock_flip, clock - 1);
-        kernels->edges(clock, chunk->groups, &latch->rules, rising, latch->faulty);
+        kernels->edges(clock, chunk->groups, &latch->config->rules, rising, latch->faulty);
         rising[chunk->groups - 1] &= chunk->last_valid;
         rising[chunk->groups] = 0;
         latch->faulty[chunk->groups - 1] &= chunk->last_valid;
@@ -393,10 +389,10 @@ void sample_latch_chain(const struct sample_latch *latch, struct latched *out, i
             continue;
         const bool is_first = *edge_tick == TICK_NONE;
         fault->ticks = is_first ? 0 : fault->tick - *edge_tick;
-        if (fault->ticks <= latch->rules.period_short)
+        if (fault->ticks <= latch->config->rules.period_short)
             fault->kind = FAULT_SHORT_PERIOD;
         if (is_first ||
-            (fault->kind == FAULT_LONG_PERIOD && fault->ticks <= latch->rules.period_max))
+            (fault->kind == FAULT_LONG_PERIOD && fault->ticks <= latch->config->rules.period_max))
             memmove(fault, fault + 1, (--out->fault_count - i) * sizeof *fault);
         break;
     }

@@ -40,10 +40,11 @@ void pin_reader_restart(struct pin_reader *reader)
 static inline struct pin_change to_pins(const struct role_table *table, int64_t tick,
                                         uint64_t levels, uint64_t unknown_lines)
 {
-    const uint32_t unknown = unknown_lines ? role_table_move(table, unknown_lines) : 0;
-    const uint32_t roles = (role_table_move(table, levels) ^ table->inverted) & ~unknown;
-    return (struct pin_change){tick, (uint16_t)roles, (pin_set)(roles >> BUS_BITS_MAX),
-                               (uint16_t)unknown, (pin_set)(unknown >> BUS_BITS_MAX)};
+    const uint64_t unknown = unknown_lines ? role_table_move(table, unknown_lines) : 0;
+    const uint64_t roles = (role_table_move(table, levels) ^ table->inverted) & ~unknown;
+    return (struct pin_change){tick, (uint16_t)roles, (uint16_t)unknown,
+                               (pin_set)(roles >> ROLE_PINS_SHIFT),
+                               (pin_set)(unknown >> ROLE_PINS_SHIFT)};
 }
 
 static size_t convert_samples(struct pin_reader *reader, const struct capture_block *block,

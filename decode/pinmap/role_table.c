@@ -4,7 +4,7 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "samples are loaded as they lie");
 
-static void add_source(struct role_table *table, const struct pin_source *source, uint32_t role)
+static void add_source(struct role_table *table, const struct pin_source *source, uint64_t role)
 {
     if (!source->connected)
         return;
@@ -27,7 +27,7 @@ void role_table_init(struct role_table *table, const struct pinmap *map)
     for (unsigned i = 0; i < BUS_BITS_MAX; i++)
         add_source(table, &map->data[i], 1u << i);
     for (enum pin pin = 0; pin < PIN_COUNT; pin++)
-        add_source(table, &map->pins[pin], 1u << (BUS_BITS_MAX + pin));
+        add_source(table, &map->pins[pin], (uint64_t)PIN_BIT(pin) << ROLE_PINS_SHIFT);
 }
 
 uint64_t role_table_positions(const struct pinmap *map, pin_set pins, bool word)

@@ -6,9 +6,9 @@ static void adopt_state(struct control_state *control)
 {
     const int32_t *value = control->state.value;
     control->delays = delays_for(&control->setup.basis, &control->state);
-    control->active_high =
-        (pin_set)((control->setup.basis.chip->active_high & ~PINS_TIMING) |
-                  value[SETTING_OBP_HIGH] << PIN_OBP | value[SETTING_PBLK_HIGH] << PIN_PBLK);
+    control->active_high = (control->setup.basis.chip->active_high & ~PINS_TIMING) |
+                           (value[SETTING_OBP_HIGH] ? PIN_BIT(PIN_OBP) : 0) |
+                           (value[SETTING_PBLK_HIGH] ? PIN_BIT(PIN_PBLK) : 0);
     control->unusual = true;
 }
 
@@ -40,7 +40,7 @@ bool control_event(struct control_state *control, const struct latch_event *even
     control->newly_known |= became_known;
     if (event->kind == EVENT_START)
         control->port = (struct port_reader){0};
-    for (unsigned pins = changed & (pin_set)~PINS_PORT; pins; pins &= pins - 1) {
+    for (unsigned pins = changed & ~PINS_PORT; pins; pins &= pins - 1) {
         control->changed[__builtin_ctz(pins)].tick = event->tick;
         control->changed[__builtin_ctz(pins)].edge_tick = event->edge_tick;
     }
@@ -95,12 +95,12 @@ void control_write(struct control_state *control, const struct port_word *word, 
 /* The pins whose changes are edges. */
 static pin_set followed_pins(const struct control_state *control)
 {
-    return (pin_set)~control->unknown & control->setup.connected & PINS_SLOW & (pin_set)~PINS_PORT;
+    return ~control->unknown & control->setup.connected & PINS_SLOW & ~PINS_PORT;
 }
 
 static pin_set active_now(const struct control_state *control)
 {
-    return (pin_set) ~(control->high ^ control->active_high) & followed_pins(control);
+    return ~(control->high ^ control->active_high) & followed_pins(control);
 }
 
 void control_adopt_known(struct control_state *control)
@@ -119,7 +119,7 @@ bool control_has_news(const struct control_state *control)
 
 static void look_at_pins(struct control_state *control)
 {
-    control->newly_known = UINT16_MAX;
+    control->newly_known = PINS_ALL;
     control_adopt_known(control);
 }
 
@@ -227,9 +227,8 @@ size_t control_lone_edges(struct control_state *control, const struct latch_even
                           size_t count, uint64_t block_row, uint32_t batch_start,
                           struct row_edge *edges)
 {
-    const unsigned usual =
-        followed_pins(control) & control->moved & (pin_set)~PIN_BIT(PIN_OUTPUT_OFF);
-    const pin_set active_low = (pin_set)~control->active_high, unknown = control->unknown;
+    const unsigned usual = followed_pins(control) & control->moved & ~PIN_BIT(PIN_OUTPUT_OFF);
+    const pin_set active_low = ~control->active_high, unknown = control->unknown;
     pin_set high = control->high;
     size_t taken = 0;
     for (; taken < count && !schedule_is_crowded(&control->schedule); taken++) {

@@ -67,7 +67,7 @@ void waveform_see(struct waveform_tap *tap, const struct rows *rows, pin_set con
         for (; edge < rows->edge_count && rows->edges[edge].index <= i; edge++) {
             const struct row_edge *moved = &rows->edges[edge];
             const pin_set bit = PIN_BIT(moved->pin);
-            active = moved->active ? active | bit : active & (pin_set)~bit;
+            active = moved->active ? active | bit : active & ~bit;
             if (moved->active && moved->pin == trigger)
                 see_trigger(tap, rows->first + i);
         }

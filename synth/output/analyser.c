@@ -40,8 +40,8 @@ struct timing {
 struct synth_analyser {
     const struct synth_plan *plan;
     struct synth_model *model;
-    uint32_t bits_low[256], bits_high[256]; /* a pin_set's bytes as sample bits */
-    int64_t period, jitter;                 /* jitter: per unit of random_normal_half() */
+    uint32_t pin_bits[(PIN_COUNT + 7) / 8][256]; /* a pin_set's bytes as sample bits */
+    int64_t period, jitter;                      /* jitter: per unit of random_normal_half() */
     uint64_t jitter_key;
 
     uint64_t row;
@@ -58,7 +58,10 @@ struct synth_analyser {
 
 static uint32_t sample_bits(const struct synth_analyser *analyser, pin_set pins)
 {
-    return analyser->bits_low[pins & 0xFF] | analyser->bits_high[pins >> 8];
+    uint32_t bits = 0;
+    for (size_t i = 0; i < COUNT_OF(analyser->pin_bits); i++)
+        bits |= analyser->pin_bits[i][pins >> 8 * i & 0xFF];
+    return bits;
 }
 
 static int64_t from_ns(const struct synth_plan *plan, double ns)
@@ -78,8 +81,7 @@ struct synth_analyser *synth_analyser_create(const struct synth_plan *plan)
     analyser->model = synth_model_create(plan);
     for (enum pin pin = 0; pin < PIN_COUNT; pin++)
         for (unsigned byte = 0; pin_in(plan->pins, pin) && byte < 256; byte++)
-            (pin < 8 ? analyser->bits_low : analyser->bits_high)[byte] |= (byte >> pin % 8 & 1)
-                                                                          << plan->position[pin];
+            analyser->pin_bits[pin / 8][byte] |= (byte >> pin % 8 & 1) << plan->position[pin];
     analyser->period = (int64_t)plan->period_q32;
     analyser->jitter = from_ns(plan, plan->jitter_ns) * 256 / RANDOM_HALF_SIGMA_Q8;
     analyser->jitter_key = random_key(plan->options.seed, RANDOM_JITTER);

@@ -17,7 +17,7 @@ START_TEST(edges_agree_with_counting_samples)
     kernels_init(&kernels, CPU_SCALAR);
     uint64_t seed = 1;
     for (int round = 0; round < 500; round++) {
-        const struct pulse_rules rules = {1 + (unsigned)(test_random(&seed) % PULSE_REACH_MAX),
+        const struct clock_rules rules = {1 + (unsigned)(test_random(&seed) % PULSE_REACH_MAX),
                                           (unsigned)(test_random(&seed) % 20),
                                           (unsigned)(test_random(&seed) % 6),
                                           (unsigned)(test_random(&seed) % 6)};

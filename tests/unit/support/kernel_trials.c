@@ -81,7 +81,7 @@ static const char *try_masks(struct trial *t)
                                           t->marks[k][1], t->marks[k][2]});
     if (!same_marks(t, 0) || !same_marks(t, 1) || !same_marks(t, 2))
         return "scan";
-    const struct pulse_rules rules = {below(t, PULSE_REACH_MAX + 1), below(t, 31), below(t, 9),
+    const struct clock_rules rules = {below(t, PULSE_REACH_MAX + 1), below(t, 31), below(t, 9),
                                       below(t, 9)};
     for (int k = 0; k < 2; k++)
         t->kernels[k].edges(t->mask + 1, t->groups, &rules, t->marks[k][0], t->marks[k][1]);
