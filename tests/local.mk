@@ -1,5 +1,6 @@
 # Name no folder in which something is compiled: it would be shipped with its objects.
-EXTRA_DIST += tests/run tests/command tests/bench tests/cross tests/fuzz/libfuzzer.c tests/fuzz/run
+EXTRA_DIST += tests/run tests/captures tests/command tests/bench tests/cross \
+	tests/fuzz/libfuzzer.c tests/fuzz/run
 
 fuzz_support = tests/fuzz/fuzz.c tests/unit/support/out_of_memory.c \
 	tests/unit/support/packing.c tests/unit/support/replay.c tests/unit/support/traffic.c
