@@ -1,9 +1,9 @@
-/* Rebuilds frames from rows. Lines come from PBLK, or else OBP, or else a stated width; frames from
- * VD, or a pause in the lines, or a stated height. The pipeline delay is taken out. */
+/* Rebuilds frames from rows, cut where the segmenter says, or by a stated width and height. */
 #ifndef ANALYZE_MEASURE_FRAMES_H
 #define ANALYZE_MEASURE_FRAMES_H
 
-#include "decode/decoder.h"
+#include "decode/rows.h"
+#include "decode/stream_params.h"
 
 enum { FRAME_SIDE_MAX = 65535, FRAME_PIXELS_MAX = 1 << 24 };
 
@@ -42,7 +42,7 @@ const struct frame *frames_finish(struct frames *frames);
 /* The frames made so far. */
 uint64_t frames_count(const struct frames *frames);
 
-/* Rows from a control pin's edge to the pixel taken at it; CHIP_UNSTATED if nothing says. */
-int frames_delay_rows(const struct stream_params *params, const struct chip_state *state);
+/* NULL unless a frame was too large for the memory, which ends the work. */
+const struct error *frames_error(const struct frames *frames);
 
 #endif

@@ -1,4 +1,5 @@
 #include "cli/export/picture_writer.h"
+#include "decode/rows/segmenter.h"
 
 #include "analyze/check.h"
 #include "base/mem.h"
@@ -6,6 +7,7 @@
 #include "base/string_buffer.h"
 #include "base/units.h"
 #include "cli/command.h"
+#include "decode/rows/segmenter.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -77,7 +79,7 @@ struct picture_writer *picture_writer_open(const char *path, const struct pictur
                                                       takes_best ? NULL : take_frame, writer});
     const pin_set timing = PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK) | PIN_BIT(PIN_VD);
     if (params->map.connected & timing &&
-        frames_delay_rows(params, &params->state) == CHIP_UNSTATED)
+        segmenter_delay_rows(params, &params->state) == CHIP_UNSTATED)
         command_warn(source, "the pipeline delay is not known, so the picture lies that many "
                              "pixels to the right: give --pipeline");
     return writer;
@@ -111,11 +113,12 @@ static void say_absent(const struct picture_writer *writer, struct error *err)
 bool picture_writer_close(struct picture_writer *writer, struct error *err)
 {
     const struct frame *best = frames_finish(writer->frames);
-    if (best)
+    if (best && !frames_error(writer->frames))
         write_frame(writer, best);
-    const bool ok = writer->written && !writer->has_failed;
-    if (writer->has_failed)
-        *err = writer->err;
+    const struct error *failure = writer->has_failed ? &writer->err : frames_error(writer->frames);
+    const bool ok = writer->written && !failure;
+    if (failure)
+        *err = *failure;
     else if (!ok)
         say_absent(writer, err);
     picture_writer_discard(writer);

@@ -10,14 +10,19 @@ static void take_edge(struct excerpt *excerpt, const struct row_edge *edge, uint
 {
     if (edge->pin == PIN_MARK)
         excerpt->unmarked_row = edge->active ? UINT64_MAX : row + MARK_TAIL_ROWS;
-    if (!edge->active || (edge->pin != PIN_OBP && edge->pin != PIN_PBLK))
-        return;
-    const size_t pin = edge->pin == PIN_PBLK;
-    const uint64_t interval = row - excerpt->edge_row[pin];
-    if (interval == excerpt->edge_interval[pin])
-        excerpt->line_rows = interval;
-    excerpt->edge_row[pin] = row;
-    excerpt->edge_interval[pin] = interval;
+}
+
+static void measure_lines(struct excerpt *excerpt, const struct stream_params *params,
+                          const struct rows *rows)
+{
+    segmenter_feed(&excerpt->segmenter, params, rows);
+    for (struct boundary line; segmenter_next(&excerpt->segmenter, &line);) {
+        if (!line.interval_rows || line.row >= excerpt->end_row)
+            continue;
+        if (line.interval_rows == excerpt->last_interval_rows)
+            excerpt->line_rows = line.interval_rows;
+        excerpt->last_interval_rows = line.interval_rows;
+    }
 }
 
 static void add_row(struct excerpt *excerpt, uint16_t code, enum excerpt_use use)
@@ -51,8 +56,10 @@ void excerpt_add(struct excerpt *excerpt, const struct stream_params *params,
                 span_shows_input(span) && rows->first + index >= excerpt->unmarked_row;
             add_row(excerpt, rows->codes[index],
                     shown ? (enum excerpt_use)((span->lane + i) & 1) : EXCERPT_HIDDEN);
+            excerpt->end_row = rows->first + index + 1;
         }
     }
+    measure_lines(excerpt, params, rows);
 }
 
 void excerpt_free(struct excerpt *excerpt)

@@ -3,7 +3,7 @@
 #ifndef ANALYZE_MEASURE_SPECTRUM_EXCERPT_H
 #define ANALYZE_MEASURE_SPECTRUM_EXCERPT_H
 
-#include "decode/decoder.h"
+#include "decode/rows/segmenter.h"
 
 enum { EXCERPT_ROWS = 1 << 20 };
 
@@ -17,8 +17,9 @@ struct excerpt {
     bool is_whole;
     uint64_t line_rows; /* 0: no regular lines were seen */
 
-    uint64_t unmarked_row;                  /* MARK's step has left the pipeline here */
-    uint64_t edge_row[2], edge_interval[2]; /* of OBP and of PBLK */
+    uint64_t unmarked_row; /* MARK's step has left the pipeline here */
+    uint64_t end_row, last_interval_rows;
+    struct segmenter segmenter;
 };
 
 void excerpt_add(struct excerpt *excerpt, const struct stream_params *params,
