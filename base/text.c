@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -118,4 +119,29 @@ void text_suggest(struct suggestion *suggestion, const char *candidate)
         return;
     suggestion->best = candidate;
     suggestion->distance = distance;
+}
+
+void text_print_shell_word(FILE *out, const char *prefix, const char *word)
+{
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                "0123456789_-+=.,/:@%";
+    fputs(prefix, out);
+    if (*word && !word[strspn(word, plain)]) {
+        fputs(word, out);
+        return;
+    }
+    /* Bytes that a report cannot show are spelled out, in $'...'. */
+    char *printable = text_printable(word);
+    const bool spelled = strcmp(printable, word) != 0;
+    free(printable);
+    fputs(spelled ? "$'" : "'", out);
+    for (const unsigned char *at = (const unsigned char *)word; *at; at++) {
+        if (spelled && (*at < ' ' || *at > '~' || *at == '\'' || *at == '\\'))
+            fprintf(out, "\\%03o", *at);
+        else if (*at == '\'')
+            fputs("'\\''", out);
+        else
+            fputc(*at, out);
+    }
+    fputc('\'', out);
 }

@@ -5,6 +5,7 @@
 #include "base/error.h"
 
 #include <stddef.h>
+#include <stdio.h>
 
 /* Appends to the string in `buffer`, cutting at its end. */
 void text_append(char *buffer, size_t buffer_bytes, const char *format, ...) PRINTF_LIKE(3);
@@ -14,6 +15,9 @@ size_t text_utf8_length(const char *text, size_t bytes);
 
 /* A copy that is valid UTF-8 with no control characters: each offender becomes '?'. Free it. */
 char *text_printable(const char *text);
+
+/* Prints `prefix`, then `word`, quoted if a shell would not pass it on as it is. */
+void text_print_shell_word(FILE *out, const char *prefix, const char *word);
 
 /* Cuts white space from both ends, in place, and returns the new start. */
 char *text_trim(char *text);

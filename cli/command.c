@@ -4,19 +4,22 @@
 #include "base/text.h"
 #include "cli/terminal.h"
 
-#include <config.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
 struct run_context command_context = RUN_CONTEXT_INIT;
 
-const char command_version[] = PACKAGE_VERSION;
-
 const struct command *const command_table[] = {
     &command_verify,  &command_decode,  &command_view,  &command_info,  &command_regs,
     &command_measure, &command_extract, &command_synth, &command_merge, NULL,
 };
+
+bool command_offers(const struct config_group *group, const struct command *command)
+{
+    return command->reads_captures &&
+           (!command->only_group || command->only_group == group->options);
+}
 
 static void complain(const char *source, const char *kind, const char *text)
 {
@@ -42,6 +45,12 @@ void command_warn(const char *source, const char *format, ...)
     vsnprintf(warning.text, sizeof warning.text, format, args);
     va_end(args);
     complain(source, "warning: ", warning.text);
+}
+
+void command_warn_all(const char *source, const struct warnings *warnings)
+{
+    for (size_t i = 0; i < warnings->count; i++)
+        command_warn(source, "%s", warnings->items[i].text);
 }
 
 static void on_stop_signal(int signal_number)

@@ -2,21 +2,24 @@
 #ifndef CLI_COMMAND_H
 #define CLI_COMMAND_H
 
-#include "base/option.h"
-#include "capture/capture.h"
+#include "lib/config.h"
+#include "lib/verdict.h"
+#include "lib/warnings.h"
 
 #include <stdio.h>
 
-enum exit_status { EXIT_PASSED = 0, EXIT_CHECK_FAILED = 1, EXIT_CANNOT_RUN = 2 };
-
-struct command_line;
+enum exit_status {
+    EXIT_PASSED = VERDICT_PASS,
+    EXIT_CHECK_FAILED = VERDICT_FAIL,
+    EXIT_CANNOT_RUN = VERDICT_ERROR,
+};
 
 /* A command as typed. */
 struct invocation {
     const char *const *operands;
     size_t operand_count;
-    const void *own; /* the command's own options: zeroed, then parsed */
-    const struct command_line *line;
+    const void *own;               /* the command's own options: zeroed, then parsed */
+    const struct request *request; /* the options that it shares with other commands */
 };
 
 struct command {
@@ -43,11 +46,12 @@ extern const struct command *const command_table[];
 /* The parent of every run: signals stop it, and it lists the files that no output may replace. */
 extern struct run_context command_context;
 
-extern const char command_version[]; /* "0.1.0" */
+bool command_offers(const struct config_group *group, const struct command *command);
 
 /* Prints "adcscope: SOURCE: TEXT" to standard error, made printable. `source` may be NULL. */
 enum exit_status command_fail(const char *source, const struct error *err);
 void command_warn(const char *source, const char *format, ...) PRINTF_LIKE(2);
+void command_warn_all(const char *source, const struct warnings *warnings);
 
 /* Makes the first Ctrl-C or SIGTERM stop command_context, so that a run ends with its report. */
 void command_stop_on_signal(void);

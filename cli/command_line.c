@@ -2,9 +2,7 @@
 #include "cli/command_line.h"
 
 #include "base/mem.h"
-#include "base/os/outfile.h"
 #include "base/text.h"
-#include "cli/command.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -22,13 +20,13 @@ struct words {
 };
 
 /* A search by long name or by letter, which notes the nearest miss. */
-struct search {
+struct option_search {
     const char *name;
     char letter;
     struct suggestion near;
 };
 
-static bool matches(struct search *search, const struct option_spec *spec)
+static bool matches(struct option_search *search, const struct option_spec *spec)
 {
     if (search->letter)
         return spec->letter == search->letter;
@@ -36,7 +34,7 @@ static bool matches(struct search *search, const struct option_spec *spec)
     return strcmp(spec->name, search->name) == 0;
 }
 
-static const struct option_spec *search_specs(struct search *search,
+static const struct option_spec *search_specs(struct option_search *search,
                                               const struct option_spec *specs)
 {
     for (; specs && specs->name; specs++)
@@ -46,9 +44,10 @@ static const struct option_spec *search_specs(struct search *search,
 }
 
 /* A command's own option hides a shared one of the same name. */
-static struct typed_option search_command(struct search *search, const struct command *command)
+static struct stated_option search_command(struct option_search *search,
+                                           const struct command *command)
 {
-    struct typed_option found = {.spec = search_specs(search, command->specs)};
+    struct stated_option found = {.spec = search_specs(search, command->specs)};
     if (!found.spec && matches(search, &option_help))
         found.spec = &option_help;
     if (found.spec || !command->reads_captures)
@@ -56,7 +55,7 @@ static struct typed_option search_command(struct search *search, const struct co
     if (matches(search, &option_setup))
         found.spec = &option_setup;
     for (const struct config_group *group = config_groups; !found.spec && group->options; group++) {
-        if (config_group_offered(group, command))
+        if (command_offers(group, command))
             found.spec = search_specs(search, group->options->specs);
         found.group = group;
     }
@@ -66,7 +65,7 @@ static struct typed_option search_command(struct search *search, const struct co
 static bool refuse_name(const struct command *command, const char *dashes, const char *name,
                         struct error *err)
 {
-    struct search search = {.name = name, .near.typed = name};
+    struct option_search search = {.name = name, .near.typed = name};
     search_command(&search, command);
     error_set(err, "%s has no option '%s%.200s'; ", command->name, dashes, name);
     if (search.near.best && strlen(name) > 1)
@@ -77,8 +76,8 @@ static bool refuse_name(const struct command *command, const char *dashes, const
 }
 
 /* `attached` is the value that came in the option's own word, or NULL. */
-static bool take_option(struct command_line *line, struct typed_option option, const char *attached,
-                        struct words *words, struct error *err)
+static bool take_option(struct command_line *line, struct stated_option option,
+                        const char *attached, struct words *words, struct error *err)
 {
     option.text = attached;
     if (!option.text && !option.spec->argument)
@@ -106,8 +105,8 @@ static bool take_long(struct command_line *line, const char *word, struct words 
     const size_t length = strcspn(word, "=");
     char name[256];
     snprintf(name, sizeof name, "%.*s", (int)MIN(length, sizeof name), word);
-    struct search search = {.name = name, .near.typed = name};
-    const struct typed_option option = search_command(&search, line->command);
+    struct option_search search = {.name = name, .near.typed = name};
+    const struct stated_option option = search_command(&search, line->command);
     if (!option.spec)
         return refuse_name(line->command, "--", name, err);
     return take_option(line, option, word[length] ? word + length + 1 : NULL, words, err);
@@ -117,12 +116,12 @@ static bool take_letters(struct command_line *line, const char *word, struct wor
                          struct error *err)
 {
     /* "-json" is a long option short of a dash, not -j with the value "son". */
-    struct search whole = {.name = word, .near.typed = word};
+    struct option_search whole = {.name = word, .near.typed = word};
     if (search_command(&whole, line->command).spec)
         return refuse_name(line->command, "-", word, err);
     for (const char *at = word; *at; at++) {
-        struct search search = {.letter = *at};
-        const struct typed_option option = search_command(&search, line->command);
+        struct option_search search = {.letter = *at};
+        const struct stated_option option = search_command(&search, line->command);
         if (!option.spec)
             return refuse_name(line->command, "-", word, err);
         const char *attached = option.spec->argument && at[1] ? at + 1 + (at[1] == '=') : NULL;
@@ -162,41 +161,69 @@ static bool check_operands(const struct command_line *line, struct error *err)
     return true;
 }
 
-static bool read_setup(struct command_line *line, struct error *err)
+static bool apply_own_setup(struct command_line *line, struct error *err)
 {
-    if (!line->setup_path || strcmp(line->setup_path, "none") == 0)
-        return true;
-    if (!setup_file_read(&line->setup, &command_context, line->setup_path, err))
-        return false;
-    for (size_t i = 0; i < line->setup.count; i++) {
-        const struct setup_entry *entry = &line->setup.entries[i];
-        const struct option_spec *spec = config_own_option(line->command, entry);
-        if (spec && !option_apply(spec, line->own, entry->value, ORIGIN_SETUP, err))
-            return setup_file_blame(&line->setup, entry, err);
+    const struct setup_file *setup = &line->request.setup;
+    for (size_t i = 0; i < setup->count; i++) {
+        const struct setup_entry *entry = &setup->entries[i];
+        const struct stated_option shared = config_find_option(entry->key);
+        const struct option_spec *spec = option_find(line->command->specs, entry->key);
+        if (!spec || strcmp(entry->section, "expect") == 0 ||
+            (shared.spec && command_offers(shared.group, line->command)))
+            continue;
+        if (!option_apply(spec, line->own, entry->value, ORIGIN_SETUP, err))
+            return setup_file_blame(setup, entry, err);
     }
     return true;
 }
 
-static bool apply_own(struct command_line *line, struct error *err)
+static bool apply_typed(struct command_line *line, struct error *err)
 {
     for (size_t i = 0; i < line->option_count; i++) {
-        const struct typed_option *option = &line->options[i];
+        const struct stated_option *option = &line->options[i];
+        if (option->group && !request_set(&line->request, option->spec->name, option->text, err))
+            return false;
         if (!option->group &&
             !option_apply(option->spec, line->own, option->text, ORIGIN_OPTION, err)) {
             error_prefix(err, "--%s", option->spec->name);
             return false;
         }
+        if (option->group && option->group->options == &options_verdict && !line->command->judges)
+            command_warn(NULL, "--%s is ignored: %s judges no check", option->spec->name,
+                         line->command->name);
     }
     return true;
 }
 
-/* A bad value is then one usage error, and not an error for each capture of a batch. */
-static bool try_shared(const struct command_line *line, struct error *err)
+/* A bad setup file is then one usage error, and not an error for each capture of a batch. */
+static bool try_request(const struct request *request, struct error *err)
 {
     struct config config;
-    const bool ok = config_load(&config, &(struct invocation){.line = line}, NULL, err);
+    const bool ok = config_load(&config, request, NULL, err);
     config_free(&config);
     return ok;
+}
+
+static void warn(const char *file, const char *text)
+{
+    command_warn(file, "%s", text);
+}
+
+static bool make_request(struct command_line *line, struct error *err)
+{
+    size_t count = 0;
+    while (command_table[count])
+        count++;
+    line->known_specs = mem_zeroed(count + 1, sizeof(const struct option_spec *));
+    for (size_t i = 0, known = 0; i < count; i++)
+        if (command_table[i]->reads_captures && command_table[i]->specs)
+            line->known_specs[known++] = command_table[i]->specs;
+    line->request = (struct request){.own_specs = line->command->specs,
+                                     .known_specs = line->known_specs,
+                                     .context = &command_context,
+                                     .warn = warn};
+    return (!line->setup_path || request_set_setup(&line->request, line->setup_path, err)) &&
+           apply_own_setup(line, err) && apply_typed(line, err) && try_request(&line->request, err);
 }
 
 bool command_line_parse(struct command_line *line, const struct command *command,
@@ -213,13 +240,13 @@ bool command_line_parse(struct command_line *line, const struct command *command
         return true;
     for (size_t i = 0; i < line->operand_count; i++)
         run_context_add_input(&command_context, line->operands[i]);
-    return read_setup(line, err) && apply_own(line, err) && try_shared(line, err) &&
-           check_operands(line, err);
+    return make_request(line, err) && check_operands(line, err);
 }
 
 void command_line_free(struct command_line *line)
 {
-    setup_file_free(&line->setup);
+    request_free(&line->request);
+    free(line->known_specs);
     free(line->operands);
     free(line->options);
     free(line->own);

@@ -2,24 +2,19 @@
 #ifndef CLI_COMMAND_LINE_H
 #define CLI_COMMAND_LINE_H
 
-#include "lib/config.h"
-#include "lib/setup_file.h"
-
-struct typed_option {
-    const struct option_spec *spec;
-    const struct config_group *group; /* NULL: the command's own */
-    const char *text;
-};
+#include "cli/command.h"
 
 struct command_line {
     const struct command *command;
     bool wants_help; /* nothing else is then set */
     const char **operands;
     size_t operand_count;
-    struct typed_option *options;
+    struct stated_option *options; /* as typed; the command's own have no group */
     size_t option_count;
-    const char *setup_path;  /* --setup */
-    struct setup_file setup; /* read once, since it may be a pipe */
+    const char *setup_path;
+    const struct option_spec **known_specs; /* those of every command that takes a setup file */
+
+    struct request request;
     void *own;
 };
 

@@ -78,7 +78,7 @@ void help_command(FILE *out, const struct command *command)
         print_option(out, &option_setup);
     print_option(out, &option_help);
     for (const struct config_group *group = config_groups; group->options; group++)
-        if (config_group_offered(group, command))
+        if (command_offers(group, command))
             print_group(out, group->options, command);
     if (command->more_help) {
         fputc('\n', out);

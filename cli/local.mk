@@ -3,6 +3,7 @@ libadcscope_a_SOURCES += \
 	cli/command_line.c cli/command_line.h \
 	cli/help.c cli/help.h \
 	cli/progress.c cli/progress.h \
+	cli/screen_guard.c cli/screen_guard.h \
 	cli/terminal.c cli/terminal.h
 
 include cli/batch/local.mk

@@ -4,7 +4,8 @@
 #include "base/text.h"
 #include "cli/command_line.h"
 #include "cli/help.h"
-#include "tui/screen.h"
+#include "cli/screen_guard.h"
+#include "lib/report/report.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -20,7 +21,7 @@
 
 void mem_exhausted(void)
 {
-    screen_abandon();
+    screen_guard_restore();
     fputs("adcscope: out of memory\n", stderr);
     _exit(EXIT_CANNOT_RUN);
 }
@@ -117,7 +118,8 @@ static enum exit_status run_command(const struct command *command, char **words,
     } else if (line.wants_help) {
         help_command(stdout, command);
     } else {
-        const struct invocation invocation = {line.operands, line.operand_count, line.own, &line};
+        const struct invocation invocation = {line.operands, line.operand_count, line.own,
+                                              &line.request};
         status = command->run(&invocation);
     }
     command_line_free(&line);
@@ -131,7 +133,7 @@ static enum exit_status run(char **words, size_t count)
         return EXIT_CANNOT_RUN;
     }
     if (!strcmp(words[0], "--version") || !strcmp(words[0], "-V")) {
-        printf("adcscope %s\n", command_version);
+        printf("adcscope %s\n", report_version);
         return EXIT_PASSED;
     }
     const bool help =

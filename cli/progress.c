@@ -60,3 +60,18 @@ void progress_finish(struct progress *progress)
         fputs("\r\033[K", stderr);
     progress->drawn = false;
 }
+
+static void on_progress(void *context)
+{
+    progress_update(context);
+}
+
+void progress_read(struct run *run)
+{
+    if (!run_open(run))
+        return;
+    struct progress progress;
+    progress_start(&progress, run->decoder);
+    run_read(run, &(struct row_sink){.context = &progress, .on_progress = on_progress});
+    progress_finish(&progress);
+}

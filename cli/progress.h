@@ -3,7 +3,7 @@
 #define CLI_PROGRESS_H
 
 #include "cli/terminal.h"
-#include "decode/decoder.h"
+#include "lib/run.h"
 
 struct progress {
     const struct decoder *decoder;
@@ -16,6 +16,9 @@ void progress_start(struct progress *progress, const struct decoder *decoder);
 
 /* Call it from a row sink's `on_progress`. Draws nothing unless on a terminal. */
 void progress_update(struct progress *progress);
+
+/* run_read(), with the line shown meanwhile. */
+void progress_read(struct run *run);
 
 /* Wipes the line. */
 void progress_finish(struct progress *progress);

@@ -27,9 +27,6 @@ size_t terminal_print(FILE *out, const struct terminal *terminal, enum ink ink, 
 /* A copy with no control characters, and ASCII unless the locale is UTF-8. Free it. */
 char *terminal_text(const char *text);
 
-/* Prints `prefix`, then `word`, quoted if a shell would not pass it on as it is. */
-void terminal_shell_word(FILE *out, const char *prefix, const char *word);
-
 /* The characters in UTF-8 text. */
 size_t terminal_width(const char *text);
 

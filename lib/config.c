@@ -1,15 +1,11 @@
-/* How one capture is to be read and judged: its setup file with the command line laid over it. */
 #include "lib/config.h"
 
 #include "base/mem.h"
-#include "cli/command.h"
-#include "cli/command_line.h"
+#include "lib/options/groups.h"
 
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 const struct config_group config_groups[] = {
     {&options_capture, offsetof(struct config, decoder.capture)},
@@ -22,20 +18,14 @@ const struct config_group config_groups[] = {
     {0},
 };
 
-bool config_group_offered(const struct config_group *group, const struct command *command)
-{
-    return command->reads_captures &&
-           (!command->only_group || command->only_group == group->options);
-}
-
-static struct typed_option find_shared(const char *name)
+struct stated_option config_find_option(const char *name)
 {
     for (const struct config_group *group = config_groups; group->options; group++) {
         const struct option_spec *spec = option_find(group->options->specs, name);
         if (spec)
-            return (struct typed_option){.spec = spec, .group = group};
+            return (struct stated_option){.spec = spec, .group = group};
     }
-    return (struct typed_option){0};
+    return (struct stated_option){0};
 }
 
 static bool under_expect(const struct setup_entry *entry)
@@ -48,14 +38,10 @@ static bool is_expectation(const struct setup_entry *entry)
     return under_expect(entry) && expect_knows(entry->key, NULL);
 }
 
-const struct option_spec *config_own_option(const struct command *command,
-                                            const struct setup_entry *entry)
+bool request_owns(const struct request *request, const struct setup_entry *entry)
 {
-    const struct typed_option shared = find_shared(entry->key);
-    if (!command->reads_captures || under_expect(entry) ||
-        (shared.spec && config_group_offered(shared.group, command)))
-        return NULL;
-    return option_find(command->specs, entry->key);
+    return !under_expect(entry) && !config_find_option(entry->key).spec &&
+           option_find(request->own_specs, entry->key);
 }
 
 static void suggest_specs(struct suggestion *near, const struct option_spec *specs)
@@ -64,16 +50,27 @@ static void suggest_specs(struct suggestion *near, const struct option_spec *spe
         text_suggest(near, specs->name);
 }
 
-static bool refuse_key(const struct setup_entry *entry, struct error *err)
+static void suggest_options(struct suggestion *near)
+{
+    for (const struct config_group *group = config_groups; group->options; group++)
+        suggest_specs(near, group->options->specs);
+}
+
+/* For a key that is no option of a run. */
+static bool check_other_key(const struct request *request, const struct setup_entry *entry,
+                            struct error *err)
 {
     struct suggestion near = {.typed = entry->key};
-    if (expect_knows(entry->key, under_expect(entry) ? &near : NULL))
+    const bool is_check = expect_knows(entry->key, under_expect(entry) ? &near : NULL);
+    suggest_options(&near);
+    for (size_t i = 0; request->known_specs && request->known_specs[i] && !under_expect(entry);
+         i++) {
+        if (option_find(request->known_specs[i], entry->key))
+            return true;
+        suggest_specs(&near, request->known_specs[i]);
+    }
+    if (is_check)
         return FAIL(err, "is a check, and its expected status belongs under [expect]");
-    for (const struct config_group *group = config_groups; group->options; group++)
-        suggest_specs(&near, group->options->specs);
-    for (size_t i = 0; command_table[i]; i++)
-        if (command_table[i]->reads_captures && !under_expect(entry))
-            suggest_specs(&near, command_table[i]->specs);
     const char *problem = under_expect(entry) ? "no such check" : "unknown key";
     if (near.best)
         return FAIL(err, "%s; did you mean '%s'?", problem, near.best);
@@ -84,7 +81,8 @@ static bool refuse_key(const struct setup_entry *entry, struct error *err)
 static bool check_stated_once(const struct setup_file *file, const struct setup_entry *entry,
                               struct error *err)
 {
-    const struct option_spec *spec = is_expectation(entry) ? NULL : find_shared(entry->key).spec;
+    const struct option_spec *spec =
+        is_expectation(entry) ? NULL : config_find_option(entry->key).spec;
     if (spec && spec->adds_to_list)
         return true;
     for (const struct setup_entry *earlier = file->entries; earlier < entry; earlier++)
@@ -95,7 +93,7 @@ static bool check_stated_once(const struct setup_file *file, const struct setup_
     return true;
 }
 
-static bool apply_option(struct config *config, struct typed_option option, enum origin from,
+static bool apply_option(struct config *config, struct stated_option option, enum origin from,
                          struct error *err)
 {
     return option_apply(option.spec, (char *)config + option.group->offset, option.text, from, err);
@@ -109,46 +107,21 @@ static bool apply_entry(struct config *config, const struct setup_entry *entry, 
     if (is_expectation(entry))
         return expect_state(&config->expect, entry->key, entry->value, err);
 
-    struct typed_option option = find_shared(entry->key);
+    struct stated_option option = config_find_option(entry->key);
     option.text = entry->value;
     /* A file that came along with a capture must not decide what is written, or where. */
     const bool writes_file = option.spec && option.spec->writes_file;
-    if (config->found.path && (writes_file || config_own_option(config->line->command, entry))) {
-        command_warn(config->found.path,
-                     "line %u: %s is ignored: it counts only in a file named by --setup",
-                     entry->line, entry->key);
+    const struct request *request = config->request;
+    if (config->found.path && (writes_file || request_owns(request, entry))) {
+        struct error warning;
+        error_set(&warning, "line %u: %s is ignored: it counts only in a file named by --setup",
+                  entry->line, entry->key);
+        if (request->warn)
+            request->warn(config->found.path, warning.text);
         return true;
     }
-    if (option.spec)
-        return apply_option(config, option, ORIGIN_SETUP, err);
-    for (size_t i = 0; command_table[i]; i++)
-        if (config_own_option(command_table[i], entry))
-            return true;
-    return refuse_key(entry, err);
-}
-
-bool config_find_setup(struct setup_file *found, const char *source, struct error *err)
-{
-    struct stat status;
-    if (strcmp(source, "-") == 0 || strlen(source) >= PATH_MAX || stat(source, &status) != 0)
-        return true;
-    int length = (int)strlen(source);
-    while (length > 1 && source[length - 1] == '/')
-        length--;
-    int folder_length = length;
-    while (folder_length > 0 && source[folder_length - 1] != '/')
-        folder_length--;
-
-    char path[PATH_MAX + 16];
-    snprintf(path, sizeof path, "%.*s.ini", length, source);
-    if (lstat(path, &status) != 0) {
-        snprintf(path, sizeof path, "%.*sadcscope.ini", folder_length, source);
-        if (lstat(path, &status) != 0)
-            return true;
-    }
-    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
-        return FAIL(err, "%s: is not a regular file; --setup none passes it over", path);
-    return setup_file_read(found, &command_context, path, err);
+    return option.spec ? apply_option(config, option, ORIGIN_SETUP, err)
+                       : check_other_key(request, entry, err);
 }
 
 /* Lets tests show that results do not depend on the block size. */
@@ -164,12 +137,12 @@ static bool apply_environment(struct config *config, struct error *err)
     return true;
 }
 
-bool config_load(struct config *config, const struct invocation *invocation, const char *source,
+bool config_load(struct config *config, const struct request *request, const char *source,
                  struct error *err)
 {
-    const struct command_line *line = invocation->line;
-    *config = (struct config){.line = line, .decoder.capture.run = &command_context};
-    if (source && !line->setup_path && !config_find_setup(&config->found, source, err))
+    *config = (struct config){.request = request, .decoder.capture.run = request->context};
+    if (source && !request->setup_path &&
+        !setup_file_find(&config->found, request->context, source, err))
         return false;
 
     const struct setup_file *file = config_setup(config);
@@ -178,14 +151,12 @@ bool config_load(struct config *config, const struct invocation *invocation, con
             !check_stated_once(file, &file->entries[i], err))
             return setup_file_blame(file, &file->entries[i], err);
 
-    for (size_t i = 0; i < line->option_count; i++) {
-        if (line->options[i].group && !apply_option(config, line->options[i], ORIGIN_OPTION, err)) {
-            error_prefix(err, "--%s", line->options[i].spec->name);
+    for (size_t i = 0; i < request->option_count; i++) {
+        if (!apply_option(config, request->options[i], ORIGIN_OPTION, err)) {
+            error_prefix(err, "--%s", request->options[i].spec->name);
             return false;
         }
     }
-    if (!line->command->judges && config_origin(config, "require") == ORIGIN_OPTION)
-        command_warn(NULL, "--require is ignored: %s judges no check", line->command->name);
     config->analysis.digest |= config->expect.has_digest;
     return apply_environment(config, err);
 }
@@ -197,17 +168,53 @@ void config_free(struct config *config)
 
 const struct setup_file *config_setup(const struct config *config)
 {
-    return config->found.path ? &config->found : &config->line->setup;
+    return config->found.path ? &config->found : &config->request->setup;
 }
 
 enum origin config_origin(const struct config *config, const char *name)
 {
-    for (size_t i = 0; i < config->line->option_count; i++)
-        if (config->line->options[i].group && !strcmp(config->line->options[i].spec->name, name))
+    for (size_t i = 0; i < config->request->option_count; i++)
+        if (!strcmp(config->request->options[i].spec->name, name))
             return ORIGIN_OPTION;
     const struct setup_file *file = config_setup(config);
     for (size_t i = 0; i < file->count; i++)
         if (!is_expectation(&file->entries[i]) && strcmp(file->entries[i].key, name) == 0)
             return ORIGIN_SETUP;
     return ORIGIN_DEFAULT;
+}
+
+bool request_set(struct request *request, const char *name, const char *text, struct error *err)
+{
+    struct stated_option option = config_find_option(name);
+    if (!option.spec) {
+        struct suggestion near = {.typed = name};
+        suggest_options(&near);
+        error_set(err, "there is no option '%.200s'", name);
+        if (near.best)
+            text_append(err->text, sizeof err->text, "; did you mean '%s'?", near.best);
+        return false;
+    }
+    option.text = text ? text : option.spec->argument ? "" : "yes";
+    if (!apply_option(&(struct config){0}, option, ORIGIN_OPTION, err)) {
+        error_prefix(err, "--%s", name);
+        return false;
+    }
+    request->options = mem_resize(request->options, request->option_count + 1, sizeof option);
+    request->options[request->option_count++] = option;
+    return true;
+}
+
+bool request_set_setup(struct request *request, const char *path, struct error *err)
+{
+    setup_file_free(&request->setup);
+    request->setup = (struct setup_file){0};
+    request->setup_path = path;
+    return strcmp(path, "none") == 0 ||
+           setup_file_read(&request->setup, request->context, path, err);
+}
+
+void request_free(struct request *request)
+{
+    setup_file_free(&request->setup);
+    free(request->options);
 }

@@ -1,19 +1,9 @@
-/* How one capture is to be read and judged: its setup file with the command line laid over it. */
+/* How one capture is to be read and judged: its setup file, with the caller's options over it. */
 #ifndef LIB_CONFIG_H
 #define LIB_CONFIG_H
 
-#include "cli/command.h"
 #include "lib/expect.h"
 #include "lib/setup_file.h"
-
-struct config {
-    struct decoder_options decoder;
-    struct analysis_options analysis;
-    struct expectations expect;
-
-    const struct command_line *line;
-    struct setup_file found; /* the setup file beside the capture, unless --setup was given */
-};
 
 /* A group of options, and where in struct config it stores. */
 struct config_group {
@@ -24,25 +14,61 @@ struct config_group {
 /* In the order of the help; ends with NULL options. */
 extern const struct config_group config_groups[];
 
-bool config_group_offered(const struct config_group *group, const struct command *command);
+struct stated_option {
+    const struct option_spec *spec;
+    const struct config_group *group;
+    const char *text;
+};
+
+/* The option of that name, without a text. Its `spec` is NULL if there is none. */
+struct stated_option config_find_option(const char *name);
+
+/* What the caller asks for, whatever the capture. Any number of runs can share it. All zero:
+ * nothing is stated. Strings are borrowed. */
+struct request {
+    struct stated_option *options;
+    size_t option_count;
+    const char *setup_path;  /* takes the place of the setup files beside the captures */
+    struct setup_file setup; /* read once, since it may be a pipe */
+
+    /* A setup file may also hold keys that only the caller knows, such as where a report goes:
+     * those that it obeys now, and a NULL-ended list of all that it ever does. */
+    const struct option_spec *own_specs;
+    const struct option_spec *const *known_specs;
+
+    struct run_context *context;
+    void (*warn)(const char *file, const char *text); /* may be NULL */
+};
+
+/* Adds an option, or fails on an unknown name or a bad value. `text` is NULL for a flag. */
+bool request_set(struct request *request, const char *name, const char *text, struct error *err);
+
+/* Reads the setup file at `path`; "none" stands for an empty one. */
+bool request_set_setup(struct request *request, const char *path, struct error *err);
+void request_free(struct request *request);
+
+/* Whether the entry sets one of the request's `own_specs`. */
+bool request_owns(const struct request *request, const struct setup_entry *entry);
+
+struct config {
+    struct decoder_options decoder;
+    struct analysis_options analysis;
+    struct expectations expect;
+
+    const struct request *request;
+    struct setup_file found; /* the setup file beside the capture, unless the request has one */
+};
 
 /* Finds and reads the setup file of `source`, which may be NULL. Thread-safe.
  * Call config_free() afterwards, whether or not it worked. */
-bool config_load(struct config *config, const struct invocation *invocation, const char *source,
+bool config_load(struct config *config, const struct request *request, const char *source,
                  struct error *err);
 void config_free(struct config *config);
-
-/* Reads the setup file beside `source` into a zeroed `found`, if there is one. */
-bool config_find_setup(struct setup_file *found, const char *source, struct error *err);
 
 /* The setup file that was read; its path is NULL if there was none. */
 const struct setup_file *config_setup(const struct config *config);
 
-/* Where the shared option `name` was stated: ORIGIN_OPTION, ORIGIN_SETUP or ORIGIN_DEFAULT. */
+/* Where the option `name` was stated: ORIGIN_OPTION, ORIGIN_SETUP or ORIGIN_DEFAULT. */
 enum origin config_origin(const struct config *config, const char *name);
-
-/* The option of `command` alone that a setup file's entry sets, or NULL. */
-const struct option_spec *config_own_option(const struct command *command,
-                                            const struct setup_entry *entry);
 
 #endif

@@ -83,10 +83,3 @@ struct check_demand expect_demand(const struct expectations *expect, const char 
     const int index = check_index(id);
     return index < 0 ? (struct check_demand){0} : expect->checks[index];
 }
-
-bool expect_met(struct check_demand demand, enum status status)
-{
-    if (demand.required && status == STATUS_SKIP)
-        return false;
-    return demand.has_status ? status == demand.status : status != STATUS_FAIL;
-}

@@ -29,7 +29,4 @@ bool expect_state(struct expectations *expect, const char *key, const char *text
 
 struct check_demand expect_demand(const struct expectations *expect, const char *id);
 
-/* Whether a check that ended in `status` lets the capture pass. */
-bool expect_met(struct check_demand demand, enum status status);
-
 #endif

@@ -1,7 +1,9 @@
 libadcscope_a_SOURCES += \
 	lib/config.c lib/config.h \
 	lib/expect.c lib/expect.h \
+	lib/run.c lib/run.h \
 	lib/setup_file.c lib/setup_file.h \
+	lib/verdict.c lib/verdict.h \
 	lib/warnings.c lib/warnings.h
 
 include lib/monitor/local.mk

@@ -8,9 +8,11 @@
 
 #include <ctype.h>
 #include <ini.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 struct reading {
     struct setup_file *file;
@@ -201,6 +203,31 @@ bool setup_file_read(struct setup_file *file, struct run_context *run, const cha
         return setup_file_parse(file, path, stream, err);
     error_prefix(err, "setup file %s", path);
     return false;
+}
+
+bool setup_file_find(struct setup_file *found, struct run_context *run, const char *source,
+                     struct error *err)
+{
+    struct stat status;
+    if (strcmp(source, "-") == 0 || strlen(source) >= PATH_MAX || stat(source, &status) != 0)
+        return true;
+    int length = (int)strlen(source);
+    while (length > 1 && source[length - 1] == '/')
+        length--;
+    int folder_length = length;
+    while (folder_length > 0 && source[folder_length - 1] != '/')
+        folder_length--;
+
+    char path[PATH_MAX + 16];
+    snprintf(path, sizeof path, "%.*s.ini", length, source);
+    if (lstat(path, &status) != 0) {
+        snprintf(path, sizeof path, "%.*sadcscope.ini", folder_length, source);
+        if (lstat(path, &status) != 0)
+            return true;
+    }
+    if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
+        return FAIL(err, "%s: is not a regular file; --setup none passes it over", path);
+    return setup_file_read(found, run, path, err);
 }
 
 void setup_file_free(struct setup_file *file)

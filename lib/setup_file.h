@@ -23,6 +23,9 @@ struct setup_file {
 /* Errors name the file and the line. Call setup_file_free() whether or not these worked. */
 bool setup_file_read(struct setup_file *file, struct run_context *run, const char *path,
                      struct error *err);
+/* Reads the setup file beside `source` into a zeroed `found`, if there is one. */
+bool setup_file_find(struct setup_file *found, struct run_context *run, const char *source,
+                     struct error *err);
 /* Takes over `stream`; `path` is for messages. */
 bool setup_file_parse(struct setup_file *file, const char *path, struct stream *stream,
                       struct error *err);

@@ -3,9 +3,10 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
-#include "cli/command.h"
 
-struct error *warnings_add(struct warnings *warnings)
+#include <string.h>
+
+static struct error *warnings_add(struct warnings *warnings)
 {
     return &warnings->items[warnings->count++];
 }
@@ -16,13 +17,13 @@ static void doubt_code(const struct stream_params *params, struct warnings *warn
     const char *code = code_names[params->state.value[SETTING_CODE]];
     const char *invert = inversion_names[params->state.value[SETTING_INVERT]];
     if (evidence->contradicts) {
-        struct error *caveat = warnings_add(warnings);
-        error_set(caveat, "the data fits --code %s --invert %s", code_names[evidence->code],
+        struct error *warning = warnings_add(warnings);
+        error_set(warning, "the data fits --code %s --invert %s", code_names[evidence->code],
                   inversion_names[evidence->invert]);
         if (evidence->code & CODE_DIFF)
-            text_append(caveat->text, sizeof caveat->text, " --standard-row %d",
+            text_append(warning->text, sizeof warning->text, " --standard-row %d",
                         evidence->standard_row);
-        text_append(caveat->text, sizeof caveat->text,
+        text_append(warning->text, sizeof warning->text,
                     " clearly better than the stated setting, which was used (--code %s "
                     "--invert %s); leave those options out to have them detected",
                     code, invert);
@@ -85,8 +86,14 @@ void warnings_find(const struct stream_params *params, const struct decoder_tota
     doubt_packets(&totals->capture.packets, warnings);
 }
 
-void warnings_print(const char *source, const struct warnings *warnings)
+void warnings_name_failures(const struct judgement *judgement, struct warnings *warnings)
 {
-    for (size_t i = 0; i < warnings->count; i++)
-        command_warn(source, "%s", warnings->items[i].text);
+    char ids[256] = "";
+    for (size_t i = 0; i < judgement->check_count; i++) {
+        const char *id = judgement->checks[i].result.id;
+        if (!judgement->checks[i].ok && strcmp(id, check_linearity.id) != 0)
+            text_append(ids, sizeof ids, "%s%s", *ids ? ", " : "", id);
+    }
+    if (*ids)
+        error_set(warnings_add(warnings), "this capture does not pass %s; verify says why", ids);
 }

@@ -3,6 +3,7 @@
 #define LIB_WARNINGS_H
 
 #include "decode/decoder.h"
+#include "lib/verdict.h"
 
 enum { WARNINGS_MAX = 4 };
 
@@ -15,9 +16,7 @@ struct warnings {
 void warnings_find(const struct stream_params *params, const struct decoder_totals *totals,
                    struct warnings *warnings);
 
-/* Room for one more; there is some after warnings_find(). */
-struct error *warnings_add(struct warnings *warnings);
-
-void warnings_print(const char *source, const struct warnings *warnings);
+/* Adds one that names the failed checks, but for linearity, which a measurement shows itself. */
+void warnings_name_failures(const struct judgement *judgement, struct warnings *warnings);
 
 #endif

@@ -1,83 +1,33 @@
-/* Curses on /dev/tty, and the signal handlers that restore it. */
 #include "tui/screen.h"
 
 #include "base/mem.h"
 #include "base/text.h"
-#include "cli/command.h"
 
 #include <curses.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <term.h>
-#include <termios.h>
 #include <unistd.h>
-
-static const int ending_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
-static const int fatal_signals[] = {SIGSEGV, SIGBUS,  SIGFPE,  SIGILL, SIGABRT,
-                                    SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU};
 
 struct screen {
     FILE *keys;
     SCREEN *curses;
-    struct sigaction ending_before[COUNT_OF(ending_signals)];
 };
 
-/* A signal handler has no other way to reach these, and a process has but one terminal. */
-static struct {
-    volatile sig_atomic_t armed;
-    struct termios modes;
-    char sequence[256];
-    struct sigaction before[COUNT_OF(fatal_signals)];
-} rescue;
-
-void screen_abandon(void)
-{
-    if (!rescue.armed)
-        return;
-    rescue.armed = false;
-    const ssize_t written = write(STDOUT_FILENO, rescue.sequence, strlen(rescue.sequence));
-    (void)written;
-    tcsetattr(STDOUT_FILENO, TCSANOW, &rescue.modes);
-}
-
-static void restore_fatal_signals(void)
-{
-    for (size_t i = 0; i < COUNT_OF(fatal_signals); i++)
-        sigaction(fatal_signals[i], &rescue.before[i], NULL);
-}
-
-static void on_fatal_signal(int signal_number)
-{
-    screen_abandon();
-    restore_fatal_signals();
-    raise(signal_number);
-}
-
-static void on_ending_signal(int signal_number)
-{
-    (void)signal_number;
-    run_context_stop(&command_context);
-}
-
-static void arm_rescue(void)
+static void find_reset_sequence(struct screen_reset *reset)
 {
     /* Plain text, a visible cursor, ordinary keys, and the screen that was there before. */
     static const char *const capabilities[] = {"sgr0", "cnorm", "rmkx", "rmcup"};
-    rescue.sequence[0] = '\0';
+    reset->sequence[0] = '\0';
     for (size_t i = 0; i < COUNT_OF(capabilities); i++) {
         const char *text = tigetstr(capabilities[i]);
         if (text)
-            text_append(rescue.sequence, sizeof rescue.sequence, "%.*s", (int)strcspn(text, "$"),
+            text_append(reset->sequence, sizeof reset->sequence, "%.*s", (int)strcspn(text, "$"),
                         text);
     }
-    rescue.armed = true;
-    const struct sigaction action = {.sa_handler = on_fatal_signal};
-    for (size_t i = 0; i < COUNT_OF(fatal_signals); i++)
-        sigaction(fatal_signals[i], &action, &rescue.before[i]);
 }
 
 static FILE *open_keys(void)
@@ -91,8 +41,6 @@ static FILE *open_keys(void)
 
 static void release(struct screen *screen)
 {
-    for (size_t i = 0; i < COUNT_OF(ending_signals); i++)
-        sigaction(ending_signals[i], &screen->ending_before[i], NULL);
     if (screen->keys)
         fclose(screen->keys);
     free(screen);
@@ -108,16 +56,16 @@ static bool can_place_cursor(void)
     return can;
 }
 
-static bool start_curses(struct screen *screen, struct error *err)
+static bool start_curses(struct screen *screen, struct screen_reset *reset, struct error *err)
 {
     screen->keys = open_keys();
-    if (!screen->keys || tcgetattr(STDOUT_FILENO, &rescue.modes) != 0)
+    if (!screen->keys || tcgetattr(STDOUT_FILENO, &reset->modes) != 0)
         return FAIL(err, "view needs a terminal; without one, use adcscope verify");
     screen->curses = can_place_cursor() ? newterm(NULL, stdout, screen->keys) : NULL;
     if (!screen->curses)
         return FAIL(err, "TERM names a terminal that is unknown or too plain; try TERM=xterm, "
                          "or use adcscope verify");
-    arm_rescue();
+    find_reset_sequence(reset);
     cbreak();
     noecho();
     nonl();
@@ -128,13 +76,10 @@ static bool start_curses(struct screen *screen, struct error *err)
     return true;
 }
 
-struct screen *screen_open(struct error *err)
+struct screen *screen_open(struct screen_reset *reset, struct error *err)
 {
     struct screen *screen = mem_zeroed(1, sizeof *screen);
-    const struct sigaction action = {.sa_handler = on_ending_signal};
-    for (size_t i = 0; i < COUNT_OF(ending_signals); i++)
-        sigaction(ending_signals[i], &action, &screen->ending_before[i]);
-    if (start_curses(screen, err))
+    if (start_curses(screen, reset, err))
         return screen;
     release(screen);
     return NULL;
@@ -143,8 +88,6 @@ struct screen *screen_open(struct error *err)
 void screen_close(struct screen *screen)
 {
     endwin();
-    rescue.armed = false;
-    restore_fatal_signals();
     delscreen(screen->curses);
     release(screen);
 }

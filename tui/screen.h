@@ -1,18 +1,23 @@
-/* The terminal: taking it over, reading its keys, and giving it back whatever happens. */
+/* The terminal: taking it over, reading its keys, and giving it back. */
 #ifndef TUI_SCREEN_H
 #define TUI_SCREEN_H
 
 #include "base/error.h"
 
+#include <termios.h>
+
 struct screen;
 
-/* Draws on standard output. Keys come from the terminal itself, which leaves standard input free
- * for data. While it is open, a signal to end is a stop_request(). NULL on failure. */
-struct screen *screen_open(struct error *err);
-void screen_close(struct screen *screen);
+/* What gives the terminal back without curses, as a signal handler must. */
+struct screen_reset {
+    struct termios modes;
+    char sequence[256];
+};
 
-/* For a process that is about to die. Safe in a signal handler, and with no screen open. */
-void screen_abandon(void);
+/* Draws on standard output. Keys come from the terminal itself, which leaves standard input free
+ * for data. NULL on failure. */
+struct screen *screen_open(struct screen_reset *reset, struct error *err);
+void screen_close(struct screen *screen);
 
 enum { SCREEN_NO_KEY = -1, SCREEN_GONE = -2 };
 

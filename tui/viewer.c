@@ -5,8 +5,6 @@
 #include "base/os/monotonic.h"
 #include "base/text.h"
 #include "base/units.h"
-#include "cli/command.h"
-#include "tui/screen.h"
 #include "tui/views/view.h"
 
 #include <ctype.h>
@@ -89,14 +87,7 @@ static void draw_header(struct pane bar, const struct viewer *viewer)
     pane_fill(bar, ROLE_BAR, L' ');
     pane_print(&bar, ROLE_BADGE, " adcscope ");
     if (snapshot->has_results) {
-        const struct viewer_options *options = viewer->options;
-        enum status verdict = view_verdict(&snapshot->results);
-        if (options->fails(options->context, &snapshot->results))
-            verdict = STATUS_FAIL;
-        else if (verdict == STATUS_FAIL)
-            verdict = STATUS_PASS; /* it was expected */
-        if (snapshot->phase == MONITOR_FAILED && verdict != STATUS_FAIL)
-            verdict = STATUS_SKIP; /* what could not be read may hold anything */
+        const enum status verdict = snapshot->judgement.status;
         pane_print_right(&bar, verdicts[verdict].role, " %s ", verdicts[verdict].word);
         pane_cut_right(&bar, 1);
     }
@@ -195,7 +186,7 @@ static void draw(struct viewer *viewer)
         draw_tabs(pane_cut_top(&pane, 1), viewer);
         draw_footer(pane_cut_bottom(&pane, 1), viewer);
         if (snapshot->phase == MONITOR_FAILED)
-            draw_failure(&pane, &snapshot->error);
+            draw_failure(&pane, &snapshot->judgement.cause);
         if (snapshot->has_results || viewer->overlay == &view_help)
             shown_view(viewer)->draw(pane, snapshot, &viewer->state);
         else
@@ -212,10 +203,12 @@ static void show_remark(struct viewer *viewer, enum role role)
 
 static void save(struct viewer *viewer)
 {
-    const struct viewer_options *options = viewer->options;
-    const bool saved = viewer->snapshot->has_results
-                           ? options->save(options->context, viewer->snapshot, &viewer->remark)
-                           : FAIL(&viewer->remark, "there is nothing to report yet");
+    bool saved = FAIL(&viewer->remark, "there is nothing to report yet");
+    if (viewer->snapshot->has_results) {
+        json_t *capture = monitor_report(viewer->monitor, viewer->snapshot);
+        saved = viewer->options->save(capture, &viewer->remark);
+        json_decref(capture);
+    }
     show_remark(viewer, saved ? ROLE_PASS : ROLE_FAIL);
 }
 
@@ -276,8 +269,7 @@ static bool is_hopeless(const struct snapshot *snapshot)
     return snapshot->phase == MONITOR_FAILED && !snapshot->has_results;
 }
 
-/* A missing file should give its error without the screen flashing up first. */
-static bool opens_at_all(struct monitor *monitor)
+bool viewer_is_worth_opening(struct monitor *monitor)
 {
     const double deadline_s = monotonic_s() + 0.1;
     while (monitor_latest(monitor)->phase == MONITOR_WAITING && monotonic_s() < deadline_s)
@@ -285,17 +277,13 @@ static bool opens_at_all(struct monitor *monitor)
     return !is_hopeless(monitor_latest(monitor));
 }
 
-bool viewer_run(struct monitor *monitor, const struct viewer_options *options, struct error *err)
+void viewer_run(struct screen *screen, struct monitor *monitor,
+                const struct viewer_options *options)
 {
-    if (!opens_at_all(monitor))
-        return true;
-    struct screen *screen = screen_open(err);
-    if (!screen)
-        return false;
     struct viewer viewer = {.monitor = monitor,
                             .options = options,
                             .palette = palette_create(options->unicode, options->colour)};
-    while (!viewer.quit && !run_context_stopped(&command_context)) {
+    while (!viewer.quit && !run_context_stopped(options->run)) {
         if (!viewer.paused)
             viewer.snapshot = monitor_latest(monitor);
         if (is_hopeless(viewer.snapshot))
@@ -307,6 +295,4 @@ bool viewer_run(struct monitor *monitor, const struct viewer_options *options, s
         if (key != SCREEN_NO_KEY)
             take_key(&viewer, key);
     }
-    screen_close(screen);
-    return true;
 }

@@ -3,19 +3,22 @@
 #define TUI_VIEWER_H
 
 #include "lib/monitor/monitor.h"
+#include "tui/screen.h"
 
 struct viewer_options {
     const char *source;
     bool unicode, colour;
-    void *context;
-    /* Whether the results fail what the user requires and expects. */
-    bool (*fails)(void *context, const struct results *results);
-    /* Saves a report, and says in `said` where it went or why it did not. */
-    bool (*save)(void *context, const struct snapshot *snapshot, struct error *said);
+    const struct run_context *run;
+    /* Saves a capture's report, and says in `said` where it went or why it did not. */
+    bool (*save)(json_t *capture, struct error *said);
 };
 
-/* Returns at the quit key, a stop_request(), or once it is clear that the source will never give
- * a result. Fails only if the terminal cannot be used. */
-bool viewer_run(struct monitor *monitor, const struct viewer_options *options, struct error *err);
+/* Waits a moment, so that a missing file gives its error without the screen flashing up first. */
+bool viewer_is_worth_opening(struct monitor *monitor);
+
+/* Returns at the quit key, when the run is stopped, or once it is clear that the source will never
+ * give a result. */
+void viewer_run(struct screen *screen, struct monitor *monitor,
+                const struct viewer_options *options);
 
 #endif

@@ -3,7 +3,7 @@
 
 #include "base/mem.h"
 #include "base/units.h"
-#include "cli/command_line.h"
+#include "lib/report/report.h"
 
 #include <inttypes.h>
 #include <isa-l/crc64.h>
@@ -40,20 +40,20 @@ static void mix_option(uint64_t *sum, const char *name, const char *value)
     mix(sum, value);
 }
 
-static void mix_setup(uint64_t *sum, const struct setup_file *file, const struct command *command)
+static void mix_setup(uint64_t *sum, const struct setup_file *file, const struct request *request)
 {
     for (size_t i = 0; i < file->count; i++)
-        if (!config_own_option(command, &file->entries[i]))
+        if (!request_owns(request, &file->entries[i]))
             mix_option(sum, file->entries[i].key, file->entries[i].value);
 }
 
 /* Leaves out what may differ between the machines of one run: where the captures lie, how many
  * threads read them, and where the reports go. */
 void shard_identify(struct shard *shard, const struct capture_list *list,
-                    const struct command_line *line)
+                    const struct request *request)
 {
     uint64_t sum = 0;
-    mix(&sum, command_version);
+    mix(&sum, report_version);
     for (size_t i = 0; i < list->count; i++) {
         struct stat file;
         const bool sized = stat(list->captures[i].path, &file) == 0 && S_ISREG(file.st_mode);
@@ -61,14 +61,14 @@ void shard_identify(struct shard *shard, const struct capture_list *list,
         mix(&sum, units_count(sized ? (uint64_t)file.st_size : 0).text);
         struct setup_file found = {0};
         struct error reported_later;
-        if (!line->setup_path && config_find_setup(&found, list->captures[i].path, &reported_later))
-            mix_setup(&sum, &found, line->command);
+        if (!request->setup_path &&
+            setup_file_find(&found, request->context, list->captures[i].path, &reported_later))
+            mix_setup(&sum, &found, request);
         setup_file_free(&found);
     }
-    mix_setup(&sum, &line->setup, line->command);
-    for (size_t i = 0; i < line->option_count; i++)
-        if (line->options[i].group)
-            mix_option(&sum, line->options[i].spec->name, line->options[i].text);
+    mix_setup(&sum, &request->setup, request);
+    for (size_t i = 0; i < request->option_count; i++)
+        mix_option(&sum, request->options[i].spec->name, request->options[i].text);
     shard->total = list->count;
     snprintf(shard->run, sizeof shard->run, "%016" PRIx64, sum);
 }

@@ -3,22 +3,15 @@
 #define CLI_BATCH_SHARD_H
 
 #include "cli/batch/capture_list.h"
-#include "cli/command.h"
+#include "lib/report/report_set.h"
 
 enum { SHARDS_MAX = 100000 };
-
-/* Of the batch's captures in order, shard `index` has number index, index + count, and so on. */
-struct shard {
-    unsigned index, count; /* from 1; a count of 0: the whole batch */
-    size_t total;          /* captures in all shards */
-    char run[17];          /* alike in shards of the same captures and options */
-};
 
 option_parser shard_parse; /* struct shard, from "I/N" */
 
 /* Fills in `total` and `run`. */
 void shard_identify(struct shard *shard, const struct capture_list *list,
-                    const struct command_line *line);
+                    const struct request *request);
 
 /* How many of `total` captures are this shard's, and where its `nth` (from 0) stands in them. */
 size_t shard_size(const struct shard *shard, size_t total);

@@ -2,6 +2,7 @@
 #include "base/os/outfile.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "cli/command.h"
 #include "cli/export/code_writer.h"
 #include "cli/export/picture_writer.h"
 #include "cli/progress.h"
@@ -85,7 +86,7 @@ static void warn(const struct decoding *decoding, const struct decoder_totals *t
     const struct stream_params *params = decoder_params(decoding->decoder);
     struct warnings warnings;
     warnings_find(params, totals, &warnings);
-    warnings_print(decoding->source, &warnings);
+    command_warn_all(decoding->source, &warnings);
     if (params->chip.bits == BUS_BITS_MAX && totals->unknown_rows && decoding->kind != CODES_CSV)
         command_warn(decoding->source,
                      "%s unknown row%s cannot be told from code 65535 on a 16-bit bus; a .csv "
@@ -146,7 +147,7 @@ static enum exit_status run(const struct invocation *invocation)
         return command_fail(NULL, &err);
     command_stop_on_signal();
     struct config config;
-    if (config_load(&config, invocation, decoding.source, &err))
+    if (config_load(&config, invocation->request, decoding.source, &err))
         decoding.decoder = decoder_open(decoding.source, &config.decoder, &err);
     const enum exit_status status =
         decoding.decoder ? decode(&decoding, own) : command_fail(decoding.source, &err);

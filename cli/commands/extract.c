@@ -17,7 +17,7 @@
 
 enum { DEFAULT_ROWS = 2000 };
 
-struct own {
+struct extract_options {
     const char *path;
     struct cut_target target;
     uint64_t rows;
@@ -26,7 +26,7 @@ struct own {
 
 /* One run. A source that cannot be read again is recorded while it is searched. */
 struct job {
-    const struct own *own;
+    const struct extract_options *own;
     const char *source;
     struct config config;
     struct cut_request request;
@@ -61,11 +61,11 @@ static bool parse_time(void *target, const char *text, enum origin from, struct 
            FAIL(err, "'%s' is not a time, such as 1.5ms or -20us", text);
 }
 
-#define AT(member) .offset = offsetof(struct own, member), 0
+#define AT(member) .offset = offsetof(struct extract_options, member)
 
 static const struct option_spec specs[] = {
-    {"output", "FILE", ".vcd, .vcd.zst or .sr; - is VCD on standard output", option_text,
-     .offset = offsetof(struct own, path), .letter = 'o', .writes_file = true},
+    {"output", "FILE", ".vcd, .vcd.zst or .sr; - is VCD on standard output", option_text, AT(path),
+     .letter = 'o', .writes_file = true},
     {"around", "CHECK", "centre the cut on this check's first failure", parse_around, AT(target)},
     {"row", "N", "or on this row", parse_row, AT(target)},
     {"time", "TIME", "or on this time (default: cut from the start)", parse_time, AT(target)},
@@ -77,7 +77,7 @@ static const struct option_spec specs[] = {
 
 static bool open_output(struct job *job, struct error *err)
 {
-    const struct own *own = job->own;
+    const struct extract_options *own = job->own;
     if (!own->path)
         return FAIL(err, "extract needs -o FILE; see adcscope extract --help");
     if ((own->target.check_id != NULL) + own->target.has_row + own->target.has_time > 1)
@@ -167,7 +167,8 @@ static enum exit_status run_job(struct job *job, const struct invocation *invoca
 {
     struct error err;
     struct cut_outcome outcome;
-    if (!config_load(&job->config, invocation, job->source, &err) || !open_output(job, &err))
+    if (!config_load(&job->config, invocation->request, job->source, &err) ||
+        !open_output(job, &err))
         return command_fail(NULL, &err);
     /* So that Ctrl-C leaves no scratch copy behind. */
     command_stop_on_signal();
@@ -207,6 +208,6 @@ const struct command command_extract = {
     .operands_max = 1,
     .reads_captures = true,
     .specs = specs,
-    .own_bytes = sizeof(struct own),
+    .own_bytes = sizeof(struct extract_options),
     .run = run,
 };

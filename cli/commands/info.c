@@ -4,7 +4,7 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "cli/report/info_report.h"
-#include "cli/report/report_set.h"
+#include "cli/report/report_files.h"
 
 #include <stddef.h>
 #include <stdlib.h>
@@ -142,7 +142,7 @@ static enum exit_status run(const struct invocation *invocation)
     const char *source = invocation->operands[0];
     struct config config;
     struct error err;
-    const enum exit_status status = config_load(&config, invocation, source, &err)
+    const enum exit_status status = config_load(&config, invocation->request, source, &err)
                                         ? describe(&config, source, own->json_path)
                                         : command_fail(NULL, &err);
     config_free(&config);

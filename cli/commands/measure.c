@@ -1,12 +1,10 @@
 /* adcscope measure: histograms, noise, linearity and spectra of one capture. */
-#include "analyze/analysis.h"
 #include "base/mem.h"
-#include "base/units.h"
 #include "cli/command.h"
 #include "cli/progress.h"
 #include "cli/report/html/html.h"
-#include "cli/report/report_set.h"
-#include "lib/report/measure_report.h"
+#include "cli/report/measure_output.h"
+#include "cli/report/report_files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,66 +17,10 @@ struct measure_options {
     const char *table_paths[TABLE_COUNT];
 };
 
-struct measuring {
-    const char *source;
-    struct config config;
-    struct decoder *decoder;
-    struct report_files files;
+struct measure_files {
+    struct report_files reports;
     struct outfile *tables[TABLE_COUNT];
-    struct meter *meter;
-    struct progress progress;
-    struct results results;
 };
-
-static bool on_rows(void *context, const struct rows *rows)
-{
-    meter_add(((struct measuring *)context)->meter, rows);
-    return true;
-}
-
-static void on_progress(void *context)
-{
-    progress_update(&((struct measuring *)context)->progress);
-}
-
-/* Fills the results in any case. */
-static bool read_capture(struct measuring *run, struct error *err)
-{
-    struct analysis *analysis = analysis_create(run->decoder, &run->config.analysis);
-    progress_start(&run->progress, run->decoder);
-    const struct row_sink tap = {.context = run, .rows = on_rows, .on_progress = on_progress};
-    const bool whole = analysis_run(analysis, &tap, err);
-    progress_finish(&run->progress);
-    analysis_results(analysis, &run->results);
-    analysis_destroy(analysis);
-    const struct decoder_totals *totals = &run->results.totals;
-    if (command_cut_short(decoder_params(run->decoder)->info))
-        return FAIL(err, "interrupted after %s rows", units_count(totals->rows).text);
-    return whole && (totals->unknown_rows < totals->rows ||
-                     FAIL(err, "no row is known, so there is nothing to measure"));
-}
-
-/* Only linearity, and what --require names, decide the verdict here. */
-static enum verdict judge(const json_t *capture, struct warnings *warnings)
-{
-    const json_t *checks = json_object_get(capture, "checks");
-    enum verdict verdict = VERDICT_PASS;
-    char others[256] = "";
-    for (size_t i = 0; i < json_array_size(checks); i++) {
-        const json_t *check = json_array_get(checks, i);
-        const char *id = report_text_at(check, "id");
-        if (report_outcome(check) != OUTCOME_BAD)
-            continue;
-        const bool is_linearity = strcmp(id, check_linearity.id) == 0;
-        if (is_linearity || json_object_get(check, "required"))
-            verdict = VERDICT_FAIL;
-        if (!is_linearity)
-            text_append(others, sizeof others, "%s%s", *others ? ", " : "", id);
-    }
-    if (*others)
-        error_set(warnings_add(warnings), "this capture does not pass %s; verify says why", others);
-    return verdict;
-}
 
 static bool check_table_path(const struct measure_options *options, size_t table, struct error *err)
 {
@@ -98,113 +40,107 @@ static bool check_table_path(const struct measure_options *options, size_t table
     return true;
 }
 
-static bool open_files(struct measuring *run, const struct measure_options *options,
+static bool open_files(struct measure_files *files, const struct measure_options *options,
                        struct error *err)
 {
-    if (!report_files_open(&run->files, options->report_paths, err))
+    if (!report_files_open(&files->reports, options->report_paths, err))
         return false;
     for (size_t table = 0; table < TABLE_COUNT; table++) {
         const char *path = options->table_paths[table];
         if (!path)
             continue;
-        run->tables[table] = check_table_path(options, table, err)
-                                 ? outfile_open(&command_context, path, err)
-                                 : NULL;
-        if (!run->tables[table])
+        files->tables[table] = check_table_path(options, table, err)
+                                   ? outfile_open(&command_context, path, err)
+                                   : NULL;
+        if (!files->tables[table])
             return false;
-        run->files.takes_stdout |= outfile_is_stdout(path);
+        files->reports.takes_stdout |= outfile_is_stdout(path);
     }
     return true;
 }
 
-static bool commit_files(struct measuring *run)
+static bool commit_files(struct measure_files *files)
 {
-    struct outfile **files[] = {&run->files.files[REPORT_JSON], &run->files.files[REPORT_HTML],
-                                &run->tables[TABLE_CODES], &run->tables[TABLE_FIGURES]};
+    struct outfile **all[] = {&files->reports.files[REPORT_JSON],
+                              &files->reports.files[REPORT_HTML], &files->tables[TABLE_CODES],
+                              &files->tables[TABLE_FIGURES]};
     bool ok = true;
-    for (size_t i = 0; i < COUNT_OF(files); i++) {
+    for (size_t i = 0; i < COUNT_OF(all); i++) {
         struct error err;
-        if (*files[i] && !outfile_commit(*files[i], &err)) {
+        if (*all[i] && !outfile_commit(*all[i], &err)) {
             command_fail(NULL, &err);
             ok = false;
         }
-        *files[i] = NULL;
+        *all[i] = NULL;
     }
     return ok;
 }
 
-static void write_files(struct measuring *run, json_t *capture, json_t *report,
-                        const struct measurement *measurement)
+static void write_files(const struct measure_files *files, const struct run *run, json_t *capture,
+                        json_t *report)
 {
-    struct outfile *const *files = run->files.files;
-    if (files[REPORT_JSON])
-        report_print_json(outfile_stream(files[REPORT_JSON]), report);
-    if (run->tables[TABLE_CODES])
-        measure_print_codes_csv(outfile_stream(run->tables[TABLE_CODES]), &run->results.histogram,
-                                measurement);
-    if (run->tables[TABLE_FIGURES])
-        measure_print_figures_csv(outfile_stream(run->tables[TABLE_FIGURES]), report);
-    if (files[REPORT_HTML])
-        html_print(outfile_stream(files[REPORT_HTML]), capture, &run->results, measurement);
+    struct outfile *const *reports = files->reports.files;
+    if (reports[REPORT_JSON])
+        report_print_json(outfile_stream(reports[REPORT_JSON]), report);
+    if (files->tables[TABLE_CODES])
+        measure_print_codes_csv(outfile_stream(files->tables[TABLE_CODES]),
+                                &run->results->histogram, run->measurement);
+    if (files->tables[TABLE_FIGURES])
+        measure_print_figures_csv(outfile_stream(files->tables[TABLE_FIGURES]), report);
+    if (reports[REPORT_HTML])
+        html_print(outfile_stream(reports[REPORT_HTML]), capture, run->results, run->measurement);
 }
 
-static enum exit_status measure(struct measuring *run)
+static enum exit_status measure(struct run *run, struct measure_files *files)
 {
-    const struct stream_params *params = decoder_params(run->decoder);
-    run->meter = meter_create(params, run->config.analysis.stimulus, run->files.files[REPORT_HTML]);
-    struct error err;
-    const bool whole = read_capture(run, &err);
-    const struct measurement *measurement = meter_finish(run->meter, &run->results);
-    json_t *capture = report_capture(run->source, &run->config, &run->results, whole ? NULL : &err);
+    run->measures = files->reports.files[REPORT_HTML] ? MEASURE_WITH_PICTURE : MEASURE_FIGURES;
+    run->needs_known_rows = true;
+    progress_read(run);
+    const struct judgement *judgement = &run->judgement;
+    if (!run->results)
+        return command_fail(run->source, &judgement->cause);
     struct warnings warnings;
-    warnings_find(params, &run->results.totals, &warnings);
-    const enum verdict verdict = judge(capture, &warnings);
-    /* That no check could be judged is no error here, and a failure that is not this command's
-     * concern leaves the page without a verdict. */
-    if (whole && report_verdict(capture) != verdict) {
+    warnings_find(decoder_params(run->decoder), &run->results->totals, &warnings);
+    warnings_name_failures(judgement, &warnings);
+    const enum verdict verdict = judgement_of_measurement(judgement);
+    json_t *capture = report_capture(run->source, &run->config, run->results, judgement);
+    /* The page shows a verdict only where that of verify is the same. */
+    if (judgement->verdict != verdict) {
         json_object_del(capture, "verdict");
         json_object_del(capture, "error");
     }
-    json_t *report = measure_report(capture, &run->results, measurement, &warnings);
-    if (!whole)
-        json_object_set_new(report, "error", report_string(err.text));
+    json_t *report = measure_report(capture, run->results, run->measurement, &warnings);
+    if (verdict == VERDICT_ERROR)
+        json_object_set_new(report, "error", report_string(judgement->cause.text));
 
-    if (!run->files.takes_stdout && json_object_get(capture, "histogram")) {
+    if (!files->reports.takes_stdout && json_object_get(capture, "histogram")) {
         const struct terminal terminal = terminal_probe(stdout);
-        measure_print_text(stdout, capture, report, measurement, &terminal);
+        measure_print_text(stdout, capture, report, run->measurement, &terminal);
         fflush(stdout);
     }
-    write_files(run, capture, report, measurement);
-    const bool written = commit_files(run);
-    warnings_print(run->source, &warnings);
+    write_files(files, run, capture, report);
+    const bool written = commit_files(files);
+    command_warn_all(run->source, &warnings);
     json_decref(report);
     json_decref(capture);
-    if (!whole)
-        return command_fail(run->source, &err);
-    return written ? report_exit_status(verdict) : EXIT_CANNOT_RUN;
+    if (verdict == VERDICT_ERROR)
+        return command_fail(run->source, &judgement->cause);
+    return written ? (enum exit_status)verdict : EXIT_CANNOT_RUN;
 }
 
 static enum exit_status run_measure(const struct invocation *invocation)
 {
-    const struct measure_options *options = invocation->own;
-    struct measuring *run = mem_zeroed(1, sizeof *run);
-    run->source = invocation->operands[0];
-    struct error err;
     command_stop_on_signal();
-    const bool loaded = config_load(&run->config, invocation, run->source, &err);
-    const bool opened = loaded && open_files(run, options, &err);
-    if (opened)
-        run->decoder = decoder_open(run->source, &run->config.decoder, &err);
-    const enum exit_status status =
-        run->decoder ? measure(run) : command_fail(loaded && !opened ? NULL : run->source, &err);
-    report_files_discard(&run->files);
+    struct run *run = run_create(invocation->request, invocation->operands[0]);
+    struct measure_files files = {0};
+    struct error err;
+    const enum exit_status status = run->failed || open_files(&files, invocation->own, &err)
+                                        ? measure(run, &files)
+                                        : command_fail(NULL, &err);
+    report_files_discard(&files.reports);
     for (size_t table = 0; table < TABLE_COUNT; table++)
-        outfile_discard(run->tables[table]);
-    meter_destroy(run->meter);
-    results_free(&run->results);
-    decoder_close(run->decoder);
-    config_free(&run->config);
-    free(run);
+        outfile_discard(files.tables[table]);
+    run_destroy(run);
     return status;
 }
 

@@ -1,5 +1,6 @@
 /* adcscope merge: the JSON reports of a batch's shards, joined as if it had run whole. */
 #include "base/mem.h"
+#include "cli/batch/shard.h"
 #include "cli/report/report_text.h"
 
 #include <errno.h>

@@ -1,8 +1,9 @@
 /* adcscope regs: the writes on a serial port, or words from firmware, in fields and units. */
 #include "base/mem.h"
 #include "base/text.h"
+#include "cli/command.h"
 #include "cli/report/regs_report.h"
-#include "cli/report/report_set.h"
+#include "cli/report/report_files.h"
 #include "decode/pinmap/channel_names.h"
 #include "decode/pinmap/pin_reader.h"
 #include "lib/config.h"
@@ -183,7 +184,7 @@ static enum exit_status run(const struct invocation *invocation)
     struct config config;
     struct error err;
     command_stop_on_signal();
-    const enum exit_status status = config_load(&config, invocation, path, &err)
+    const enum exit_status status = config_load(&config, invocation->request, path, &err)
                                         ? run_with(&config, path, own->json_path)
                                         : command_fail(NULL, &err);
     config_free(&config);

@@ -1,5 +1,7 @@
 /* adcscope synth: the options of a modelled capture. */
+#include "cli/command.h"
 #include "lib/config.h"
+#include "lib/options/groups.h"
 
 #include "base/mem.h"
 #include "base/text.h"
@@ -10,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct own {
+struct synth_command {
     struct synth_options model;
     struct synth_destination to;
     bool list_faults;
@@ -115,11 +117,12 @@ static bool parse_fault(void *target, const char *text, enum origin from, struct
     return synth_fault_parse(text, &options->faults[options->fault_count++], err);
 }
 
-#define AT(member) .offset = offsetof(struct own, member), 0
+#define AT(member) .offset = offsetof(struct synth_command, member), 0
 
 static const struct option_spec specs[] = {
     {"output", "FILE", ".raw, .sr, .vcd, .csv or .pcap, with .zst if wanted; -; udp://ADDRESS:PORT",
-     option_text, .offset = offsetof(struct own, to.path), .letter = 'o', .writes_file = true},
+     option_text, .offset = offsetof(struct synth_command, to.path), .letter = 'o',
+     .writes_file = true},
     {"format", "NAME", "the same, where the name does not say (default for -: raw)", option_text,
      AT(to.format)},
     {"truth", "FILE", "write each row's true code, as .u16", option_text, AT(to.truth_path),
@@ -193,7 +196,7 @@ static bool take_chip(const struct invocation *invocation, struct chip_options *
                       struct error *err)
 {
     struct config config;
-    const bool ok = config_load(&config, invocation, NULL, err);
+    const bool ok = config_load(&config, invocation->request, NULL, err);
     *chip = config.decoder.chip;
     config_free(&config);
     return ok;
@@ -201,7 +204,7 @@ static bool take_chip(const struct invocation *invocation, struct chip_options *
 
 static bool synthesise(const struct invocation *invocation, struct error *err)
 {
-    const struct own *own = invocation->own;
+    const struct synth_command *own = invocation->own;
     if (!own->to.path)
         return FAIL(err, "synth needs -o FILE; see adcscope synth --help");
     struct synth_options options = own->model;
@@ -225,7 +228,7 @@ static bool synthesise(const struct invocation *invocation, struct error *err)
 static enum exit_status run(const struct invocation *invocation)
 {
     struct error err;
-    if (((const struct own *)invocation->own)->list_faults)
+    if (((const struct synth_command *)invocation->own)->list_faults)
         list_faults();
     else if (!synthesise(invocation, &err))
         return command_fail(NULL, &err);
@@ -242,6 +245,6 @@ const struct command command_synth = {
     .reads_captures = true,
     .only_group = &options_chip,
     .specs = specs,
-    .own_bytes = sizeof(struct own),
+    .own_bytes = sizeof(struct synth_command),
     .run = run,
 };

@@ -1,10 +1,8 @@
 /* adcscope view: the viewer, on a file or live. */
-#include "base/mem.h"
-#include "base/units.h"
 #include "cli/command.h"
-#include "cli/report/report_set.h"
+#include "cli/report/report_files.h"
+#include "cli/screen_guard.h"
 #include "cli/terminal.h"
-#include "tui/screen.h"
 #include "tui/viewer.h"
 
 #include <errno.h>
@@ -18,11 +16,6 @@ enum { REPORT_NAME_BYTES = 64, REPORTS_PER_SECOND_MAX = 1000 };
 
 struct view_options {
     bool ascii, mono;
-};
-
-struct session {
-    const char *source;
-    struct config config;
 };
 
 /* Creates an empty file under a name that was free. */
@@ -46,25 +39,12 @@ static bool claim_report_name(char name[REPORT_NAME_BYTES], struct error *err)
     return FAIL(err, "%s: cannot write: %s", name, strerror(errno));
 }
 
-/* Of a file, a part is not the whole: its report must not read as a pass. */
-static json_t *report_snapshot(const struct session *session, const struct snapshot *snapshot)
-{
-    struct error cause = snapshot->error;
-    const bool partial = snapshot->phase == MONITOR_RUNNING && !snapshot->live;
-    if (partial)
-        error_set(&cause, "only the first %s rows had been read", units_count(snapshot->rows).text);
-    return report_capture(session->source, &session->config, &snapshot->results,
-                          partial || snapshot->phase == MONITOR_FAILED ? &cause : NULL);
-}
-
-static bool save_report(void *context, const struct snapshot *snapshot, struct error *said)
+static bool save_report(json_t *capture, struct error *said)
 {
     char name[REPORT_NAME_BYTES];
     if (!claim_report_name(name, said))
         return false;
-    json_t *capture = report_snapshot(context, snapshot);
     const bool saved = report_save_json(name, capture, said);
-    json_decref(capture);
     if (saved)
         error_set(said, "saved %s", name);
     else
@@ -72,44 +52,44 @@ static bool save_report(void *context, const struct snapshot *snapshot, struct e
     return saved;
 }
 
-static bool fails(void *context, const struct results *results)
-{
-    const struct session *session = context;
-    json_t *capture = report_capture(session->source, &session->config, results, NULL);
-    const enum verdict verdict = report_verdict(capture);
-    json_decref(capture);
-    return verdict == VERDICT_FAIL;
-}
-
 /* Quitting before there is anything to judge is the user's choice, and no fault. */
-static enum exit_status conclude(struct session *session, const struct snapshot *last,
-                                 bool had_failed)
+static enum exit_status conclude(const char *source, const struct snapshot *last, bool had_failed)
 {
     if (last->phase == MONITOR_FAILED && (had_failed || last->has_results))
-        return command_fail(session->source, &last->error);
-    if (!last->has_results)
-        return EXIT_PASSED;
-    return fails(session, &last->results) ? EXIT_CHECK_FAILED : EXIT_PASSED;
+        return command_fail(source, &last->judgement.cause);
+    return last->judgement.verdict == VERDICT_FAIL ? EXIT_CHECK_FAILED : EXIT_PASSED;
 }
 
-static enum exit_status watch(struct session *session, const struct viewer_options *options)
+static bool show(struct monitor *monitor, const struct viewer_options *options, struct error *err)
+{
+    if (!viewer_is_worth_opening(monitor))
+        return true;
+    struct screen *screen = screen_guard_open(err);
+    if (!screen)
+        return false;
+    viewer_run(screen, monitor, options);
+    screen_guard_close(screen);
+    return true;
+}
+
+static enum exit_status watch(struct run *run, const struct viewer_options *options)
 {
     struct error err;
-    struct monitor *monitor =
-        monitor_start(session->source, &session->config.decoder, &session->config.analysis, &err);
+    struct monitor *monitor = monitor_start(run, &err);
     if (!monitor)
-        return command_fail(session->source, &err);
-    const bool shown = viewer_run(monitor, options, &err);
+        return command_fail(run->source, &err);
+    const bool shown = show(monitor, options, &err);
     const bool had_failed =
-        monitor_latest(monitor)->phase == MONITOR_FAILED && !run_context_stopped(&command_context);
+        monitor_latest(monitor)->phase == MONITOR_FAILED && !run_context_stopped(&run->context);
     monitor_stop(monitor);
-    const enum exit_status status =
-        shown ? conclude(session, monitor_latest(monitor), had_failed) : command_fail(NULL, &err);
+    const enum exit_status status = shown
+                                        ? conclude(run->source, monitor_latest(monitor), had_failed)
+                                        : command_fail(NULL, &err);
     monitor_destroy(monitor);
     return status;
 }
 
-static enum exit_status run(const struct invocation *invocation)
+static enum exit_status view(const struct invocation *invocation)
 {
     const struct view_options *own = invocation->own;
     const struct terminal terminal = terminal_probe(stdout);
@@ -120,20 +100,18 @@ static enum exit_status run(const struct invocation *invocation)
         return command_fail(NULL, &err);
     }
     const char *kind = getenv("TERM");
-    struct session session = {.source = invocation->operands[0]};
+    struct run *run = run_create(invocation->request, invocation->operands[0]);
     const struct viewer_options options = {
-        .source = session.source,
+        .source = run->source,
+        .run = &run->context,
         /* The fonts of the Linux console have no braille and few blocks. */
         .unicode = terminal.utf8 && !own->ascii && !(kind && strcmp(kind, "linux") == 0),
         .colour = terminal.colour && !own->mono,
-        .context = &session,
-        .fails = fails,
         .save = save_report,
     };
-    const enum exit_status status = config_load(&session.config, invocation, session.source, &err)
-                                        ? watch(&session, &options)
-                                        : command_fail(session.source, &err);
-    config_free(&session.config);
+    const enum exit_status status =
+        run->failed ? command_fail(run->source, &run->judgement.cause) : watch(run, &options);
+    run_destroy(run);
     return status;
 }
 
@@ -156,5 +134,5 @@ const struct command command_view = {
     .judges = true,
     .specs = specs,
     .own_bytes = sizeof(struct view_options),
-    .run = run,
+    .run = view,
 };

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct search {
+struct row_search {
     double tick; /* wanted, unless `found` */
     bool found;
     uint64_t row, rows_after;
@@ -18,7 +18,7 @@ struct search {
 
 static bool on_rows(void *context, const struct rows *rows)
 {
-    struct search *search = context;
+    struct row_search *search = context;
     if (!search->found && rows->count) {
         if (rows->first == 0)
             search->first_tick = (double)rows_tick(rows, 0);
@@ -37,7 +37,7 @@ static bool locate_in_order(struct decoder *decoder, const struct cut_target *ta
 {
     const struct stream_params *params = decoder_params(decoder);
     const struct timebase *time = &params->time;
-    struct search search = {
+    struct row_search search = {
         .found = !target->has_time, .row = target->row, .rows_after = rows_after};
     if (target->has_time && time->tick_s == 0)
         return FAIL(err, "has no time scale for --time; give --rate or --clock, or use --row");

@@ -137,7 +137,7 @@ static void print_channels(FILE *out, const struct info_report *report)
 static void print_map(FILE *out, const char *label, const char *before, const char *map)
 {
     fprintf(out, "%-*s%s", LABEL_COLUMNS, label, before);
-    terminal_shell_word(out, "--map ", map);
+    text_print_shell_word(out, "--map ", map);
     fputc('\n', out);
 }
 

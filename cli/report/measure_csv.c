@@ -1,7 +1,7 @@
 /* The measurements as tables. */
 #include "base/mem.h"
 #include "base/string_buffer.h"
-#include "lib/report/measure_report.h"
+#include "cli/report/measure_output.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The measurements in words, for the terminal and the HTML page alike. */
 #include "base/text.h"
 #include "base/units.h"
-#include "lib/report/measure_report.h"
+#include "cli/report/measure_output.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -1,7 +1,7 @@
 /* The measurements for the terminal. */
 #include "base/units.h"
+#include "cli/report/measure_output.h"
 #include "cli/report/report_text.h"
-#include "lib/report/measure_report.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* JUnit XML as Jenkins and GitLab read it: a suite for each capture, a case for each check. */
-#include "cli/report/report_set.h"
+#include "cli/report/report_files.h"
 #include "cli/report/report_text.h"
 
 #include <stdlib.h>

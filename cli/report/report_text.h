@@ -2,7 +2,7 @@
 #ifndef CLI_REPORT_REPORT_TEXT_H
 #define CLI_REPORT_REPORT_TEXT_H
 
-#include "cli/report/report_set.h"
+#include "cli/report/report_files.h"
 #include "cli/terminal.h"
 
 /* Settings, checks, histogram and verdict. A healthy capture's fits one screen unless `verbose`. */

@@ -1,13 +1,11 @@
 /* Three snapshots change hands: one being filled, one being shown, and the newest between them. */
 #include "lib/monitor/monitor.h"
 
-#include "analyze/analysis.h"
 #include "analyze/stats/histogram.h"
 #include "base/mem.h"
 #include "base/os/monotonic.h"
 #include "base/os/thread.h"
 #include "base/units.h"
-#include "cli/command.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -26,9 +24,7 @@ struct taps {
 };
 
 struct monitor {
-    const char *source;
-    struct decoder_options decoder_options;
-    struct analysis_options analysis_options;
+    struct run *run;
     pthread_t thread;
     atomic_bool reset_wanted;
     struct snapshot snapshots[SNAPSHOTS];
@@ -37,8 +33,6 @@ struct monitor {
 
     /* The rest is the ingest thread's own. */
     unsigned filling;
-    struct decoder *decoder;
-    struct analysis *analysis;
     double began_s, due_s, fed_s, faded_s;
     uint64_t fed_bytes;
     bool stalled;
@@ -103,7 +97,7 @@ static void show_taps(struct monitor *monitor, struct snapshot *snapshot)
 
 static void show_linearity(const struct monitor *monitor, struct snapshot *snapshot)
 {
-    snapshot->stimulus = monitor->analysis_options.stimulus;
+    snapshot->stimulus = monitor->run->config.analysis.stimulus;
     if (!monitor->taps.sweeps)
         return;
     linearity_free(&snapshot->study.linearity);
@@ -117,12 +111,14 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
     const double now_s = monotonic_s(), run_s = now_s - monitor->began_s;
     const double spent_s = thread_time_s();
     struct results *results = &monitor->snapshots[monitor->filling].results;
-    analysis_results(monitor->analysis, results);
+    analysis_results(monitor->run->analysis, results);
     const struct decoder_totals *totals = &results->totals;
     struct snapshot *snapshot = begin_snapshot(monitor, phase, &totals->capture, now_s);
 
-    const struct stream_params *params = decoder_params(monitor->decoder);
+    const struct stream_params *params = decoder_params(monitor->run->decoder);
     snapshot->has_results = true;
+    judgement_make(&snapshot->judgement, results, &monitor->run->config.expect,
+                   phase == MONITOR_FAILED ? err : NULL);
     snapshot->live = params->info->live;
     snapshot->pins = params->map.connected;
     memcpy(snapshot->pin_names, params->chip.pin_names, sizeof snapshot->pin_names);
@@ -141,10 +137,8 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
     if (phase == MONITOR_ENDED)
         live_log_add(&monitor->log, run_s, STATUS_SKIP, "source", "ended after %s rows",
                      units_count(totals->rows).text);
-    if (phase == MONITOR_FAILED) {
-        snapshot->error = *err;
+    if (phase == MONITOR_FAILED)
         live_log_add(&monitor->log, run_s, STATUS_FAIL, "source", "%s", err->text);
-    }
     snapshot->stalled = monitor->stalled;
     snapshot->log = monitor->log.log;
     publish(monitor);
@@ -154,21 +148,22 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
 
 static void mark_start(struct monitor *monitor)
 {
-    const enum stimulus stimulus = monitor->analysis_options.stimulus;
+    const enum stimulus stimulus = monitor->run->config.analysis.stimulus;
     sweeps_destroy(monitor->taps.sweeps);
     if (stimulus != STIMULUS_NONE)
-        monitor->taps.sweeps = sweeps_create(decoder_params(monitor->decoder)->chip.bits, stimulus);
+        monitor->taps.sweeps =
+            sweeps_create(decoder_params(monitor->run->decoder)->chip.bits, stimulus);
 
     struct results *results = &monitor->snapshots[monitor->filling].results;
-    analysis_results(monitor->analysis, results);
+    analysis_results(monitor->run->analysis, results);
     recent_restart(&monitor->recent, results, monotonic_s());
 }
 
 static void reset(struct monitor *monitor)
 {
-    analysis_reset(monitor->analysis);
+    analysis_reset(monitor->run->analysis);
     mark_start(monitor);
-    decoder_totals(monitor->decoder, &monitor->at_reset);
+    decoder_totals(monitor->run->decoder, &monitor->at_reset);
     memset(&monitor->taps.activity, 0, sizeof monitor->taps.activity);
     periodogram_fade(&monitor->taps.periodogram);
     live_log_forget_verdicts(&monitor->log);
@@ -179,7 +174,7 @@ static void reset(struct monitor *monitor)
 static bool see_rows(void *context, const struct rows *rows)
 {
     struct monitor *monitor = context;
-    const struct stream_params *params = decoder_params(monitor->decoder);
+    const struct stream_params *params = decoder_params(monitor->run->decoder);
     waveform_see(&monitor->taps.waveform, rows, params->map.connected);
     activity_see(&monitor->taps.activity, rows);
     preview_see(&monitor->taps.preview, rows, params->map.connected);
@@ -209,34 +204,28 @@ static void see_head(void *context, const struct capture_stats *capture)
 static void *ingest(void *context)
 {
     struct monitor *monitor = context;
-    struct error err;
-    monitor->decoder = decoder_open(monitor->source, &monitor->decoder_options, &err);
-    if (!monitor->decoder) {
+    if (!run_open(monitor->run)) {
         const struct capture_stats nothing = {0};
-        begin_snapshot(monitor, MONITOR_FAILED, &nothing, monotonic_s())->error = err;
+        begin_snapshot(monitor, MONITOR_FAILED, &nothing, monotonic_s())->judgement =
+            monitor->run->judgement;
         publish(monitor);
         return NULL;
     }
-    monitor->analysis = analysis_create(monitor->decoder, &monitor->analysis_options);
     mark_start(monitor);
     const struct row_sink tap = {.context = monitor, .rows = see_rows, .on_progress = on_progress};
-    const bool whole = analysis_run(monitor->analysis, &tap, &err);
+    struct error err;
+    const bool whole = analysis_run(monitor->run->analysis, &tap, &err);
     publish_results(monitor, whole ? MONITOR_ENDED : MONITOR_FAILED, &err);
-    analysis_destroy(monitor->analysis);
-    decoder_close(monitor->decoder);
     return NULL;
 }
 
-struct monitor *monitor_start(const char *source, const struct decoder_options *decoder,
-                              const struct analysis_options *analysis, struct error *err)
+struct monitor *monitor_start(struct run *run, struct error *err)
 {
     struct monitor *monitor = mem_zeroed(1, sizeof *monitor);
-    monitor->source = source;
-    monitor->decoder_options = *decoder;
-    monitor->decoder_options.threads = 1; /* only then may a pulse ask for results */
-    monitor->decoder_options.on_wait = see_head;
-    monitor->decoder_options.wait_context = monitor;
-    monitor->analysis_options = *analysis;
+    monitor->run = run;
+    run->config.decoder.threads = 1; /* only then may on_progress() ask for results */
+    run->config.decoder.on_wait = see_head;
+    run->config.decoder.wait_context = monitor;
     monitor->began_s = monitor->fed_s = monotonic_s();
     for (size_t i = 0; i < SNAPSHOTS; i++)
         monitor->snapshots[i].began_s = monitor->snapshots[i].fed_s = monitor->began_s;
@@ -255,6 +244,19 @@ const struct snapshot *monitor_latest(struct monitor *monitor)
     return &monitor->snapshots[monitor->shown];
 }
 
+json_t *monitor_report(const struct monitor *monitor, const struct snapshot *snapshot)
+{
+    const struct run *run = monitor->run;
+    struct judgement judgement = snapshot->judgement;
+    /* A part of a file is not the whole, so its report must not read as a pass. */
+    if (snapshot->phase == MONITOR_RUNNING && !snapshot->live) {
+        struct error cause;
+        error_set(&cause, "only the first %s rows had been read", units_count(snapshot->rows).text);
+        judgement_make(&judgement, &snapshot->results, &run->config.expect, &cause);
+    }
+    return report_capture(run->source, &run->config, &snapshot->results, &judgement);
+}
+
 void monitor_reset(struct monitor *monitor)
 {
     atomic_store(&monitor->reset_wanted, true);
@@ -262,7 +264,7 @@ void monitor_reset(struct monitor *monitor)
 
 void monitor_stop(struct monitor *monitor)
 {
-    run_context_stop(monitor->decoder_options.capture.run);
+    run_context_stop(&monitor->run->context);
     pthread_join(monitor->thread, NULL);
 }
 

@@ -3,22 +3,25 @@
 #ifndef LIB_MONITOR_MONITOR_H
 #define LIB_MONITOR_MONITOR_H
 
-#include "analyze/check.h"
 #include "lib/monitor/snapshot.h"
+#include "lib/report/report.h"
+#include "lib/run.h"
 
 struct monitor;
 
-/* The options are copied; `source` and their strings must outlive it. NULL on failure. */
-struct monitor *monitor_start(const char *source, const struct decoder_options *decoder,
-                              const struct analysis_options *analysis, struct error *err);
+/* Takes a run that is not yet open, and which must outlive it. NULL on failure. */
+struct monitor *monitor_start(struct run *run, struct error *err);
 
 /* The newest snapshot. It stays as it is until the next call, which is for one thread only. */
 const struct snapshot *monitor_latest(struct monitor *monitor);
 
+/* As report_capture(), of what a snapshot with results shows. */
+json_t *monitor_report(const struct monitor *monitor, const struct snapshot *snapshot);
+
 /* Has the checks and the histograms start afresh. */
 void monitor_reset(struct monitor *monitor);
 
-/* Makes a stop_request() and waits for the last snapshot. */
+/* Stops the run and waits for the last snapshot. */
 void monitor_stop(struct monitor *monitor);
 
 /* After monitor_stop(). */

@@ -9,17 +9,18 @@
 #include "lib/monitor/preview.h"
 #include "lib/monitor/recent.h"
 #include "lib/monitor/waveform.h"
+#include "lib/verdict.h"
 
 enum monitor_phase {
     MONITOR_WAITING, /* for enough of the stream to find the eye and the code */
     MONITOR_RUNNING,
     MONITOR_ENDED,
-    MONITOR_FAILED, /* see `error` */
+    MONITOR_FAILED, /* see the judgement's cause */
 };
 
 struct snapshot {
     enum monitor_phase phase;
-    struct error error;
+    struct judgement judgement;
     double began_s, taken_s; /* on monotonic_s() */
     double fed_s;            /* when the source last gave anything */
     struct capture_stats capture;

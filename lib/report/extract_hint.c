@@ -2,8 +2,6 @@
 #include "lib/report/extract_hint.h"
 
 #include "base/string_buffer.h"
-#include "cli/command_line.h"
-#include "cli/terminal.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,20 +11,20 @@ static void print_options(FILE *out, const struct config *config, bool from_reco
 {
     static const char *const left_out[] = {"duration", "record", "threads",
                                            "require",  "digest", NULL};
-    const struct command_line *line = config->line;
+    const struct request *request = config->request;
     const char *setup =
-        from_recording && config->found.path ? config->found.path : line->setup_path;
+        from_recording && config->found.path ? config->found.path : request->setup_path;
     if (setup)
-        terminal_shell_word(out, " --setup ", setup);
-    for (size_t i = 0; i < line->option_count; i++) {
-        const struct typed_option *option = &line->options[i];
-        if (!option->group || text_index(left_out, option->spec->name) >= 0)
+        text_print_shell_word(out, " --setup ", setup);
+    for (size_t i = 0; i < request->option_count; i++) {
+        const struct stated_option *option = &request->options[i];
+        if (text_index(left_out, option->spec->name) >= 0)
             continue;
         fprintf(out, " --%s", option->spec->name);
         if (option->spec->argument && strncmp(option->text, "--", 2) != 0)
-            terminal_shell_word(out, " ", option->text);
+            text_print_shell_word(out, " ", option->text);
         else if (strcmp(option->text, "yes") != 0)
-            terminal_shell_word(out, "=", option->text);
+            text_print_shell_word(out, "=", option->text);
     }
 }
 
@@ -41,7 +39,7 @@ char *extract_hint(const char *source, const struct config *config, const char *
     struct string_buffer buffer;
     FILE *out = string_buffer_open(&buffer);
     fputs("adcscope extract", out);
-    terminal_shell_word(out, path[0] == '-' ? " ./" : " ", path);
+    text_print_shell_word(out, path[0] == '-' ? " ./" : " ", path);
     print_options(out, config, !stored);
     fprintf(out, " --around %s -o %s.vcd", check_id, check_id);
     return string_buffer_close(&buffer);

@@ -184,7 +184,7 @@ static json_t *start_report(json_t *capture, const struct warnings *warnings)
 {
     static const char *const shared[] = {"source",   "format", "chip",         "bits",    "rate_hz",
                                          "clock_hz", "rows",   "unknown_rows", "settings"};
-    json_t *report = json_pack("{s:i, s:s}", "schema", REPORT_SCHEMA, "version", command_version);
+    json_t *report = json_pack("{s:i, s:s}", "schema", REPORT_SCHEMA, "version", report_version);
     for (size_t i = 0; i < COUNT_OF(shared); i++)
         if (json_object_get(capture, shared[i]))
             json_object_set(report, shared[i], json_object_get(capture, shared[i]));

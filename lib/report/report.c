@@ -1,4 +1,3 @@
-/* One capture's results, judged and put as JSON. The text and JUnit reports are made from that. */
 #include "lib/report/report.h"
 
 #include "analyze/stats/histogram.h"
@@ -6,6 +5,7 @@
 #include "base/string_buffer.h"
 #include "lib/report/extract_hint.h"
 
+#include <config.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -13,16 +13,10 @@
 
 enum { HISTOGRAM_BINS_MAX = 64 };
 
-const char *const verdict_names[] = {"pass", "fail", "error", NULL};
+const char report_version[] = PACKAGE_VERSION;
 
 /* Stands between a message and its command. */
 static const char extract_lead[] = " See it with: ";
-
-enum exit_status report_exit_status(enum verdict verdict)
-{
-    static const enum exit_status statuses[] = {EXIT_PASSED, EXIT_CHECK_FAILED, EXIT_CANNOT_RUN};
-    return statuses[verdict];
-}
 
 enum verdict report_verdict(const json_t *capture)
 {
@@ -132,13 +126,14 @@ static void put_message(json_t *check, const char *source, const struct config *
 }
 
 static json_t *check_json(const char *source, const struct config *config,
-                          const struct check_result *result)
+                          const struct judged_check *judged)
 {
-    const struct check_demand demand = expect_demand(&config->expect, result->id);
-    json_t *check = json_pack(
-        "{s:s, s:s, s:b, s:o, s:o}", "id", result->id, "status", status_names[result->status], "ok",
-        expect_met(demand, result->status), "measured", value_json(&result->measured), "expected",
-        value_json(&result->expected));
+    const struct check_result *result = &judged->result;
+    const struct check_demand demand = judged->demand;
+    json_t *check =
+        json_pack("{s:s, s:s, s:b, s:o, s:o}", "id", result->id, "status",
+                  status_names[result->status], "ok", judged->ok, "measured",
+                  value_json(&result->measured), "expected", value_json(&result->expected));
     if (demand.has_status)
         put_text(check, "expected_status", status_names[demand.status]);
     if (demand.required)
@@ -155,42 +150,6 @@ static json_t *check_json(const char *source, const struct config *config,
     put_text(check, "follows", result->follows);
     put_message(check, source, config, result);
     return check;
-}
-
-static struct value digest_value(uint32_t digest)
-{
-    char text[16];
-    snprintf(text, sizeof text, "%08" PRIx32, digest);
-    return value_text(text);
-}
-
-/* An expected digest is reported as one more check. */
-static struct check_result judge_digest(uint32_t expected, const struct results *results)
-{
-    struct check_result result = {.id = "digest", .expected = digest_value(expected)};
-    if (results->has_digest)
-        result.measured = digest_value(results->digest);
-    if (results->has_digest && results->digest == expected)
-        check_say(&result, STATUS_PASS, "the decoded codes have CRC-32 %s", result.measured.text);
-    else
-        check_say(&result, STATUS_FAIL,
-                  "the decoded codes have CRC-32 %s, not %s: the capture, its settings or the "
-                  "decoder have changed",
-                  result.measured.text, result.expected.text);
-    return result;
-}
-
-static json_t *checks_json(const char *source, const struct config *config,
-                           const struct results *results)
-{
-    json_t *checks = json_array();
-    for (size_t i = 0; results && i < results->check_count; i++)
-        json_array_append_new(checks, check_json(source, config, &results->checks[i]));
-    if (results && config->expect.has_digest) {
-        const struct check_result digest = judge_digest(config->expect.digest, results);
-        json_array_append_new(checks, check_json(source, config, &digest));
-    }
-    return checks;
 }
 
 static json_t *binned_json(const char *region, const uint64_t *counts, struct code_stats stats)
@@ -245,36 +204,19 @@ static void put_description(json_t *capture, const struct results *results)
     if (results->clock_hz > 0)
         put_number(capture, "clock_hz", results->clock_hz);
     if (results->has_digest)
-        put_text(capture, "digest", digest_value(results->digest).text);
-}
-
-/* Gives the verdict, and the cause if that is an error. */
-static enum verdict judge(const json_t *checks, const struct error *err, const char **cause)
-{
-    bool judged = false, failed = false;
-    for (size_t i = 0; i < json_array_size(checks); i++) {
-        const json_t *check = json_array_get(checks, i);
-        judged |= !report_has_status(check, STATUS_SKIP);
-        failed |= report_outcome(check) == OUTCOME_BAD;
-    }
-    *cause = NULL;
-    if (err)
-        *cause = err->text;
-    else if (!judged && !failed)
-        *cause = "no check could be judged; each skipped check says what it needs";
-    return *cause ? VERDICT_ERROR : failed ? VERDICT_FAIL : VERDICT_PASS;
+        json_object_set_new(capture, "digest", json_sprintf("%08" PRIx32, results->digest));
 }
 
 json_t *report_capture(const char *source, const struct config *config,
-                       const struct results *results, const struct error *err)
+                       const struct results *results, const struct judgement *judgement)
 {
-    json_t *checks = checks_json(source, config, results);
-    const char *cause;
-    const enum verdict verdict = judge(checks, err, &cause);
+    json_t *checks = json_array();
+    for (size_t i = 0; i < judgement->check_count; i++)
+        json_array_append_new(checks, check_json(source, config, &judgement->checks[i]));
 
-    json_t *capture =
-        json_pack("{s:o, s:s}", "source", report_string(source), "verdict", verdict_names[verdict]);
-    put_text(capture, "error", cause);
+    json_t *capture = json_pack("{s:o, s:s}", "source", report_string(source), "verdict",
+                                verdict_names[judgement->verdict]);
+    put_text(capture, "error", judgement->cause.text);
     if (config)
         put_text(capture, "setup", config_setup(config)->path);
     if (results)

@@ -1,8 +1,9 @@
-/* One capture's outcome, and the writers that every command shares. */
+/* One capture's judgement as JSON, from which the text, JUnit and HTML reports are made. */
 #ifndef LIB_REPORT_REPORT_H
 #define LIB_REPORT_REPORT_H
 
 #include "lib/config.h"
+#include "lib/verdict.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -13,17 +14,14 @@ enum {
     REPORT_DIGITS = 14,
 };
 
-/* In rising order of concern. */
-enum verdict { VERDICT_PASS, VERDICT_FAIL, VERDICT_ERROR, VERDICT_COUNT };
-extern const char *const verdict_names[]; /* ends with NULL */
+extern const char report_version[]; /* "0.1.0" */
 
-enum exit_status report_exit_status(enum verdict verdict);
-
-/* A capture's part of the JSON report: `results` judged by what `config` requires and expects.
- * `results` is NULL if nothing could be read; `err` is NULL if all could. The caller owns it.
- * docs/report.schema.json describes it. */
+/* A capture's part of the JSON report, which docs/report.schema.json describes. `config` and
+ * `results` are NULL if they were never made. The caller owns it. */
 json_t *report_capture(const char *source, const struct config *config,
-                       const struct results *results, const struct error *err);
+                       const struct results *results, const struct judgement *judgement);
+
+/* The rest reads a report, be it one just made or one that was stored. */
 enum verdict report_verdict(const json_t *capture);
 
 /* How a check counts, once requirements and expectations are allowed for; the gravest first. */

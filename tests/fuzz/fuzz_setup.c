@@ -1,7 +1,7 @@
 /* A setup file, through its syntax and then through every option's parser. */
 #include "tests/fuzz/fuzz.h"
 
-#include "cli/command_line.h"
+#include "lib/config.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +13,7 @@ static void seed(struct fuzz_seeds *seeds)
                           "[expect]\nclamp-level = fail\ndigest = 0xDEADbeef\ndnl-max = 1 LSB\n");
     fuzz_seed_text(seeds,
                    "\xEF\xBB\xBF  Sample_Bytes = '4'\r\n--byte-order=be\rclock-tolerance = "
-                   "0,5 %\r\ncds-limit = black-width=11ns:30%\nblank-mv = 1:2\nverbose=on\n"
+                   "0,5 %\r\ncds-limit = black-width=11ns:30%\nblank-mv = 1:2\ndigest=on\n"
                    "counter = 0:4:le\nblank-delay = 3:4\nformat = \xE2\x80\x9Craw\xE2\x80\x9D");
     static const char utf16[] = "\xFF\xFEs\0k\0e\0w\0=\0-\0\x31\0\n\0";
     fuzz_seed(seeds, utf16, sizeof utf16 - 1);
@@ -31,24 +31,23 @@ static bool same_entries(const struct setup_file *a, const struct setup_file *b)
 
 static void run(const uint8_t *bytes, size_t count)
 {
-    struct command_line line = {.command = &command_verify, .setup_path = "fuzz.ini"};
+    struct request request = {.setup_path = "fuzz.ini"};
     struct setup_file trickled;
     struct error err;
-    const bool parsed = setup_file_parse(&line.setup, line.setup_path,
+    const bool parsed = setup_file_parse(&request.setup, request.setup_path,
                                          stream_from_memory(bytes, count, count + 1), &err);
-    if (setup_file_parse(&trickled, line.setup_path, stream_from_memory(bytes, count, 3), &err) !=
-            parsed ||
-        !same_entries(&line.setup, &trickled))
+    if (setup_file_parse(&trickled, request.setup_path, stream_from_memory(bytes, count, 3),
+                         &err) != parsed ||
+        !same_entries(&request.setup, &trickled))
         abort();
 
     struct config config = {0};
-    const bool loaded =
-        parsed && config_load(&config, &(struct invocation){.line = &line}, NULL, &err);
-    if (!loaded && strncmp(err.text, line.setup_path, strlen(line.setup_path)) != 0)
+    const bool loaded = parsed && config_load(&config, &request, NULL, &err);
+    if (!loaded && strncmp(err.text, request.setup_path, strlen(request.setup_path)) != 0)
         abort(); /* every refusal names the file */
     config_free(&config);
     setup_file_free(&trickled);
-    setup_file_free(&line.setup);
+    setup_file_free(&request.setup);
 }
 
 FUZZ_TARGET("setup", seed, run)

@@ -143,7 +143,9 @@ static void draw_checks(struct pane pane, const struct results *results)
 static void draw_headline(struct pane *pane, const struct snapshot *snapshot)
 {
     const struct results *results = &snapshot->results;
-    const enum status verdict = view_verdict(results);
+    enum status verdict = STATUS_SKIP;
+    for (size_t i = 0; i < results->check_count; i++)
+        verdict = MAX(verdict, results->checks[i].status);
     for (size_t i = 0; verdict > STATUS_PASS && i < results->check_count; i++) {
         if (results->checks[i].status == verdict) {
             struct pane line = pane_cut_bottom(pane, 1);

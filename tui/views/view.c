@@ -20,14 +20,6 @@ void view_status(struct pane *line, enum status status)
     pane_cut_left(line, 1);
 }
 
-enum status view_verdict(const struct results *results)
-{
-    enum status gravest = STATUS_SKIP;
-    for (size_t i = 0; i < results->check_count; i++)
-        gravest = MAX(gravest, results->checks[i].status);
-    return gravest;
-}
-
 void view_check_line(struct pane *pane, const struct snapshot *snapshot, const char *id)
 {
     const struct results *results = &snapshot->results;

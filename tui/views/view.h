@@ -40,9 +40,6 @@ extern const struct view view_overview, view_histogram, view_line, view_black, v
 /* Four letters wide. */
 void view_status(struct pane *line, enum status status);
 enum role view_status_role(enum status status);
-/* The gravest of any check; a skip while none has been judged. */
-enum status view_verdict(const struct results *results);
-
 /* The verdict and message of one check, across the top of `pane`, which loses those rows. */
 void view_check_line(struct pane *pane, const struct snapshot *snapshot, const char *id);
 

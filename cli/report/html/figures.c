@@ -6,7 +6,7 @@
 #include "cli/export/picture.h"
 #include "cli/report/html/chart.h"
 #include "cli/report/html/parts.h"
-#include "lib/report/measure_report.h"
+#include "cli/report/measure_output.h"
 
 #include <math.h>
 #include <stdlib.h>

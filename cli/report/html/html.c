@@ -1,11 +1,13 @@
 /* The HTML page's frame and its tables. */
+#include "cli/report/html/html.h"
+
 #include "analyze/stats/histogram.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/report/html/parts.h"
+#include "cli/report/measure_output.h"
 #include "cli/report/report_text.h"
-#include "lib/report/measure_report.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -211,5 +213,5 @@ void html_print(FILE *out, const json_t *capture, const struct results *results,
     }
     if (results)
         print_settings(out, capture, results);
-    fprintf(out, "\n</main><footer>adcscope %s</footer></body></html>\n", command_version);
+    fprintf(out, "\n</main><footer>adcscope %s</footer></body></html>\n", report_version);
 }

@@ -2,7 +2,10 @@
 #ifndef CLI_REPORT_HTML_PARTS_H
 #define CLI_REPORT_HTML_PARTS_H
 
-#include "cli/report/html/html.h"
+#include "analyze/measure/measurement.h"
+
+#include <jansson.h>
+#include <stdio.h>
 
 extern const char *const html_style[]; /* its rules; ends with NULL */
 

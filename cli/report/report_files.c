@@ -1,67 +1,12 @@
-/* The captures of one run, and the JSON and JUnit files that they end in. */
-#include "cli/report/report_set.h"
+#include "cli/report/report_files.h"
 
 #include "base/mem.h"
 #include "base/string_buffer.h"
-#include "cli/command.h"
 
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-
-void report_set_add(struct report_set *set, enum verdict verdict, char *dumped)
-{
-    set->verdicts[verdict]++;
-    if (!dumped)
-        return;
-    set->captures = mem_reserve(set->captures, &set->capacity, set->count + 1, sizeof(char *));
-    set->captures[set->count++] = dumped;
-}
-
-enum verdict report_set_verdict(const struct report_set *set)
-{
-    if (set->verdicts[VERDICT_ERROR])
-        return VERDICT_ERROR;
-    return set->verdicts[VERDICT_FAIL] ? VERDICT_FAIL : VERDICT_PASS;
-}
-
-void report_set_free(struct report_set *set)
-{
-    for (size_t i = 0; i < set->count; i++)
-        free(set->captures[i]);
-    free(set->captures);
-}
-
-static void print_indented(FILE *out, const char *lines)
-{
-    while (*lines) {
-        const size_t length = strcspn(lines, "\n");
-        fputs("\n    ", out);
-        fwrite(lines, 1, length, out);
-        lines += length + (lines[length] != '\0');
-    }
-}
-
-/* The frame holds numbers and names of our own only, so nothing in it needs escaping. */
-void report_set_print_json(FILE *out, const struct report_set *set)
-{
-    fprintf(out, "{\n  \"schema\": %d,\n  \"version\": \"%s\",\n  \"verdict\": \"%s\",\n",
-            REPORT_SCHEMA, command_version, verdict_names[report_set_verdict(set)]);
-    fprintf(out, "  \"summary\": {\"pass\": %zu, \"fail\": %zu, \"error\": %zu},\n",
-            set->verdicts[VERDICT_PASS], set->verdicts[VERDICT_FAIL], set->verdicts[VERDICT_ERROR]);
-    if (set->shard.count)
-        fprintf(out,
-                "  \"shard\": {\"index\": %u, \"count\": %u, \"total\": %zu, \"run\": \"%s\"},\n",
-                set->shard.index, set->shard.count, set->shard.total, set->shard.run);
-    fputs("  \"captures\": [", out);
-    for (size_t i = 0; i < set->count; i++) {
-        if (i)
-            fputc(',', out);
-        print_indented(out, set->captures[i]);
-    }
-    fputs("\n  ]\n}\n", out);
-}
 
 struct outfile *report_open_json(const char *path, struct error *err)
 {
@@ -75,10 +20,7 @@ bool report_save_json(const char *path, json_t *capture, struct error *err)
     struct outfile *out = report_open_json(path, err);
     if (!out)
         return false;
-    struct report_set set = {0};
-    report_set_add(&set, report_verdict(capture), report_dump_json(capture));
-    report_set_print_json(outfile_stream(out), &set);
-    report_set_free(&set);
+    report_print_document(outfile_stream(out), capture);
     return outfile_commit(out, err);
 }
 
@@ -144,7 +86,7 @@ bool report_files_open(struct report_files *files, const char *const paths[REPOR
 
 enum exit_status report_files_finish(struct report_files *files, const struct report_set *set)
 {
-    enum exit_status status = report_exit_status(report_set_verdict(set));
+    enum exit_status status = (enum exit_status)report_set_verdict(set);
     for (size_t kind = 0; kind < REPORT_KIND_COUNT; kind++) {
         struct outfile *file = files->files[kind];
         files->files[kind] = NULL;

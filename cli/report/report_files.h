@@ -1,25 +1,11 @@
-/* The captures of one run, and the JSON and JUnit files that they end in. */
-#ifndef CLI_REPORT_REPORT_SET_H
-#define CLI_REPORT_REPORT_SET_H
+/* The files that reports end in. */
+#ifndef CLI_REPORT_REPORT_FILES_H
+#define CLI_REPORT_REPORT_FILES_H
 
 #include "base/os/outfile.h"
-#include "cli/batch/shard.h"
-#include "lib/report/report.h"
+#include "cli/command.h"
+#include "lib/report/report_set.h"
 
-/* Captures are kept as text, which takes a tenth of the memory of a JSON tree. */
-struct report_set {
-    struct shard shard;
-    size_t verdicts[VERDICT_COUNT];
-    char **captures;
-    size_t count, capacity;
-};
-
-/* Takes over `dumped`, from report_dump_json(). With NULL, only the verdict is counted. */
-void report_set_add(struct report_set *set, enum verdict verdict, char *dumped);
-enum verdict report_set_verdict(const struct report_set *set);
-void report_set_free(struct report_set *set);
-
-void report_set_print_json(FILE *out, const struct report_set *set);
 void report_set_print_junit(FILE *out, const struct report_set *set);
 
 enum report_kind { REPORT_JSON, REPORT_JUNIT, REPORT_HTML, REPORT_KIND_COUNT };

@@ -1,0 +1,32 @@
+/* A measurement as text and as CSV. */
+#ifndef CLI_REPORT_MEASURE_OUTPUT_H
+#define CLI_REPORT_MEASURE_OUTPUT_H
+
+#include "cli/terminal.h"
+#include "lib/report/measure_report.h"
+
+/* One line of figures in words. Lines with an empty label go on from the one before. */
+struct measure_line {
+    const char *label;
+    char text[400];
+    bool is_absent; /* the text says why there are no figures */
+};
+
+enum { MEASURE_LINES_MAX = 16 + TONES_MAX };
+
+/* Noise, missing codes, linearity, the sine and tones. Returns how many lines it stored. */
+size_t measure_lines(const struct measurement *measurement, double clock_hz,
+                     struct measure_line *lines);
+
+void measure_print_text(FILE *out, const json_t *capture, const json_t *report,
+                        const struct measurement *measurement, const struct terminal *terminal);
+
+/* A row for each code; and a row for each single figure of the report. */
+void measure_print_codes_csv(FILE *out, const struct histogram *histogram,
+                             const struct measurement *measurement);
+void measure_print_figures_csv(FILE *out, json_t *report);
+
+/* Whether the file holds either of those tables. */
+bool measure_csv_is_ours(const char *path);
+
+#endif
