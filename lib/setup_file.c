@@ -14,7 +14,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-struct reading {
+struct setup_parser {
     struct setup_file *file;
     char *rest;          /* the text that is still to come */
     char *line;          /* the whole of the line that inih has the start of */
@@ -94,15 +94,15 @@ static char *plain_name(const char *typed)
 }
 
 /* A list that ends in a comma goes on in a line that is indented further. */
-static bool continue_list(struct reading *reading)
+static bool continue_list(struct setup_parser *parser)
 {
-    if (!reading->file->count || reading->indent <= reading->entry_indent || *reading->line == '[')
+    if (!parser->file->count || parser->indent <= parser->entry_indent || *parser->line == '[')
         return false;
-    char **value = &reading->file->entries[reading->file->count - 1].value;
+    char **value = &parser->file->entries[parser->file->count - 1].value;
     const size_t length = strlen(*value);
     if (length == 0 || (*value)[length - 1] != ',')
         return false;
-    const char *more = bare_value(reading->line);
+    const char *more = bare_value(parser->line);
     *value = mem_resize(*value, length + strlen(more) + 1, 1);
     memcpy(*value + length, more, strlen(more) + 1);
     return true;
@@ -110,30 +110,30 @@ static bool continue_list(struct reading *reading)
 
 static char *next_line(char *buffer, int buffer_bytes, void *context)
 {
-    struct reading *reading = context;
-    if (!*reading->rest || reading->failed)
+    struct setup_parser *parser = context;
+    if (!*parser->rest || parser->failed)
         return NULL;
-    char *start = reading->rest;
+    char *start = parser->rest;
     char *end = start + strcspn(start, "\r\n");
-    reading->rest = end + (end[0] == '\r' && end[1] == '\n' ? 2 : *end != '\0');
+    parser->rest = end + (end[0] == '\r' && end[1] == '\n' ? 2 : *end != '\0');
     *end = '\0';
-    reading->number++;
-    reading->indent = strspn(start, " \t");
-    reading->line = text_trim(start);
-    snprintf(buffer, (size_t)buffer_bytes, "%s", continue_list(reading) ? "" : reading->line);
+    parser->number++;
+    parser->indent = strspn(start, " \t");
+    parser->line = text_trim(start);
+    snprintf(buffer, (size_t)buffer_bytes, "%s", continue_list(parser) ? "" : parser->line);
     return buffer;
 }
 
 static int add_entry(void *context, const char *section, const char *name, const char *cut_value)
 {
-    struct reading *reading = context;
-    struct setup_file *file = reading->file;
-    char *separator = strpbrk(reading->line, "=:");
+    struct setup_parser *parser = context;
+    struct setup_file *file = parser->file;
+    char *separator = strpbrk(parser->line, "=:");
     if (!name || !cut_value || !separator)
         return !name; /* some builds of inih also report headers, or keys that stand alone */
     if (file->count == SETUP_ENTRIES_MAX) {
-        reading->failed = true;
-        return FAIL(reading->err, "line %u: a setup file holds %d keys at most", reading->number,
+        parser->failed = true;
+        return FAIL(parser->err, "line %u: a setup file holds %d keys at most", parser->number,
                     SETUP_ENTRIES_MAX);
     }
     file->entries =
@@ -146,9 +146,9 @@ static int add_entry(void *context, const char *section, const char *name, const
         /* Channel names in a legacy code page are then read as a capture's are. Paths are bytes. */
         .value = strcmp(key, "map") == 0 ? encoding_name_to_utf8(value, strlen(value))
                                          : mem_strdup(value),
-        .line = reading->number,
+        .line = parser->number,
     };
-    reading->entry_indent = reading->indent;
+    parser->entry_indent = parser->indent;
     return true;
 }
 
@@ -181,9 +181,9 @@ bool setup_file_parse(struct setup_file *file, const char *path, struct stream *
     bool ok = read_text(stream, &text, err);
     stream_close(stream);
     if (ok) {
-        struct reading reading = {.file = file, .rest = text, .err = err};
-        const int bad_line = ini_parse_stream(next_line, &reading, add_entry, &reading);
-        if (bad_line && !reading.failed)
+        struct setup_parser parser = {.file = file, .rest = text, .err = err};
+        const int bad_line = ini_parse_stream(next_line, &parser, add_entry, &parser);
+        if (bad_line && !parser.failed)
             error_set(err, "line %d: expected KEY = VALUE, a [section], or a comment after # or ;",
                       bad_line);
         ok = bad_line == 0;

@@ -55,10 +55,6 @@ struct synth_plan {
     unsigned write_count;
 };
 
-/* Fails, naming the option, on what cannot be modelled. */
-bool synth_plan_make(struct synth_plan *plan, const struct synth_options *options,
-                     struct error *err);
-
 /* The last given fault of that kind that has begun by `row`, or NULL. UINT64_MAX: at any time. */
 const struct synth_fault *synth_plan_fault(const struct synth_plan *plan,
                                            enum synth_fault_kind kind, uint64_t row);

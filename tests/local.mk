@@ -33,6 +33,7 @@ include tests/unit/analyze/local.mk
 include tests/unit/base/local.mk
 include tests/unit/capture/local.mk
 include tests/unit/decode/local.mk
+include tests/unit/lib/local.mk
 include tests/unit/synth/local.mk
 run_unit_tests_LDADD = libadcscope.a $(DEPS_LIBS) $(CHECK_LIBS)
 endif

@@ -19,13 +19,13 @@ struct plot plot_layout(struct pane pane)
     return plot;
 }
 
-struct range plot_roomy(struct range values, double span_min)
+struct plot_range plot_roomy(struct plot_range values, double span_min)
 {
     const double span = values.high - values.low;
     const double margin = MAX(span_min - span, span / 20) / 2;
     const double step = units_round_step((span + 2 * margin) / 16);
-    return (struct range){floor((values.low - margin) / step) * step,
-                          ceil((values.high + margin) / step) * step};
+    return (struct plot_range){floor((values.low - margin) / step) * step,
+                               ceil((values.high + margin) / step) * step};
 }
 
 struct plot_number plot_number(double value)
@@ -40,7 +40,7 @@ struct plot_number plot_number(double value)
 }
 
 /* Codes are given in full: 2050 must not become 2.05k. */
-static struct plot_number tick_label(double value, double step, struct range range)
+static struct plot_number tick_label(double value, double step, struct plot_range range)
 {
     if (step >= 1000 && step * 100 > MAX(range.high, -range.low) && range.high >= 10000)
         return plot_number(value);
@@ -55,7 +55,7 @@ static int cell_of(double share, int cells)
     return (int)MAX(MIN(floor(share * cells), cells), -1);
 }
 
-static double share_of(struct range range, double value)
+static double share_of(struct plot_range range, double value)
 {
     return (value - range.low) / (range.high - range.low);
 }
@@ -155,17 +155,17 @@ void plot_bar(const struct plot *plot, int column, double share, enum role role)
 }
 
 /* The range of the values from `first` to before `end`, and the role that most needs to show. */
-static bool gather(const struct trace *trace, size_t first, size_t end, struct range *values,
-                   enum role *role)
+static bool gather(const struct plot_series *trace, size_t first, size_t end,
+                   struct plot_range *values, enum role *role)
 {
     bool any = false;
     for (size_t i = first; i < end; i++) {
-        const struct trace_point point = trace->at(trace->context, i);
+        const struct plot_point point = trace->at(trace->context, i);
         if (!point.known)
             continue;
-        const struct range one = point.values;
+        const struct plot_range one = point.values;
         *values =
-            any ? (struct range){MIN(values->low, one.low), MAX(values->high, one.high)} : one;
+            any ? (struct plot_range){MIN(values->low, one.low), MAX(values->high, one.high)} : one;
         if (*role == ROLE_TRACE)
             *role = point.role;
         any = true;
@@ -173,7 +173,7 @@ static bool gather(const struct trace *trace, size_t first, size_t end, struct r
     return any;
 }
 
-bool plot_trace_range(const struct trace *trace, struct range *values)
+bool plot_trace_range(const struct plot_series *trace, struct plot_range *values)
 {
     enum role role = ROLE_TRACE;
     return gather(trace, 0, trace->count, values, &role);
@@ -184,14 +184,14 @@ struct stroke {
     int top, bottom;
 };
 
-static struct stroke next_stroke(const struct plot *plot, const struct trace *trace, int dot,
+static struct stroke next_stroke(const struct plot *plot, const struct plot_series *trace, int dot,
                                  struct stroke *before, enum role *role)
 {
     const bool fine = plot->area.palette->unicode;
     const size_t dots = (size_t)plot->area.columns * (fine ? 2 : 1);
     const size_t first = (size_t)dot * trace->count / dots;
     const size_t end = MAX((size_t)(dot + 1) * trace->count / dots, first + 1);
-    struct range values;
+    struct plot_range values;
     if (!gather(trace, first, end, &values, role))
         return *before = (struct stroke){1, 0};
 
@@ -217,7 +217,7 @@ static wchar_t braille(const struct stroke strokes[2], int row)
     return dots ? BRAILLE_FIRST + dots : 0;
 }
 
-void plot_trace(const struct plot *plot, const struct trace *trace)
+void plot_trace(const struct plot *plot, const struct plot_series *trace)
 {
     const struct pane area = plot->area;
     const int sides = area.palette->unicode ? 2 : 1;

@@ -6,21 +6,21 @@
 
 #include <stddef.h>
 
-struct range {
+struct plot_range {
     double low, high;
 };
 
 struct plot {
     struct pane area;
     struct pane left, below; /* for the axes */
-    struct range x, y;
+    struct plot_range x, y;
 };
 
 /* Room for an axis at the left and one below. Set the ranges before drawing. */
 struct plot plot_layout(struct pane pane);
 
 /* `values` with a margin, at least `span_min` wide, and on round numbers so that it holds still. */
-struct range plot_roomy(struct range values, double span_min);
+struct plot_range plot_roomy(struct plot_range values, double span_min);
 
 /* Three digits and a prefix, for axes and rates: "1.5k", "36M". */
 struct plot_number {
@@ -43,21 +43,21 @@ void plot_marker(const struct plot *plot, int column, enum role role);
 /* A bar of `share` of the height, always visible unless 0. ROLE_RAMP shades it by height. */
 void plot_bar(const struct plot *plot, int column, double share, enum role role);
 
-struct trace_point {
+struct plot_point {
     bool known;
-    struct range values;
+    struct plot_range values;
     enum role role; /* any other shows in preference to ROLE_TRACE */
 };
 
 /* Values spread evenly over the width. Where many share a dot, their whole range is drawn. */
-struct trace {
+struct plot_series {
     const void *context;
     size_t count;
-    struct trace_point (*at)(const void *context, size_t index);
+    struct plot_point (*at)(const void *context, size_t index);
 };
 
 /* False if there is no value at all. */
-bool plot_trace_range(const struct trace *trace, struct range *values);
-void plot_trace(const struct plot *plot, const struct trace *trace);
+bool plot_trace_range(const struct plot_series *trace, struct plot_range *values);
+void plot_trace(const struct plot *plot, const struct plot_series *trace);
 
 #endif

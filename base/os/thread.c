@@ -8,38 +8,38 @@
 #include <string.h>
 #include <time.h>
 
-struct errand {
+struct thread_launch {
     void *(*run)(void *context);
     void *context;
     cpu_set_t allowed;
 };
 
-static void *run_errand(void *context)
+static void *release_and_run(void *context)
 {
-    const struct errand errand = *(const struct errand *)context;
+    const struct thread_launch launch = *(const struct thread_launch *)context;
     free(context);
-    sched_setaffinity(0, sizeof errand.allowed, &errand.allowed);
-    return errand.run(errand.context);
+    sched_setaffinity(0, sizeof launch.allowed, &launch.allowed);
+    return launch.run(launch.context);
 }
 
 /* The kernel often puts a new thread on its parent's processor, and takes tens of milliseconds to
  * part them. So it starts on another, and is then free to move. */
-static bool start_elsewhere(pthread_t *thread, void *(*run)(void *context), void *context)
+static bool start_on_another_cpu(pthread_t *thread, void *(*run)(void *context), void *context)
 {
     cpu_set_t cpus;
     const int own = sched_getcpu();
     if (own < 0 || sched_getaffinity(0, sizeof cpus, &cpus) != 0 || CPU_COUNT(&cpus) < 2)
         return false;
-    struct errand *errand = mem_zeroed(1, sizeof *errand);
-    *errand = (struct errand){run, context, cpus};
+    struct thread_launch *launch = mem_zeroed(1, sizeof *launch);
+    *launch = (struct thread_launch){run, context, cpus};
     CPU_CLR((size_t)own, &cpus);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     const bool started = pthread_attr_setaffinity_np(&attributes, sizeof cpus, &cpus) == 0 &&
-                         pthread_create(thread, &attributes, run_errand, errand) == 0;
+                         pthread_create(thread, &attributes, release_and_run, launch) == 0;
     pthread_attr_destroy(&attributes);
     if (!started)
-        free(errand);
+        free(launch);
     return started;
 }
 
@@ -54,7 +54,7 @@ bool thread_start(pthread_t *thread, void *(*run)(void *context), void *context,
     sigdelset(&blocked, SIGILL);
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
     const int failure =
-        start_elsewhere(thread, run, context) ? 0 : pthread_create(thread, NULL, run, context);
+        start_on_another_cpu(thread, run, context) ? 0 : pthread_create(thread, NULL, run, context);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return !failure || FAIL(err, "cannot start a thread: %s", strerror(failure));
 }

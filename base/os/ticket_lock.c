@@ -4,7 +4,7 @@
 
 #include <sched.h>
 
-/* A stage holds its turn for tens of microseconds, which is also what waking a thread costs. */
+/* A stage holds the lock for tens of microseconds, which is also what waking a thread costs. */
 static const double spin_s = 200e-6;
 enum { SPINS_PER_YIELD = 64 };
 

@@ -18,8 +18,8 @@ struct ticket_lock {
 void ticket_lock_init(struct ticket_lock *lock);
 void ticket_lock_destroy(struct ticket_lock *lock);
 
-/* Waits until `ticket` has the turn, or has had it. Whatever earlier holders wrote is visible once
- * this returns. */
+/* Waits until `ticket` holds the lock, or has held it. Whatever earlier holders wrote is visible
+ * once this returns. */
 void ticket_lock_wait(struct ticket_lock *lock, uint64_t ticket);
 void ticket_lock_pass(struct ticket_lock *lock);
 

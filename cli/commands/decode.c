@@ -24,7 +24,7 @@ struct decode_options {
 };
 
 /* One of the two writers is open. */
-struct decoding {
+struct decode_job {
     const char *source;
     int kind;
     struct decoder *decoder;
@@ -66,7 +66,7 @@ static bool choose_kind(const struct decode_options *own, int *kind, struct erro
 
 static bool on_rows(void *context, const struct rows *rows)
 {
-    struct decoding *decoding = context;
+    struct decode_job *decoding = context;
     decoding->met_gap |= rows->gap != NULL;
     return decoding->codes ? code_writer_add(decoding->codes, rows)
                            : picture_writer_add(decoding->pictures, rows);
@@ -74,14 +74,14 @@ static bool on_rows(void *context, const struct rows *rows)
 
 static void on_progress(void *context)
 {
-    struct decoding *decoding = context;
+    struct decode_job *decoding = context;
     if (decoding->codes && decoder_params(decoding->decoder)->info->live)
         code_writer_flush(decoding->codes);
     if (decoding->shows_progress)
         progress_update(&decoding->progress);
 }
 
-static void warn(const struct decoding *decoding, const struct decoder_totals *totals)
+static void warn(const struct decode_job *decoding, const struct decoder_totals *totals)
 {
     const struct stream_params *params = decoder_params(decoding->decoder);
     struct warnings warnings;
@@ -94,7 +94,7 @@ static void warn(const struct decoding *decoding, const struct decoder_totals *t
                      units_count(totals->unknown_rows).text, units_plural(totals->unknown_rows));
 }
 
-static enum exit_status decode(struct decoding *decoding, const struct decode_options *own)
+static enum exit_status decode(struct decode_job *decoding, const struct decode_options *own)
 {
     const struct stream_params *params = decoder_params(decoding->decoder);
     struct picture_options picture = own->picture;
@@ -141,7 +141,7 @@ static enum exit_status decode(struct decoding *decoding, const struct decode_op
 static enum exit_status run(const struct invocation *invocation)
 {
     const struct decode_options *own = invocation->own;
-    struct decoding decoding = {.source = invocation->operands[0]};
+    struct decode_job decoding = {.source = invocation->operands[0]};
     struct error err;
     if (!choose_kind(own, &decoding.kind, &err))
         return command_fail(NULL, &err);

@@ -25,7 +25,7 @@ struct extract_options {
 };
 
 /* One run. A source that cannot be read again is recorded while it is searched. */
-struct job {
+struct extract_job {
     const struct extract_options *own;
     const char *source;
     struct config config;
@@ -75,7 +75,7 @@ static const struct option_spec specs[] = {
     {0},
 };
 
-static bool open_output(struct job *job, struct error *err)
+static bool open_output(struct extract_job *job, struct error *err)
 {
     const struct extract_options *own = job->own;
     if (!own->path)
@@ -103,7 +103,7 @@ static bool reads_once(const char *source)
     return strcmp(source, "-") == 0 || strstr(source, "://") || strncmp(source, "pcap:", 5) == 0;
 }
 
-static bool record_to_scratch(struct job *job, struct error *err)
+static bool record_to_scratch(struct extract_job *job, struct error *err)
 {
     const char *temporary = getenv("TMPDIR");
     temporary = temporary && *temporary ? temporary : P_tmpdir;
@@ -119,7 +119,7 @@ static bool record_to_scratch(struct job *job, struct error *err)
 }
 
 /* Settles the centre, and returns what the cut is then to be read from, or NULL. */
-static const char *locate(struct job *job, struct error *err)
+static const char *locate(struct extract_job *job, struct error *err)
 {
     const struct cut_target *target = &job->own->target;
     struct capture_options *capture = &job->config.decoder.capture;
@@ -138,7 +138,7 @@ static const char *locate(struct job *job, struct error *err)
     return recording;
 }
 
-static void tell(const struct job *job, const struct cut_outcome *outcome)
+static void tell(const struct extract_job *job, const struct cut_outcome *outcome)
 {
     const uint64_t first = job->request.first_row;
     if (outcome->unknown_as_low)
@@ -150,7 +150,7 @@ static void tell(const struct job *job, const struct cut_outcome *outcome)
             units_count(first + outcome->rows - 1).text);
 }
 
-static bool cut(struct job *job, struct cut_outcome *outcome, struct error *err)
+static bool cut(struct extract_job *job, struct cut_outcome *outcome, struct error *err)
 {
     const char *stored = locate(job, err);
     if (!stored)
@@ -163,7 +163,7 @@ static bool cut(struct job *job, struct cut_outcome *outcome, struct error *err)
                 units_count(job->centre_row).text);
 }
 
-static enum exit_status run_job(struct job *job, const struct invocation *invocation)
+static enum exit_status run_job(struct extract_job *job, const struct invocation *invocation)
 {
     struct error err;
     struct cut_outcome outcome;
@@ -187,7 +187,7 @@ static enum exit_status run_job(struct job *job, const struct invocation *invoca
 
 static enum exit_status run(const struct invocation *invocation)
 {
-    struct job job = {.own = invocation->own, .source = invocation->operands[0]};
+    struct extract_job job = {.own = invocation->own, .source = invocation->operands[0]};
     const enum exit_status status = run_job(&job, invocation);
     sink_discard(job.sink);
     config_free(&job.config);

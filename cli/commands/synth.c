@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "synth/output/output.h"
+#include "synth/planner.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -20,8 +20,8 @@ struct code_writer {
     const char *path;
     enum code_format format;
     struct outfile *out;
-    FILE *stream; /* the output's, or `spool` */
-    FILE *spool;  /* holds an array whose header cannot be patched */
+    FILE *stream;  /* the output's, or `scratch` */
+    FILE *scratch; /* holds an array whose header cannot be patched */
     off_t header_at;
     struct row_table *table;
     uint64_t rows;
@@ -44,8 +44,8 @@ static bool start_npy(struct code_writer *writer, struct error *err)
         write_npy_header(writer->stream, 0);
         return true;
     }
-    writer->stream = writer->spool = scratch_open(err);
-    return writer->spool != NULL;
+    writer->stream = writer->scratch = scratch_open(err);
+    return writer->scratch != NULL;
 }
 
 struct code_writer *code_writer_open(const char *path, enum code_format format,
@@ -90,32 +90,32 @@ void code_writer_flush(struct code_writer *writer)
 static bool finish_npy(struct code_writer *writer)
 {
     FILE *out = outfile_stream(writer->out);
-    if (!writer->spool) {
+    if (!writer->scratch) {
         const off_t end = ftello(out);
         if (fseeko(out, writer->header_at, SEEK_SET) != 0)
             return false;
         write_npy_header(out, writer->rows);
         return fseeko(out, end, SEEK_SET) == 0;
     }
-    if (fseeko(writer->spool, 0, SEEK_SET) != 0)
+    if (fseeko(writer->scratch, 0, SEEK_SET) != 0)
         return false;
     write_npy_header(out, writer->rows);
     char chunk[1 << 16];
-    while (!feof(writer->spool) && !ferror(writer->spool) && !ferror(out))
-        fwrite(chunk, 1, fread(chunk, 1, sizeof chunk, writer->spool), out);
-    return !ferror(writer->spool) && !ferror(out);
+    while (!feof(writer->scratch) && !ferror(writer->scratch) && !ferror(out))
+        fwrite(chunk, 1, fread(chunk, 1, sizeof chunk, writer->scratch), out);
+    return !ferror(writer->scratch) && !ferror(out);
 }
 
 bool code_writer_close(struct code_writer *writer, struct error *err)
 {
     code_writer_flush(writer);
-    const bool spool_failed = writer->spool && writer->write_errno;
+    const bool scratch_failed = writer->scratch && writer->write_errno;
     if (writer->format == CODES_NPY && !writer->write_errno)
         note(writer, finish_npy(writer));
     bool ok = false;
     if (writer->write_errno) {
         error_set(err, "%s: cannot write: %s",
-                  spool_failed ? "a temporary file (see TMPDIR)" : writer->path,
+                  scratch_failed ? "a temporary file (see TMPDIR)" : writer->path,
                   strerror(writer->write_errno));
     } else {
         ok = outfile_commit(writer->out, err);
@@ -130,8 +130,8 @@ void code_writer_discard(struct code_writer *writer)
     if (!writer)
         return;
     outfile_discard(writer->out);
-    if (writer->spool)
-        fclose(writer->spool);
+    if (writer->scratch)
+        fclose(writer->scratch);
     free(writer->table);
     free(writer);
 }

@@ -8,14 +8,15 @@
 
 enum { MISSING_LISTED_MAX = 12 };
 
-struct line_list {
+struct measure_line_list {
     struct measure_line *lines;
     size_t count;
     double clock_hz;
 };
 
 PRINTF_LIKE(3)
-static struct measure_line *add(struct line_list *list, const char *label, const char *format, ...)
+static struct measure_line *add(struct measure_line_list *list, const char *label,
+                                const char *format, ...)
 {
     struct measure_line *line = &list->lines[list->count++];
     *line = (struct measure_line){.label = label};
@@ -26,12 +27,12 @@ static struct measure_line *add(struct line_list *list, const char *label, const
     return line;
 }
 
-static void add_absent(struct line_list *list, const char *label, const char *problem)
+static void add_absent(struct measure_line_list *list, const char *label, const char *problem)
 {
     add(list, label, "%s", problem)->is_absent = true;
 }
 
-static struct units_text frequency(const struct line_list *list, double cycles_per_row)
+static struct units_text frequency(const struct measure_line_list *list, double cycles_per_row)
 {
     if (list->clock_hz > 0)
         return units_si(cycles_per_row * list->clock_hz, "Hz");
@@ -40,7 +41,7 @@ static struct units_text frequency(const struct line_list *list, double cycles_p
     return text;
 }
 
-static void add_black(struct line_list *list, const struct black_noise *black)
+static void add_black(struct measure_line_list *list, const struct black_noise *black)
 {
     if (isnan(black->read_noise)) {
         add_absent(list, "read noise", "needs optical-black windows: capture OBP over some lines");
@@ -58,7 +59,7 @@ static void add_black(struct line_list *list, const struct black_noise *black)
         units_count(black->lines).text, black->drift_error);
 }
 
-static void add_missing(struct line_list *list, const struct measurement *measurement)
+static void add_missing(struct measure_line_list *list, const struct measurement *measurement)
 {
     const struct missing_codes *missing = &measurement->missing;
     if (!missing->judged) {
@@ -76,7 +77,7 @@ static void add_missing(struct line_list *list, const struct measurement *measur
         text_append(line->text, sizeof line->text, ", ...");
 }
 
-static void add_linearity(struct line_list *list, const struct sweep_study *study)
+static void add_linearity(struct measure_line_list *list, const struct sweep_study *study)
 {
     const struct linearity *linearity = &study->linearity;
     if (linearity->state != LINEARITY_MEASURED)
@@ -92,7 +93,7 @@ static void add_linearity(struct line_list *list, const struct sweep_study *stud
         add_absent(list, "", "not to be relied on: see linearity");
 }
 
-static void add_sine(struct line_list *list, const struct sine_figures *sine)
+static void add_sine(struct measure_line_list *list, const struct sine_figures *sine)
 {
     add(list, "sine", "%s at %.2f dBFS", frequency(list, sine->cycles_per_row).text,
         sine->amplitude_dbfs);
@@ -108,7 +109,7 @@ static void add_sine(struct line_list *list, const struct sine_figures *sine)
         add(list, "ENOB", "%.2f bits", sine->enob);
 }
 
-static void add_tones(struct line_list *list, const struct tones *tones)
+static void add_tones(struct measure_line_list *list, const struct tones *tones)
 {
     if (!tones->count)
         add(list, "interference", "no tone above %.2f LSB peak", tones->floor_lsb);
@@ -122,7 +123,7 @@ static void add_tones(struct line_list *list, const struct tones *tones)
 size_t measure_lines(const struct measurement *measurement, double clock_hz,
                      struct measure_line *lines)
 {
-    struct line_list list = {.lines = lines, .clock_hz = clock_hz};
+    struct measure_line_list list = {.lines = lines, .clock_hz = clock_hz};
     if (measurement->stimulus == STIMULUS_NONE) {
         add_black(&list, &measurement->black);
         if (measurement->tones_problem)

@@ -13,7 +13,7 @@
 enum { TEXT_COLUMNS = 100, FIELDS_COLUMN = 28 };
 
 /* One transfer with all that is to be said of it. */
-struct entry {
+struct listed_write {
     const struct port_word *word;
     double time_s; /* NAN: not known */
     struct register_write write;
@@ -48,7 +48,7 @@ static void put_json(FILE *out, const char *before, json_t *value)
     json_decref(value);
 }
 
-static void put_entry_json(const struct regs_report *report, const struct entry *entry)
+static void put_entry_json(const struct regs_report *report, const struct listed_write *entry)
 {
     const bool addressed = entry->word->taken && report->chip->port.registers;
     json_t *fields = json_object();
@@ -108,7 +108,7 @@ static void print_fields(FILE *out, const struct register_write *write)
     fputc('\n', out);
 }
 
-static void print_entry(const struct regs_report *report, const struct entry *entry)
+static void print_entry(const struct regs_report *report, const struct listed_write *entry)
 {
     const struct port_spec *spec = &report->chip->port;
     char when[32] = "", word[16], address[16] = "";
@@ -151,7 +151,7 @@ void regs_report_begin(struct regs_report *report, const char *source)
 void regs_report_write(struct regs_report *report, const struct port_word *word)
 {
     const struct timebase *time = &report->time;
-    struct entry entry = {.word = word, .time_s = NAN};
+    struct listed_write entry = {.word = word, .time_s = NAN};
     if (time->tick_s > 0) {
         entry.time_s = time->origin_s + (double)word->tick * time->tick_s;
         entry.timing = port_timing_judge(report->chip, time, word);

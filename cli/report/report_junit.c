@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct tally {
+struct junit_counts {
     size_t tests, failures, errors, skipped;
 };
 
@@ -31,15 +31,15 @@ static void print_attribute(FILE *out, const char *name, const char *text)
     fputc('"', out);
 }
 
-static void add_up(struct tally *tally, const json_t *capture)
+static void add_up(struct junit_counts *counts, const json_t *capture)
 {
     const json_t *checks = json_object_get(capture, "checks");
     const bool error = report_verdict(capture) == VERDICT_ERROR;
-    tally->tests += json_array_size(checks) + error;
-    tally->errors += error;
+    counts->tests += json_array_size(checks) + error;
+    counts->errors += error;
     for (size_t i = 0; i < json_array_size(checks); i++) {
-        tally->failures += report_outcome(json_array_get(checks, i)) == OUTCOME_BAD;
-        tally->skipped += report_outcome(json_array_get(checks, i)) == OUTCOME_SKIPPED;
+        counts->failures += report_outcome(json_array_get(checks, i)) == OUTCOME_BAD;
+        counts->skipped += report_outcome(json_array_get(checks, i)) == OUTCOME_SKIPPED;
     }
 }
 
@@ -85,13 +85,13 @@ static void print_check(FILE *out, const char *source, const json_t *check)
 static void print_suite(FILE *out, const json_t *capture)
 {
     const char *source = report_text_at(capture, "source");
-    struct tally tally = {0};
-    add_up(&tally, capture);
+    struct junit_counts counts = {0};
+    add_up(&counts, capture);
     fputs("  <testsuite", out);
     print_attribute(out, "name", source);
     fprintf(out, " tests=\"%zu\" failures=\"%zu\" errors=\"%zu\" skipped=\"%zu\" time=\"0\">\n",
-            tally.tests, tally.failures, tally.errors, tally.skipped);
-    if (tally.errors) {
+            counts.tests, counts.failures, counts.errors, counts.skipped);
+    if (counts.errors) {
         open_case(out, source, "capture");
         fputs("      <error type=\"error\"", out);
         print_attribute(out, "message", report_text_at(capture, "error"));
@@ -107,7 +107,7 @@ static void print_suite(FILE *out, const json_t *capture)
 
 void report_set_print_junit(FILE *out, const struct report_set *set)
 {
-    struct tally all = {0};
+    struct junit_counts all = {0};
     for (size_t i = 0; i < set->count; i++) {
         json_t *capture = json_loads(set->captures[i], 0, NULL);
         add_up(&all, capture);

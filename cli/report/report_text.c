@@ -21,16 +21,16 @@ enum skip_detail {
     SKIPS_NAMED,  /* without their messages */
 };
 
-struct layout {
+struct text_layout {
     enum skip_detail skips;
     bool spaced;
     unsigned histogram_lines;
 };
 
-struct page {
+struct text_page {
     FILE *out;
     const struct terminal *terminal;
-    struct layout layout;
+    struct text_layout layout;
 };
 
 static const struct {
@@ -42,32 +42,32 @@ static const struct {
     [OUTCOME_SKIPPED] = {"skip", INK_QUIET},
 };
 
-static void wrap(const struct page *page, const char *text, size_t at, size_t indent)
+static void wrap(const struct text_page *page, const char *text, size_t at, size_t indent)
 {
     terminal_wrap(page->out, text, at, indent, page->terminal->columns);
 }
 
-static void wrap_indented(const struct page *page, const char *text, size_t indent)
+static void wrap_indented(const struct text_page *page, const char *text, size_t indent)
 {
     fprintf(page->out, "%*s", (int)indent, "");
     wrap(page, text, indent, indent);
 }
 
 /* Prints `text` in a column that starts at `at` and is followed by another at `next`. */
-static void print_column(const struct page *page, enum ink ink, const char *text, size_t at,
+static void print_column(const struct text_page *page, enum ink ink, const char *text, size_t at,
                          size_t next)
 {
     const size_t end = at + terminal_print(page->out, page->terminal, ink, text);
     fprintf(page->out, "%*s", (int)(end < next ? next - end : 1), "");
 }
 
-static void print_gap(const struct page *page)
+static void print_gap(const struct text_page *page)
 {
     if (page->layout.spaced)
         fputc('\n', page->out);
 }
 
-static void print_heading(const struct page *page, const json_t *capture)
+static void print_heading(const struct text_page *page, const json_t *capture)
 {
     const uint64_t rows = report_count_at(capture, "rows");
     const uint64_t unknown = report_count_at(capture, "unknown_rows");
@@ -98,7 +98,7 @@ static void print_value(FILE *out, const char *name, const json_t *value)
 }
 
 /* A line for each origin, the strongest first. */
-static void print_settings(const struct page *page, const json_t *capture)
+static void print_settings(const struct text_page *page, const json_t *capture)
 {
     json_t *settings = json_object_get(capture, "settings");
     for (int from = ORIGIN_OPTION; from >= ORIGIN_DEFAULT; from--) {
@@ -129,7 +129,7 @@ static void print_settings(const struct page *page, const json_t *capture)
 
 void report_text_heading(FILE *out, const json_t *capture, const struct terminal *terminal)
 {
-    const struct page page = {.out = out, .terminal = terminal};
+    const struct text_page page = {.out = out, .terminal = terminal};
     print_heading(&page, capture);
     print_settings(&page, capture);
 }
@@ -150,14 +150,14 @@ struct report_finding report_text_place(const json_t *check)
 }
 
 /* Never wrapped, so that it can be copied. */
-static void print_command(const struct page *page, const char *before, const char *command)
+static void print_command(const struct text_page *page, const char *before, const char *command)
 {
     fprintf(page->out, "%*s%s", NAME_COLUMN, "", before);
     terminal_print(page->out, page->terminal, INK_DATA, command);
     fputc('\n', page->out);
 }
 
-static void print_check(const struct page *page, const json_t *check)
+static void print_check(const struct text_page *page, const json_t *check)
 {
     const enum check_outcome outcome = report_outcome(check);
     const struct report_finding finding = report_finding(check);
@@ -190,7 +190,7 @@ static const json_t *next_skipped(const json_t *checks, size_t *index)
 }
 
 /* "serial, power-on (capture SCK, SDATA and CS); continuity (only for packet streams)" */
-static void print_skips_packed(const struct page *page, const json_t *checks)
+static void print_skips_packed(const struct text_page *page, const json_t *checks)
 {
     size_t index = 0;
     const json_t *check = next_skipped(checks, &index);
@@ -220,7 +220,7 @@ static void print_skips_packed(const struct page *page, const json_t *checks)
     free(text);
 }
 
-static void print_checks(const struct page *page, const json_t *checks)
+static void print_checks(const struct text_page *page, const json_t *checks)
 {
     for (size_t i = 0; i < json_array_size(checks); i++)
         if (report_outcome(json_array_get(checks, i)) != OUTCOME_SKIPPED)
@@ -234,14 +234,14 @@ static void print_checks(const struct page *page, const json_t *checks)
         print_check(page, check);
 }
 
-static size_t print_verdict(const struct page *page, enum verdict verdict)
+static size_t print_verdict(const struct text_page *page, enum verdict verdict)
 {
     static const char *const labels[] = {"PASS", "FAIL", "ERROR"};
     return terminal_print(page->out, page->terminal, verdict == VERDICT_PASS ? INK_GOOD : INK_BAD,
                           labels[verdict]);
 }
 
-static void print_page(const struct page *page, const json_t *capture)
+static void print_page(const struct text_page *page, const json_t *capture)
 {
     const json_t *checks = json_object_get(capture, "checks");
     const json_t *histogram = json_object_get(capture, "histogram");
@@ -263,10 +263,11 @@ static void print_page(const struct page *page, const json_t *capture)
     wrap(page, text, at, at + 2);
 }
 
-static size_t lines_in(const json_t *capture, const struct terminal *terminal, struct layout layout)
+static size_t lines_in(const json_t *capture, const struct terminal *terminal,
+                       struct text_layout layout)
 {
     struct string_buffer buffer;
-    print_page(&(struct page){string_buffer_open(&buffer), terminal, layout}, capture);
+    print_page(&(struct text_page){string_buffer_open(&buffer), terminal, layout}, capture);
     char *text = string_buffer_close(&buffer);
     size_t lines = 0;
     for (const char *at = text; *at; at++)
@@ -276,9 +277,9 @@ static size_t lines_in(const json_t *capture, const struct terminal *terminal, s
 }
 
 /* The roomiest layout that fits a screen; where none does, one that reads well. */
-static struct layout choose_layout(const json_t *capture, const struct terminal *terminal)
+static struct text_layout choose_layout(const json_t *capture, const struct terminal *terminal)
 {
-    static const struct layout layouts[] = {
+    static const struct text_layout layouts[] = {
         {SKIPS_LISTED, true, 3},  {SKIPS_PACKED, true, 3},  {SKIPS_PACKED, true, 2},
         {SKIPS_PACKED, false, 3}, {SKIPS_PACKED, false, 2}, {SKIPS_PACKED, false, 1},
         {SKIPS_NAMED, false, 2},  {SKIPS_NAMED, false, 1},
@@ -298,14 +299,14 @@ static struct layout choose_layout(const json_t *capture, const struct terminal 
 void report_text_whole(FILE *out, const json_t *capture, const struct terminal *terminal,
                        bool verbose)
 {
-    const struct layout layout =
-        verbose ? (struct layout){SKIPS_LISTED, true, 6} : choose_layout(capture, terminal);
-    print_page(&(struct page){out, terminal, layout}, capture);
+    const struct text_layout layout =
+        verbose ? (struct text_layout){SKIPS_LISTED, true, 6} : choose_layout(capture, terminal);
+    print_page(&(struct text_page){out, terminal, layout}, capture);
 }
 
 void report_text_brief(FILE *out, const json_t *capture, const struct terminal *terminal)
 {
-    const struct page page = {.out = out, .terminal = terminal};
+    const struct text_page page = {.out = out, .terminal = terminal};
     const json_t *checks = json_object_get(capture, "checks");
     char counts[256] = "";
     text_append(counts, sizeof counts, "%s", report_count_outcomes(checks).text);
@@ -335,7 +336,7 @@ void report_text_summary(FILE *out, const struct report_set *set, size_t passed_
 {
     const size_t *counts = set->verdicts;
     const size_t total = counts[VERDICT_PASS] + counts[VERDICT_FAIL] + counts[VERDICT_ERROR];
-    const struct page page = {.out = out, .terminal = terminal};
+    const struct text_page page = {.out = out, .terminal = terminal};
     fputc('\n', out);
     print_verdict(&page, report_set_verdict(set));
     fprintf(out, "  %zu capture%s", total, units_plural(total));

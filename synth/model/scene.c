@@ -15,7 +15,7 @@ enum { SINE_BITS = 12, SINE_POINTS = 1 << SINE_BITS, LEVEL_LIMIT = 1 << 29, WHIT
 /* Cycles per clock of the sine: 1 / (80 + the golden ratio), so that its samples never repeat. */
 #define SINE_CYCLES 0.01225219468
 
-struct tone {
+struct synth_tone {
     uint64_t step; /* per row; 2^64 is a whole cycle */
     int64_t peak;  /* a level */
 };
@@ -25,7 +25,7 @@ struct synth_scene_source {
     int32_t full; /* the level of full scale */
     int64_t amplitude_q16;
     uint16_t *picture;
-    struct tone wave, harmonics[SYNTH_HARMONICS_MAX], interference;
+    struct synth_tone wave, harmonics[SYNTH_HARMONICS_MAX], interference;
     uint64_t noise_key;
     int64_t noise_q8;              /* level per unit of random_normal() */
     int32_t sine[SINE_POINTS + 1]; /* 2^30 is 1 */
@@ -47,17 +47,17 @@ static void set_up_tones(struct synth_scene_source *source)
     const struct synth_options *options = &plan->options;
     const uint64_t sweep_rows = plan->cycle_rows ? plan->cycle_rows : plan->rows;
     const double usual = options->scene == SCENE_RAMP ? 1 / (double)sweep_rows : SINE_CYCLES;
-    source->wave = (struct tone){
+    source->wave = (struct synth_tone){
         phase_step(plan, options->tone_hz ? options->tone_hz / plan->clock_hz : usual),
         source->full * source->amplitude_q16 >> 17};
     for (unsigned i = 0; i < options->harmonic_count; i++)
-        source->harmonics[i] = (struct tone){
+        source->harmonics[i] = (struct synth_tone){
             source->wave.step * (i + 2),
             llround((double)source->wave.peak * pow(10, -fabs(options->harmonics_dbc[i]) / 20))};
     if (options->interference_hz)
         source->interference =
-            (struct tone){phase_step(plan, options->interference_hz / plan->clock_hz),
-                          llround(synth_number_or(options->interference_lsb, 2) * LEVEL_LSB)};
+            (struct synth_tone){phase_step(plan, options->interference_hz / plan->clock_hz),
+                                llround(synth_number_or(options->interference_lsb, 2) * LEVEL_LSB)};
     if (options->scene == SCENE_SINE || options->interference_hz)
         for (int i = 0; i <= SINE_POINTS; i++)
             source->sine[i] = (int32_t)lround(ldexp(sin(2 * M_PI * i / SINE_POINTS), 30));
@@ -92,7 +92,8 @@ void synth_scene_destroy(struct synth_scene_source *source)
     free(source);
 }
 
-static int64_t tone_at(const struct synth_scene_source *source, struct tone tone, uint64_t index)
+static int64_t tone_at(const struct synth_scene_source *source, struct synth_tone tone,
+                       uint64_t index)
 {
     const uint64_t phase = tone.step * index;
     const int32_t *point = &source->sine[phase >> (64 - SINE_BITS)];

@@ -8,7 +8,7 @@
 enum { DUMMY_AFTER_BLANK_ROWS = 4, DUMMY_ROWS = 10, IRREGULAR_EVERY_LINES = 8 };
 
 /* The rows of one line that are being filled. */
-struct stretch {
+struct active_rows {
     pin_set *active;
     unsigned first, end;
 };
@@ -28,14 +28,14 @@ struct synth_place synth_timing_place(const struct synth_plan *plan, int64_t row
                                 .rest = frame->line_rows - offset};
 }
 
-static void pulse(struct stretch stretch, enum pin pin, unsigned first, unsigned rows)
+static void pulse(struct active_rows stretch, enum pin pin, unsigned first, unsigned rows)
 {
     const unsigned end = MIN(first + rows, stretch.end);
     for (unsigned at = MAX(first, stretch.first); at < end; at++)
         stretch.active[at - stretch.first] |= PIN_BIT(pin);
 }
 
-static void pulse_obp(const struct synth_plan *plan, struct stretch stretch, unsigned line,
+static void pulse_obp(const struct synth_plan *plan, struct active_rows stretch, unsigned line,
                       uint64_t line_row)
 {
     const struct synth_frame *frame = &plan->frame;
@@ -51,7 +51,7 @@ static void pulse_obp(const struct synth_plan *plan, struct stretch stretch, uns
     pulse(stretch, PIN_OBP, first, narrow ? (unsigned)narrow->value : frame->obp_rows);
 }
 
-static void fill_line(const struct synth_plan *plan, struct stretch stretch,
+static void fill_line(const struct synth_plan *plan, struct active_rows stretch,
                       struct synth_place place, uint64_t line_row)
 {
     const struct synth_frame *frame = &plan->frame;
@@ -76,7 +76,8 @@ void synth_timing_fill(const struct synth_plan *plan, int64_t first, size_t coun
         const int64_t row = first + (int64_t)done;
         const struct synth_place place = synth_timing_place(plan, row);
         rows = MIN(place.rest, count - done);
-        const struct stretch stretch = {active + done, place.offset, place.offset + (unsigned)rows};
+        const struct active_rows stretch = {active + done, place.offset,
+                                            place.offset + (unsigned)rows};
         if (!place.idle)
             fill_line(plan, stretch, place, (uint64_t)MAX(row - place.offset, 0));
         else if (plan->framed)

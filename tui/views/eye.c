@@ -9,7 +9,7 @@
 enum { BARS_ROWS_MIN = 5 };
 
 /* The picture runs from half a period before the active edge to a whole period after it. */
-static const struct range PERIODS = {-0.5, 1};
+static const struct plot_range PERIODS = {-0.5, 1};
 
 /* The share of the busiest bin that the bins under a column come to. */
 static double moves_at(const uint64_t moves[EYE_BINS], int column, int columns)
@@ -68,7 +68,7 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
     const struct pane lines = pane_cut_bottom(&pane, pane.rows >= bits + BARS_ROWS_MIN ? bits : 0);
     struct plot plot = plot_layout(pane);
     const double period = eye->period_ticks * unit;
-    plot.x = (struct range){PERIODS.low * period, PERIODS.high * period};
+    plot.x = (struct plot_range){PERIODS.low * period, PERIODS.high * period};
     plot_x_axis(&plot, 0);
     for (int column = 0; eye->found && column < plot.area.columns; column++) {
         const double x =

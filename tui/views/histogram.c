@@ -43,11 +43,12 @@ static void follow_data(struct view_state *state, const struct counts *counts, i
 {
     int low = 0, high = counts->codes;
     if (counts->stats.count) {
-        int grain = FIT_CODES_MIN / 2;
-        while (grain * 8 < (int)(counts->stats.max - counts->stats.min))
-            grain *= 2;
-        low = MAX(((int)counts->stats.min - grain / 4) / grain * grain, 0);
-        high = MIN(divide_up((int)counts->stats.max + 1 + grain / 4, grain) * grain, high);
+        int step_codes = FIT_CODES_MIN / 2;
+        while (step_codes * 8 < (int)(counts->stats.max - counts->stats.min))
+            step_codes *= 2;
+        low = MAX(((int)counts->stats.min - step_codes / 4) / step_codes * step_codes, 0);
+        high = MIN(divide_up((int)counts->stats.max + 1 + step_codes / 4, step_codes) * step_codes,
+                   high);
     }
     const int codes = MAX(high - low, 1);
     state->bar_codes = MAX(divide_up(codes, columns), 1);
@@ -102,8 +103,8 @@ static void draw_bars(struct plot plot, const struct view_state *state, const st
     pane_cut_right(&plot.area, plot.area.columns - columns);
     plot.x.low = state->first_code - 0.5;
     plot.x.high = plot.x.low + (double)columns * state->bar_codes / state->bar_columns;
-    plot.y = state->linear ? (struct range){0, MAX((double)tallest * 1.02, 10)}
-                           : (struct range){LOG_FOOT, MAX(log10((double)tallest) + 0.05, 1)};
+    plot.y = state->linear ? (struct plot_range){0, MAX((double)tallest * 1.02, 10)}
+                           : (struct plot_range){LOG_FOOT, MAX(log10((double)tallest) + 0.05, 1)};
     plot_x_axis(&plot, 1);
     (state->linear ? plot_y_axis : plot_y_axis_log)(&plot);
     if (clamp_lsb != CHIP_UNSTATED)

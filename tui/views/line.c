@@ -9,7 +9,7 @@
 
 enum { SHOWN_ROWS_MIN = 16, CODES_MIN = 16 };
 
-struct stretch {
+struct shown_rows {
     const struct waveform_row *rows;
     size_t count;
 };
@@ -20,16 +20,16 @@ static const char *pin_name(const struct snapshot *snapshot, enum pin pin)
     return name ? name : pin == PIN_OBP ? "OBP" : "PBLK";
 }
 
-static struct trace_point code_at(const void *context, size_t index)
+static struct plot_point code_at(const void *context, size_t index)
 {
-    const struct waveform_row *row = &((const struct stretch *)context)->rows[index];
+    const struct waveform_row *row = &((const struct shown_rows *)context)->rows[index];
     const enum role role = row->region == REGION_BLACK   ? ROLE_BLACK
                            : row->region == REGION_BLANK ? ROLE_BLANK
                                                          : ROLE_TRACE;
-    return (struct trace_point){row->known, {row->code, row->code}, role};
+    return (struct plot_point){row->known, {row->code, row->code}, role};
 }
 
-static void draw_pin(struct pane line, const struct plot *plot, const struct stretch *stretch,
+static void draw_pin(struct pane line, const struct plot *plot, const struct shown_rows *stretch,
                      const char *name, enum pin pin)
 {
     const enum role role = pin == PIN_OBP ? ROLE_BLACK : ROLE_BLANK;
@@ -48,14 +48,14 @@ static void draw_pin(struct pane line, const struct plot *plot, const struct str
     }
 }
 
-static struct stretch choose_stretch(const struct waveform *waveform, struct view_state *state)
+static struct shown_rows choose_stretch(const struct waveform *waveform, struct view_state *state)
 {
     while (state->line_zoom && waveform->count >> state->line_zoom < SHOWN_ROWS_MIN)
         state->line_zoom--;
     const size_t count = waveform->count >> state->line_zoom;
     state->line_start = MAX(MIN(state->line_start, 1 - 1.0 / (1u << state->line_zoom)), 0);
-    return (struct stretch){waveform->rows + (size_t)(state->line_start * (double)waveform->count),
-                            count};
+    return (struct shown_rows){
+        waveform->rows + (size_t)(state->line_start * (double)waveform->count), count};
 }
 
 static void draw(struct pane pane, const struct snapshot *snapshot, struct view_state *state)
@@ -67,9 +67,9 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
              waveform->triggered ? " at " : "", units_count(waveform->first_row).text);
     pane = pane_box(pane, "line", waveform->count ? note : "");
 
-    const struct stretch stretch = choose_stretch(waveform, state);
-    const struct trace trace = {&stretch, stretch.count, code_at};
-    struct range codes;
+    const struct shown_rows stretch = choose_stretch(waveform, state);
+    const struct plot_series trace = {&stretch, stretch.count, code_at};
+    struct plot_range codes;
     if (!plot_trace_range(&trace, &codes)) {
         pane_notice(pane, "no row here has a known code");
         return;

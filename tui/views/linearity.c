@@ -9,22 +9,22 @@
 
 static const double DNL_SPAN_MIN_LSB = 0.4, INL_SPAN_MIN_LSB = 1;
 
-static struct trace_point error_at(const void *context, size_t index)
+static struct plot_point error_at(const void *context, size_t index)
 {
     const double error_lsb = ((const double *)context)[index];
-    return (struct trace_point){!isnan(error_lsb), {error_lsb, error_lsb}, ROLE_TRACE};
+    return (struct plot_point){!isnan(error_lsb), {error_lsb, error_lsb}, ROLE_TRACE};
 }
 
 static void draw_errors(struct pane pane, const double *errors_lsb, size_t codes, double span_min)
 {
-    const struct trace trace = {errors_lsb, codes, error_at};
-    struct range errors;
+    const struct plot_series trace = {errors_lsb, codes, error_at};
+    struct plot_range errors;
     if (!plot_trace_range(&trace, &errors))
         return;
     const double reach = MAX(errors.high, -errors.low);
     struct plot plot = plot_layout(pane);
-    plot.x = (struct range){0, (double)codes};
-    plot.y = plot_roomy((struct range){-reach, reach}, span_min);
+    plot.x = (struct plot_range){0, (double)codes};
+    plot.y = plot_roomy((struct plot_range){-reach, reach}, span_min);
     plot_x_axis(&plot, 1);
     plot_y_axis(&plot);
     plot_level(&plot, 0, ROLE_BORDER);

@@ -12,13 +12,13 @@ static const double ASPECT_MAX = 4;
 
 struct picture {
     const struct preview *preview;
-    struct range levels;
+    struct plot_range levels;
     size_t width, height; /* in the screen's pixels, two to a cell */
 };
 
-static bool find_levels(const struct preview *preview, struct range *levels)
+static bool find_levels(const struct preview *preview, struct plot_range *levels)
 {
-    *levels = (struct range){INFINITY, -INFINITY};
+    *levels = (struct plot_range){INFINITY, -INFINITY};
     for (size_t row = 0; row < preview->rows; row++) {
         for (size_t column = 0; column < preview->columns; column++) {
             levels->low = fmin(levels->low, preview->levels[row][column]);
@@ -76,7 +76,7 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
         return;
     }
     if (state->full_scale)
-        picture.levels = (struct range){0, (1u << snapshot->results.bits) - 1};
+        picture.levels = (struct plot_range){0, (1u << snapshot->results.bits) - 1};
     char note[96];
     snprintf(note, sizeof note, "%zu x %zu%s, codes %.0f to %.0f", preview->width, preview->height,
              preview->whole ? "" : " so far", picture.levels.low, picture.levels.high);

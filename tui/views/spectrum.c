@@ -67,8 +67,9 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
     double depth_db = DEPTH_MIN_DB;
     for (int column = 0; column < plot.area.columns; column++)
         depth_db = MAX(depth_db, 5 - column_dbfs(periodogram, column, plot.area.columns));
-    plot.x = (struct range){0, clock_hz > 0 ? clock_hz / 2e6 : 0.5};
-    plot.y = (struct range){-MIN(ceil(depth_db / DEPTH_STEP_DB) * DEPTH_STEP_DB, DEPTH_MAX_DB), 0};
+    plot.x = (struct plot_range){0, clock_hz > 0 ? clock_hz / 2e6 : 0.5};
+    plot.y =
+        (struct plot_range){-MIN(ceil(depth_db / DEPTH_STEP_DB) * DEPTH_STEP_DB, DEPTH_MAX_DB), 0};
     plot_x_axis(&plot, 0);
     plot_y_axis(&plot);
     for (int column = 0; column < plot.area.columns; column++)

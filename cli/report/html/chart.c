@@ -92,16 +92,17 @@ void chart_close(const struct chart *chart)
 }
 
 /* The values from `first` on that share a pixel's width. */
-struct column {
+struct chart_column {
     size_t end;
     double left, right, low, high; /* `low` and `high` are NAN if all the values are */
 };
 
-static struct column column_at(const struct chart *chart, struct chart_series series, size_t first)
+static struct chart_column column_at(const struct chart *chart, struct chart_series series,
+                                     size_t first)
 {
     const double start = series.first - series.step / 2;
-    struct column column = {first, pixel_x(chart, start + (double)first * series.step), 0, NAN,
-                            NAN};
+    struct chart_column column = {first, pixel_x(chart, start + (double)first * series.step), 0,
+                                  NAN, NAN};
     do {
         column.low = fmin(column.low, series.values[column.end]);
         column.high = fmax(column.high, series.values[column.end++]);
@@ -115,7 +116,7 @@ void chart_line(const struct chart *chart, struct chart_series series, const cha
     fprintf(chart->out, "<path class=\"line %s\" d=\"", ink);
     bool is_drawing = false;
     for (size_t i = 0; i < series.count;) {
-        const struct column column = column_at(chart, series, i);
+        const struct chart_column column = column_at(chart, series, i);
         if (!isnan(column.high))
             fprintf(chart->out, "%c%.1f %.1fV%.1f", is_drawing ? 'L' : 'M',
                     (column.left + column.right) / 2, pixel_y(chart, column.low),
@@ -132,7 +133,7 @@ void chart_bars(const struct chart *chart, struct chart_series series, const cha
         fprintf(chart->out, "<path class=\"%s %s\" d=\"", pass ? "line" : "area", ink);
         bool is_drawing = false;
         for (size_t i = 0; i < series.count;) {
-            const struct column column = column_at(chart, series, i);
+            const struct chart_column column = column_at(chart, series, i);
             const bool has_bar = !isnan(column.high);
             if (has_bar && !is_drawing)
                 fprintf(chart->out, "M%.1f %d", column.left, HEIGHT - BOTTOM);

@@ -14,7 +14,7 @@
 
 enum { PICTURE_SIDE_MAX = 1200, PICTURE_SHOWN_WIDTH = 1100, PICTURE_SHOWN_HEIGHT = 620 };
 
-struct page {
+struct html_page {
     FILE *out;
     const json_t *capture;
     const struct results *results;
@@ -60,7 +60,7 @@ static void print_picture(FILE *out, const struct frame *frame)
     free(bytes);
 }
 
-static struct chart open_chart(const struct page *page, const char *title, const char *note,
+static struct chart open_chart(const struct html_page *page, const char *title, const char *note,
                                struct chart_axis x, struct chart_axis y)
 {
     const struct chart chart = {page->out, x, y, page->is_wide};
@@ -82,7 +82,7 @@ static struct chart_axis padded(double min, double max, double least, const char
     return (struct chart_axis){min - air, max + air, .title = title};
 }
 
-static void mark_clamp(const struct page *page, const struct chart *chart, bool is_level)
+static void mark_clamp(const struct html_page *page, const struct chart *chart, bool is_level)
 {
     char label[32];
     snprintf(label, sizeof label, "clamp %d", page->results->clamp_lsb);
@@ -90,7 +90,7 @@ static void mark_clamp(const struct page *page, const struct chart *chart, bool 
         (is_level ? chart_level : chart_marker)(chart, page->results->clamp_lsb, "level", label);
 }
 
-static void print_histogram(const struct page *page)
+static void print_histogram(const struct html_page *page)
 {
     const struct histogram *histogram = &page->results->histogram;
     const size_t codes = histogram->codes;
@@ -147,7 +147,7 @@ static void print_moves(const struct chart *chart, const struct eye *eye, unsign
     chart_row_name(chart, line + 0.5, name);
 }
 
-static void print_eye(const struct page *page)
+static void print_eye(const struct html_page *page)
 {
     const struct results *results = page->results;
     const struct eye *eye = &results->totals.eye;
@@ -170,7 +170,7 @@ static void print_eye(const struct page *page)
     close_chart(&chart);
 }
 
-static void print_black(const struct page *page)
+static void print_black(const struct html_page *page)
 {
     const struct black_trend *trend = &page->results->black;
     const double each = (double)trend->windows_per_point;
@@ -199,8 +199,8 @@ static void print_black(const struct page *page)
     free(note);
 }
 
-static struct chart open_linearity(const struct page *page, const char *title, const char *note,
-                                   const double *values, struct chart_axis y)
+static struct chart open_linearity(const struct html_page *page, const char *title,
+                                   const char *note, const double *values, struct chart_axis y)
 {
     const size_t codes = page->measurement->study.linearity.codes;
     const bool is_judged = strcmp(report_text_at(measure_linearity_check(page->capture), "status"),
@@ -214,7 +214,7 @@ static struct chart open_linearity(const struct page *page, const char *title, c
     return chart;
 }
 
-static void print_dnl(const struct page *page)
+static void print_dnl(const struct html_page *page)
 {
     const struct linearity *linearity = &page->measurement->study.linearity;
     const double limit = report_number_at(measure_linearity_check(page->capture), "expected");
@@ -229,7 +229,7 @@ static void print_dnl(const struct page *page)
     close_chart(&chart);
 }
 
-static void print_inl(const struct page *page)
+static void print_inl(const struct html_page *page)
 {
     const struct linearity *linearity = &page->measurement->study.linearity;
     const struct chart chart =
@@ -238,7 +238,7 @@ static void print_inl(const struct page *page)
     close_chart(&chart);
 }
 
-static void tag_peak(const struct page *page, const struct chart *chart, double cycles_per_row,
+static void tag_peak(const struct html_page *page, const struct chart *chart, double cycles_per_row,
                      const char *label)
 {
     const double *levels = page->measurement->levels_dbfs;
@@ -247,7 +247,7 @@ static void tag_peak(const struct page *page, const struct chart *chart, double 
     chart_tag(chart, share * chart->x.max, levels[column], "other", label);
 }
 
-static void tag_peaks(const struct page *page, const struct chart *chart)
+static void tag_peaks(const struct html_page *page, const struct chart *chart)
 {
     enum { TONES_TAGGED = 3, HARMONICS_TAGGED = 4, HARMONIC_TAG_RANGE_DB = 15 };
     const struct measurement *measurement = page->measurement;
@@ -264,7 +264,7 @@ static void tag_peaks(const struct page *page, const struct chart *chart)
     }
 }
 
-static void print_spectrum(const struct page *page)
+static void print_spectrum(const struct html_page *page)
 {
     const double *levels = page->measurement->levels_dbfs;
     const double clock_hz = page->results->clock_hz, end = clock_hz > 0 ? clock_hz / 2e6 : 0.5;
@@ -293,7 +293,7 @@ void html_print_figures(FILE *out, const json_t *capture, const struct results *
     const struct eye *eye = &results->totals.eye;
     const bool is_linear = measurement->study.linearity.state == LINEARITY_MEASURED;
     const struct {
-        void (*print)(const struct page *page);
+        void (*print)(const struct html_page *page);
         bool has_data;
     } charts[] = {
         {print_dnl, is_linear},
@@ -309,5 +309,6 @@ void html_print_figures(FILE *out, const json_t *capture, const struct results *
     const bool is_odd = left % 2;
     for (size_t i = 0; i < COUNT_OF(charts); i++)
         if (charts[i].has_data)
-            charts[i].print(&(struct page){out, capture, results, measurement, !--left && is_odd});
+            charts[i].print(
+                &(struct html_page){out, capture, results, measurement, !--left && is_odd});
 }

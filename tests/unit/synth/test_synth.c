@@ -4,6 +4,7 @@
 #include "base/mem.h"
 #include "synth/output/analyser.h"
 #include "synth/output/replay.h"
+#include "synth/planner.h"
 
 #include <stdlib.h>
 #include <string.h>
