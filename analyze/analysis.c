@@ -9,51 +9,74 @@
 #include <stdlib.h>
 #include <string.h>
 
+struct running_check {
+    const struct check *check;
+    void *state;
+    struct check_context context;
+    struct check_events events;
+};
+
 struct analysis {
     struct decoder *decoder;
-    struct check_context context;
+    const struct stream_params *params;
+    const struct analysis_options *options;
     struct row_sink tap;
     struct kernels kernels;
 
     size_t check_count;
-    void *states[CHECK_COUNT];
+    struct running_check checks[CHECK_COUNT + 1]; /* ends with a NULL check */
+    struct event_subscribers subscribers;
     struct black_meter black;
     struct thread_histogram *histograms[DECODER_THREADS_MAX]; /* each made by its own thread */
     uint32_t digest;
 };
 
-static void start_check(struct analysis *analysis, size_t i)
+static void start_check(struct running_check *running)
 {
-    const struct check *check = check_table[i];
-    analysis->states[i] = mem_zeroed(1, MAX(check->state_bytes, 1));
-    if (check->start)
-        check->start(analysis->states[i], &analysis->context);
+    running->state = mem_zeroed(1, MAX(running->check->state_bytes, 1));
+    if (running->check->start)
+        running->check->start(running->state, &running->context);
 }
 
-static void end_check(struct analysis *analysis, size_t i)
+static void end_check(struct running_check *running)
 {
-    if (check_table[i]->release)
-        check_table[i]->release(analysis->states[i]);
-    free(analysis->states[i]);
+    if (running->check->release)
+        running->check->release(running->state);
+    free(running->state);
 }
 
 struct analysis *analysis_create(struct decoder *decoder, const struct analysis_options *options)
 {
     struct analysis *analysis = mem_zeroed(1, sizeof *analysis);
     analysis->decoder = decoder;
-    analysis->context = (struct check_context){decoder_params(decoder), options};
+    analysis->params = decoder_params(decoder);
+    analysis->options = options;
     kernels_init(&analysis->kernels, cpu_level());
-    while (check_table[analysis->check_count])
-        start_check(analysis, analysis->check_count++);
+    for (size_t i = 0; i < CHECK_COUNT; i++) {
+        struct running_check *running = &analysis->checks[analysis->check_count++];
+        running->check = check_table[i];
+        running->context =
+            (struct check_context){analysis->params, options, options->limits[i], &running->events};
+        running->events.check = running->check->id;
+        running->events.subscribers = &analysis->subscribers;
+        start_check(running);
+    }
     return analysis;
+}
+
+void analysis_subscribe(struct analysis *analysis, event_subscriber *notify, void *context)
+{
+    struct event_subscribers *subscribers = &analysis->subscribers;
+    subscribers->items[subscribers->count].notify = notify;
+    subscribers->items[subscribers->count++].context = context;
 }
 
 void analysis_destroy(struct analysis *analysis)
 {
     if (!analysis)
         return;
-    for (size_t i = 0; i < analysis->check_count; i++)
-        end_check(analysis, i);
+    for (struct running_check *running = analysis->checks; running->check; running++)
+        end_check(running);
     for (size_t i = 0; i < DECODER_THREADS_MAX; i++)
         thread_histogram_destroy(analysis->histograms[i]);
     free(analysis);
@@ -61,11 +84,14 @@ void analysis_destroy(struct analysis *analysis)
 
 static void restart_checks(struct analysis *analysis, bool all)
 {
-    for (size_t i = 0; i < analysis->check_count; i++) {
-        if (all || check_table[i]->reads_codes) {
-            end_check(analysis, i);
-            start_check(analysis, i);
+    for (struct running_check *running = analysis->checks; running->check; running++) {
+        if (all || running->check->reads_codes) {
+            end_check(running);
+            events_forget(&running->events);
+            start_check(running);
         }
+        if (all)
+            running->events.announced = STATUS_SKIP;
     }
 }
 
@@ -83,10 +109,10 @@ void analysis_reset(struct analysis *analysis)
 static void on_black(void *context, const struct black_reading *window,
                      const struct chip_state *state)
 {
-    const struct analysis *analysis = context;
-    for (size_t i = 0; i < analysis->check_count; i++)
-        if (check_table[i]->black)
-            check_table[i]->black(analysis->states[i], &analysis->context, window, state);
+    struct analysis *analysis = context;
+    for (struct running_check *running = analysis->checks; running->check; running++)
+        if (running->check->black)
+            running->check->black(running->state, &running->context, window, state);
 }
 
 static bool on_rows(void *context, const struct rows *rows)
@@ -94,11 +120,14 @@ static bool on_rows(void *context, const struct rows *rows)
     struct analysis *analysis = context;
     if (rows->powers_on)
         restart_checks(analysis, false);
-    for (size_t i = 0; i < analysis->check_count; i++)
-        if (check_table[i]->rows)
-            check_table[i]->rows(analysis->states[i], &analysis->context, rows);
-    black_meter_feed(&analysis->black, analysis->context.params, rows, on_black, analysis);
-    if (analysis->context.options->digest)
+    for (struct running_check *running = analysis->checks; running->check; running++)
+        if (running->check->rows)
+            running->check->rows(running->state, &running->context, rows);
+    black_meter_feed(&analysis->black, analysis->params, rows, on_black, analysis);
+    for (struct running_check *running = analysis->checks; running->check; running++)
+        if (running->events.pending_kinds)
+            events_flush(&running->events, rows->first + rows->count);
+    if (analysis->options->digest)
         analysis->digest = crc32_gzip_refl(analysis->digest, (const uint8_t *)rows->codes,
                                            rows->count * sizeof *rows->codes);
     return !analysis->tap.rows || analysis->tap.rows(analysis->tap.context, rows);
@@ -107,10 +136,10 @@ static bool on_rows(void *context, const struct rows *rows)
 static void on_window(void *context, const struct timing_window *window,
                       const struct chip_state *state)
 {
-    const struct analysis *analysis = context;
-    for (size_t i = 0; i < analysis->check_count; i++)
-        if (check_table[i]->window)
-            check_table[i]->window(analysis->states[i], &analysis->context, window, state);
+    struct analysis *analysis = context;
+    for (struct running_check *running = analysis->checks; running->check; running++)
+        if (running->check->window)
+            running->check->window(running->state, &running->context, window, state);
     if (analysis->tap.window)
         analysis->tap.window(analysis->tap.context, window, state);
 }
@@ -121,7 +150,7 @@ static void on_spans(void *context, unsigned thread, const uint16_t *codes,
     struct analysis *analysis = context;
     if (!analysis->histograms[thread])
         analysis->histograms[thread] =
-            thread_histogram_create((size_t)1 << analysis->context.params->chip.bits);
+            thread_histogram_create((size_t)1 << analysis->params->chip.bits);
     thread_histogram_add_spans(analysis->histograms[thread], &analysis->kernels, codes, spans,
                                span_count);
 }
@@ -137,29 +166,44 @@ bool analysis_run(struct analysis *analysis, const struct row_sink *tap, struct 
 {
     analysis->tap = tap ? *tap : (struct row_sink){0};
     const struct row_sink sink = {analysis, on_rows, on_window, on_spans, on_progress};
-    return decoder_run(analysis->decoder, &sink, err);
+    const bool whole = decoder_run(analysis->decoder, &sink, err);
+    for (struct running_check *running = analysis->checks; running->check; running++)
+        events_flush(&running->events, UINT64_MAX);
+    return whole;
 }
 
-static void put_root_cause_first(struct results *results)
+/* `results->checks` is in the order of `analysis->checks` until this moves the root cause. */
+static void put_root_cause_first(const struct analysis *analysis, struct results *results)
 {
-    /* Faults that spoil the codes themselves, the most telling first. */
-    static const struct check *const causes[] = {&check_bus_wiring, &check_eye, &check_clock,
-                                                 &check_output_code};
-    for (size_t c = 0; c < COUNT_OF(causes); c++) {
-        size_t root = 0;
-        while (check_table[root] != causes[c])
-            root++;
-        const struct check_result cause = results->checks[root];
-        if (cause.status != STATUS_FAIL || cause.spares_codes)
-            continue;
-        for (size_t i = 0; i < results->check_count; i++)
-            if (i != root && check_table[i]->reads_codes &&
-                results->checks[i].status == STATUS_FAIL)
-                results->checks[i].follows = cause.id;
-        memmove(results->checks + 1, results->checks, root * sizeof cause);
-        results->checks[0] = cause;
-        return;
+    enum cause_rank highest = CAUSE_NONE;
+    size_t root = 0;
+    for (size_t i = 0; i < results->check_count; i++) {
+        const enum cause_rank rank = analysis->checks[i].check->cause_rank;
+        if (rank > highest && results->checks[i].status == STATUS_FAIL &&
+            !results->checks[i].spares_codes) {
+            highest = rank;
+            root = i;
+        }
     }
+    if (highest == CAUSE_NONE)
+        return;
+    const struct check_result cause = results->checks[root];
+    for (size_t i = 0; i < results->check_count; i++)
+        if (i != root && analysis->checks[i].check->reads_codes &&
+            results->checks[i].status == STATUS_FAIL)
+            results->checks[i].follows = cause.id;
+    memmove(results->checks + 1, results->checks, root * sizeof cause);
+    results->checks[0] = cause;
+}
+
+static void judge_check(struct running_check *running, const struct results *results,
+                        struct check_result *result)
+{
+    *result = (struct check_result){.id = running->check->id};
+    running->check->judge(running->state, &running->context, results, result);
+    if (result->first.known && !result->places.count)
+        result->places = (struct places){1, {{result->first.row, MAX(result->count, 1)}}};
+    events_announce(&running->events, result);
 }
 
 static void describe_bus(const struct stream_params *params, struct results *results)
@@ -178,7 +222,7 @@ static void describe_bus(const struct stream_params *params, struct results *res
 
 void analysis_results(struct analysis *analysis, struct results *results)
 {
-    const struct stream_params *params = analysis->context.params;
+    const struct stream_params *params = analysis->params;
     decoder_totals(analysis->decoder, &results->totals);
     describe_bus(params, results);
     if (results->histogram.codes == (size_t)1 << params->chip.bits) {
@@ -191,15 +235,12 @@ void analysis_results(struct analysis *analysis, struct results *results)
         if (analysis->histograms[i])
             thread_histogram_add_to(analysis->histograms[i], &results->histogram);
     black_meter_trend(&analysis->black, &results->black);
-    results->has_digest = analysis->context.options->digest;
+    results->has_digest = analysis->options->digest;
     results->digest = analysis->digest;
 
     results->check_count = analysis->check_count;
-    for (size_t i = 0; i < analysis->check_count; i++) {
-        results->checks[i] = (struct check_result){.id = check_table[i]->id};
-        check_table[i]->judge(analysis->states[i], &analysis->context, results,
-                              &results->checks[i]);
-    }
-    put_root_cause_first(results);
+    for (size_t i = 0; i < results->check_count; i++)
+        judge_check(&analysis->checks[i], results, &results->checks[i]);
+    put_root_cause_first(analysis, results);
     settings_list(params, results);
 }

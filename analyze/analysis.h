@@ -10,6 +10,10 @@ struct analysis;
 struct analysis *analysis_create(struct decoder *decoder, const struct analysis_options *options);
 void analysis_destroy(struct analysis *analysis);
 
+/* Before the run, and at most EVENT_SUBSCRIBERS_MAX times. Faults come as they happen; a change of
+ * verdict comes from analysis_results(). */
+void analysis_subscribe(struct analysis *analysis, event_subscriber *notify, void *context);
+
 /* As decoder_run(). `tap`, which may be NULL, sees all but `unordered_spans`, after the checks
  * have. */
 bool analysis_run(struct analysis *analysis, const struct row_sink *tap, struct error *err);

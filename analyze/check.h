@@ -2,29 +2,40 @@
 #ifndef ANALYZE_CHECK_H
 #define ANALYZE_CHECK_H
 
-#include "analyze/results.h"
+#include "analyze/events.h"
 #include "analyze/stats/black.h"
+#include "base/option.h"
 
 enum stimulus { STIMULUS_NONE, STIMULUS_RAMP, STIMULUS_SINE };
 
-/* All zero: the chip's own limits. */
+enum { CHECK_LIMITS_MAX = 4 };
+
+/* All zero: the chips' own limits. */
 struct analysis_options {
     enum stimulus stimulus;
-    double clamp_tolerance_lsb;
-    double clock_tolerance; /* of a stated --clock, as a fraction */
-    double eye_min_ns;
-    double dnl_max_lsb, inl_max_lsb_pp;
     bool digest;
+    double limits[CHECK_COUNT][CHECK_LIMITS_MAX]; /* what each check's options state */
 };
 
-/* Outlives every check. */
+/* Each check has its own, which outlives its state. */
 struct check_context {
     const struct stream_params *params;
     const struct analysis_options *options;
+    const double *limits; /* in the order of the check's options; 0: not stated */
+    struct check_events *events;
 };
+
+/* The offset of a check's nth option. */
+#define CHECK_LIMIT(n) .offset = (n) * sizeof(double)
+
+/* Faults that spoil the codes themselves. Of those that fail, the highest is the root cause. */
+enum cause_rank { CAUSE_NONE, CAUSE_CODING, CAUSE_CLOCK, CAUSE_SAMPLING, CAUSE_WIRING };
 
 struct check {
     const char *id;
+    const char *help;           /* what a pass claims */
+    struct option_group limits; /* its options, with no title; each stores a double above 0 */
+    enum cause_rank cause_rank;
     size_t state_bytes; /* zeroed at the start and at a reset */
     /* Judges the codes: starts afresh when the chip is first set up, and may fail merely because
      * the bus was misread. */
@@ -55,6 +66,10 @@ extern const struct check *const check_table[];
 /* Finds an id in check_table. A near miss gets a suggestion. */
 bool check_choose(const char *text, int *index, struct error *err);
 
+/* Parsers for limits, which must be above 0. */
+option_parser check_parse_lsb, check_parse_ns;
+option_parser check_parse_percent; /* stores a fraction */
+
 void check_say(struct check_result *result, enum status status, const char *format, ...)
     PRINTF_LIKE(3);
 
@@ -66,6 +81,9 @@ void check_add_lines(struct check_result *result, uint16_t lines);
 
 /* The chip's own name for a pin. */
 const char *check_pin_name(const struct stream_params *params, enum pin pin);
+
+/* Skips, naming the pins to capture, unless all of `pins` are connected. */
+bool check_has_pins(const struct stream_params *params, pin_set pins, struct check_result *result);
 
 /* Levels mean nothing until the code is known: turns a pass into a skip that says so. */
 void check_needs_code(struct check_result *result, const struct stream_params *params);

@@ -1,7 +1,8 @@
 /* The table of checks, and what they share. */
 #include "analyze/check.h"
 
-#include "base/option.h"
+#include "base/text.h"
+#include "base/units.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -19,6 +20,41 @@ bool check_choose(const char *text, int *index, struct error *err)
     for (size_t i = 0; i < CHECK_COUNT; i++)
         ids[i] = check_table[i]->id;
     return option_choose(text, ids, index, err);
+}
+
+/* Reads a number above 0, with or without `unit` after it. */
+static bool parse_with_unit(const char *text, const char *unit, double *value, struct error *err)
+{
+    char copy[64];
+    const bool fits = snprintf(copy, sizeof copy, "%s", text) < (int)sizeof copy;
+    char *at = strcasestr(copy, unit);
+    if (at && strlen(at) == strlen(unit))
+        *at = '\0';
+    return (fits && units_parse_number(copy, value) && *value > 0) ||
+           FAIL(err, "'%s' is not a number of %s above 0", text, unit);
+}
+
+bool check_parse_lsb(void *target, const char *text, enum origin from, struct error *err)
+{
+    (void)from;
+    return parse_with_unit(text, "LSB", target, err);
+}
+
+bool check_parse_ns(void *target, const char *text, enum origin from, struct error *err)
+{
+    (void)from;
+    return parse_with_unit(text, "ns", target, err);
+}
+
+/* The sign is required: a bare 0.5 could be half a per cent or half the frequency. */
+bool check_parse_percent(void *target, const char *text, enum origin from, struct error *err)
+{
+    (void)from;
+    double percent;
+    if (!strchr(text, '%') || !parse_with_unit(text, "%", &percent, err))
+        return FAIL(err, "'%s' is not a percentage above 0, such as 0.5%%", text);
+    *(double *)target = percent / 100;
+    return true;
 }
 
 void check_say(struct check_result *result, enum status status, const char *format, ...)
@@ -54,6 +90,26 @@ const char *check_pin_name(const struct stream_params *params, enum pin pin)
     return params->chip.pin_names[pin] ? params->chip.pin_names[pin]
            : pin == PIN_OBP            ? "OBP"
                                        : "PBLK";
+}
+
+bool check_has_pins(const struct stream_params *params, pin_set pins, struct check_result *result)
+{
+    pin_set missing = pins & (pin_set)~params->map.connected;
+    if (!missing)
+        return true;
+    char names[128] = "";
+    for (enum pin pin = 0; pin < PIN_COUNT; pin++) {
+        if (!pin_in(missing, pin))
+            continue;
+        missing &= (pin_set)~PIN_BIT(pin);
+        text_append(names, sizeof names, "%s%s",
+                    !names[0] ? ""
+                    : missing ? ", "
+                              : " and ",
+                    params->chip.pin_names[pin]);
+    }
+    check_say(result, STATUS_SKIP, "capture %s", names);
+    return false;
 }
 
 void check_needs_code(struct check_result *result, const struct stream_params *params)

@@ -9,7 +9,7 @@
 enum status { STATUS_SKIP, STATUS_PASS, STATUS_WARN, STATUS_FAIL };
 extern const char *const status_names[]; /* ends with NULL */
 
-enum { RESULT_SETTINGS_MAX = 24, TREND_POINTS = 512 };
+enum { RESULT_SETTINGS_MAX = 24, TREND_POINTS = 512, PLACES_MAX = 100 };
 
 enum value_kind { VALUE_NONE, VALUE_NUMBER, VALUE_TEXT };
 
@@ -26,11 +26,22 @@ struct place {
     double time_s; /* NAN: the capture has no time scale */
 };
 
+struct counted_place {
+    uint64_t row, count;
+};
+
+/* The first places of a fault, in order. Successive wrong words are one place. */
+struct places {
+    size_t count;
+    struct counted_place items[PLACES_MAX];
+};
+
 struct check_result {
     const char *id;
     enum status status;
     struct value measured, expected;
     struct place first;
+    struct places places;
     uint64_t count;    /* how often it went wrong */
     bool spares_codes; /* the failure makes no word misread, so others do not follow from it */
     uint16_t lines;    /* the data lines at fault, one bit each */

@@ -305,10 +305,14 @@ static void judge(void *state, const struct check_context *context, const struct
         say_sound(wiring, context, codes_hold ? sparkles.count : 0, result);
 }
 
-const struct check check_bus_wiring = {.id = "bus-wiring",
-                                       .state_bytes = sizeof(struct wiring),
-                                       .reads_codes = true,
-                                       .start = start,
-                                       .rows = see_rows,
-                                       .release = release,
-                                       .judge = judge};
+const struct check check_bus_wiring = {
+    .id = "bus-wiring",
+    .help = "every data line carries its own bit",
+    .cause_rank = CAUSE_WIRING,
+    .state_bytes = sizeof(struct wiring),
+    .reads_codes = true,
+    .start = start,
+    .rows = see_rows,
+    .release = release,
+    .judge = judge,
+};

@@ -1,5 +1,5 @@
-/* The cds-timing check: the sampling pulses' widths and places in the pixel. */
-#include "analyze/finding.h"
+/* cds-timing: the sampling pulses' widths and places in the pixel. */
+#include "analyze/check.h"
 #include "analyze/timing/cds_pulses.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 
+enum { EVENT_WRONG };
 enum { BLACK, SIGNAL, HOLD, PIXELS_TO_TELL = 256 };
 
 /* Lost or extra pulses below this share may be a timing generator's way of ending a line. */
@@ -15,7 +16,7 @@ enum { BLACK, SIGNAL, HOLD, PIXELS_TO_TELL = 256 };
 #define NARROWEST_PERIODS 0.15
 
 /* One interval against its limit. Times are in ns. */
-struct reading {
+struct cds_measurement {
     bool taken, is_min;
     double ns, limit_ns; /* the nearer limit */
     double margin_ns;    /* negative: outside */
@@ -23,18 +24,19 @@ struct reading {
 };
 
 struct cds_timing {
-    struct finding wrong;
-    struct reading worst; /* the first that failed, else the nearest to a limit */
-    uint64_t resolved;    /* stretches in which every limit could be judged */
-    double needed_hz;     /* the rate that the others would have needed */
+
+    struct cds_measurement worst; /* the first that failed, else the nearest to a limit */
+    uint64_t resolved;            /* windows in which every limit could be judged */
+    double needed_hz;             /* the rate that the others would have needed */
     char unresolved[48];
     bool inverted;
     int64_t from_tick; /* before power-on the timing generator need not be running properly */
 };
 
-/* One stretch under one state, as it is being judged. */
-struct stretch {
+/* One timing window under one state, as it is being judged. */
+struct cds_window {
     struct cds_timing *cds;
+    struct check_events *events;
     const struct stream_params *params;
     struct place place;
     double period;
@@ -52,22 +54,22 @@ static bool probed(const struct stream_params *params, int which)
     return pin_in(params->map.connected, (enum pin)(PIN_CDS_BLACK + which));
 }
 
-static void needs_rate(struct stretch *stretch, const char *name, double needed_ns)
+static void needs_rate(struct cds_window *judged, const char *name, double needed_ns)
 {
-    struct cds_timing *cds = stretch->cds;
+    struct cds_timing *cds = judged->cds;
     const double hz = limit_rate_hz(needed_ns);
-    stretch->unresolved = true;
+    judged->unresolved = true;
     if (hz > cds->needed_hz) {
         cds->needed_hz = hz;
         snprintf(cds->unresolved, sizeof cds->unresolved, "%s", name);
     }
 }
 
-/* A stretch counts once, however much is wrong with it. */
-static bool first_failure(struct stretch *stretch)
+/* A window counts once, however much is wrong with it. */
+static bool first_failure(struct cds_window *judged)
 {
-    const bool first = !stretch->failed;
-    stretch->failed = true;
+    const bool first = !judged->failed;
+    judged->failed = true;
     return first;
 }
 
@@ -76,92 +78,94 @@ static double bound_ns(const struct cds_bound *bound, double period_ns, double o
     return bound->given ? bound->ns + bound->periods * period_ns : otherwise;
 }
 
-static void hold_to_limit(struct stretch *stretch, enum cds_interval interval, const char *from,
+static void hold_to_limit(struct cds_window *judged, enum cds_interval interval, const char *from,
                           const char *to, double ticks, double error_ticks)
 {
-    struct cds_timing *cds = stretch->cds;
-    const struct timebase *time = &stretch->params->time;
-    const struct cds_limit *limit = &stretch->params->chip.cds.limits[interval];
+    struct cds_timing *cds = judged->cds;
+    const struct timebase *time = &judged->params->time;
+    const struct cds_limit *limit = &judged->params->chip.cds.limits[interval];
     if (!limit->min.given && !limit->max.given)
         return;
-    const double period_ns = ticks_to_ns(time, stretch->period), ns = ticks_to_ns(time, ticks);
+    const double period_ns = ticks_to_ns(time, judged->period), ns = ticks_to_ns(time, ticks);
     const double min = bound_ns(&limit->min, period_ns, -INFINITY);
     const double max = bound_ns(&limit->max, period_ns, INFINITY);
     const bool low = ns - min < max - ns;
-    struct reading reading = {true, low, ns, low ? min : max, low ? ns - min : max - ns, ""};
-    snprintf(reading.name, sizeof reading.name, to ? "%s to %s" : "%s width", from, to);
+    struct cds_measurement measurement = {true, low, ns, low ? min : max, low ? ns - min : max - ns,
+                                          ""};
+    snprintf(measurement.name, sizeof measurement.name, to ? "%s to %s" : "%s width", from, to);
 
     /* Half the range, for a range; an open one is given a tenth of the pixel as its size. */
     const double needed_ns = isfinite(max - min) && max > min ? (max - min) / 2 : period_ns / 10;
     const enum limit_verdict verdict =
         limit_judge(ns, ticks_to_ns(time, error_ticks), min, max, needed_ns);
     if (verdict == LIMIT_UNRESOLVED) {
-        needs_rate(stretch, reading.name, needed_ns);
+        needs_rate(judged, measurement.name, needed_ns);
         return;
     }
-    if (cds->wrong.count == 0 &&
-        (verdict == LIMIT_MISSED || !cds->worst.taken || reading.margin_ns < cds->worst.margin_ns))
-        cds->worst = reading;
-    if (verdict != LIMIT_MISSED || !first_failure(stretch))
+    if (!event_count(judged->events, EVENT_WRONG) &&
+        (verdict == LIMIT_MISSED || !cds->worst.taken ||
+         measurement.margin_ns < cds->worst.margin_ns))
+        cds->worst = measurement;
+    if (verdict != LIMIT_MISSED || !first_failure(judged))
         return;
     char hint[96] = "";
     if (limit->inferred)
         text_append(hint, sizeof hint,
                     ", or override this inferred limit with --cds-limit %s=MIN:MAX",
                     cds_interval_names[interval]);
-    finding_note(&cds->wrong, stretch->place,
-                 "%s is %.1f ns, and must be at %s %.1f ns; adjust the timing generator%s",
-                 reading.name, ns, low ? "least" : "most", reading.limit_ns, hint);
+    event_emit(judged->events, EVENT_WRONG, STATUS_FAIL, judged->place, 1,
+               "%s is %.1f ns, and must be at %s %.1f ns; adjust the timing generator%s",
+               measurement.name, ns, low ? "least" : "most", measurement.limit_ns, hint);
 }
 
-static void judge_train(struct stretch *stretch, int which)
+static void judge_train(struct cds_window *judged, int which)
 {
-    const struct pulse_shape *shape = &stretch->shapes[which];
-    const char *name = pin_name(stretch->params, which);
+    const struct pulse_shape *shape = &judged->shapes[which];
+    const char *name = pin_name(judged->params, which);
     const bool lacks = shape->missing_share > ODD_PULSE_SHARE;
-    if ((lacks || shape->extra_share > ODD_PULSE_SHARE) && first_failure(stretch))
-        finding_note(&stretch->cds->wrong, stretch->place,
-                     "%s does not pulse once per pixel: %.0f %% of its pulses %s", name,
-                     100 * (lacks ? shape->missing_share : shape->extra_share),
-                     lacks ? "follow a missing one" : "come too soon; look for ringing");
-    hold_to_limit(stretch, (enum cds_interval)(CDS_BLACK_WIDTH + which), name, NULL, shape->width,
+    if ((lacks || shape->extra_share > ODD_PULSE_SHARE) && first_failure(judged))
+        event_emit(judged->events, EVENT_WRONG, STATUS_FAIL, judged->place, 1,
+                   "%s does not pulse once per pixel: %.0f %% of its pulses %s", name,
+                   100 * (lacks ? shape->missing_share : shape->extra_share),
+                   lacks ? "follow a missing one" : "come too soon; look for ringing");
+    hold_to_limit(judged, (enum cds_interval)(CDS_BLACK_WIDTH + which), name, NULL, shape->width,
                   shape->error);
 }
 
-static void judge_pair(struct stretch *stretch)
+static void judge_pair(struct cds_window *judged)
 {
-    const struct pulse_shape *black = &stretch->shapes[BLACK], *signal = &stretch->shapes[SIGNAL];
-    const char *black_name = pin_name(stretch->params, BLACK),
-               *signal_name = pin_name(stretch->params, SIGNAL);
-    const double period = stretch->period, error = fmax(black->error, signal->error);
+    const struct pulse_shape *black = &judged->shapes[BLACK], *signal = &judged->shapes[SIGNAL];
+    const char *black_name = pin_name(judged->params, BLACK),
+               *signal_name = pin_name(judged->params, SIGNAL);
+    const double period = judged->period, error = fmax(black->error, signal->error);
     const double apart = fmod(signal->end - black->end + period, period);
     const double overlap = fmax(signal->width - apart, black->width - (period - apart));
     /* Pulses of about half a pixel have no shorter level to tell their polarity by. */
     const bool plain = fmax(black->width, signal->width) < 0.45 * period;
-    hold_to_limit(stretch, CDS_BLACK_TO_SIGNAL, black_name, signal_name, apart, error);
-    if (plain && overlap > error && first_failure(stretch))
-        finding_note(&stretch->cds->wrong, stretch->place,
-                     "%s and %s overlap by %.1f ns, so both sample the same level", black_name,
-                     signal_name, ticks_to_ns(&stretch->params->time, overlap));
+    hold_to_limit(judged, CDS_BLACK_TO_SIGNAL, black_name, signal_name, apart, error);
+    if (plain && overlap > error && first_failure(judged))
+        event_emit(judged->events, EVENT_WRONG, STATUS_FAIL, judged->place, 1,
+                   "%s and %s overlap by %.1f ns, so both sample the same level", black_name,
+                   signal_name, ticks_to_ns(&judged->params->time, overlap));
     else if (plain && overlap > -error && error > period / 10)
-        needs_rate(stretch, "the pulses' order", ticks_to_ns(&stretch->params->time, period / 10));
-    hold_to_limit(stretch, CDS_SIGNAL_TO_CLOCK, signal_name, "ADCLK", period - black->end - apart,
+        needs_rate(judged, "the pulses' order", ticks_to_ns(&judged->params->time, period / 10));
+    hold_to_limit(judged, CDS_SIGNAL_TO_CLOCK, signal_name, "ADCLK", period - black->end - apart,
                   signal->error);
 }
 
 /* A pin that stays still beside one that pulses is dead, unless the samples fall between its
  * pulses. */
-static void judge_still(struct stretch *stretch, const struct cds_pulses *pulses, int which)
+static void judge_still(struct cds_window *judged, const struct cds_pulses *pulses, int which)
 {
-    const struct stream_params *params = stretch->params;
-    const double narrowest = NARROWEST_PERIODS * stretch->period;
+    const struct stream_params *params = judged->params;
+    const double narrowest = NARROWEST_PERIODS * judged->period;
     if (params->time.sample_period_ticks > narrowest && pulses->resolution_ticks > narrowest)
-        needs_rate(stretch, pin_name(params, which), ticks_to_ns(&params->time, narrowest));
-    else if (!stretch->shapes[which].dead || pulses->pixels < PIXELS_TO_TELL)
-        stretch->unresolved = true;
-    else if (first_failure(stretch))
-        finding_note(
-            &stretch->cds->wrong, stretch->place,
+        needs_rate(judged, pin_name(params, which), ticks_to_ns(&params->time, narrowest));
+    else if (!judged->shapes[which].dead || pulses->pixels < PIXELS_TO_TELL)
+        judged->unresolved = true;
+    else if (first_failure(judged))
+        event_emit(
+            judged->events, EVENT_WRONG, STATUS_FAIL, judged->place, 1,
             "%s never moves while the other pulses run; look for an open line or a loose probe",
             pin_name(params, which));
 }
@@ -188,49 +192,51 @@ static bool pulses_are_high(const struct cds_pulses *pulses, const struct chip_s
     return normally_high;
 }
 
-static void judge_rate(struct stretch *stretch)
+static void judge_rate(struct cds_window *judged)
 {
-    const double max_hz = stretch->params->chip.cds.max_hz;
-    const double hz = 1e9 / ticks_to_ns(&stretch->params->time, stretch->period);
-    if (max_hz > 0 && hz > max_hz * (1 + 2 * TIMEBASE_ERROR) && first_failure(stretch))
-        finding_note(&stretch->cds->wrong, stretch->place,
-                     "the pulses run at %s, and %s is the most", units_si(hz, "Hz").text,
-                     units_si(max_hz, "Hz").text);
+    const double max_hz = judged->params->chip.cds.max_hz;
+    const double hz = 1e9 / ticks_to_ns(&judged->params->time, judged->period);
+    if (max_hz > 0 && hz > max_hz * (1 + 2 * TIMEBASE_ERROR) && first_failure(judged))
+        event_emit(judged->events, EVENT_WRONG, STATUS_FAIL, judged->place, 1,
+                   "the pulses run at %s, and %s is the most", units_si(hz, "Hz").text,
+                   units_si(max_hz, "Hz").text);
 }
 
-static void judge_stretch(struct cds_timing *cds, const struct cds_pulses *pulses,
-                          const struct chip_state *state, const struct timing_window *window)
+static void judge_window(struct cds_timing *cds, struct check_events *events,
+                         const struct cds_pulses *pulses, const struct chip_state *state,
+                         const struct timing_window *window)
 {
     const struct stream_params *params = pulses->params;
-    struct stretch stretch = {.cds = cds, .params = params, .period = pulses->period_ticks};
+    struct cds_window judged = {
+        .cds = cds, .events = events, .params = params, .period = pulses->period_ticks};
     bool any = false;
     for (int which = 0; which < CDS_PINS; which++) {
         const enum pin pin = (enum pin)(PIN_CDS_BLACK + which);
         const bool high = pulses_are_high(pulses, state, pin);
-        stretch.shapes[which] = cds_pulses_shape(pulses, pin, high);
-        any |= stretch.shapes[which].regular;
-        if (stretch.shapes[which].regular && params->chip.cds.invertible)
+        judged.shapes[which] = cds_pulses_shape(pulses, pin, high);
+        any |= judged.shapes[which].regular;
+        if (judged.shapes[which].regular && params->chip.cds.invertible)
             cds->inverted = high;
     }
     if (!any)
         return;
-    const double rows_in = (double)(pulses->first_tick - window->changes[0].tick) / stretch.period;
-    stretch.place =
+    const double rows_in = (double)(pulses->first_tick - window->changes[0].tick) / judged.period;
+    judged.place =
         place_at_tick(params, window->row + (uint64_t)fmax(0, rows_in), pulses->first_tick);
-    judge_rate(&stretch);
+    judge_rate(&judged);
     for (int which = 0; which < CDS_PINS; which++) {
-        if (stretch.shapes[which].regular)
-            judge_train(&stretch, which);
+        if (judged.shapes[which].regular)
+            judge_train(&judged, which);
         else if (probed(params, which))
-            judge_still(&stretch, pulses, which);
+            judge_still(&judged, pulses, which);
     }
-    const struct pulse_shape *black = &stretch.shapes[BLACK];
+    const struct pulse_shape *black = &judged.shapes[BLACK];
     if (black->regular)
-        hold_to_limit(&stretch, CDS_CLOCK_TO_BLACK, "ADCLK", pin_name(params, BLACK), black->end,
+        hold_to_limit(&judged, CDS_CLOCK_TO_BLACK, "ADCLK", pin_name(params, BLACK), black->end,
                       black->error);
-    if (black->regular && stretch.shapes[SIGNAL].regular)
-        judge_pair(&stretch);
-    cds->resolved += !stretch.unresolved;
+    if (black->regular && judged.shapes[SIGNAL].regular)
+        judge_pair(&judged);
+    cds->resolved += !judged.unresolved;
 }
 
 static bool is_sampling(const struct stream_params *params, const struct chip_state *state,
@@ -254,9 +260,10 @@ static bool sampled_finely(const struct stream_params *params, double period_tic
 
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
-    (void)context;
-    if (rows->powers_on)
-        *(struct cds_timing *)state = (struct cds_timing){.from_tick = rows->write->tick};
+    if (!rows->powers_on)
+        return;
+    *(struct cds_timing *)state = (struct cds_timing){.from_tick = rows->write->tick};
+    events_forget(context->events);
 }
 
 static void see_window(void *check_state, const struct check_context *context,
@@ -273,7 +280,7 @@ static void see_window(void *check_state, const struct check_context *context,
     for (const struct pin_change *change = window->changes + 1;
          change < window->changes + window->count; change++)
         cds_pulses_feed(&pulses, change - 1, change, is_sampling(params, chip_state, change->high));
-    judge_stretch(cds, &pulses, chip_state, window);
+    judge_window(cds, context->events, &pulses, chip_state, window);
 }
 
 static void explain_skip(const struct cds_timing *cds, const struct stream_params *params,
@@ -303,13 +310,14 @@ static void judge(void *state, const struct check_context *context, const struct
     const struct cds_timing *cds = state;
     const struct stream_params *params = context->params;
     const pin_set pair = PIN_BIT(PIN_CDS_BLACK) | PIN_BIT(PIN_CDS_SIGNAL);
-    const struct reading *worst = &cds->worst;
-    if (worst->taken && (cds->wrong.count ? worst->margin_ns < 0 : cds->resolved > 0)) {
+    const struct cds_measurement *worst = &cds->worst;
+    if (worst->taken &&
+        (event_count(context->events, EVENT_WRONG) ? worst->margin_ns < 0 : cds->resolved > 0)) {
         result->measured = value_number(round(worst->ns * 100) / 100);
         result->expected = value_number(round(worst->limit_ns * 100) / 100);
     }
-    if (finding_report(&cds->wrong, STATUS_FAIL, "time", result) ||
-        !finding_has_pins(params, pair, result))
+    if (event_report(context->events, EVENT_WRONG, "time", result) ||
+        !check_has_pins(params, pair, result))
         return;
     if (cds->resolved == 0)
         explain_skip(cds, params, &results->totals.state, result);
@@ -321,8 +329,12 @@ static void judge(void *state, const struct check_context *context, const struct
         check_say(result, STATUS_PASS, "once per pixel, in turn");
 }
 
-const struct check check_cds_timing = {.id = "cds-timing",
-                                       .state_bytes = sizeof(struct cds_timing),
-                                       .rows = see_rows,
-                                       .window = see_window,
-                                       .judge = judge};
+const struct check check_cds_timing = {
+    .id = "cds-timing",
+    .help = "the sampling pulses have the datasheet's widths and places",
+
+    .state_bytes = sizeof(struct cds_timing),
+    .rows = see_rows,
+    .window = see_window,
+    .judge = judge,
+};

@@ -30,7 +30,7 @@ struct clamp {
 static struct band band_for(const struct check_context *context, const struct chip_state *state)
 {
     const struct chip_clamp *clamp = &context->params->chip.clamp;
-    const double stated = context->options->clamp_tolerance_lsb;
+    const double stated = context->limits[LIMIT_CLAMP_TOLERANCE];
     const double tolerance = stated > 0 ? stated : clamp->tolerance_lsb;
     if (state->from[SETTING_CLAMP])
         return (struct band){true, state->value[SETTING_CLAMP], tolerance};
@@ -277,10 +277,21 @@ static void judge(void *state, const struct check_context *context, const struct
         check_needs_code(result, params);
 }
 
-const struct check check_clamp_level = {.id = "clamp-level",
-                                        .state_bytes = sizeof(struct clamp),
-                                        .reads_codes = true,
-                                        .start = start,
-                                        .rows = on_rows,
-                                        .black = on_black,
-                                        .judge = judge};
+static const struct option_spec limit_options[] = {
+    {"clamp-tolerance", "LSB", "how far black may lie from the clamp level", check_parse_lsb,
+     CHECK_LIMIT(LIMIT_CLAMP_TOLERANCE)},
+    {0},
+};
+
+const struct check check_clamp_level = {
+    .id = "clamp-level",
+    .help = "optical black sits at the clamp level",
+    .limits.specs = limit_options,
+
+    .state_bytes = sizeof(struct clamp),
+    .reads_codes = true,
+    .start = start,
+    .rows = on_rows,
+    .black = on_black,
+    .judge = judge,
+};

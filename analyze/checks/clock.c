@@ -1,4 +1,4 @@
-/* clock: frequency and duty from the surveyed windows; missing and runt pulses from every edge. */
+/* clock: frequency and duty from the timing windows; missing and runt pulses from every edge. */
 #include "analyze/check.h"
 #include "base/units.h"
 
@@ -8,75 +8,96 @@ enum {
     WINDOW_PERIODS_MIN = 8,
     STOPPED_PERIODS = 64, /* a simulation or a trigger may end a few clocks after the last */
     GATED_ONE_IN = 100,   /* a generic clock that pauses this often is a strobe */
+    STROBE_SHOWS_ROWS = 100 * GATED_ONE_IN,
 };
 
 /* A stated --clock is a nominal figure; nor does a spread-spectrum clock hold still. */
 static const double stated_tolerance = 0.01, steady_tolerance = 0.05;
 
-/* The first window that broke a limit, and how many did. */
-struct breach {
-    uint64_t windows;
-    struct place place;
-    double value, limit;
+enum { LIMIT_TOLERANCE };
+enum {
+    EVENT_MISSING,
+    EVENT_EXTRA,
+    EVENT_FAST,
+    EVENT_SLOW,
+    EVENT_OFF_STATED,
+    EVENT_NARROW_HIGH,
+    EVENT_NARROW_LOW,
+    EVENT_DUTY
 };
 
-struct pulses {
-    uint64_t count;
-    struct place first;
-    int64_t first_ticks;
-};
-
-struct clock {
+struct clock_check {
     uint64_t periods, windows;
     double ticks, high_ticks;
     double least_hz, most_hz;
     struct place start;
-    struct breach fast, slow, off_stated, narrow_high, narrow_low, duty;
-    bool low_power;
-    struct pulses missing, extra;
+    double range_limit_hz[2]; /* that was first broken: from above, from below */
+    int64_t first_missing_ticks, first_extra_ticks;
     uint64_t last_extra_row, pauses;
     bool may_rest; /* the chip has been in standby or sleep since the last row */
 };
 
-static void note_pulses(struct pulses *pulses, struct place place, int64_t ticks, uint64_t count)
+static struct units_text duration(const struct stream_params *params, double ticks)
 {
-    if (!pulses->count) {
-        pulses->first = place;
-        pulses->first_ticks = ticks;
+    return params->time.tick_s > 0 ? units_si(ticks * params->time.tick_s, "s")
+                                   : units_si(ticks, "samples");
+}
+
+static bool may_be_strobe(const struct stream_params *params)
+{
+    return params->chip.any_bus && params->options->clock_hz == 0;
+}
+
+static bool is_strobe(const struct clock_check *clock, const struct check_context *context,
+                      uint64_t rows)
+{
+    const uint64_t odd_pulses = clock->pauses + event_count(context->events, EVENT_EXTRA);
+    return may_be_strobe(context->params) &&
+           (context->params->period_ticks == 0 || GATED_ONE_IN * odd_pulses > rows + GATED_ONE_IN);
+}
+
+static void note_fault(struct clock_check *clock, const struct check_context *context,
+                       const struct row_fault *fault, struct place place)
+{
+    const struct stream_params *params = context->params;
+    struct check_events *events = context->events;
+    const bool is_tentative = is_strobe(clock, context, place.row) ||
+                              (may_be_strobe(params) && place.row < STROBE_SHOWS_ROWS);
+    const enum status status = is_tentative ? STATUS_SKIP : STATUS_FAIL;
+    if (fault->kind == FAULT_LONG_PERIOD) {
+        if (!clock->pauses++)
+            clock->first_missing_ticks = fault->ticks;
+        event_emit(events, EVENT_MISSING, status, place,
+                   (uint64_t)fmax(round((double)fault->ticks / params->period_ticks) - 1, 1),
+                   "the clock pauses");
+        return;
     }
-    pulses->count += count;
+    /* One glitch makes short levels and short periods on both of its sides. */
+    if (!event_count(events, EVENT_EXTRA))
+        clock->first_extra_ticks = fault->ticks;
+    else if (place.row <= clock->last_extra_row + 2)
+        return;
+    event_emit(events, EVENT_EXTRA, status, place, 1, "a runt or extra clock pulse");
+    clock->last_extra_row = place.row;
 }
 
 static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
-    struct clock *clock = state;
+    struct clock_check *clock = state;
     const struct stream_params *params = context->params;
     const bool resting = chip_state_is_asleep(rows->state);
     for (size_t i = 0; !resting && i < rows->fault_count; i++) {
         const struct row_fault *fault = &rows->faults[i];
-        const struct place place = place_at_tick(params, rows->first + fault->index, fault->tick);
-        if (fault->kind == FAULT_UNSTEADY || (clock->may_rest && fault->index == 0))
-            continue;
-        if (fault->kind == FAULT_LONG_PERIOD) {
-            clock->pauses++;
-            note_pulses(&clock->missing, place, fault->ticks,
-                        (uint64_t)fmax(round((double)fault->ticks / params->period_ticks) - 1, 1));
-        } else {
-            /* One glitch makes short levels and short periods on both of its sides. */
-            if (!clock->extra.count || place.row > clock->last_extra_row + 2) {
-                note_pulses(&clock->extra, place, fault->ticks, 1);
-                clock->last_extra_row = place.row;
-            }
-        }
+        if (fault->kind != FAULT_UNSTEADY && !(clock->may_rest && fault->index == 0))
+            note_fault(clock, context, fault,
+                       place_at_tick(params, rows->first + fault->index, fault->tick));
     }
     clock->may_rest = resting || (clock->may_rest && !rows->count);
 }
 
-static void note_breach(struct breach *breach, bool broken, struct place place, double value,
-                        double limit)
+static enum status limit_status(const struct stream_params *params)
 {
-    if (broken && !breach->windows++)
-        *breach = (struct breach){1, place, value, limit};
+    return may_be_strobe(params) ? STATUS_SKIP : STATUS_FAIL;
 }
 
 /* Sums the periods that are about as long as the window's mean, and their high levels. */
@@ -111,7 +132,7 @@ static uint64_t sum_periods(const struct timing_window *window, double sample_pe
     return periods;
 }
 
-static void hold_frequency(struct clock *clock, const struct check_context *context,
+static void hold_frequency(struct clock_check *clock, const struct check_context *context,
                            const struct chip_state *state, struct place place, double hz,
                            double error)
 {
@@ -120,15 +141,25 @@ static void hold_frequency(struct clock *clock, const struct check_context *cont
     const bool low_power = state->value[SETTING_LOW_POWER] && limits->low_power_max_hz > 0;
     const double max_hz = low_power ? limits->low_power_max_hz : limits->max_hz;
     const double stated_hz = params->time_from_clock ? 0 : params->options->clock_hz;
-    const double tolerance = context->options->clock_tolerance > 0
-                                 ? context->options->clock_tolerance
-                                 : stated_tolerance;
-    if (!clock->fast.windows)
-        clock->low_power = low_power;
-    note_breach(&clock->fast, max_hz > 0 && hz > max_hz * (1 + error), place, hz, max_hz);
-    note_breach(&clock->slow, hz < limits->min_hz * (1 - error), place, hz, limits->min_hz);
-    note_breach(&clock->off_stated, stated_hz > 0 && fabs(hz / stated_hz - 1) > tolerance + error,
-                place, hz, stated_hz);
+    const double tolerance =
+        context->limits[LIMIT_TOLERANCE] > 0 ? context->limits[LIMIT_TOLERANCE] : stated_tolerance;
+    const bool is_fast = max_hz > 0 && hz > max_hz * (1 + error);
+    if (is_fast || hz < limits->min_hz * (1 - error)) {
+        const unsigned kind = is_fast ? EVENT_FAST : EVENT_SLOW;
+        const double limit_hz = is_fast ? max_hz : limits->min_hz;
+        if (!event_count(context->events, kind))
+            clock->range_limit_hz[!is_fast] = limit_hz;
+        event_emit(context->events, kind, limit_status(params), place, 1,
+                   "%s is %s the %s's limit of %s%s. Check the timing generator%s",
+                   units_si(hz, "Hz").text, is_fast ? "above" : "below", params->chip.title,
+                   units_si(limit_hz, "Hz").text, is_fast && low_power ? " with LoPwr" : "",
+                   params->info->unnamed ? " and --rate" : "");
+    }
+    if (stated_hz > 0 && fabs(hz / stated_hz - 1) > tolerance + error)
+        event_emit(
+            context->events, EVENT_OFF_STATED, STATUS_FAIL, place, 1,
+            "%s is not the %s that --clock states. Check the timing generator, and the sample rate",
+            units_si(hz, "Hz").text, units_si(stated_hz, "Hz").text);
     clock->least_hz =
         clock->least_hz > 0 ? fmin(clock->least_hz, hz * (1 + error)) : hz * (1 + error);
     clock->most_hz = fmax(clock->most_hz, hz * (1 - error));
@@ -137,7 +168,7 @@ static void hold_frequency(struct clock *clock, const struct check_context *cont
 static void on_window(void *state, const struct check_context *context,
                       const struct timing_window *window, const struct chip_state *chip_state)
 {
-    struct clock *clock = state;
+    struct clock_check *clock = state;
     const struct stream_params *params = context->params;
     const struct place place = place_at_tick(params, window->row, window->changes[0].tick);
     double ticks = 0, high_ticks = 0;
@@ -156,10 +187,11 @@ static void on_window(void *state, const struct check_context *context,
     const struct chip_input *input = &params->chip.inputs[chip_state->value[SETTING_INPUT]];
     const double period = ticks / (double)periods, high = high_ticks / (double)periods;
     const double duty = high / period, duty_room = window->resolution_ticks / period;
-    note_breach(&clock->duty,
-                input->duty_max > 0 &&
-                    (duty > input->duty_max + duty_room || duty < input->duty_min - duty_room),
-                place, duty, duty > input->duty_max ? input->duty_max : input->duty_min);
+    if (input->duty_max > 0 &&
+        (duty > input->duty_max + duty_room || duty < input->duty_min - duty_room))
+        event_emit(context->events, EVENT_DUTY, limit_status(params), place, 1,
+                   "ADCLK's duty is %.1f %%, and this input's limit is %.1f %%", 100 * duty,
+                   100 * (duty > input->duty_max ? input->duty_max : input->duty_min));
     if (params->time.tick_s == 0)
         return;
     /* Each unbroken run of periods is uncertain at its two ends only. */
@@ -168,90 +200,81 @@ static void on_window(void *state, const struct check_context *context,
     hold_frequency(clock, context, chip_state, place, 1 / (period * params->time.tick_s), error);
     const double ns = params->time.tick_s * 1e9, min_ns = params->chip.clock.pulse_min_ns;
     const double least_ns = min_ns * (1 - TIMEBASE_ERROR) - window->resolution_ticks * ns;
-    note_breach(&clock->narrow_high, high * ns < least_ns, place, high * ns, min_ns);
-    note_breach(&clock->narrow_low, (period - high) * ns < least_ns, place, (period - high) * ns,
-                min_ns);
+    for (int low = 0; low < 2; low++) {
+        const double level_ns = (low ? period - high : high) * ns;
+        if (level_ns < least_ns)
+            event_emit(context->events, low ? EVENT_NARROW_LOW : EVENT_NARROW_HIGH,
+                       limit_status(params), place, 1,
+                       "ADCLK is %s for %.1f ns, expected %g ns or more", low ? "low" : "high",
+                       level_ns, min_ns);
+    }
 }
 
-/* Begins a further finding of the message. */
-static void add_finding(struct check_result *result, struct place place, uint64_t count)
+static void begin_failure(struct check_result *result)
 {
     if (result->status == STATUS_FAIL)
         check_add(result, ". Also, ");
     else
         check_say(result, STATUS_FAIL, "%s", "");
-    if (!result->first.known || place.row < result->first.row)
-        result->first = place;
-    result->count += count;
 }
 
-static struct units_text duration(const struct stream_params *params, double ticks)
+/* Adds the first of the kinds `from` to `to` that happened, and returns it; or 0. The result counts
+ * pulses, so windows add a place only. */
+static unsigned report_limit(const struct check_events *events, unsigned from, unsigned to,
+                             struct check_result *result)
 {
-    return params->time.tick_s > 0 ? units_si(ticks * params->time.tick_s, "s")
-                                   : units_si(ticks, "samples");
+    for (unsigned kind = from; kind <= to; kind++) {
+        if (!event_count(events, kind))
+            continue;
+        begin_failure(result);
+        result_locate(result, events->kinds[kind].all.place, 0);
+        check_add(result, "%s", events->kinds[kind].all.text);
+        return kind;
+    }
+    return 0;
 }
 
-static void report_limits(const struct clock *clock, const struct stream_params *params,
+static void report_limits(const struct clock_check *clock, const struct check_events *events,
                           struct check_result *result)
 {
-    const struct breach *range = clock->fast.windows ? &clock->fast : &clock->slow;
-    if (range->windows) {
-        add_finding(result, range->place, 0);
-        result->expected = value_number(range->limit);
-        check_add(result, "%s is %s the %s's limit of %s%s. Check the timing generator%s",
-                  units_si(range->value, "Hz").text, range == &clock->fast ? "above" : "below",
-                  params->chip.title, units_si(range->limit, "Hz").text,
-                  range == &clock->fast && clock->low_power ? " with LoPwr" : "",
-                  params->info->unnamed ? " and --rate" : "");
-    } else if (clock->off_stated.windows) {
-        add_finding(result, clock->off_stated.place, 0);
-        check_add(result,
-                  "%s is not the %s that --clock states. Check the timing generator, and "
-                  "the sample rate",
-                  units_si(clock->off_stated.value, "Hz").text,
-                  units_si(clock->off_stated.limit, "Hz").text);
-    }
-    const struct breach *narrow =
-        clock->narrow_high.windows ? &clock->narrow_high : &clock->narrow_low;
-    if (narrow->windows) {
-        add_finding(result, narrow->place, 0);
-        check_add(result, "ADCLK is %s for %.1f ns, expected %g ns or more",
-                  narrow == &clock->narrow_high ? "high" : "low", narrow->value, narrow->limit);
-    } else if (clock->duty.windows) {
-        add_finding(result, clock->duty.place, 0);
-        check_add(result, "ADCLK's duty is %.1f %%, and this input's limit is %.1f %%",
-                  100 * clock->duty.value, 100 * clock->duty.limit);
-    }
-    if (narrow->windows || clock->duty.windows)
+    const unsigned frequency = report_limit(events, EVENT_FAST, EVENT_OFF_STATED, result);
+    if (frequency == EVENT_FAST || frequency == EVENT_SLOW)
+        result->expected = value_number(clock->range_limit_hz[frequency == EVENT_SLOW]);
+    if (report_limit(events, EVENT_NARROW_HIGH, EVENT_DUTY, result))
         check_add(result, ". Check the clock's divider and the analyser's threshold");
 }
 
-static void report_pulses(const struct clock *clock, const struct stream_params *params,
+static void report_pulses(const struct clock_check *clock, const struct check_context *context,
                           const struct decoder_totals *totals, struct check_result *result)
 {
-    if (clock->missing.count) {
-        add_finding(result, clock->missing.first, clock->missing.count);
+    const struct stream_params *params = context->params;
+    const uint64_t missing = event_count(context->events, EVENT_MISSING);
+    const uint64_t extra = event_count(context->events, EVENT_EXTRA);
+    if (missing) {
+        begin_failure(result);
+        event_locate(context->events, EVENT_MISSING, result);
         check_add(result,
                   "%s clock pulse%s missing; the first pause lasts %s against a period of "
                   "%s. Look for a gated clock, a poor probe contact or dropped samples",
-                  units_count(clock->missing.count).text,
-                  clock->missing.count == 1 ? " is" : "s are",
-                  duration(params, (double)clock->missing.first_ticks).text,
+                  units_count(missing).text, missing == 1 ? " is" : "s are",
+                  duration(params, (double)clock->first_missing_ticks).text,
                   duration(params, params->period_ticks).text);
     }
-    if (clock->extra.count) {
-        add_finding(result, clock->extra.first, clock->extra.count);
+    if (extra) {
+        begin_failure(result);
+        event_locate(context->events, EVENT_EXTRA, result);
         check_add(result,
                   "%s runt or extra clock pulse%s; the first lasts %s against a period of "
                   "%s. Look for ringing or crosstalk on ADCLK, and shorten the probe's ground",
-                  units_count(clock->extra.count).text, units_plural(clock->extra.count),
-                  duration(params, (double)clock->extra.first_ticks).text,
+                  units_count(extra).text, units_plural(extra),
+                  duration(params, (double)clock->first_extra_ticks).text,
                   duration(params, params->period_ticks).text);
     }
     const double quiet = (double)totals->end_tick - (double)totals->last_edge_tick;
     if (totals->ended && totals->last_edge_tick >= 0 && !params->chip.any_bus &&
         !chip_state_is_asleep(&totals->state) && quiet > STOPPED_PERIODS * params->period_ticks) {
-        add_finding(result, place_at_tick(params, totals->rows - 1, totals->last_edge_tick), 1);
+        begin_failure(result);
+        result_locate(result, place_at_tick(params, totals->rows - 1, totals->last_edge_tick), 1);
         check_add(result, "the clock stops %s before the capture ends",
                   duration(params, quiet).text);
     }
@@ -260,22 +283,19 @@ static void report_pulses(const struct clock *clock, const struct stream_params 
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
-    const struct clock *clock = state;
+    const struct clock_check *clock = state;
     const struct stream_params *params = context->params;
-    const bool is_strobe =
-        params->chip.any_bus && params->options->clock_hz == 0 &&
-        (params->period_ticks == 0 ||
-         GATED_ONE_IN * (clock->pauses + clock->extra.count) > results->totals.rows + GATED_ONE_IN);
-    if (params->map.per_clock || is_strobe) {
+    if (params->map.per_clock || is_strobe(clock, context, results->totals.rows)) {
         check_say(
             result, STATUS_SKIP, "%s",
-            is_strobe
+            is_strobe(clock, context, results->totals.rows)
                 ? "ADCLK keeps no beat, so it is taken as a strobe; --clock holds it to a frequency"
                 : "one sample per clock shows no clock: capture ADCLK with a faster analyser");
         return;
     }
     if (params->period_ticks == 0 && results->totals.rows > 4 * (uint64_t)WINDOW_PERIODS_MIN) {
-        add_finding(result, clock->start, 1);
+        begin_failure(result);
+        result_locate(result, clock->start, 1);
         check_add(result, "ADCLK has no steady period. Check that --map names the clock, its probe "
                           "and the analyser's threshold");
         return;
@@ -286,9 +306,9 @@ static void judge(void *state, const struct check_context *context, const struct
     if (params->options->clock_hz > 0)
         result->expected = value_number(params->options->clock_hz);
     if (params->period_ticks > 0)
-        report_pulses(clock, params, &results->totals, result);
-    report_limits(clock, params, result);
-    result->spares_codes = !clock->missing.count && !clock->extra.count;
+        report_pulses(clock, context, &results->totals, result);
+    report_limits(clock, context->events, result);
+    result->spares_codes = !clock->pauses && !event_count(context->events, EVENT_EXTRA);
     if (result->status == STATUS_FAIL)
         return;
     if (!clock->windows)
@@ -305,8 +325,19 @@ static void judge(void *state, const struct check_context *context, const struct
                   units_si(hz, "Hz").text, 100 * clock->high_ticks / clock->ticks);
 }
 
-const struct check check_clock = {.id = "clock",
-                                  .state_bytes = sizeof(struct clock),
-                                  .rows = on_rows,
-                                  .window = on_window,
-                                  .judge = judge};
+static const struct option_spec limit_options[] = {
+    {"clock-tolerance", "N%", "how far the clock may lie from --clock", check_parse_percent,
+     CHECK_LIMIT(LIMIT_TOLERANCE)},
+    {0},
+};
+
+const struct check check_clock = {
+    .id = "clock",
+    .help = "the clock's frequency and duty are in range, and no pulse is missing or short",
+    .limits.specs = limit_options,
+    .cause_rank = CAUSE_CLOCK,
+    .state_bytes = sizeof(struct clock_check),
+    .rows = on_rows,
+    .window = on_window,
+    .judge = judge,
+};

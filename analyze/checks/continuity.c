@@ -5,12 +5,13 @@
 #include "base/text.h"
 #include "base/units.h"
 
+enum { EVENT_LOSS, EVENT_RESTART };
+
 struct continuity {
     bool has_rows;
     struct packet_stats before; /* the source's counts when the analysis was last reset */
     uint64_t gaps;
     bool unmeasured_gap;
-    struct place first_loss, first_restart;
 };
 
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
@@ -20,14 +21,17 @@ static void see_rows(void *state, const struct check_context *context, const str
     continuity->has_rows = true;
     if (!gap || gap->cause == GAP_WINDOW)
         return;
-    struct place *first =
-        gap->cause == GAP_RESTART ? &continuity->first_restart : &continuity->first_loss;
-    if (!first->known)
-        *first = place_in_rows(context->params, rows, 0);
-    if (gap->cause != GAP_RESTART) {
-        continuity->gaps++;
-        continuity->unmeasured_gap |= !gap->samples;
+    const struct place place = place_in_rows(context->params, rows, 0);
+    if (gap->cause == GAP_RESTART) {
+        event_emit(context->events, EVENT_RESTART, STATUS_WARN, place, 1, "the sender began again");
+        return;
     }
+    const uint64_t packets = MAX(gap->packets, 1);
+    event_emit(context->events, EVENT_LOSS, STATUS_FAIL, place, packets, "%s packet%s %s",
+               units_count(packets).text, units_plural(packets),
+               gap->cause == GAP_LOST ? "lost" : "truncated");
+    continuity->gaps++;
+    continuity->unmeasured_gap |= !gap->samples;
 }
 
 static void append_count(char *text, size_t text_bytes, uint64_t count, const char *what)
@@ -61,8 +65,8 @@ static uint64_t lost_packets(const struct packet_stats *stats)
     return MAX(stats->lost, stats->kernel_drops);
 }
 
-static void report_loss(const struct continuity *continuity, const struct packet_stats *stats,
-                        struct check_result *result)
+static void report_loss(const struct continuity *continuity, const struct check_events *events,
+                        const struct packet_stats *stats, struct check_result *result)
 {
     char counts[96] = "";
     append_count(counts, sizeof counts, lost_packets(stats), "lost");
@@ -75,11 +79,12 @@ static void report_loss(const struct continuity *continuity, const struct packet
                   continuity->unmeasured_gap ? " (later row numbers leave out some lost rows)"
                                              : "");
     add_causes(stats, result);
-    result->first = continuity->first_loss;
+    event_locate(events, EVENT_LOSS, result);
+    /* The source also counts packets that leave no gap among the rows. */
     result->count = lost_packets(stats) + stats->truncated;
 }
 
-static void report_no_loss(const struct continuity *continuity, const struct packet_stats *stats,
+static void report_no_loss(const struct check_events *events, const struct packet_stats *stats,
                            struct check_result *result)
 {
     char mended[96] = "";
@@ -88,7 +93,7 @@ static void report_no_loss(const struct continuity *continuity, const struct pac
     check_say(result, stats->restarts || stats->strays ? STATUS_WARN : STATUS_PASS,
               "%s packets, none lost%s%s", units_count(stats->received).text, *mended ? "; " : "",
               mended);
-    result->first = continuity->first_restart;
+    event_locate(events, EVENT_RESTART, result);
     result->count = stats->restarts + stats->strays;
     if (stats->restarts)
         check_add(result, ". The sender restarted %s time%s, and loss at a restart cannot be seen",
@@ -103,7 +108,7 @@ static void report_no_loss(const struct continuity *continuity, const struct pac
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
-    (void)context;
+
     struct continuity *continuity = state;
     /* Rows that this check has not seen were before a reset, and so were their packets. */
     if (!continuity->has_rows && results->totals.rows)
@@ -112,7 +117,7 @@ static void judge(void *state, const struct check_context *context, const struct
         packet_stats_since(&results->totals.capture.packets, &continuity->before);
 
     if (stats.lost || stats.truncated || stats.kernel_drops)
-        report_loss(continuity, &stats, result);
+        report_loss(continuity, context->events, &stats, result);
     else if (!stats.present)
         check_say(result, STATUS_SKIP, "only for packet streams");
     else if (!stats.counted)
@@ -121,7 +126,7 @@ static void judge(void *state, const struct check_context *context, const struct
     else if (stats.received - stats.repeated < 2)
         check_say(result, STATUS_SKIP, "needs two packets or more");
     else
-        report_no_loss(continuity, &stats, result);
+        report_no_loss(context->events, &stats, result);
 
     if (result->status != STATUS_SKIP) {
         result->measured = value_number((double)lost_packets(&stats));
@@ -131,6 +136,8 @@ static void judge(void *state, const struct check_context *context, const struct
 
 const struct check check_continuity = {
     .id = "continuity",
+    .help = "every packet came, and came whole",
+
     .state_bytes = sizeof(struct continuity),
     .rows = see_rows,
     .judge = judge,

@@ -8,16 +8,14 @@
 
 enum { MOVES_MIN = 16, UNSTEADY_FAILS_ONE_IN = 10000 };
 
-struct unsteady {
-    uint64_t count;
-    struct place first, start;
-};
+enum { LIMIT_OPEN_NS };
+enum { EVENT_UNSTEADY };
 
 static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
-    struct unsteady *unsteady = state;
-    if (!unsteady->start.known && rows->count)
-        unsteady->start = place_in_rows(context->params, rows, 0);
+    struct place *start = state;
+    if (!start->known && rows->count)
+        *start = place_in_rows(context->params, rows, 0);
     const struct span *span = rows->spans;
     for (size_t i = 0; i < rows->fault_count; i++) {
         const struct row_fault *fault = &rows->faults[i];
@@ -25,9 +23,10 @@ static void on_rows(void *state, const struct check_context *context, const stru
             continue;
         while (span->first + span->count <= fault->index)
             span++;
-        if (span->driven && !unsteady->count++)
-            unsteady->first =
-                place_at_tick(context->params, rows->first + fault->index, fault->tick);
+        if (span->driven)
+            event_emit(context->events, EVENT_UNSTEADY, STATUS_WARN,
+                       place_at_tick(context->params, rows->first + fault->index, fault->tick), 1,
+                       "a word was read while the bus moved");
     }
 }
 
@@ -112,25 +111,25 @@ static void say_outside(const struct eye *eye, const struct stream_params *param
                   "mode, warm-up, a moving supply, or a line half a period late");
 }
 
-static void judge_open(const struct unsteady *unsteady, const struct check_context *context,
-                       const struct results *results, const struct eye *eye,
-                       struct check_result *result)
+static void judge_open(const struct check_context *context, const struct results *results,
+                       const struct eye *eye, struct check_result *result)
 {
     const struct stream_params *params = context->params;
     const double open_ns = eye->open_ticks * params->time.tick_s * 1e9,
-                 min_ns = context->options->eye_min_ns;
+                 min_ns = context->limits[LIMIT_OPEN_NS];
     const double room_ns = (eye->sample_period_ticks - eye->blur_ticks) * params->time.tick_s * 1e9;
     const bool is_narrow = params->time.tick_s > 0 && open_ns + room_ns < min_ns;
-    const bool is_rare = unsteady->count * UNSTEADY_FAILS_ONE_IN < results->totals.rows;
+    const uint64_t unsteady = event_count(context->events, EVENT_UNSTEADY);
+    const bool is_rare = unsteady * UNSTEADY_FAILS_ONE_IN < results->totals.rows;
     if (overlap_ticks(eye, params) > 0.3 * eye->blur_ticks) {
         say_outside(eye, params, result);
-    } else if (unsteady->count) {
+    } else if (unsteady) {
         check_say(
             result, is_rare ? STATUS_WARN : STATUS_FAIL,
             "%s of %s words %s read while the bus moved, in an eye that is otherwise %s open. "
             "Look for glitches: crosstalk, ground bounce or a loose probe",
-            units_count(unsteady->count).text, units_count(results->totals.rows).text,
-            unsteady->count == 1 ? "was" : "were", length(params, eye->open_ticks).text);
+            units_count(unsteady).text, units_count(results->totals.rows).text,
+            unsteady == 1 ? "was" : "were", length(params, eye->open_ticks).text);
     } else if (min_ns > 0 && params->time.tick_s == 0) {
         check_say(result, STATUS_SKIP, "a limit in ns needs the sample rate: give --rate");
     } else {
@@ -151,7 +150,7 @@ static void judge_open(const struct unsteady *unsteady, const struct check_conte
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
-    const struct unsteady *unsteady = state;
+    const struct place *start = state;
     const struct stream_params *params = context->params;
     /* A clock nearly in step with the analyser slips by a whole sample now and then, which closes
      * an eye of two samples without harm to any word. */
@@ -171,11 +170,11 @@ static void judge(void *state, const struct check_context *context, const struct
     }
     if (params->time.tick_s > 0)
         result->measured = value_number(round(eye->open_ticks * params->time.tick_s * 1e10) / 10);
-    if (context->options->eye_min_ns > 0)
-        result->expected = value_number(context->options->eye_min_ns);
+    if (context->limits[LIMIT_OPEN_NS] > 0)
+        result->expected = value_number(context->limits[LIMIT_OPEN_NS]);
     const struct late_lines late = data_skew_late(eye, params, &results->totals.state);
     if (eye->found)
-        judge_open(unsteady, context, results, eye, result);
+        judge_open(context, results, eye, result);
     else
         say_closed(eye, params, result);
     const enum status status = result->status;
@@ -186,11 +185,24 @@ static void judge(void *state, const struct check_context *context, const struct
         result->status = status > result->status ? status : result->status;
     }
     result->spares_codes |= result->lines && eye->found;
-    if (result->status > STATUS_PASS) {
-        result->first = unsteady->count ? unsteady->first : unsteady->start;
-        result->count = unsteady->count ? unsteady->count : 1;
-    }
+    if (result->status > STATUS_PASS && event_count(context->events, EVENT_UNSTEADY))
+        event_locate(context->events, EVENT_UNSTEADY, result);
+    else if (result->status > STATUS_PASS)
+        result_locate(result, *start, 1);
 }
 
+static const struct option_spec limit_options[] = {
+    {"eye-min", "NS", "the narrowest eye that passes, in ns", check_parse_ns,
+     CHECK_LIMIT(LIMIT_OPEN_NS)},
+    {0},
+};
+
 const struct check check_eye = {
-    .id = "eye", .state_bytes = sizeof(struct unsteady), .rows = on_rows, .judge = judge};
+    .id = "eye",
+    .help = "the data lines are steady where they are read",
+    .limits.specs = limit_options,
+    .cause_rank = CAUSE_SAMPLING,
+    .state_bytes = sizeof(struct place),
+    .rows = on_rows,
+    .judge = judge,
+};

@@ -6,17 +6,18 @@
 #include <math.h>
 
 enum { HITS_MIN = 50 };
+enum { LIMIT_DNL, LIMIT_INL };
 
 static const double false_alarms = 1e-3; /* for a converter that lies right on its limit */
 static const double three_sigma = 4.5;   /* as a surprise */
 static const double swept_share_min = 0.8;
 
-struct limits {
+struct linearity_limits {
     double dnl_lsb, inl_lsb_pp; /* INFINITY: none */
 };
 
 /* The codes, sorted by how they stand to the limit. */
-struct standing {
+struct dnl_counts {
     size_t near;    /* not surely within it */
     size_t beyond;  /* by more than counting noise */
     size_t failing; /* and by more than every other doubt */
@@ -54,25 +55,25 @@ static double excess(const struct linearity *linearity, unsigned code, double li
                 limit < 1 ? -surprise(width, 1 - limit, hits) : -INFINITY);
 }
 
-static struct standing weigh_codes(const struct linearity *linearity, double limit, double doubt)
+static struct dnl_counts weigh_codes(const struct linearity *linearity, double limit, double doubt)
 {
-    struct standing standing = {0};
+    struct dnl_counts counts = {0};
     if (isinf(limit))
-        return standing;
+        return counts;
     const double *dnl = linearity->dnl;
     for (unsigned code = linearity->first; code <= linearity->last; code++)
-        standing.near +=
+        counts.near +=
             !isnan(dnl[code]) && excess(linearity, code, fmax(limit - doubt, 0)) > -three_sigma;
-    const double needed = log((double)MAX(standing.near, 1) / false_alarms);
+    const double needed = log((double)MAX(counts.near, 1) / false_alarms);
     for (unsigned code = linearity->first; code <= linearity->last; code++) {
         if (isnan(dnl[code]) || excess(linearity, code, limit) <= needed)
             continue;
-        standing.beyond++;
+        counts.beyond++;
         if (excess(linearity, code, limit + doubt) > needed &&
-            (!standing.failing++ || fabs(dnl[code]) > fabs(dnl[standing.worst])))
-            standing.worst = code;
+            (!counts.failing++ || fabs(dnl[code]) > fabs(dnl[counts.worst])))
+            counts.worst = code;
     }
-    return standing;
+    return counts;
 }
 
 /* Counting noise is then a twentieth of the limit, and a missing code is told from a narrow one. */
@@ -91,19 +92,19 @@ static double inl_room(const struct sweep_study *study)
            2 * study->cycle_doubt * linearity_blur(study->noise_lsb);
 }
 
-static void say_dnl_failure(const struct linearity *linearity, struct standing standing,
+static void say_dnl_failure(const struct linearity *linearity, struct dnl_counts counts,
                             double limit, struct check_result *result)
 {
-    const double dnl = linearity->dnl[standing.worst];
-    check_say(result, STATUS_FAIL, "code %u %s DNL %+.2f LSB, expected within %g; ", standing.worst,
+    const double dnl = linearity->dnl[counts.worst];
+    check_say(result, STATUS_FAIL, "code %u %s DNL %+.2f LSB, expected within %g; ", counts.worst,
               dnl == -1 ? "is missing:" : "has", dnl, limit);
     check_add(result,
               "%s of %s codes %s out of limits. Look for noise on the reference or the supply, a "
               "clock that is too fast or lopsided, or a faulty data line",
-              units_count(standing.failing).text, units_count(linearity->measured).text,
-              standing.failing == 1 ? "is" : "are");
+              units_count(counts.failing).text, units_count(linearity->measured).text,
+              counts.failing == 1 ? "is" : "are");
     result->measured = value_number(round(dnl * 1000) / 1000);
-    result->count = standing.failing;
+    result->count = counts.failing;
 }
 
 static void say_repeats(const struct sweep_study *study, struct check_result *result)
@@ -127,21 +128,21 @@ static void say_too_few(const struct linearity *linearity, double hits, uint64_t
                   linearity->dnl[linearity->worst]);
 }
 
-static void judge_measured(const struct sweep_study *study, struct limits limits, uint64_t rows,
-                           struct check_result *result)
+static void judge_measured(const struct sweep_study *study, struct linearity_limits limits,
+                           uint64_t rows, struct check_result *result)
 {
     const struct linearity *linearity = &study->linearity;
     const double doubt = study->repeat_doubt + study->cycle_doubt;
-    const struct standing standing = weigh_codes(linearity, limits.dnl_lsb, doubt);
+    const struct dnl_counts counts = weigh_codes(linearity, limits.dnl_lsb, doubt);
     const double inl = linearity->inl_max - linearity->inl_min, room = inl_room(study);
     const double dnl = linearity->dnl[linearity->worst], hits = linearity->hits_min;
     const double inl_hits = hits * pow(room / (limits.inl_lsb_pp / 4), 2);
     const bool inl_is_open = inl + room > limits.inl_lsb_pp && hits < inl_hits;
     const double needed = fmax(hits_needed(limits.dnl_lsb), inl_is_open ? inl_hits : 0);
-    const bool in_doubt = doubt > fmin(limits.dnl_lsb, 1) / 4 || standing.beyond;
+    const bool in_doubt = doubt > fmin(limits.dnl_lsb, 1) / 4 || counts.beyond;
 
-    if (standing.failing && hits >= HITS_MIN) {
-        say_dnl_failure(linearity, standing, limits.dnl_lsb, result);
+    if (counts.failing && hits >= HITS_MIN) {
+        say_dnl_failure(linearity, counts, limits.dnl_lsb, result);
     } else if (inl - room > limits.inl_lsb_pp && hits >= HITS_MIN) {
         check_say(result, STATUS_FAIL,
                   "INL is %.1f LSB peak to peak, expected %g or less. The generator's own "
@@ -149,7 +150,7 @@ static void judge_measured(const struct sweep_study *study, struct limits limits
                   inl, limits.inl_lsb_pp);
         result->measured = value_number(round(dnl * 1000) / 1000);
         result->count = 1;
-    } else if (hits < HITS_MIN || (!in_doubt && (standing.near || inl_is_open) && hits < needed)) {
+    } else if (hits < HITS_MIN || (!in_doubt && (counts.near || inl_is_open) && hits < needed)) {
         say_too_few(linearity, needed, rows, result);
     } else if (in_doubt && study->repeat_doubt > study->cycle_doubt) {
         say_repeats(study, result);
@@ -178,8 +179,9 @@ static void judge(void *state, const struct check_context *context, const struct
 {
     const struct sweeps *sweeps = *(struct sweeps **)state;
     const struct chip *chip = &context->params->chip;
-    const struct limits limits = {limit_of(context->options->dnl_max_lsb, chip->dnl_max_lsb),
-                                  limit_of(context->options->inl_max_lsb_pp, chip->inl_max_lsb_pp)};
+    const struct linearity_limits limits = {
+        limit_of(context->limits[LIMIT_DNL], chip->dnl_max_lsb),
+        limit_of(context->limits[LIMIT_INL], chip->inl_max_lsb_pp)};
     if (!sweeps) {
         check_say(result, STATUS_SKIP, "capture a ramp or a sine, and give --stimulus");
         return;
@@ -200,9 +202,21 @@ static void judge(void *state, const struct check_context *context, const struct
     linearity_free(&study.linearity);
 }
 
-const struct check check_linearity = {.id = "linearity",
-                                      .state_bytes = sizeof(struct sweeps *),
-                                      .reads_codes = true,
-                                      .rows = on_rows,
-                                      .release = release,
-                                      .judge = judge};
+static const struct option_spec limit_options[] = {
+    {"dnl-max", "LSB", "the largest DNL that passes", check_parse_lsb, CHECK_LIMIT(LIMIT_DNL)},
+    {"inl-max", "LSB", "the largest peak-to-peak INL that passes", check_parse_lsb,
+     CHECK_LIMIT(LIMIT_INL)},
+    {0},
+};
+
+const struct check check_linearity = {
+    .id = "linearity",
+    .help = "DNL and INL are within their limits",
+    .limits.specs = limit_options,
+
+    .state_bytes = sizeof(struct sweeps *),
+    .reads_codes = true,
+    .rows = on_rows,
+    .release = release,
+    .judge = judge,
+};

@@ -101,8 +101,12 @@ static void judge(void *state, const struct check_context *context, const struct
     }
 }
 
-const struct check check_output_code = {.id = "output-code",
-                                        .state_bytes = sizeof(struct place),
-                                        .reads_codes = true,
-                                        .rows = note_start,
-                                        .judge = judge};
+const struct check check_output_code = {
+    .id = "output-code",
+    .help = "the data bears out the output code and the inversion",
+    .cause_rank = CAUSE_CODING,
+    .state_bytes = sizeof(struct place),
+    .reads_codes = true,
+    .rows = note_start,
+    .judge = judge,
+};

@@ -21,7 +21,9 @@ static void start(void *state, const struct check_context *context)
 {
     const struct stream_params *params = context->params;
     const struct delay_basis basis = {&params->chip, params->clock_hz, 0, CHIP_UNSTATED, 0};
-    ((struct pipeline_delay *)state)->lead_rows = delays_for(&basis, &params->state).blank_sure + 2;
+    struct pipeline_delay *check = state;
+    check->marks.events = context->events;
+    check->lead_rows = delays_for(&basis, &params->state).blank_sure + 2;
 }
 
 static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
@@ -123,15 +125,14 @@ static void judge_marks(const struct pipeline_delay *check, const struct stream_
     result->measured = value_number(measured);
     check_say(result, STATUS_PASS, "%d clocks, from %s MARK step%s", measured,
               units_count(reading.steps).text, units_plural(reading.steps));
-    if (check->marks.slips) {
+    if (event_count(check->marks.events, EVENT_SLIP)) {
         result->measured = value_number(check->marks.slip_clocks + shift);
         result->status = STATUS_FAIL;
-        result->first = check->marks.first_slip;
-        result->count = check->marks.slips;
+        event_locate(check->marks.events, EVENT_SLIP, result);
         check_add(result,
                   ", but %d clocks on %s later ones. Look for a change of input mode, or a "
                   "register on the way that has lost its timing margin",
-                  check->marks.slip_clocks + shift, units_count(check->marks.slips).text);
+                  check->marks.slip_clocks + shift, units_count(result->count).text);
     } else if (expected == CHIP_UNSTATED) {
         result->status = STATUS_SKIP;
         check_add(result, ", but nothing says what it should be: give --pipeline");
@@ -225,9 +226,13 @@ static void judge(void *state, const struct check_context *context, const struct
     }
 }
 
-const struct check check_pipeline_delay = {.id = "pipeline-delay",
-                                           .state_bytes = sizeof(struct pipeline_delay),
-                                           .reads_codes = true,
-                                           .start = start,
-                                           .rows = on_rows,
-                                           .judge = judge};
+const struct check check_pipeline_delay = {
+    .id = "pipeline-delay",
+    .help = "data follows the input by the datasheet's number of clocks",
+
+    .state_bytes = sizeof(struct pipeline_delay),
+    .reads_codes = true,
+    .start = start,
+    .rows = on_rows,
+    .judge = judge,
+};

@@ -1,11 +1,13 @@
-/* The power-on check: the order of the first writes, and the waits between them. */
-#include "analyze/finding.h"
+/* power-on: the order of the first writes, and the waits between them. */
+#include "analyze/check.h"
 #include "analyze/timing/limit.h"
 #include "base/mem.h"
 #include "base/units.h"
 #include "decode/chips/sequence.h"
 
 #include <math.h>
+
+enum { EVENT_WRONG, EVENT_DOUBTFUL };
 
 /* How PBLK behaves while the chip calibrates. */
 struct calibration {
@@ -16,11 +18,11 @@ struct calibration {
 };
 
 struct power_on {
+    struct check_events *events;
     struct power_sequence sequence;
     bool interrupted; /* by a gap, in which a step may have passed */
     bool untimed;
     uint64_t completed;
-    struct finding wrong, doubtful;
 
     uint32_t last_word;
     int last_step; /* the latest that is not optional */
@@ -54,12 +56,13 @@ static void end_calibration(struct power_on *power, const struct chip *chip)
     struct calibration *calibration = &power->calibration;
     const uint64_t clocks = (uint64_t)chip->clamp.calibration_clocks;
     /* The write itself belongs in blanking, so a little of that may reach into the calibration. */
+    const bool is_wrong = calibration->vertical_rows > clocks / 4;
     if (calibration->vertical_rows)
-        finding_note(calibration->vertical_rows > clocks / 4 ? &power->wrong : &power->doubtful,
-                     calibration->start,
-                     "vertical blanking covers %s of the %s clocks of offset calibration; release "
-                     "RESET as it ends",
-                     units_count(calibration->vertical_rows).text, units_count(clocks).text);
+        event_emit(power->events, is_wrong ? EVENT_WRONG : EVENT_DOUBTFUL,
+                   is_wrong ? STATUS_FAIL : STATUS_WARN, calibration->start, 1,
+                   "vertical blanking covers %s of the %s clocks of offset calibration; release "
+                   "RESET as it ends",
+                   units_count(calibration->vertical_rows).text, units_count(clocks).text);
     calibration->running = false;
 }
 
@@ -102,9 +105,10 @@ static void check_wait(struct power_on *power, const struct stream_params *param
     const double sample_period_s = params->time.sample_period_ticks * params->time.tick_s;
     if (!power->untimed && limit_judge(waited_s, sample_period_s, step->wait_s, INFINITY,
                                        sample_period_s) == LIMIT_MISSED)
-        finding_note(&power->wrong, place, "%s came %s after %s, and must wait %s", step->what,
-                     units_si(waited_s, "s").text, params->chip.power_on[power->last_step].what,
-                     units_si(step->wait_s, "s").text);
+        event_emit(power->events, EVENT_WRONG, STATUS_FAIL, place, 1,
+                   "%s came %s after %s, and must wait %s", step->what,
+                   units_si(waited_s, "s").text, params->chip.power_on[power->last_step].what,
+                   units_si(step->wait_s, "s").text);
 }
 
 static void check_calibrated(struct power_on *power, const struct stream_params *params,
@@ -118,9 +122,9 @@ static void check_calibrated(struct power_on *power, const struct stream_params 
               : (double)(rows->first - power->calibrated_from_row);
     const int needed = params->chip.clamp.calibration_clocks;
     if (limit_judge(clocks, 1, needed, INFINITY, 1) == LIMIT_MISSED)
-        finding_note(&power->wrong, place,
-                     "%s came %s clocks into the offset calibration, which takes %s", step->what,
-                     units_count((uint64_t)clocks).text, units_count((uint64_t)needed).text);
+        event_emit(power->events, EVENT_WRONG, STATUS_FAIL, place, 1,
+                   "%s came %s clocks into the offset calibration, which takes %s", step->what,
+                   units_count((uint64_t)clocks).text, units_count((uint64_t)needed).text);
 }
 
 static void take_step(struct power_on *power, const struct stream_params *params,
@@ -131,15 +135,15 @@ static void take_step(struct power_on *power, const struct stream_params *params
     const struct place place = place_at_tick(params, rows->first, word->tick);
     const uint32_t changed = (word->word ^ power->last_word) & step->same_mask;
     if (move.skipped != STEP_NONE) {
-        finding_note(&power->wrong, place, "%s came before %s", step->what,
-                     steps[move.skipped].what);
+        event_emit(power->events, EVENT_WRONG, STATUS_FAIL, place, 1, "%s came before %s",
+                   step->what, steps[move.skipped].what);
         return;
     }
     check_wait(power, params, step, word, place);
     if (changed)
-        finding_note(&power->wrong, place, "%s (0x%04X) also changes bits 0x%04X of %s (0x%04X)",
-                     step->what, word->word, changed, steps[power->last_step].what,
-                     power->last_word);
+        event_emit(power->events, EVENT_WRONG, STATUS_FAIL, place, 1,
+                   "%s (0x%04X) also changes bits 0x%04X of %s (0x%04X)", step->what, word->word,
+                   changed, steps[power->last_step].what, power->last_word);
     if (power->calibration_seen)
         check_calibrated(power, params, step, rows, place);
     if (step->calibrates) {
@@ -174,6 +178,11 @@ static void take_word(struct power_on *power, const struct stream_params *params
     }
 }
 
+static void start(void *state, const struct check_context *context)
+{
+    ((struct power_on *)state)->events = context->events;
+}
+
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct power_on *power = state;
@@ -203,14 +212,14 @@ static void judge(void *state, const struct check_context *context, const struct
         check_say(result, STATUS_SKIP, "this chip prescribes no sequence");
         return;
     }
-    if (!finding_has_pins(context->params, port_pins(&chip->port), result))
+    if (!check_has_pins(context->params, port_pins(&chip->port), result))
         return;
-    if (power->wrong.count || (power->completed && !power->untimed)) {
-        result->measured = value_number((double)power->wrong.count);
+    if (event_count(power->events, EVENT_WRONG) || (power->completed && !power->untimed)) {
+        result->measured = value_number((double)event_count(power->events, EVENT_WRONG));
         result->expected = value_number(0);
     }
-    if (finding_report(&power->wrong, STATUS_FAIL, "wrong step", result) ||
-        finding_report(&power->doubtful, STATUS_WARN, "time", result))
+    if (event_report(power->events, EVENT_WRONG, "wrong step", result) ||
+        event_report(power->events, EVENT_DOUBTFUL, "time", result))
         return;
     if (power->untimed)
         check_say(result, STATUS_SKIP, "the order is right; give --rate or --clock for the waits");
@@ -228,4 +237,10 @@ static void judge(void *state, const struct check_context *context, const struct
 }
 
 const struct check check_power_on = {
-    .id = "power-on", .state_bytes = sizeof(struct power_on), .rows = see_rows, .judge = judge};
+    .id = "power-on",
+    .help = "the first writes keep the prescribed order and waits",
+    .state_bytes = sizeof(struct power_on),
+    .start = start,
+    .rows = see_rows,
+    .judge = judge,
+};

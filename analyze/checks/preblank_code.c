@@ -6,16 +6,18 @@
 
 #include <math.h>
 
+enum { EVENT_WRONG_WORD, EVENT_UNLIKE_FIRST };
+
 struct preblank {
+    struct check_events *events;
     struct kernels kernels;
-    uint64_t rows, wrong;
-    struct place start, first_wrong;
-    int first_code, first_expected; /* at `first_wrong` */
+    uint64_t rows;
+    struct place start;
+    int first_code, first_expected; /* of the first wrong word */
 
     /* Blank rows with no word to expect are compared with the first of them. */
     int unheld;
-    uint64_t unheld_rows, unheld_others;
-    struct place first_other;
+    uint64_t unheld_rows;
 
     uint64_t next_row; /* after the latest blank span */
     uint64_t pulses, opening_wrong;
@@ -33,16 +35,9 @@ static int expected_code(const struct chip *chip, const struct chip_state *state
 
 static void start(void *state, const struct check_context *context)
 {
-    (void)context;
-    kernels_init(&((struct preblank *)state)->kernels, cpu_level());
-}
-
-static uint64_t count_others(const uint16_t *codes, size_t count, int code)
-{
-    uint64_t others = 0;
-    for (size_t i = 0; i < count; i++)
-        others += codes[i] != code;
-    return others;
+    struct preblank *check = state;
+    check->events = context->events;
+    kernels_init(&check->kernels, cpu_level());
 }
 
 static void take_unheld(struct preblank *check, const struct stream_params *params,
@@ -52,21 +47,21 @@ static void take_unheld(struct preblank *check, const struct stream_params *para
     if (!check->unheld_rows)
         check->unheld = codes[0];
     check->unheld_rows += span->count;
-    const size_t same = check->kernels.find_other(codes, span->count, (uint16_t)check->unheld);
-    if (same < span->count && !check->unheld_others)
-        check->first_other = place_in_rows(params, rows, span->first + same);
-    check->unheld_others += count_others(codes + same, span->count - same, check->unheld);
+    if (check->kernels.find_other(codes, span->count, (uint16_t)check->unheld) < span->count)
+        event_emit_wrong_words(check->events, EVENT_UNLIKE_FIRST, params, rows, span, rows->codes,
+                               (uint16_t)check->unheld, "a blanked word");
 }
 
 static void take_wrong(struct preblank *check, const struct stream_params *params,
-                       const struct rows *rows, size_t index, size_t end, int expected)
+                       const struct rows *rows, const struct span *span, size_t index, int expected)
 {
-    if (!check->wrong) {
-        check->first_wrong = place_in_rows(params, rows, index);
+    const size_t end = (size_t)span->first + span->count;
+    if (!event_count(check->events, EVENT_WRONG_WORD)) {
         check->first_code = rows->codes[index];
         check->first_expected = expected;
     }
-    check->wrong += count_others(rows->codes + index, end - index, expected);
+    event_emit_wrong_words(check->events, EVENT_WRONG_WORD, params, rows, span, rows->codes,
+                           (uint16_t)expected, "a blanked word");
     for (; check->opening && index < end && rows->codes[index] != expected; index++)
         check->opening_wrong++;
     check->opening &= index == end;
@@ -99,8 +94,7 @@ static void on_rows(void *state, const struct check_context *context, const stru
             check->kernels.find_other(rows->codes + span->first, span->count, (uint16_t)expected);
         check->opening &= right == 0;
         if (right < span->count)
-            take_wrong(check, params, rows, span->first + right, span->first + span->count,
-                       expected);
+            take_wrong(check, params, rows, span, span->first + right, expected);
     }
 }
 
@@ -119,13 +113,12 @@ static void explain_wrong(const struct preblank *check, const struct stream_para
     const char *pblk = check_pin_name(params, PIN_PBLK);
     const int expected = check->first_expected;
     const bool is_steady = 10 * commonest >= 9 * blank.count;
-    result->first = check->first_wrong;
-    result->count = check->wrong;
+    event_locate(check->events, EVENT_WRONG_WORD, result);
+    const uint64_t wrong = result->count;
     result->expected = value_number(expected);
-    check_say(result, STATUS_FAIL, "%s of %s blanked words %s not %d",
-              units_count(check->wrong).text, units_count(check->rows).text,
-              check->wrong == 1 ? "is" : "are", expected);
-    if (is_steady && (int)blank.mode != expected && 2 * check->wrong > check->rows) {
+    check_say(result, STATUS_FAIL, "%s of %s blanked words %s not %d", units_count(wrong).text,
+              units_count(check->rows).text, wrong == 1 ? "is" : "are", expected);
+    if (is_steady && (int)blank.mode != expected && 2 * wrong > check->rows) {
         check_add(result, ": the bus blanks to %u", blank.mode);
         add_misprint(result, &params->chip, blank.mode);
         if ((int)blank.mode != params->chip.blank.misprinted_lsb)
@@ -134,14 +127,14 @@ static void explain_wrong(const struct preblank *check, const struct stream_para
                               clamp_is_level(&params->chip.clamp, (int)blank.mode)
                           ? "That is a clamp level: check what the firmware wrote"
                           : "Check the data lines and the output code");
-    } else if (2 * check->wrong > check->rows && check->opening_wrong == check->wrong) {
+    } else if (2 * wrong > check->rows && check->opening_wrong == wrong) {
         check_add(result,
                   ": the bus does not stop for %s. Check that it reaches the chip, and its "
                   "polarity",
                   pblk);
-    } else if (10 * check->opening_wrong >= 9 * check->wrong && check->pulses > 1 &&
-               4 * check->wrong >= 3 * check->pulses) {
-        const double rows = round((double)check->wrong / (double)check->pulses);
+    } else if (10 * check->opening_wrong >= 9 * wrong && check->pulses > 1 &&
+               4 * wrong >= 3 * check->pulses) {
+        const double rows = round((double)wrong / (double)check->pulses);
         check_add(result,
                   ": blanking starts %g row%s late on every line. If the data passes more "
                   "registers than %s, give --skew %g",
@@ -164,13 +157,14 @@ static bool fault_unheld(const struct preblank *check, const struct stream_param
                          struct code_stats blank, uint64_t commonest, struct check_result *result)
 {
     const struct chip *chip = &params->chip;
+    const uint64_t unlike_first = event_count(check->events, EVENT_UNLIKE_FIRST);
     if (check->unheld_rows < check->rows) {
         /* The histogram also holds the rows after the clamp was written. */
         blank.mode = (unsigned)check->unheld;
-        commonest = check->unheld_rows - check->unheld_others;
+        commonest = check->unheld_rows - unlike_first;
     }
     const uint64_t others =
-        (int)blank.mode == check->unheld ? check->unheld_others : blank.count - commonest;
+        (int)blank.mode == check->unheld ? unlike_first : blank.count - commonest;
     const bool is_steady = 2 * others < check->unheld_rows;
     if (chip->blank.level == BLANK_AT_CLAMP && is_steady &&
         !clamp_is_level(&chip->clamp, (int)blank.mode)) {
@@ -182,7 +176,7 @@ static bool fault_unheld(const struct preblank *check, const struct stream_param
         add_misprint(result, chip, blank.mode);
         result->first = check->start;
         result->count = check->unheld_rows;
-    } else if (!check->unheld_others) {
+    } else if (!unlike_first) {
         return false;
     } else if (chip->blank.level == BLANK_UNSTATED && 10 * others > check->unheld_rows) {
         check_say(result, STATUS_SKIP,
@@ -194,8 +188,10 @@ static bool fault_unheld(const struct preblank *check, const struct stream_param
                   others == 1 ? "is" : "are", blank.mode,
                   is_steady ? "Look for glitches on the data lines or ADCLK"
                             : "Check the data lines, and that PBLK reaches the chip");
-        result->first = (int)blank.mode == check->unheld ? check->first_other : check->start;
-        result->count = others;
+        if ((int)blank.mode == check->unheld)
+            event_locate(check->events, EVENT_UNLIKE_FIRST, result);
+        else
+            result_locate(result, check->start, others);
     }
     result->measured = value_number(blank.mode);
     return true;
@@ -287,7 +283,7 @@ static void judge(void *state, const struct check_context *context, const struct
     result->measured = value_number(blank.mode);
     if (params->chip.blank.level == BLANK_ANALOG)
         judge_analog(check, params, results, blank, result);
-    else if (check->wrong)
+    else if (event_count(check->events, EVENT_WRONG_WORD))
         explain_wrong(check, params, blank, commonest, result);
     else if (!check->unheld_rows || !fault_unheld(check, params, blank, commonest, result))
         say_right(check, blank, commonest, expected, result);
@@ -296,9 +292,13 @@ static void judge(void *state, const struct check_context *context, const struct
     check_needs_code(result, params);
 }
 
-const struct check check_preblank_code = {.id = "preblank-code",
-                                          .state_bytes = sizeof(struct preblank),
-                                          .reads_codes = true,
-                                          .start = start,
-                                          .rows = on_rows,
-                                          .judge = judge};
+const struct check check_preblank_code = {
+    .id = "preblank-code",
+    .help = "every blanked row carries the blank word",
+
+    .state_bytes = sizeof(struct preblank),
+    .reads_codes = true,
+    .start = start,
+    .rows = on_rows,
+    .judge = judge,
+};

@@ -1,5 +1,5 @@
-/* The serial check: every transfer's length, timing and meaning, and when it was sent. */
-#include "analyze/finding.h"
+/* serial: every transfer's length, timing and meaning, and when it was sent. */
+#include "analyze/check.h"
 #include "analyze/timing/port_timing.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -9,16 +9,28 @@
 /* Writes this close after a power-on sequence still belong to the start-up. */
 #define START_UP_GAP_S 1e-3
 
+#define CONTRADICTION                                                                              \
+    "it sets the chip otherwise than the stated --%s; drop the option, or see `adcscope regs`"
+
+enum { EVENT_BAD, EVENT_IN_VIDEO, EVENT_OVERLONG };
+
+/* A write that contradicts a stated setting. */
+struct contradiction {
+    struct place place; /* not known: there is none */
+    uint32_t word;
+};
+
 struct serial {
+    struct check_events *events;
     uint64_t writes, empty_selects;
-    struct finding bad, in_video, overlong;
+
     struct port_timing unresolved;
 
     struct power_sequence sequence;
     bool starting_up;
     int64_t last_write_tick;
     /* During start-up a register passes through other values: only its last one counts. */
-    struct finding pending[SETTING_COUNT];
+    struct contradiction pending[SETTING_COUNT];
     struct register_write clock_word; /* the latest that names a range for the clock */
     struct place clock_place;
 
@@ -35,19 +47,13 @@ static void note_contradictions(struct serial *serial, const struct rows *rows,
     for (int setting = 0; setting < SETTING_COUNT; setting++) {
         if (!write->sets[setting] || !rows->state->fixed[setting])
             continue;
-        serial->pending[setting].count = 0;
+        serial->pending[setting].place.known = false;
         if (write->values[setting] == rows->state->value[setting])
             continue;
-        char text[160] = "";
-        text_append(text, sizeof text,
-                    "it sets the chip otherwise than the stated --%s; drop the option, or see "
-                    "`adcscope regs`",
-                    setting_names[setting]);
         if (serial->sequence.running)
-            finding_note(&serial->pending[setting], place, "write 0x%04X: %s", rows->write->word,
-                         text);
+            serial->pending[setting] = (struct contradiction){place, rows->write->word};
         else if (!fault[0])
-            text_append(fault, fault_bytes, "%s", text);
+            text_append(fault, fault_bytes, CONTRADICTION, setting_names[setting]);
     }
 }
 
@@ -75,9 +81,9 @@ static void take_word(struct serial *serial, const struct stream_params *params,
     }
     /* A two-wire clock that rests high rises once more after each latch. */
     if (word->bits > spec->bits + (spec->kind == PORT_TWO_WIRE))
-        finding_note(&serial->overlong, place,
-                     "write 0x%04X: %u bits came where the port takes %u, and only the last count",
-                     word->word, word->bits, spec->bits);
+        event_emit(serial->events, EVENT_OVERLONG, STATUS_WARN, place, 1,
+                   "write 0x%04X: %u bits came where the port takes %u, and only the last count",
+                   word->word, word->bits, spec->bits);
 }
 
 static bool sent_in_video(const struct serial *serial, const struct stream_params *params,
@@ -122,12 +128,18 @@ static void take_write(struct serial *serial, const struct stream_params *params
         serial->unresolved = timing;
 
     if (fault[0])
-        finding_note(&serial->bad, place, "write 0x%04X: %s", word->word, fault);
+        event_emit(serial->events, EVENT_BAD, STATUS_FAIL, place, 1, "write 0x%04X: %s", word->word,
+                   fault);
     else if (sent_in_video(serial, params, rows))
-        finding_note(&serial->in_video, place,
-                     "write 0x%04X was sent during active video, which disturbs the picture; send "
-                     "it while PBLK is active",
-                     word->word);
+        event_emit(serial->events, EVENT_IN_VIDEO, STATUS_WARN, place, 1,
+                   "write 0x%04X was sent during active video, which disturbs the picture; send "
+                   "it while PBLK is active",
+                   word->word);
+}
+
+static void start(void *state, const struct check_context *context)
+{
+    ((struct serial *)state)->events = context->events;
 }
 
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
@@ -163,8 +175,7 @@ static bool report_clock_range(const struct serial *serial, const struct stream_
         word->clock_max_hz > 0 && params->clock_hz * (1 - TIMEBASE_ERROR) > word->clock_max_hz;
     if (params->clock_hz == 0 || serial->sequence.running || (!too_slow && !too_fast))
         return false;
-    result->count = 1;
-    result->first = serial->clock_place;
+    result_locate(result, serial->clock_place, 1);
     check_say(result, STATUS_WARN, "register %u is set for a clock %s %s, but ADCLK runs at %s",
               word->address, too_slow ? "above" : "below",
               units_si(too_slow ? word->clock_min_hz : word->clock_max_hz, "Hz").text,
@@ -172,13 +183,26 @@ static bool report_clock_range(const struct serial *serial, const struct stream_
     return true;
 }
 
-static struct finding bad_writes(const struct serial *serial)
+static bool report_bad_writes(const struct serial *serial, struct check_result *result)
 {
-    struct finding bad = serial->bad;
-    for (int setting = 0; setting < SETTING_COUNT && !serial->sequence.running; setting++)
-        if (serial->pending[setting].count)
-            finding_note(&bad, serial->pending[setting].first, "%s", serial->pending[setting].text);
-    return bad;
+    event_locate(serial->events, EVENT_BAD, result);
+    check_add(result, "%s", serial->events->kinds[EVENT_BAD].all.text);
+    for (int setting = 0; setting < SETTING_COUNT && !serial->sequence.running; setting++) {
+        const struct contradiction *pending = &serial->pending[setting];
+        if (!pending->place.known)
+            continue;
+        if (!result->count || pending->place.row < result->first.row)
+            check_say(result, STATUS_FAIL, "write 0x%04X: " CONTRADICTION, pending->word,
+                      setting_names[setting]);
+        result_locate(result, pending->place, 1);
+    }
+    result->measured = value_number((double)result->count);
+    if (!result->count)
+        return false;
+    result->status = STATUS_FAIL;
+    check_add(result, " (%s bad write%s)", units_count(result->count).text,
+              units_plural(result->count));
+    return true;
 }
 
 static void judge(void *state, const struct check_context *context, const struct results *results,
@@ -192,7 +216,7 @@ static void judge(void *state, const struct check_context *context, const struct
         check_say(result, STATUS_SKIP, "the %s has no serial port", params->chip.title);
         return;
     }
-    if (!finding_has_pins(params, port_pins(spec), result))
+    if (!check_has_pins(params, port_pins(spec), result))
         return;
     if (serial->writes == 0) {
         if (serial->empty_selects)
@@ -204,12 +228,10 @@ static void judge(void *state, const struct check_context *context, const struct
         return;
     }
 
-    const struct finding bad = bad_writes(serial);
-    result->measured = value_number((double)bad.count);
     result->expected = value_number(0);
-    if (finding_report(&bad, STATUS_FAIL, "bad write", result) ||
-        finding_report(&serial->in_video, STATUS_WARN, "write", result) ||
-        finding_report(&serial->overlong, STATUS_WARN, "write", result) ||
+    if (report_bad_writes(serial, result) ||
+        event_report(serial->events, EVENT_IN_VIDEO, "write", result) ||
+        event_report(serial->events, EVENT_OVERLONG, "write", result) ||
         report_clock_range(serial, params, result))
         return;
     const bool untimed = port_has_limits(spec) && params->time.tick_s == 0;
@@ -224,4 +246,10 @@ static void judge(void *state, const struct check_context *context, const struct
 }
 
 const struct check check_serial = {
-    .id = "serial", .state_bytes = sizeof(struct serial), .rows = see_rows, .judge = judge};
+    .id = "serial",
+    .help = "every register write is well formed, in time and legal",
+    .state_bytes = sizeof(struct serial),
+    .start = start,
+    .rows = see_rows,
+    .judge = judge,
+};

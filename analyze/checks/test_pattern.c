@@ -1,13 +1,15 @@
-/* The test-pattern check: in test mode every word on the pins is the chip's pattern. */
+/* test-pattern: in test mode every word on the pins is the chip's pattern. */
 #include "analyze/check.h"
 #include "base/units.h"
 
+enum { EVENT_WRONG_WORD };
+
 struct test_pattern {
-    uint64_t rows, wrong;
+    uint64_t rows;
     uint16_t lines;       /* that were ever wrong */
     uint16_t first_wrong; /* the word, and what it should have been */
     uint16_t expected;
-    struct place first;
+
     bool guessed; /* nobody has said which inversion is on, so the first word chose it */
     enum inversion guess;
 };
@@ -29,29 +31,26 @@ static enum inversion inversion_of(struct test_pattern *test, const struct chip 
     return test->guess;
 }
 
-static void see_span(struct test_pattern *test, const struct stream_params *params,
+static void see_span(struct test_pattern *test, const struct check_context *context,
                      const struct rows *rows, const struct span *span)
 {
+    const struct stream_params *params = context->params;
     const uint16_t *words = rows->words + span->first;
     const uint16_t expected =
         pattern(&params->chip, inversion_of(test, &params->chip, rows->state, words[0]));
-    uint32_t wrong = 0;
     uint16_t lines = 0;
-    for (uint32_t i = 0; i < span->count; i++) {
-        wrong += words[i] != expected;
+    for (uint32_t i = 0; i < span->count; i++)
         lines |= words[i] ^ expected;
-    }
-    if (test->wrong == 0)
+    if (!test->lines)
         test->expected = expected;
-    if (test->wrong == 0 && wrong) {
-        uint32_t at = 0;
-        while (words[at] == expected)
-            at++;
-        test->first_wrong = words[at];
-        test->first = place_in_rows(params, rows, span->first + at);
+    for (uint32_t i = 0; lines && !test->lines; i++) {
+        test->first_wrong = words[i];
+        test->lines = words[i] ^ expected;
     }
+    if (lines)
+        event_emit_wrong_words(context->events, EVENT_WRONG_WORD, params, rows, span, rows->words,
+                               expected, "a test word");
     test->rows += span->count;
-    test->wrong += wrong;
     test->lines |= lines;
 }
 
@@ -61,7 +60,7 @@ static void see_rows(void *state, const struct check_context *context, const str
         return;
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++)
         if (span->region == REGION_TEST && span->driven && span->count)
-            see_span(state, context->params, rows, span);
+            see_span(state, context, rows, span);
 }
 
 static void report_wrong(const struct test_pattern *test, unsigned bits,
@@ -70,11 +69,10 @@ static void report_wrong(const struct test_pattern *test, unsigned bits,
     /* Most lines wrong is no wiring fault: the chip is sending something else. */
     const bool few = (unsigned)__builtin_popcount(test->lines) <= bits / 3;
     result->measured = value_number(test->first_wrong);
-    result->first = test->first;
-    result->count = test->wrong;
+
     result->lines = few ? test->lines : 0;
     check_say(result, STATUS_FAIL, "0x%03X where 0x%03X is due, in %s of %s rows; wrong on ",
-              test->first_wrong, test->expected, units_count(test->wrong).text,
+              test->first_wrong, test->expected, units_count(result->count).text,
               units_count(test->rows).text);
     check_add_lines(result, test->lines);
     check_add(result, ": %s",
@@ -97,7 +95,8 @@ static void judge(void *state, const struct check_context *context, const struct
         return;
     }
     result->measured = result->expected = value_number(test->expected);
-    if (test->wrong)
+    event_locate(context->events, EVENT_WRONG_WORD, result);
+    if (result->count)
         report_wrong(test, chip->bits, result);
     else if (test->guess == INVERT_MSB)
         check_say(result, STATUS_SKIP, "D%u is faulty unless MINV is on: give --invert",
@@ -110,7 +109,11 @@ static void judge(void *state, const struct check_context *context, const struct
                   units_count(test->rows).text);
 }
 
-const struct check check_test_pattern = {.id = "test-pattern",
-                                         .state_bytes = sizeof(struct test_pattern),
-                                         .rows = see_rows,
-                                         .judge = judge};
+const struct check check_test_pattern = {
+    .id = "test-pattern",
+    .help = "in test mode every word is the chip's pattern",
+
+    .state_bytes = sizeof(struct test_pattern),
+    .rows = see_rows,
+    .judge = judge,
+};

@@ -1,5 +1,7 @@
 #include "analyze/stats/black_window.h"
 
+#include "base/units.h"
+
 #include <math.h>
 
 enum {
@@ -35,27 +37,26 @@ static double contrast_lsb(const struct contrast *contrast, double least_lsb)
                                                                                       : 0;
 }
 
-static void judge_lines(const struct black_window *window, const struct stream_params *params,
-                        struct finding *lit)
+/* Whether the latest group of lines has light in its windows; if so, `lit` says how. */
+static bool find_light(const struct black_window *window, const struct stream_params *params,
+                       struct check_result *lit)
 {
     const int bits = (int)params->chip.bits;
     const char *obp = params->chip.pin_names[PIN_OBP];
     const double slope = contrast_lsb(&window->slope, fmax(4, ldexp(1, bits - SLOPE_SHIFT)));
     const double lift = contrast_lsb(&window->lift, ldexp(1, bits - LIFT_SHIFT));
     if (slope != 0)
-        finding_note(
-            lit, window->lines_first,
-            "the clamp's window holds lit pixels: it %s %.0f LSB brighter than it %s; move "
-            "%s %s, or correct --black-window",
-            slope > 0 ? "ends" : "starts", fabs(slope), slope > 0 ? "starts" : "ends", obp,
-            slope > 0 ? "earlier" : "later");
+        check_say(lit, STATUS_FAIL,
+                  "the clamp's window holds lit pixels: it %s %.0f LSB brighter than it %s; move "
+                  "%s %s, or correct --black-window",
+                  slope > 0 ? "ends" : "starts", fabs(slope), slope > 0 ? "starts" : "ends", obp,
+                  slope > 0 ? "earlier" : "later");
     else if (lift > 0)
-        finding_note(lit, window->lines_first,
-                     "the clamp's window holds lit pixels: it is %.0f LSB brighter than the pixels "
-                     "that follow blanking; move %s onto the optical black",
-                     lift, obp);
-    if (slope != 0 || lift > 0)
-        lit->count += window->slope.count - 1;
+        check_say(lit, STATUS_FAIL,
+                  "the clamp's window holds lit pixels: it is %.0f LSB brighter than the pixels "
+                  "that follow blanking; move %s onto the optical black",
+                  lift, obp);
+    return slope != 0 || lift > 0;
 }
 
 /* No working clamp leaves black above this. */
@@ -67,9 +68,10 @@ static int32_t highest_black_lsb(const struct chip *chip)
 }
 
 /* The window ends before `index`. Pairs of pixels are compared, so that colour cancels. */
-static void see_levels(struct black_window *window, const struct stream_params *params,
+static void see_levels(struct black_window *window, const struct check_context *context,
                        const struct rows *rows, uint32_t index)
 {
+    const struct stream_params *params = context->params;
     /* Where the window is inferred from OBP, its outermost rows get the benefit of the doubt. */
     const uint32_t trim = params->chip.clamp.window_first == CHIP_UNSTATED;
     const uint32_t length = window->black_rows;
@@ -86,30 +88,33 @@ static void see_levels(struct black_window *window, const struct stream_params *
                                         ? last_pair - (window->dark_pair - 1)
                                         : 0);
     if (window->slope.count == LINES_TOGETHER) {
-        judge_lines(window, params, &window->lit);
+        struct check_result lit;
+        if (find_light(window, params, &lit))
+            event_emit(context->events, EVENT_LIT, STATUS_FAIL, window->lines_first, LINES_TOGETHER,
+                       "%s", lit.message);
         window->slope = window->lift = (struct contrast){0};
     }
 }
 
-static void note_blanked(struct black_window *window, const struct stream_params *params,
+static void note_blanked(struct black_window *window, const struct check_context *context,
                          const struct rows *rows, uint32_t index, uint32_t length)
 {
+    const struct stream_params *params = context->params;
     /* A window that is only inferred may well be right in its other part. */
     const bool fatal =
         params->chip.clamp.window_first != CHIP_UNSTATED || window->blank_rows == length;
-    struct finding *finding = fatal ? &window->blanked : &window->partly_blanked;
-    const struct place place = finding->count ? finding->first : place_in_rows(params, rows, index);
-    finding_note(
-        finding, place,
-        "%s blanks %u of the %u rows that the clamp averages, line after line, so black is "
-        "not measured; move %s out of blanking",
-        params->chip.pin_names[PIN_PBLK], window->blank_rows, length,
-        params->chip.pin_names[PIN_OBP]);
+    event_emit(context->events, fatal ? EVENT_BLANKED : EVENT_PARTLY_BLANKED,
+               fatal ? STATUS_FAIL : STATUS_WARN, place_in_rows(params, rows, index), 1,
+               "%s blanks %u of the %u rows that the clamp averages, line after line, so black is "
+               "not measured; move %s out of blanking",
+               params->chip.pin_names[PIN_PBLK], window->blank_rows, length,
+               params->chip.pin_names[PIN_OBP]);
 }
 
-static void close_window(struct black_window *window, const struct stream_params *params,
+static void close_window(struct black_window *window, const struct check_context *context,
                          const struct rows *rows, uint32_t index)
 {
+    const struct stream_params *params = context->params;
     const uint32_t length = (uint32_t)(rows->first + index - window->first_row);
     const uint32_t excused = params->chip.clamp.window_first == CHIP_UNSTATED ? length / 2 : 0;
     const bool pblk_guessed = pin_in(params->chip.polarity_unknown, PIN_PBLK) &&
@@ -118,9 +123,9 @@ static void close_window(struct black_window *window, const struct stream_params
                               ? window->blanked_run + 1
                               : 0;
     if (window->blanked_run >= BLANKED_RUN)
-        note_blanked(window, params, rows, index, length);
+        note_blanked(window, context, rows, index, length);
     else if (window->black_rows == length)
-        see_levels(window, params, rows, index);
+        see_levels(window, context, rows, index);
     window->open = window->video_since = false;
 }
 
@@ -142,7 +147,7 @@ static void follow_blanking(struct black_window *window, const struct rows *rows
         window->region = span->region;
 }
 
-void black_window_see(struct black_window *window, const struct stream_params *params,
+void black_window_see(struct black_window *window, const struct check_context *context,
                       const struct rows *rows)
 {
     /* Only the CDS input is clamped by OBP. */
@@ -154,7 +159,7 @@ void black_window_see(struct black_window *window, const struct stream_params *p
     }
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         if (window->open && !span->window)
-            close_window(window, params, rows, span->first);
+            close_window(window, context, rows, span->first);
         follow_blanking(window, rows, span);
         if (!span->window) {
             window->video_since |= span->region == REGION_ACTIVE;
@@ -170,12 +175,19 @@ void black_window_see(struct black_window *window, const struct stream_params *p
     }
 }
 
-bool black_window_report(const struct black_window *window, const struct stream_params *params,
+bool black_window_report(const struct black_window *window, const struct check_context *context,
                          struct check_result *result)
 {
-    struct finding lit = window->lit;
-    judge_lines(window, params, &lit);
-    return finding_report(&window->blanked, STATUS_FAIL, "line", result) ||
-           finding_report(&lit, STATUS_FAIL, "line", result) ||
-           finding_report(&window->partly_blanked, STATUS_WARN, "line", result);
+    const struct check_events *events = context->events;
+    if (event_report(events, EVENT_BLANKED, "line", result))
+        return true;
+    if (find_light(window, context->params, result))
+        result_locate(result, window->lines_first, window->slope.count);
+    if (event_count(events, EVENT_LIT))
+        check_say(result, STATUS_FAIL, "%s", events->kinds[EVENT_LIT].all.text);
+    event_locate(events, EVENT_LIT, result);
+    if (!result->count)
+        return event_report(events, EVENT_PARTLY_BLANKED, "line", result);
+    check_add(result, " (%s line%s)", units_count(result->count).text, units_plural(result->count));
+    return true;
 }

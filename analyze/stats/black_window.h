@@ -2,7 +2,10 @@
 #ifndef ANALYZE_STATS_BLACK_WINDOW_H
 #define ANALYZE_STATS_BLACK_WINDOW_H
 
-#include "analyze/finding.h"
+#include "analyze/check.h"
+
+/* The kinds of fault that it emits. The check's own follow. */
+enum { EVENT_BLANKED, EVENT_PARTLY_BLANKED, EVENT_LIT, BLACK_WINDOW_EVENTS };
 
 /* A difference of two pixel pairs, over successive lines. */
 struct contrast {
@@ -18,7 +21,6 @@ struct black_window {
 
     bool video_since;     /* active rows have passed since the window before */
     uint32_t blanked_run; /* successive windows that were blanked, with video between them */
-    struct finding blanked, partly_blanked;
 
     uint8_t region;       /* of the latest span that was not a margin */
     uint64_t settled_row; /* where the pair that follows blanking will have passed; 0: nowhere */
@@ -26,14 +28,13 @@ struct black_window {
 
     struct place lines_first;
     struct contrast slope, lift; /* of its last pair over its first, and over `dark_pair` */
-    struct finding lit;
 };
 
-void black_window_see(struct black_window *window, const struct stream_params *params,
+void black_window_see(struct black_window *window, const struct check_context *context,
                       const struct rows *rows);
 
 /* Gives the result if anything is wrong. */
-bool black_window_report(const struct black_window *window, const struct stream_params *params,
+bool black_window_report(const struct black_window *window, const struct check_context *context,
                          struct check_result *result);
 
 #endif

@@ -13,8 +13,8 @@ enum { ROWS_MIN = 256, SYNC_WIDTH_LSB = 64 };
 
 static double tolerance(const struct check_context *context, double usual_lsb)
 {
-    return context->options->clamp_tolerance_lsb > 0 ? context->options->clamp_tolerance_lsb
-                                                     : usual_lsb;
+    return context->limits[LIMIT_CLAMP_TOLERANCE] > 0 ? context->limits[LIMIT_CLAMP_TOLERANCE]
+                                                      : usual_lsb;
 }
 
 void input_level_judge_centre(const struct check_context *context, const struct results *results,
@@ -44,7 +44,7 @@ void input_level_judge_centre(const struct check_context *context, const struct 
                   "capture a quiet or a symmetrical input",
                   stats.mean, centre);
     } else {
-        const bool is_held = context->options->clamp_tolerance_lsb > 0;
+        const bool is_held = context->limits[LIMIT_CLAMP_TOLERANCE] > 0;
         result->count = 1;
         check_say(result, is_held ? STATUS_FAIL : STATUS_WARN,
                   "a quiet ADCIN sits at %.1f LSB, expected %d +/-%g. That is right only if the "

@@ -4,6 +4,8 @@
 
 #include "analyze/check.h"
 
+enum { LIMIT_CLAMP_TOLERANCE }; /* clamp-level's only option */
+
 /* ADCIN is biased to mid-scale. */
 void input_level_judge_centre(const struct check_context *context, const struct results *results,
                               struct check_result *result);

@@ -79,11 +79,13 @@ static void note_other(struct mark_steps *marks, struct place place, int delay)
     }
     if (++marks->other_run < SLIP_RUN)
         return;
-    if (!marks->slips) {
-        marks->first_slip = marks->other_start;
+    if (!event_count(marks->events, EVENT_SLIP))
         marks->slip_clocks = delay;
-    }
-    marks->slips += marks->other_run == SLIP_RUN ? SLIP_RUN : 1;
+    const bool begins = marks->other_run == SLIP_RUN;
+    event_emit(marks->events, EVENT_SLIP, STATUS_FAIL, begins ? marks->other_start : place,
+               begins ? SLIP_RUN : 1,
+               "a MARK step shows %+d clocks from where the earlier ones did",
+               delay - marks->locked.delay_clocks);
 }
 
 /* `codes[d]` is the row in which a delay of d clocks would first show. */

@@ -6,6 +6,8 @@
 
 enum { MARK_DELAYS = CHIP_DELAY_MAX_CLOCKS + 16, MARK_WAITING_MAX = 64 };
 
+enum { EVENT_SLIP }; /* the one kind of fault that it emits */
+
 struct mark_change {
     uint64_t row;       /* with the skew added */
     uint64_t limit_row; /* the first row after it that is blanked or unknown */
@@ -20,8 +22,9 @@ struct mark_reading {
     uint64_t steps;
 };
 
-/* Zeroed at the start. */
+/* Zeroed at the start, but for `events`. */
 struct mark_steps {
+    struct check_events *events;
     struct mark_change waiting[MARK_WAITING_MAX];
     unsigned first, end;
     uint64_t next_row;
@@ -42,8 +45,6 @@ struct mark_steps {
     uint64_t other_run;
     struct place other_start;
     int slip_clocks;
-    uint64_t slips;
-    struct place first_slip;
 };
 
 void mark_steps_feed(struct mark_steps *marks, const struct stream_params *params,

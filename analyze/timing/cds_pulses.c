@@ -9,7 +9,7 @@ enum { PULSES_AT_LEAST = 32 };
 /* A longer silence than this many periods is a pause for blanking, not a lost pulse. */
 #define PAUSE_PERIODS 4.5
 
-static void mean_add(struct mean *mean, double value)
+static void mean_add(struct running_mean *mean, double value)
 {
     mean->count++;
     mean->sum += value;
@@ -17,13 +17,13 @@ static void mean_add(struct mean *mean, double value)
     mean->max = MAX(mean->max, value);
 }
 
-static double mean_of(const struct mean *mean)
+static double mean_of(const struct running_mean *mean)
 {
     return mean->count ? mean->sum / mean->count : INFINITY;
 }
 
 /* Three standard errors. */
-static double mean_scatter(const struct mean *mean)
+static double mean_scatter(const struct running_mean *mean)
 {
     const double value = mean_of(mean);
     return 3 * sqrt(fmax(0, mean->squares / mean->count - value * value) / mean->count);
@@ -41,7 +41,8 @@ void cds_pulses_start(struct cds_pulses *pulses, const struct stream_params *par
  * that ends within a sample of an edge. */
 static void add_end(struct cds_pulses *pulses, struct pulse_train *train, int64_t tick)
 {
-    const double period = pulses->period_ticks, grain = pulses->params->time.sample_period_ticks;
+    const double period = pulses->period_ticks,
+                 sample_ticks = pulses->params->time.sample_period_ticks;
     const double wanted = train->end.count ? train->first_end : period;
     double best = INFINITY;
     for (unsigned i = 0; i < pulses->clock_count; i++) {
@@ -49,13 +50,13 @@ static void add_end(struct cds_pulses *pulses, struct pulse_train *train, int64_
         if (fabs(since - wanted) < fabs(best - wanted))
             best = since;
     }
-    if (pulses->clock_count < CDS_CLOCKS_KEPT || fabs(best - wanted) > (period + grain) / 2)
+    if (pulses->clock_count < CDS_CLOCKS_KEPT || fabs(best - wanted) > (period + sample_ticks) / 2)
         return;
     if (train->end.count == 0)
         train->first_end = best;
     mean_add(&train->end, best);
-    if (grain > 0)
-        slide_add(&train->slide, (double)pulses->clocks * period / grain);
+    if (sample_ticks > 0)
+        slide_add(&train->slide, (double)pulses->clocks * period / sample_ticks);
 }
 
 static void add_pulse(struct cds_pulses *pulses, struct pulse_train *train, int64_t start,
@@ -120,20 +121,21 @@ struct pulse_shape cds_pulses_shape(const struct cds_pulses *pulses, enum pin pi
                                 .dead = pulses->pins[pin - PIN_CDS_BLACK].edges == 0};
     if (!shape.regular)
         return shape;
-    const double grain = pulses->params->time.sample_period_ticks;
+    const double sample_ticks = pulses->params->time.sample_period_ticks;
     shape.width = mean_of(&train->width);
     shape.end = fmod(mean_of(&train->end), pulses->period_ticks);
     /* A level that never spans two samples may be missed altogether, and the mean of those that
      * were caught is biased. */
     const bool all_caught =
-        train->width.max > 1.5 * grain && (trains[!high].width.max > 1.5 * grain);
+        train->width.max > 1.5 * sample_ticks && (trains[!high].width.max > 1.5 * sample_ticks);
     if (!all_caught) {
-        shape.error = grain;
+        shape.error = sample_ticks;
         return shape;
     }
-    const double sliding = fmax(pulses->resolution_ticks, grain * slide_error(&train->slide));
+    const double sliding =
+        fmax(pulses->resolution_ticks, sample_ticks * slide_error(&train->slide));
     const double scatter = fmax(mean_scatter(&train->width), mean_scatter(&train->end));
-    shape.error = fmax(scatter, fmin(grain, sliding + scatter));
+    shape.error = fmax(scatter, fmin(sample_ticks, sliding + scatter));
     shape.missing_share = (double)train->missing / train->width.count;
     shape.extra_share = (double)train->extra / train->width.count;
     return shape;

@@ -1,4 +1,4 @@
-/* The sampling pulses of a surveyed stretch, averaged over its pixels. */
+/* The sampling pulses of a timing window, averaged over its pixels. */
 #ifndef ANALYZE_TIMING_CDS_PULSES_H
 #define ANALYZE_TIMING_CDS_PULSES_H
 
@@ -7,15 +7,16 @@
 
 enum { CDS_PINS = PIN_CDS_HOLD - PIN_CDS_BLACK + 1, CDS_CLOCKS_KEPT = 3 };
 
-struct mean {
+struct running_mean {
     uint32_t count;
     double sum, squares, max;
 };
 
 /* The pulses of one level, high or low, on one pin. */
 struct pulse_train {
-    struct mean width;
-    struct mean end;  /* from a rising clock edge, half to one and a half periods before it */
+    struct running_mean width;
+    struct running_mean
+        end;          /* from a rising clock edge, half to one and a half periods before it */
     double first_end; /* chooses that clock edge for the rest */
     uint32_t missing, extra;
     bool ended; /* `end_tick` holds */

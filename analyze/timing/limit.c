@@ -18,9 +18,9 @@ double limit_rate_hz(double needed_ns)
     return ceil(hz / unit - 1e-6) * unit;
 }
 
-void slide_add(struct slide *slide, double grains)
+void slide_add(struct slide *slide, double samples)
 {
-    const unsigned bin = (unsigned)((grains - floor(grains)) * SLIDE_BINS);
+    const unsigned bin = (unsigned)((samples - floor(samples)) * SLIDE_BINS);
     slide->counts[bin % SLIDE_BINS]++;
     slide->total++;
 }

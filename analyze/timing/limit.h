@@ -34,8 +34,8 @@ struct slide {
     uint32_t total;
 };
 
-/* `grains` is the edge's time in sample periods. */
-void slide_add(struct slide *slide, double grains);
+/* `samples` is the edge's time in sample periods. */
+void slide_add(struct slide *slide, double samples);
 
 /* How far the mean of an interval from those edges may be off, in sample periods: 1 if they
  * always fall in one place, and near 0 if they cover the sample period evenly. */

@@ -9,6 +9,10 @@
 /* Where the falling edge lies is known only as well as the clock's duty. */
 #define DUTY_DOUBT 0.075
 
+#define TOO_NEAR                                                                                   \
+    "%s starts %.1f ns from the clock edge that reads it, and must stay %g ns clear, or the "      \
+    "clamp's window and the standard pair may slip by a row; shift it in the timing generator"
+
 enum { SLIDE_LINES_MAX = 256, SLIDE_SHARE = 8 };
 
 static bool applies(const struct stream_params *params)
@@ -40,20 +44,9 @@ static void follow_lines(struct obp_clearance *clearance, const struct stream_pa
     clearance->last_tick = tick;
 }
 
-static void note_near(struct finding *near, const struct stream_params *params, struct place place,
-                      double ticks)
-{
-    finding_note(
-        near, place,
-        "%s starts %.1f ns from the clock edge that reads it, and must stay %g ns clear, or "
-        "the clamp's window and the standard pair may slip by a row; shift it in the timing "
-        "generator",
-        params->chip.pin_names[PIN_OBP], ticks_to_ns(&params->time, ticks),
-        params->chip.obp.clearance_ns);
-}
-
-void obp_clearance_see(struct obp_clearance *clearance, const struct stream_params *params,
-                       const struct rows *rows, const struct row_edge *edge)
+void obp_clearance_see(struct obp_clearance *clearance, struct check_events *events, unsigned kind,
+                       const struct stream_params *params, const struct rows *rows,
+                       const struct row_edge *edge)
 {
     const double period = params->period_ticks;
     if (!applies(params) || edge->since_clock_ticks < 0 ||
@@ -79,28 +72,32 @@ void obp_clearance_see(struct obp_clearance *clearance, const struct stream_para
         (ticks + params->time.sample_period_ticks + doubt_ticks(clearance, params)) *
         (1 + TIMEBASE_ERROR);
     if (ticks_to_ns(&params->time, at_most) < params->chip.obp.clearance_ns)
-        note_near(&clearance->near, params, place_at_tick(params, row, edge->tick), ticks);
+        event_emit(events, kind, STATUS_FAIL, place_at_tick(params, row, edge->tick), 1, TOO_NEAR,
+                   params->chip.pin_names[PIN_OBP], ticks_to_ns(&params->time, ticks),
+                   params->chip.obp.clearance_ns);
 }
 
-/* The mean line length is known to a grain over all lines, so it predicts where the edges fell
- * between the samples for a small share of them only. */
+/* The mean line length is known to a sample period over all lines, so it predicts where the edges
+ * fell between the samples for a small share of them only. */
 static double mean_error_ticks(const struct obp_clearance *clearance,
                                const struct stream_params *params)
 {
-    const double grain = params->time.sample_period_ticks;
+    const double sample_ticks = params->time.sample_period_ticks;
     const uint64_t lines = MIN(clearance->lines / SLIDE_SHARE, SLIDE_LINES_MAX);
-    if (lines == 0 || grain == 0)
-        return grain;
-    const double line_grains = (double)clearance->lines_ticks / (double)clearance->lines / grain;
+    if (lines == 0 || sample_ticks == 0)
+        return sample_ticks;
+    const double line_samples =
+        (double)clearance->lines_ticks / (double)clearance->lines / sample_ticks;
     struct slide slide = {0};
     for (uint64_t line = 0; line < lines; line++)
-        slide_add(&slide, line_grains * (double)line);
+        slide_add(&slide, line_samples * (double)line);
     const double odd_share = 1 - (double)clearance->lines / (double)clearance->count;
-    return grain *
+    return sample_ticks *
            fmin(1, slide_error(&slide) + (double)lines / (double)clearance->lines + odd_share);
 }
 
-bool obp_clearance_judge(const struct obp_clearance *clearance, const struct stream_params *params,
+bool obp_clearance_judge(const struct obp_clearance *clearance, const struct check_events *events,
+                         unsigned kind, const struct stream_params *params,
                          struct check_result *result)
 {
     /* A simulation without delays moves every signal on the edge, and has no timing to judge. */
@@ -120,14 +117,13 @@ bool obp_clearance_judge(const struct obp_clearance *clearance, const struct str
                                                    INFINITY, limit_needs(limit_ns));
     const struct units_text rate = units_si(limit_rate_hz(limit_needs(limit_ns)), "S/s");
 
-    struct finding near = clearance->near;
-    if (verdict == LIMIT_MISSED && near.count == 0) {
-        note_near(&near, params, clearance->first, ticks);
-        near.count = clearance->count;
-    }
-    if (finding_report(&near, STATUS_FAIL, "pulse", result))
+    if (event_report(events, kind, "pulse", result))
         return true;
-    if (verdict == LIMIT_MET)
+    if (verdict == LIMIT_MISSED) {
+        result_locate(result, clearance->first, clearance->count);
+        check_say(result, STATUS_FAIL, TOO_NEAR " (%s pulse%s)", params->chip.pin_names[PIN_OBP],
+                  ns, limit_ns, units_count(clearance->count).text, units_plural(clearance->count));
+    } else if (verdict == LIMIT_MET)
         check_say(result, STATUS_PASS, "%.0f ns clear of the clock", ns);
     else if (ns >= limit_ns)
         check_say(result, STATUS_PASS, "clearance needs %s", rate.text);

@@ -5,19 +5,20 @@
 #include <math.h>
 #include <stdio.h>
 
-struct judge {
+struct port_judge {
     const struct timebase *time;
     struct port_timing timing;
 };
 
-struct rule {
+struct port_limit {
     const char *pin, *what;
     double limit_ns; /* 0: none */
     bool is_max;
 };
 
 /* `periods` is how many recurrences of the interval `ticks` spans. */
-static void hold_to(struct judge *judge, struct rule rule, int64_t ticks, unsigned periods)
+static void hold_to(struct port_judge *judge, struct port_limit rule, int64_t ticks,
+                    unsigned periods)
 {
     if (rule.limit_ns == 0 || ticks < 0)
         return;
@@ -45,7 +46,7 @@ bool port_has_limits(const struct port_spec *spec)
 struct port_timing port_timing_judge(const struct chip *chip, const struct timebase *time,
                                      const struct port_word *word)
 {
-    struct judge judge = {.time = time};
+    struct port_judge judge = {.time = time};
     if (time->tick_s == 0)
         return judge.timing;
     const struct port_spec *spec = &chip->port;
@@ -54,19 +55,20 @@ struct port_timing port_timing_judge(const struct chip *chip, const struct timeb
     const int64_t *ticks = word->ticks;
 
     /* The mean over the word resolves a steady clock far better than any one period does. */
-    const struct rule period = {clock, "period", spec->period_min_ns, false};
+    const struct port_limit period = {clock, "period", spec->period_min_ns, false};
     if (word->bits > 1)
         hold_to(&judge, period, word->last_bit_tick - word->first_bit_tick, word->bits - 1);
     hold_to(&judge, period, ticks[PORT_PERIOD_MIN], 1);
     /* A longer run of bits holds the pauses between words. */
     if (word->bits <= spec->bits + 1)
-        hold_to(&judge, (struct rule){clock, "period", spec->period_max_ns, true},
+        hold_to(&judge, (struct port_limit){clock, "period", spec->period_max_ns, true},
                 ticks[PORT_PERIOD_MAX], 1);
-    hold_to(&judge, (struct rule){data, "set-up", spec->setup_ns, false}, ticks[PORT_SETUP], 1);
-    hold_to(&judge, (struct rule){data, "hold", spec->hold_ns, false}, ticks[PORT_HOLD], 1);
-    hold_to(&judge, (struct rule){select, "set-up", spec->select_ns, false},
-            ticks[PORT_SELECT_LEAD], 1);
-    hold_to(&judge, (struct rule){select, "hold", spec->select_ns, false}, ticks[PORT_SELECT_LAG],
+    hold_to(&judge, (struct port_limit){data, "set-up", spec->setup_ns, false}, ticks[PORT_SETUP],
             1);
+    hold_to(&judge, (struct port_limit){data, "hold", spec->hold_ns, false}, ticks[PORT_HOLD], 1);
+    hold_to(&judge, (struct port_limit){select, "set-up", spec->select_ns, false},
+            ticks[PORT_SELECT_LEAD], 1);
+    hold_to(&judge, (struct port_limit){select, "hold", spec->select_ns, false},
+            ticks[PORT_SELECT_LAG], 1);
     return judge.timing;
 }
