@@ -1,4 +1,4 @@
-/* The tally against counting row by row, and past the range of its counters. */
+/* The thread histogram against counting row by row, and past the range of its counters. */
 #include "analyze/stats/histogram.h"
 #include "analyze/stats/thread_histogram.h"
 #include "base/mem.h"
@@ -66,7 +66,7 @@ START_TEST(counts_go_on_past_32_bits)
 }
 END_TEST
 
-TEST_SUITE("tally")
+TEST_SUITE("thread_histogram")
 {
     tcase_add_test(tests, every_known_row_counts_once_in_its_region_and_lane);
     tcase_add_test(tests, counts_go_on_past_32_bits);
