@@ -1,7 +1,9 @@
-/* Runs every registered suite. */
+/* Runs every registered suite. With --list it only names them, for tests/run to share out. */
 #include "tests/unit/support/suite.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { SUITES_MAX = 128, TIMEOUT_S = 120 };
 
@@ -19,8 +21,13 @@ void suite_register(const char *name, void (*fill)(TCase *tests))
     suites[suite_count++].fill = fill;
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
+    if (argc == 2 && strcmp(argv[1], "--list") == 0) {
+        for (size_t i = 0; i < suite_count; i++)
+            puts(suites[i].name);
+        return EXIT_SUCCESS;
+    }
     SRunner *runner = srunner_create(NULL);
     for (size_t i = 0; i < suite_count; i++) {
         Suite *suite = suite_create(suites[i].name);
