@@ -67,13 +67,15 @@ static void seed(struct fuzz_seeds *seeds)
     seed_changes(seeds, 0x80 | AS_VCD | 5 << CHIP_SHIFT, "D=bus[9:0],VD=bus[11]");
 }
 
+/* Goes by the batch's end, so that the same captures are too long in blocks of any size. */
 static bool within_reason(void *context, const struct rows *rows)
 {
-    (void)context;
-    return rows->first < ROWS_MAX;
+    bool *too_long = context;
+    *too_long = rows->first + rows->count > ROWS_MAX;
+    return !*too_long;
 }
 
-/* What a report would say, or nothing if the run was cut short. */
+/* What a report would say, or nothing if the run did not finish. */
 static void run_once(const char *path, const struct decoder_options *options, char *outcome,
                      size_t outcome_bytes)
 {
@@ -85,9 +87,10 @@ static void run_once(const char *path, const struct decoder_options *options, ch
     const struct analysis_options limits = {.digest = true};
     struct analysis *analysis = analysis_create(decoder, &limits);
     struct results *results = mem_zeroed(1, sizeof *results);
-    analysis_run(analysis, &(struct row_sink){.rows = within_reason}, &err);
+    bool too_long = false;
+    analysis_run(analysis, &(struct row_sink){.rows = within_reason, .context = &too_long}, &err);
     analysis_results(analysis, results);
-    for (size_t i = 0; results->totals.ended && i < results->check_count; i++)
+    for (size_t i = 0; results->totals.ended && !too_long && i < results->check_count; i++)
         text_append(outcome, outcome_bytes, "%x %ju %s\n", results->digest,
                     (uintmax_t)results->checks[i].first.row, results->checks[i].message);
     results_free(results);
@@ -123,7 +126,7 @@ static void run(const uint8_t *bytes, size_t count)
         run_once(path, &options, outcomes[i], sizeof outcomes[i]);
     }
     fclose(file);
-    if (outcomes[0][0] && outcomes[1][0] && strcmp(outcomes[0], outcomes[1]) != 0) {
+    if (strcmp(outcomes[0], outcomes[1]) != 0) {
         fprintf(stderr, "in large blocks:\n%sin small blocks:\n%s", outcomes[0], outcomes[1]);
         abort();
     }
