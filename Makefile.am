@@ -10,7 +10,8 @@ adcscope_LDADD = libadcscope.a $(DEPS_LIBS)
 noinst_LIBRARIES = libadcscope.a
 libadcscope_a_SOURCES =
 EXTRA_PROGRAMS =
-EXTRA_DIST = README.md setup.sh .ci/run .clang-format .clang-tidy docs examples fixtures
+EXTRA_DIST = README.md setup.sh .ci/run .clang-format .clang-tidy .ruff.toml \
+	docs examples fixtures
 CLEANFILES =
 source_folders = analyze base capture cli decode lib synth tests tui
 

@@ -20,6 +20,8 @@ Usage: ./setup.sh COMMAND
   bench                build, and measure speed against other tools
   build                only build: the program is build/adcscope
   packages [NAME...]   only install: what the build needs, and these Debian packages
+
+CONFIGURE_FLAGS goes to configure, when build/ is first made.
 END
 }
 
@@ -67,7 +69,7 @@ build() {
     echo "Building in build/ ..."
     mkdir -p build
     [ -x configure ] || quietly autoreconf -i
-    [ -f build/Makefile ] || quietly sh -c 'cd build && ../configure'
+    [ -f build/Makefile ] || quietly sh -c "cd build && ../configure ${CONFIGURE_FLAGS-}"
     # One at a time: `all` starts a second make, which would race this one for the same files.
     for target; do
         quietly make -C build -j"$(nproc 2>/dev/null || echo 2)" "$target"

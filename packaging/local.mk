@@ -30,6 +30,10 @@ install-data-local:
 	  $(INSTALL_DATA) $(srcdir)/$$page "$(DESTDIR)$(docdir)/$$page" || exit; \
 	done
 
+installcheck-local:
+	"$(DESTDIR)$(bindir)/adcscope" synth -o - | \
+	  "$(DESTDIR)$(bindir)/adcscope" verify - --rate 200M --require pipeline-delay,preblank-code
+
 uninstall-local:
 	rm -f "$(DESTDIR)$(completiondir)/adcscope"
 	for example in $$($(list_examples)); do rm -f "$(DESTDIR)$(exampledir)/$$example"; done

@@ -19,7 +19,7 @@ with open(FOLDER / "expected.tsv", encoding="ascii") as table:
 
 
 def faulty_lines(case):
-    return [f"D{line}" for line in range(12)] if case["lines"] == "all" else case["lines"].split(",")
+    return [f"D{n}" for n in range(12)] if case["lines"] == "all" else case["lines"].split(",")
 
 
 def sound_lines(check):
@@ -64,4 +64,5 @@ class StoredCaptures(CommandTest):
 
     def test_every_capture_is_tried(self):
         self.assertCountEqual([FOLDER / case["capture"] for case in CASES], FOLDER.rglob("*.xz"))
-        self.assertEqual({case["expect"] for case in CASES}, {"named", "unproven", "quiet", "healthy"})
+        self.assertEqual({case["expect"] for case in CASES},
+                         {"named", "unproven", "quiet", "healthy"})
