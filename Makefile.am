@@ -1,12 +1,13 @@
 # Each folder lists its own sources in a local.mk.
-AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir) $(DEPS_CFLAGS)
+AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir) $(DEPS_CFLAGS) $(CURSES_CFLAGS)
 AM_CFLAGS = -std=c11 -pthread $(WARN_CFLAGS)
 ARFLAGS = cr
 
 bin_PROGRAMS = adcscope
 adcscope_SOURCES = cli/main.c
-adcscope_LDADD = libadcscope.a $(DEPS_LIBS)
+adcscope_LDADD = libadcscope.a $(DEPS_LIBS) $(CURSES_LIBS)
 
+# Everything but cli/ and tui/. It needs no ncurses.
 noinst_LIBRARIES = libadcscope.a
 libadcscope_a_SOURCES =
 EXTRA_PROGRAMS =

@@ -14,7 +14,8 @@ AC_PATH_PROG([PYTHON3], [python3], [python3], [/usr/bin:$PATH])
 AC_SEARCH_LIBS([log2], [m])
 AC_SEARCH_LIBS([pthread_create], [pthread])
 PKG_CHECK_MODULES([DEPS],
-  [libzstd libzip libisal libdeflate libpcap ncursesw jansson inih libpng kissfft-float])
+  [libzstd libzip libisal libdeflate libpcap jansson inih libpng kissfft-float])
+PKG_CHECK_MODULES([CURSES], [ncursesw])
 PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 

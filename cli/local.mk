@@ -1,4 +1,4 @@
-libadcscope_a_SOURCES += \
+adcscope_SOURCES += \
 	cli/command.c cli/command.h \
 	cli/command_line.c cli/command_line.h \
 	cli/help.c cli/help.h \

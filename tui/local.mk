@@ -1,4 +1,4 @@
-libadcscope_a_SOURCES += \
+adcscope_SOURCES += \
 	tui/palette.c tui/palette.h \
 	tui/pane.c tui/pane.h \
 	tui/plot.c tui/plot.h \

@@ -1,4 +1,4 @@
-libadcscope_a_SOURCES += \
+adcscope_SOURCES += \
 	cli/batch/batch.c cli/batch/batch.h \
 	cli/batch/capture_list.c cli/batch/capture_list.h \
 	cli/batch/shard.c cli/batch/shard.h

@@ -1,4 +1,4 @@
-libadcscope_a_SOURCES += \
+adcscope_SOURCES += \
 	cli/commands/decode.c \
 	cli/commands/extract.c \
 	cli/commands/info.c \

@@ -1,4 +1,4 @@
-libadcscope_a_SOURCES += \
+adcscope_SOURCES += \
 	cli/export/code_writer.c cli/export/code_writer.h \
 	cli/export/extract_cut.c cli/export/extract_cut.h \
 	cli/export/extract_locate.c cli/export/extract_locate.h \

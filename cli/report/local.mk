@@ -1,4 +1,4 @@
-libadcscope_a_SOURCES += \
+adcscope_SOURCES += \
 	cli/report/info_report.c cli/report/info_report.h \
 	cli/report/info_text.c \
 	cli/report/measure_csv.c \

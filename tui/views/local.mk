@@ -1,4 +1,4 @@
-libadcscope_a_SOURCES += \
+adcscope_SOURCES += \
 	tui/views/bits.c \
 	tui/views/black.c \
 	tui/views/checks.c \

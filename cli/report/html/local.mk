@@ -1,4 +1,4 @@
-libadcscope_a_SOURCES += \
+adcscope_SOURCES += \
 	cli/report/html/chart.c cli/report/html/chart.h \
 	cli/report/html/figures.c \
 	cli/report/html/html.c cli/report/html/html.h \
