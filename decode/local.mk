@@ -13,3 +13,4 @@ include decode/kernels/local.mk
 include decode/latch/local.mk
 include decode/pinmap/local.mk
 include decode/rows/local.mk
+include decode/signal/local.mk
