@@ -27,7 +27,7 @@ struct decoder {
     const struct row_sink *sink;
     struct row_decoder *row_decoder;
     struct timing_sampler *sampler; /* NULL without a clock */
-    /* The state since the start of the window being surveyed, and each change of it. */
+    /* The state since the start of the current timing window, and each change of it. */
     struct state_change *log;
     size_t log_count, log_capacity;
     int64_t first_tick;
@@ -46,7 +46,7 @@ static bool check_sign(const struct stream_params *params, struct error *err)
                 params->info->signal_count - 1, top, top + 1, params->info->signal_count);
 }
 
-static bool open_bus(struct decoder *decoder, const char *source, struct error *err)
+static bool open_source(struct decoder *decoder, const char *source, struct error *err)
 {
     const struct decoder_options *options = &decoder->options;
     struct stream_params *params = &decoder->params;
@@ -79,7 +79,7 @@ struct decoder *decoder_open(const char *source, const struct decoder_options *o
     own->capture.threads = own->threads;
     own->block_bytes =
         own->block_bytes ? MAX(own->block_bytes, sizeof(struct capture_change)) : BLOCK_BYTES;
-    if (!open_bus(decoder, source, err) ||
+    if (!open_source(decoder, source, err) ||
         !autodetect_stream(decoder->rewindable, own->block_bytes, &decoder->params,
                            &decoder->config, &decoder->setup, err)) {
         decoder_close(decoder);
@@ -121,7 +121,7 @@ static const struct chip_state *state_at(const struct decoder *decoder, int64_t 
     return &decoder->log[*index].state;
 }
 
-/* A pin that was still in the head counts from its first edge, which begins a batch. */
+/* A pin that was still during autodetection counts from its first edge, which begins a batch. */
 static void connect_moved_pins(struct pinmap *map, pin_set moved)
 {
     for (unsigned pins = moved & ~map->connected; pins; pins &= pins - 1) {
@@ -157,9 +157,10 @@ static bool hand_on_window(void *context, struct timing_window *window)
     const struct decoder *decoder = context;
     const struct latch_config *config = &decoder->config;
     const int64_t first_tick = window->changes[0].tick;
-    /* The rows lag the survey by up to this much, so a later write may not have been seen. */
+    /* The rows lag the timing sampler by up to this much, so a later write may not have been seen.
+     */
     const int64_t lag_ticks =
-        SEAM_LAG_SAMPLES + llabs(config->phase_ticks) + config->sample_period_ticks;
+        OVERLAP_LAG_SAMPLES + llabs(config->phase_ticks) + config->sample_period_ticks;
     size_t first, last;
     const struct chip_state *state = state_at(decoder, first_tick, &first);
     state_at(decoder, window->changes[window->count - 1].tick - lag_ticks, &last);
@@ -182,7 +183,7 @@ static bool decode_rows(void *context, struct latched *latched)
     return row_decoder_feed(decoder->row_decoder, latched);
 }
 
-static void survey_block(struct decoder *decoder, const struct capture_block *block)
+static void sample_timing(struct decoder *decoder, const struct capture_block *block)
 {
     timing_sampler_feed(decoder->sampler, block);
     size_t needed;
@@ -206,7 +207,7 @@ static bool finish_block(void *context, const struct capture_block *block,
     const struct latch_config *config = &decoder->config;
     bool goes_on = true;
     if (decoder->sampler)
-        survey_block(decoder, block);
+        sample_timing(decoder, block);
     if (block->kind == BLOCK_GAP) {
         goes_on = row_decoder_gap(decoder->row_decoder, &block->gap, block->tick,
                                   config->map.pins[PIN_VALID].connected ? 0 : config->period_ticks);
@@ -225,7 +226,7 @@ static bool finish_block(void *context, const struct capture_block *block,
     return goes_on;
 }
 
-static void tally_rows(void *context, unsigned thread, const struct latched *latched)
+static void hand_on_spans(void *context, unsigned thread, const struct latched *latched)
 {
     const struct row_sink *sink = ((const struct decoder *)context)->sink;
     if (sink->unordered_spans && latched->span_count)
@@ -247,7 +248,7 @@ bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct er
         decoder->sampler = timing_sampler_create(&decoder->config.map, params->info, &setup);
         log_state(decoder, INT64_MIN, &params->state);
     }
-    const struct pipeline_stages stages = {decoder, decode_rows, finish_block, tally_rows};
+    const struct pipeline_stages stages = {decoder, decode_rows, finish_block, hand_on_spans};
     const bool one_will_do = rewind_buffer_holds_all(decoder->rewindable) || params->info->threaded;
     const bool latched =
         pipeline_run(decoder->rewindable, &decoder->config, decoder->options.block_bytes,

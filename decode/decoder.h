@@ -1,4 +1,5 @@
-/* A capture to rows: finds the eye and the code in its head, then decodes all of it in one pass. */
+/* A capture to rows: finds the eye and the code at its start, then decodes all of it in one pass.
+ */
 #ifndef DECODE_DECODER_H
 #define DECODE_DECODER_H
 
@@ -13,7 +14,7 @@ struct decoder_totals {
     int64_t end_tick;       /* set once the source has ended */
     bool ended;
     struct chip_state state;
-    struct eye eye; /* over every surveyed stretch */
+    struct eye eye; /* over every timing window */
     struct capture_stats capture;
 };
 
@@ -36,7 +37,7 @@ struct row_sink {
 
 struct decoder;
 
-/* Opens the source and reads its head, which on a live source waits for evidence.
+/* Opens the source and runs autodetection, which on a live source waits for a signal.
  * `options` must outlive the decoder. NULL on failure; errors lack the source's name. */
 struct decoder *decoder_open(const char *source, const struct decoder_options *options,
                              struct error *err);
@@ -44,7 +45,7 @@ void decoder_close(struct decoder *decoder);
 
 const struct stream_params *decoder_params(const struct decoder *decoder);
 
-/* Delivers every row, the head's too. On failure all that was readable has been delivered. */
+/* Delivers every row, from the first. On failure all that was readable has been delivered. */
 bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct error *err);
 
 /* Call it after the run, or from the sink's `on_progress`. */

@@ -12,19 +12,19 @@ enum { AHEAD_BLOCKS = 4 };
 
 struct pipeline;
 
-/* A block between the reading turn and the delivering one. */
-struct job {
+/* A block that has been read and is not yet delivered. */
+struct block_job {
     bool filled;
     struct capture_block block;
     struct capture_stats stats;
-    struct stretch stretch;
+    struct joined_block joined;
 };
 
 struct worker {
     _Alignas(CACHE_LINE_BYTES) struct pipeline *pipeline;
     unsigned number;
     pthread_t thread;
-    struct job *ahead; /* AHEAD_BLOCKS that another thread fills; or NULL */
+    struct block_job *ahead; /* AHEAD_BLOCKS that another thread fills; or NULL */
     struct sample_latch *latch;
     struct latched latched;
 };
@@ -37,19 +37,19 @@ struct pipeline {
     const struct pipeline_stages *stages;
     size_t block_bytes;
     struct change_latch *change_latch;
-    bool tallies_apart; /* outside the turn, while another thread has it */
-    atomic_bool done;   /* no further block is to be read */
+    bool sums_outside_lock; /* unordered_spans runs while another thread holds `delivering` */
+    atomic_bool done;       /* no further block is to be read */
 
-    /* These three belong to the delivering turn. */
+    /* These three are guarded by `delivering`. */
     _Alignas(CACHE_LINE_BYTES) int64_t edge_tick;
     unsigned delivering_worker;
     bool stopped;
 
     _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t tickets;
-    struct block_overlap overlap; /* belongs to the reading turn */
+    struct block_overlap overlap; /* is guarded by `reading` */
 };
 
-static bool deliver_and_tally(void *context, struct latched *latched)
+static bool deliver_and_sum(void *context, struct latched *latched)
 {
     const struct pipeline *pipeline = context;
     const struct pipeline_stages *stages = pipeline->stages;
@@ -59,7 +59,7 @@ static bool deliver_and_tally(void *context, struct latched *latched)
     return goes_on;
 }
 
-static void fill(struct pipeline *pipeline, uint64_t ticket, struct job *job)
+static void fill(struct pipeline *pipeline, uint64_t ticket, struct block_job *job)
 {
     ticket_lock_wait(&pipeline->reading, ticket);
     job->filled = !atomic_load(&pipeline->done);
@@ -67,15 +67,15 @@ static void fill(struct pipeline *pipeline, uint64_t ticket, struct job *job)
         rewind_buffer_read(pipeline->rewindable, &job->block);
         rewind_buffer_stats(pipeline->rewindable, &job->stats);
         if (!pipeline->change_latch)
-            job->stretch = block_overlap_join(&pipeline->overlap, &job->block,
-                                              pipeline->config->info->sample_bytes);
+            job->joined = block_overlap_join(&pipeline->overlap, &job->block,
+                                             pipeline->config->info->sample_bytes);
         if (job->block.kind == BLOCK_END)
             atomic_store(&pipeline->done, true);
     }
     ticket_lock_pass(&pipeline->reading);
 }
 
-static bool deliver(struct worker *worker, const struct job *job)
+static bool deliver(struct worker *worker, const struct block_job *job)
 {
     struct pipeline *pipeline = worker->pipeline;
     const struct pipeline_stages *stages = pipeline->stages;
@@ -83,8 +83,8 @@ static bool deliver(struct worker *worker, const struct job *job)
     pipeline->delivering_worker = worker->number;
     if (worker->latch) {
         sample_latch_chain(worker->latch, &worker->latched, &pipeline->edge_tick);
-        goes_on = pipeline->tallies_apart ? stages->rows(stages->context, &worker->latched)
-                                          : deliver_and_tally(pipeline, &worker->latched);
+        goes_on = pipeline->sums_outside_lock ? stages->rows(stages->context, &worker->latched)
+                                              : deliver_and_sum(pipeline, &worker->latched);
     } else {
         goes_on = change_latch_feed(pipeline->change_latch, &job->block);
         pipeline->edge_tick = change_latch_edge_tick(pipeline->change_latch);
@@ -93,12 +93,12 @@ static bool deliver(struct worker *worker, const struct job *job)
 }
 
 /* False when there was nothing left. */
-static bool process(struct worker *worker, uint64_t ticket, const struct job *job)
+static bool process(struct worker *worker, uint64_t ticket, const struct block_job *job)
 {
     struct pipeline *pipeline = worker->pipeline;
     const bool filled = job->filled;
     if (filled && worker->latch)
-        sample_latch_run(worker->latch, &job->stretch, &worker->latched);
+        sample_latch_run(worker->latch, &job->joined, &worker->latched);
 
     ticket_lock_wait(&pipeline->delivering, ticket);
     const bool delivers = filled && !pipeline->stopped;
@@ -108,7 +108,7 @@ static bool process(struct worker *worker, uint64_t ticket, const struct job *jo
     }
     ticket_lock_pass(&pipeline->delivering);
 
-    if (delivers && pipeline->tallies_apart)
+    if (delivers && pipeline->sums_outside_lock)
         pipeline->stages->unordered_spans(pipeline->stages->context, worker->number,
                                           &worker->latched);
     return filled;
@@ -118,7 +118,7 @@ static void *work(void *context)
 {
     struct worker *worker = context;
     struct pipeline *pipeline = worker->pipeline;
-    struct job own = {0};
+    struct block_job own = {0};
     if (!worker->ahead)
         capture_block_init(&own.block, pipeline->block_bytes);
     if (!pipeline->change_latch)
@@ -150,7 +150,7 @@ static bool start_worker(struct worker *worker)
 static void run_side_by_side(struct pipeline *pipeline, unsigned threads)
 {
     struct worker workers[DECODER_THREADS_MAX] = {{.pipeline = pipeline}};
-    pipeline->tallies_apart =
+    pipeline->sums_outside_lock =
         threads > 1 && pipeline->stages->unordered_spans && !pipeline->change_latch;
     unsigned started = 1;
     for (; started < MIN(threads, DECODER_THREADS_MAX); started++) {
@@ -167,7 +167,7 @@ static void run_side_by_side(struct pipeline *pipeline, unsigned threads)
  * So this thread only reads. False if no other thread can be had. */
 static bool run_reading_ahead(struct pipeline *pipeline)
 {
-    struct job ahead[AHEAD_BLOCKS] = {{0}};
+    struct block_job ahead[AHEAD_BLOCKS] = {{0}};
     struct worker worker = {.pipeline = pipeline, .ahead = ahead};
     if (!start_worker(&worker))
         return false;
@@ -197,7 +197,7 @@ bool pipeline_run(struct rewind_buffer *rewindable, const struct latch_config *c
     ticket_lock_init(&pipeline.reading);
     ticket_lock_init(&pipeline.delivering);
     if (!sample_latch_suits(config))
-        pipeline.change_latch = change_latch_create(config, deliver_and_tally, &pipeline);
+        pipeline.change_latch = change_latch_create(config, deliver_and_sum, &pipeline);
 
     if (threads == 1 || !config->info->packed || !run_reading_ahead(&pipeline))
         run_side_by_side(&pipeline, threads);

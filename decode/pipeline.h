@@ -1,5 +1,6 @@
-/* Moves blocks from a spool through a latch, on one thread or several. Each thread takes a block
- * all the way, so that it stays in that core's cache; the stages that need order are taken in turn.
+/* Moves blocks from a rewind buffer through a latch, on one thread or several. Each thread takes a
+ * block all the way, so that it stays in that core's cache; a ticket lock keeps the stages in order
+ * that need it.
  */
 #ifndef DECODE_PIPELINE_H
 #define DECODE_PIPELINE_H
@@ -19,8 +20,8 @@ struct pipeline_stages {
     void (*unordered_spans)(void *context, unsigned thread, const struct latched *latched);
 };
 
-/* Runs from where the spool stands until its end, or until a stage has had enough. Fails only if
- * the latch does: the spool keeps its own failure. */
+/* Runs from where the buffer stands until its end, or until a stage has had enough. Fails only if
+ * the latch does: the buffer keeps its own failure. */
 bool pipeline_run(struct rewind_buffer *rewindable, const struct latch_config *config,
                   size_t block_bytes, unsigned threads, const struct pipeline_stages *stages,
                   struct error *err);

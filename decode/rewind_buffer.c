@@ -10,7 +10,7 @@ enum {
     PLAIN_BYTES_MAX = 4 << 20,
     KEPT_BYTES_MAX = 32 << 20,
     /* A live source that shows nothing for this long is decoded with what is known. */
-    LIVE_HEAD_BYTES_MAX = 1 << 30,
+    LIVE_BYTES_MAX = 1 << 30,
 };
 
 struct kept_block {
@@ -29,7 +29,7 @@ struct rewind_buffer {
     bool rereadable;
 
     struct kept_block *head, **tail, *cursor;
-    uint64_t kept_bytes, head_bytes;
+    uint64_t kept_bytes, seen_bytes;
     bool keeps, dropped;
     ZSTD_CCtx *packer;
 
@@ -42,42 +42,42 @@ struct rewind_buffer *rewind_buffer_create(struct capture *capture, const char *
                                            const struct capture_options *options,
                                            const struct pinmap *map)
 {
-    struct rewind_buffer *rewindable = mem_zeroed(1, sizeof *rewindable);
-    rewindable->first = rewindable->capture = capture;
-    rewindable->source = source;
-    rewindable->options = options;
-    rewindable->map = map;
-    rewindable->rereadable =
+    struct rewind_buffer *buffer = mem_zeroed(1, sizeof *buffer);
+    buffer->first = buffer->capture = capture;
+    buffer->source = source;
+    buffer->options = options;
+    buffer->map = map;
+    buffer->rereadable =
         !capture_info(capture)->live && strcmp(source, "-") != 0 && !options->record_path;
-    rewindable->tail = &rewindable->head;
-    rewindable->keeps = true;
-    return rewindable;
+    buffer->tail = &buffer->head;
+    buffer->keeps = true;
+    return buffer;
 }
 
-static void drop_until(struct rewind_buffer *rewindable, const struct kept_block *end)
+static void drop_until(struct rewind_buffer *buffer, const struct kept_block *end)
 {
-    while (rewindable->head != end) {
-        struct kept_block *next = rewindable->head->next;
-        free(rewindable->head);
-        rewindable->head = next;
+    while (buffer->head != end) {
+        struct kept_block *next = buffer->head->next;
+        free(buffer->head);
+        buffer->head = next;
     }
 }
 
-static void close_again(struct rewind_buffer *rewindable)
+static void close_again(struct rewind_buffer *buffer)
 {
-    if (rewindable->capture && rewindable->capture != rewindable->first)
-        capture_close(rewindable->capture);
+    if (buffer->capture && buffer->capture != buffer->first)
+        capture_close(buffer->capture);
 }
 
-void rewind_buffer_destroy(struct rewind_buffer *rewindable)
+void rewind_buffer_destroy(struct rewind_buffer *buffer)
 {
-    if (!rewindable)
+    if (!buffer)
         return;
-    drop_until(rewindable, NULL);
-    ZSTD_freeCCtx(rewindable->packer);
-    close_again(rewindable);
-    capture_close(rewindable->first);
-    free(rewindable);
+    drop_until(buffer, NULL);
+    ZSTD_freeCCtx(buffer->packer);
+    close_again(buffer);
+    capture_close(buffer->first);
+    free(buffer);
 }
 
 /* Times that rise do not compress; the steps between them do. */
@@ -93,56 +93,64 @@ static void steps_to_ticks(struct capture_change *changes, size_t count)
         changes[i].tick += changes[i - 1].tick;
 }
 
-static size_t pack(struct rewind_buffer *rewindable, const struct capture_block *block,
+static size_t pack(struct rewind_buffer *buffer, const struct capture_block *block,
                    struct kept_block *kept)
 {
-    if (!rewindable->packer)
-        rewindable->packer = ZSTD_createCCtx();
-    if (!rewindable->packer)
+    if (!buffer->packer)
+        buffer->packer = ZSTD_createCCtx();
+    if (!buffer->packer)
         return 0;
     const size_t changes = block->kind == BLOCK_CHANGES ? block->count : 0;
     ticks_to_steps(block->storage, changes);
-    const size_t packed = ZSTD_compressCCtx(rewindable->packer, kept->data, kept->bytes,
-                                            block->storage, kept->bytes, 1);
+    const size_t packed =
+        ZSTD_compressCCtx(buffer->packer, kept->data, kept->bytes, block->storage, kept->bytes, 1);
     steps_to_ticks(block->storage, changes);
     return ZSTD_isError(packed) ? 0 : packed;
 }
 
-static void keep(struct rewind_buffer *rewindable, const struct capture_block *block)
+/* False for lack of memory. */
+static bool keep(struct rewind_buffer *buffer, const struct capture_block *block)
 {
     const size_t item_bytes = block->kind == BLOCK_SAMPLES
-                                  ? capture_info(rewindable->first)->sample_bytes
+                                  ? capture_info(buffer->first)->sample_bytes
                               : block->kind == BLOCK_CHANGES ? sizeof(struct capture_change)
                                                              : 0;
     const size_t bytes = block->count * item_bytes;
-    rewindable->head_bytes += bytes;
-    if (rewindable->kept_bytes > PLAIN_BYTES_MAX && rewindable->rereadable) {
-        drop_until(rewindable, NULL);
-        rewindable->keeps = false;
-        rewindable->dropped = true;
-        return;
+    buffer->seen_bytes += bytes;
+    if (buffer->kept_bytes > PLAIN_BYTES_MAX && buffer->rereadable) {
+        drop_until(buffer, NULL);
+        buffer->keeps = false;
+        buffer->dropped = true;
+        return true;
     }
-    struct kept_block *kept = mem_resize(NULL, 1, sizeof *kept + bytes);
+    struct kept_block *kept = mem_try_resize(NULL, 1, sizeof *kept + bytes, &buffer->err);
+    if (!kept)
+        return false;
     *kept = (struct kept_block){.header = *block, .bytes = bytes};
-    if (rewindable->kept_bytes > PLAIN_BYTES_MAX && bytes)
-        kept->packed_bytes = pack(rewindable, block, kept);
+    if (buffer->kept_bytes > PLAIN_BYTES_MAX && bytes)
+        kept->packed_bytes = pack(buffer, block, kept);
     if (kept->packed_bytes) {
         /* A new allocation, since shrinking one would leave holes all over the heap. */
-        struct kept_block *small = mem_resize(NULL, 1, sizeof *kept + kept->packed_bytes);
-        memcpy(small, kept, sizeof *kept + kept->packed_bytes);
+        struct kept_block *small =
+            mem_try_resize(NULL, 1, sizeof *kept + kept->packed_bytes, &buffer->err);
+        if (small)
+            memcpy(small, kept, sizeof *kept + kept->packed_bytes);
         free(kept);
+        if (!small)
+            return false;
         kept = small;
     } else {
         memcpy(kept->data, block->storage, bytes);
     }
-    rewindable->kept_bytes += sizeof *kept + (kept->packed_bytes ? kept->packed_bytes : bytes);
-    *rewindable->tail = kept;
-    rewindable->tail = &kept->next;
+    buffer->kept_bytes += sizeof *kept + (kept->packed_bytes ? kept->packed_bytes : bytes);
+    *buffer->tail = kept;
+    buffer->tail = &kept->next;
+    return true;
 }
 
-static void replay(struct rewind_buffer *rewindable, struct capture_block *block)
+static void replay(struct rewind_buffer *buffer, struct capture_block *block)
 {
-    const struct kept_block *kept = rewindable->cursor;
+    const struct kept_block *kept = buffer->cursor;
     block->kind = kept->header.kind;
     block->count = kept->header.count;
     block->tick = kept->header.tick;
@@ -151,78 +159,79 @@ static void replay(struct rewind_buffer *rewindable, struct capture_block *block
         memcpy(block->storage, kept->data, kept->bytes);
     } else if (ZSTD_decompress(block->storage, kept->bytes, kept->data, kept->packed_bytes) !=
                kept->bytes) {
-        rewindable->ended = rewindable->failed = true;
-        error_set(&rewindable->err, "out of memory while going over the head of the capture");
+        buffer->ended = buffer->failed = true;
+        error_set(&buffer->err, "out of memory while reading the start of the capture again");
         block->kind = BLOCK_END;
     } else if (block->kind == BLOCK_CHANGES) {
         steps_to_ticks(block->storage, block->count);
     }
-    rewindable->cursor = kept->next;
-    if (!rewindable->keeps)
-        drop_until(rewindable, rewindable->cursor);
+    buffer->cursor = kept->next;
+    if (!buffer->keeps)
+        drop_until(buffer, buffer->cursor);
 }
 
-void rewind_buffer_read(struct rewind_buffer *rewindable, struct capture_block *block)
+void rewind_buffer_read(struct rewind_buffer *buffer, struct capture_block *block)
 {
-    if (rewindable->cursor) {
-        replay(rewindable, block);
+    if (buffer->cursor) {
+        replay(buffer, block);
         return;
     }
-    if (!rewindable->ended && !capture_read(rewindable->capture, block, &rewindable->err))
-        rewindable->ended = rewindable->failed = true;
-    if (rewindable->ended) {
+    if (!buffer->ended && !capture_read(buffer->capture, block, &buffer->err))
+        buffer->ended = buffer->failed = true;
+    if (buffer->ended) {
         block->kind = BLOCK_END;
-        block->tick = rewindable->end_tick;
+        block->tick = buffer->end_tick;
         return;
     }
-    rewindable->ended = block->kind == BLOCK_END;
+    buffer->ended = block->kind == BLOCK_END;
     if (block->kind == BLOCK_CHANGES)
-        rewindable->end_tick = ((struct capture_change *)block->storage)[block->count - 1].tick + 1;
+        buffer->end_tick = ((struct capture_change *)block->storage)[block->count - 1].tick + 1;
     else if (block->kind != BLOCK_IDLE)
-        rewindable->end_tick =
-            block->tick + (block->kind == BLOCK_SAMPLES ? (int64_t)block->count : 0);
-    if (rewindable->keeps && block->kind != BLOCK_IDLE && !rewindable->ended)
-        keep(rewindable, block);
+        buffer->end_tick = block->tick + (block->kind == BLOCK_SAMPLES ? (int64_t)block->count : 0);
+    if (buffer->keeps && block->kind != BLOCK_IDLE && !buffer->ended && !keep(buffer, block)) {
+        buffer->ended = buffer->failed = true;
+        block->kind = BLOCK_END;
+        buffer->end_tick = block->tick;
+    }
 }
 
-bool rewind_buffer_is_full(const struct rewind_buffer *rewindable)
+bool rewind_buffer_is_full(const struct rewind_buffer *buffer)
 {
-    return !rewindable->rereadable && !rewindable->cursor &&
-           (rewindable->kept_bytes > KEPT_BYTES_MAX ||
-            rewindable->head_bytes > LIVE_HEAD_BYTES_MAX);
+    return !buffer->rereadable && !buffer->cursor &&
+           (buffer->kept_bytes > KEPT_BYTES_MAX || buffer->seen_bytes > LIVE_BYTES_MAX);
 }
 
-bool rewind_buffer_holds_all(const struct rewind_buffer *rewindable)
+bool rewind_buffer_holds_all(const struct rewind_buffer *buffer)
 {
-    return rewindable->ended && !rewindable->dropped;
+    return buffer->ended && !buffer->dropped;
 }
 
-static void open_again(struct rewind_buffer *rewindable)
+static void open_again(struct rewind_buffer *buffer)
 {
-    close_again(rewindable);
-    rewindable->capture = capture_open(rewindable->source, rewindable->options, &rewindable->err);
-    bool ok = rewindable->capture != NULL;
-    if (ok && capture_info(rewindable->capture)->sample_bytes !=
-                  capture_info(rewindable->first)->sample_bytes)
-        ok = FAIL(&rewindable->err, "the file was replaced while it was being read");
-    rewindable->ended = rewindable->failed =
-        !ok || !pinmap_select(rewindable->map, rewindable->capture, &rewindable->err);
+    close_again(buffer);
+    buffer->capture = capture_open(buffer->source, buffer->options, &buffer->err);
+    bool ok = buffer->capture != NULL;
+    if (ok &&
+        capture_info(buffer->capture)->sample_bytes != capture_info(buffer->first)->sample_bytes)
+        ok = FAIL(&buffer->err, "the file was replaced while it was being read");
+    buffer->ended = buffer->failed =
+        !ok || !pinmap_select(buffer->map, buffer->capture, &buffer->err);
 }
 
-void rewind_buffer_restart(struct rewind_buffer *rewindable, bool last)
+void rewind_buffer_restart(struct rewind_buffer *buffer, bool last)
 {
-    if (rewindable->dropped)
-        open_again(rewindable);
-    rewindable->cursor = rewindable->head;
-    rewindable->keeps &= !last;
+    if (buffer->dropped)
+        open_again(buffer);
+    buffer->cursor = buffer->head;
+    buffer->keeps &= !last;
 }
 
-const struct error *rewind_buffer_error(const struct rewind_buffer *rewindable)
+const struct error *rewind_buffer_error(const struct rewind_buffer *buffer)
 {
-    return rewindable->failed ? &rewindable->err : NULL;
+    return buffer->failed ? &buffer->err : NULL;
 }
 
-void rewind_buffer_stats(const struct rewind_buffer *rewindable, struct capture_stats *stats)
+void rewind_buffer_stats(const struct rewind_buffer *buffer, struct capture_stats *stats)
 {
-    capture_stats(rewindable->capture ? rewindable->capture : rewindable->first, stats);
+    capture_stats(buffer->capture ? buffer->capture : buffer->first, stats);
 }

@@ -1,6 +1,6 @@
-/* A capture that can be read again from its start, so that its head is decoded after it has been
- * studied. A short head is kept. A long one is read again from a file, and kept compressed from a
- * pipe: it is long because little happens in it, so it packs well. */
+/* A capture that can be read again from its start, so that what autodetection has read can then be
+ * decoded. Up to 4 MiB are kept as they came. Beyond that a file is opened again, and a pipe is
+ * kept compressed: autodetection reads so far only where little happens, which packs well. */
 #ifndef DECODE_REWIND_BUFFER_H
 #define DECODE_REWIND_BUFFER_H
 
@@ -13,23 +13,23 @@ struct rewind_buffer;
 struct rewind_buffer *rewind_buffer_create(struct capture *capture, const char *source,
                                            const struct capture_options *options,
                                            const struct pinmap *map);
-void rewind_buffer_destroy(struct rewind_buffer *rewindable);
+void rewind_buffer_destroy(struct rewind_buffer *buffer);
 
 /* Blocks must all be made with one size. A failure shows as BLOCK_END, and in
  * rewind_buffer_error(). */
-void rewind_buffer_read(struct rewind_buffer *rewindable, struct capture_block *block);
+void rewind_buffer_read(struct rewind_buffer *buffer, struct capture_block *block);
 
-/* No more can be kept: the head must end here. */
-bool rewind_buffer_is_full(const struct rewind_buffer *rewindable);
+/* No more can be kept: autodetection must end here. */
+bool rewind_buffer_is_full(const struct rewind_buffer *buffer);
 
 /* The whole capture has been kept. */
-bool rewind_buffer_holds_all(const struct rewind_buffer *rewindable);
+bool rewind_buffer_holds_all(const struct rewind_buffer *buffer);
 
 /* After the `last` rewind nothing more is kept. */
-void rewind_buffer_restart(struct rewind_buffer *rewindable, bool last);
+void rewind_buffer_restart(struct rewind_buffer *buffer, bool last);
 
 /* NULL unless the capture has failed. */
-const struct error *rewind_buffer_error(const struct rewind_buffer *rewindable);
-void rewind_buffer_stats(const struct rewind_buffer *rewindable, struct capture_stats *stats);
+const struct error *rewind_buffer_error(const struct rewind_buffer *buffer);
+void rewind_buffer_stats(const struct rewind_buffer *buffer, struct capture_stats *stats);
 
 #endif

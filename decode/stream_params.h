@@ -22,13 +22,13 @@ struct decoder_options {
     unsigned threads;   /* 0: as many as pay */
     size_t block_bytes; /* 0: what suits the cache */
 
-    /* For a source that somebody is watching: called after each block of the head. The head then
-     * also ends when the source stalls with some evidence in. */
+    /* For a source that somebody is watching: called after each block of autodetection, which then
+     * also ends when the source stalls after some signal has come. */
     void (*on_wait)(void *context, const struct capture_stats *stats);
     void *wait_context;
 };
 
-/* What the head of the capture says about the output code. */
+/* What the probe rows say about the output code. */
 struct code_evidence {
     bool weighed; /* false: the chip has one code only, or nothing is assumed of the data */
     bool code_sure, invert_sure; /* every other choice fits clearly worse */
@@ -55,7 +55,7 @@ struct stream_params {
     struct code_evidence evidence;
     int64_t phase_min_ticks, phase_max_ticks; /* the phases that lie in the eye */
     bool time_from_clock;                     /* the time scale rests on a stated --clock */
-    int blank_end_clocks; /* where the head shows blanking to end; or CHIP_UNSTATED */
+    int blank_end_clocks; /* where the probe rows show blanking to end; or CHIP_UNSTATED */
 };
 
 /* The pipeline delay in clocks under `state`, or CHIP_UNSTATED. */

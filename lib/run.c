@@ -104,6 +104,8 @@ enum verdict run_read(struct run *run, const struct row_sink *tap)
     const bool live = decoder_params(run->decoder)->info->live;
     if (run_context_stopped(&run->context) && (run->must_end || !live))
         whole = FAIL(&err, "interrupted after %s rows", units_count(totals->rows).text);
+    else if (whole && run->measurement && run->measurement->failure)
+        whole = FAIL(&err, "%s", run->measurement->failure->text);
     else if (whole && run->needs_known_rows && totals->unknown_rows == totals->rows)
         whole = FAIL(&err, "no row is known, so there is nothing to measure");
     judgement_make(&run->judgement, run->results, &run->config.expect, whole ? NULL : &err);

@@ -211,8 +211,11 @@ static bool measure_lines(struct activity *activity, const struct run_context *r
     } else if (run_context_stopped(run)) {
         return read;
     }
-    activity->lines =
-        mem_resize(activity->lines, activity->line_count + count + 1, sizeof *activity->lines);
+    void *grown = mem_try_resize(activity->lines, activity->line_count + count + 1,
+                                 sizeof *activity->lines, err);
+    if (!grown)
+        return false;
+    activity->lines = grown;
     for (size_t i = 0; i < count; i++)
         activity->lines[activity->line_count++] = pass.lines[position(info, lines, i)];
     return read;

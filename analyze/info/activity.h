@@ -20,7 +20,7 @@ struct activity {
     struct capture_stats stats;
 
     /* Of the first CAPTURE_LINES_MAX lines: bit i of its levels is traced[i]. */
-    struct trace trace;
+    struct level_trace trace;
     struct capture_line traced[CAPTURE_LINES_MAX];
     uint64_t traced_lines;
 };

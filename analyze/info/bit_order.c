@@ -304,7 +304,8 @@ static unsigned unsure_by_lanes(const struct ordering *ordering, const struct la
     return unsure;
 }
 
-static struct ordering gather(const struct latched *latched, const unsigned *lines, unsigned bits)
+static struct ordering gather(const struct clocked_levels *latched, const unsigned *lines,
+                              unsigned bits)
 {
     struct ordering ordering = {.bits = bits, .count = MIN(latched->count, WORDS_MAX)};
     ordering.words = mem_zeroed(ordering.count + 1, sizeof *ordering.words);
@@ -321,7 +322,7 @@ static struct ordering gather(const struct latched *latched, const unsigned *lin
     return ordering;
 }
 
-struct bit_order bit_order_find(const struct latched *latched, uint64_t data, bool coded,
+struct bit_order bit_order_find(const struct clocked_levels *latched, uint64_t data, bool coded,
                                 const struct pulse_lines *pulses)
 {
     struct bit_order order = {0};

@@ -12,7 +12,7 @@ struct bit_order {
 };
 
 /* `data` has from 2 to BUS_BITS_MAX lines. `coded`: gray and differential codes may be in use. */
-struct bit_order bit_order_find(const struct latched *latched, uint64_t data, bool coded,
+struct bit_order bit_order_find(const struct clocked_levels *latched, uint64_t data, bool coded,
                                 const struct pulse_lines *pulses);
 
 #endif

@@ -12,7 +12,7 @@ struct port_lines {
 };
 
 /* A clock that runs in equal bursts, the line that frames them, and the line that moves in them. */
-bool roles_find_port(const struct trace *trace, uint64_t lines, struct port_lines *port);
+bool roles_find_port(const struct level_trace *trace, uint64_t lines, struct port_lines *port);
 
 struct clock_lines {
     unsigned line;
@@ -20,34 +20,34 @@ struct clock_lines {
     double period_ticks;
 };
 
-bool roles_find_clock(const struct trace *trace, uint64_t lines, struct clock_lines *clock);
+bool roles_find_clock(const struct level_trace *trace, uint64_t lines, struct clock_lines *clock);
 
 /* Every line's level, once per clock. */
-struct latched {
+struct clocked_levels {
     uint64_t *rows;
     size_t count;
 };
 
 /* Reads `lines` where they are quietest, and leaves out an idle start and end. With no `clock`,
  * each tick is a row. Free the rows. */
-struct latched roles_latch(const struct trace *trace, uint64_t lines,
-                           const struct clock_lines *clock);
+struct clocked_levels roles_latch(const struct level_trace *trace, uint64_t lines,
+                                  const struct clock_lines *clock);
 
 /* A line that pulses at a steady rate, far below the clock's. */
-struct pulse {
+struct periodic_pulse {
     unsigned line; /* NO_LINE: not found */
     bool active_high;
     size_t first_row, period_rows, width_rows;
 };
 
 struct pulse_lines {
-    struct pulse obp, pblk, vd;
+    struct periodic_pulse obp, pblk, vd;
     unsigned mark;
     size_t still_row; /* one in which the bus is blanked; with `pblk` only */
 };
 
 /* `data`: those of `lines` that are already known to be data. */
-void roles_find_pulses(const struct latched *latched, uint64_t lines, uint64_t data,
+void roles_find_pulses(const struct clocked_levels *latched, uint64_t lines, uint64_t data,
                        struct pulse_lines *pulses);
 
 #endif

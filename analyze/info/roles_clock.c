@@ -14,11 +14,12 @@ enum {
     CLOCK_EDGES_JUDGED = 4096,
     PHASES = 16,
     ROWS_MAX = 1 << 18,
-    LIVELY_ROWS = 16,
+    MOVING_ROWS = 16,
 };
 
 /* Whether `clock` has the same number of evenly spaced edges in every whole frame. */
-static bool has_equal_bursts(const struct trace *trace, unsigned select, bool level, unsigned clock)
+static bool has_equal_bursts(const struct level_trace *trace, unsigned select, bool level,
+                             unsigned clock)
 {
     size_t edges = 0, burst = 0;
     int64_t last = 0, shortest = INT64_MAX;
@@ -48,7 +49,7 @@ static bool has_equal_bursts(const struct trace *trace, unsigned select, bool le
 }
 
 /* The busiest line that moves no faster than the port's clock, and only around its bursts. */
-static unsigned find_port_data(const struct trace *trace, uint64_t lines,
+static unsigned find_port_data(const struct level_trace *trace, uint64_t lines,
                                const struct port_lines *port, bool level)
 {
     uint64_t outside[CAPTURE_LINES_MAX] = {0};
@@ -69,7 +70,8 @@ static unsigned find_port_data(const struct trace *trace, uint64_t lines,
     return best;
 }
 
-static bool find_port_under(const struct trace *trace, uint64_t lines, struct port_lines *port)
+static bool find_port_under(const struct level_trace *trace, uint64_t lines,
+                            struct port_lines *port)
 {
     uint64_t rose_at[2] = {0};
     for (size_t i = 1; i < trace->count; i++)
@@ -87,7 +89,7 @@ static bool find_port_under(const struct trace *trace, uint64_t lines, struct po
     return false;
 }
 
-bool roles_find_port(const struct trace *trace, uint64_t lines, struct port_lines *port)
+bool roles_find_port(const struct level_trace *trace, uint64_t lines, struct port_lines *port)
 {
     for (uint64_t selects = lines; selects;) {
         port->select = lines_pop(&selects);
@@ -99,7 +101,7 @@ bool roles_find_port(const struct trace *trace, uint64_t lines, struct port_line
     return false;
 }
 
-struct rhythm {
+struct toggle_rate {
     double period_ticks; /* 0: it has none */
     double duty;
 };
@@ -110,7 +112,7 @@ static int by_length(const void *a, const void *b)
     return (*x > *y) - (*x < *y);
 }
 
-static struct rhythm measure_rhythm(const struct trace *trace, unsigned line)
+static struct toggle_rate measure_rhythm(const struct level_trace *trace, unsigned line)
 {
     int64_t periods[CLOCK_EDGES_JUDGED];
     size_t count = 0;
@@ -129,31 +131,31 @@ static struct rhythm measure_rhythm(const struct trace *trace, unsigned line)
         }
     }
     if (count < CLOCK_EDGES_MIN)
-        return (struct rhythm){0};
+        return (struct toggle_rate){0};
     qsort(periods, count, sizeof *periods, by_length);
     /* At under three samples a clock, periods of two and of three samples mix. */
     const size_t strays = count / 50;
     const int64_t shortest = periods[strays], longest = periods[count - 1 - strays];
     if (longest - shortest > shortest / 2)
-        return (struct rhythm){0};
+        return (struct toggle_rate){0};
     /* A ramp's lowest bit also toggles at every sample, but stops in blanking. */
     if (longest == 2 && periods[count - 1] > 3)
-        return (struct rhythm){0};
+        return (struct toggle_rate){0};
     double sum = 0;
     for (size_t i = strays; i < count - strays; i++)
         sum += (double)periods[i];
     const double period = sum / (double)(count - 2 * strays);
-    return (struct rhythm){period, high_ticks / (double)count / period};
+    return (struct toggle_rate){period, high_ticks / (double)count / period};
 }
 
 /* How far a line's period is from the clock's, as a share. */
-static double mismatch(struct rhythm a, struct rhythm b)
+static double mismatch(struct toggle_rate a, struct toggle_rate b)
 {
     return fabs(a.period_ticks / b.period_ticks - 1);
 }
 
 /* A clock toggles twice for each time that a data line can. */
-static bool outruns_others(const struct trace *trace, uint64_t others, unsigned clock)
+static bool outruns_others(const struct level_trace *trace, uint64_t others, unsigned clock)
 {
     while (others)
         if (trace->toggles[lines_pop(&others)] * 4 > trace->toggles[clock] * 3)
@@ -161,13 +163,13 @@ static bool outruns_others(const struct trace *trace, uint64_t others, unsigned 
     return true;
 }
 
-bool roles_find_clock(const struct trace *trace, uint64_t lines, struct clock_lines *clock)
+bool roles_find_clock(const struct level_trace *trace, uint64_t lines, struct clock_lines *clock)
 {
-    struct rhythm rhythms[CAPTURE_LINES_MAX] = {{0}};
+    struct toggle_rate rhythms[CAPTURE_LINES_MAX] = {{0}};
     unsigned best = NO_LINE;
     for (uint64_t left = lines; left;) {
         const unsigned line = lines_pop(&left);
-        const struct rhythm rhythm = rhythms[line] = measure_rhythm(trace, line);
+        const struct toggle_rate rhythm = rhythms[line] = measure_rhythm(trace, line);
         if (rhythm.period_ticks == 0)
             continue;
         /* Sampling pulses have the clock's period, but a shorter duty. */
@@ -186,7 +188,7 @@ bool roles_find_clock(const struct trace *trace, uint64_t lines, struct clock_li
 }
 
 /* The time after the clock's rising edge that lies farthest from the changes of `lines`. */
-static int64_t quietest_offset(const struct trace *trace, uint64_t lines,
+static int64_t quietest_offset(const struct level_trace *trace, uint64_t lines,
                                const struct clock_lines *clock)
 {
     /* A change that shows at a tick happened in the one before it. */
@@ -216,11 +218,11 @@ static int64_t quietest_offset(const struct trace *trace, uint64_t lines,
     return best;
 }
 
-static struct latched latch_all(const struct trace *trace, uint64_t lines,
-                                const struct clock_lines *clock)
+static struct clocked_levels latch_all(const struct level_trace *trace, uint64_t lines,
+                                       const struct clock_lines *clock)
 {
-    struct latched latched = {mem_resize(NULL, ROWS_MAX, sizeof *latched.rows), 0};
-    const struct trace_point *points = trace->points;
+    struct clocked_levels latched = {mem_resize(NULL, ROWS_MAX, sizeof *latched.rows), 0};
+    const struct level_change *points = trace->points;
     if (!clock) {
         /* A long rest says no more than a short one. */
         for (size_t i = 0; i + 1 < trace->count; i++)
@@ -244,21 +246,21 @@ static struct latched latch_all(const struct trace *trace, uint64_t lines,
 static bool is_lively(const uint64_t *rows, uint64_t lines)
 {
     size_t changes = 0;
-    for (size_t row = 1; row < LIVELY_ROWS; row++)
+    for (size_t row = 1; row < MOVING_ROWS; row++)
         changes += ((rows[row] ^ rows[row - 1]) & lines) != 0;
-    return changes * 2 >= LIVELY_ROWS;
+    return changes * 2 >= MOVING_ROWS;
 }
 
-struct latched roles_latch(const struct trace *trace, uint64_t lines,
-                           const struct clock_lines *clock)
+struct clocked_levels roles_latch(const struct level_trace *trace, uint64_t lines,
+                                  const struct clock_lines *clock)
 {
-    struct latched latched = latch_all(trace, lines, clock);
+    struct clocked_levels latched = latch_all(trace, lines, clock);
     size_t first = 0, end = latched.count;
-    while (first + LIVELY_ROWS <= end && !is_lively(latched.rows + first, lines))
+    while (first + MOVING_ROWS <= end && !is_lively(latched.rows + first, lines))
         first++;
-    if (first + LIVELY_ROWS > end)
+    if (first + MOVING_ROWS > end)
         return latched;
-    while (!is_lively(latched.rows + end - LIVELY_ROWS, lines))
+    while (!is_lively(latched.rows + end - MOVING_ROWS, lines))
         end--;
     latched.count = end - first;
     memmove(latched.rows, latched.rows + first, latched.count * sizeof *latched.rows);

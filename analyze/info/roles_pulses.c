@@ -16,12 +16,12 @@ enum {
     MARK_DELAY_ROWS_MIN = 4,
 };
 
-static bool level_at(const struct latched *latched, size_t row, unsigned line)
+static bool level_at(const struct clocked_levels *latched, size_t row, unsigned line)
 {
     return latched->rows[row] >> line & 1;
 }
 
-static bool toggles_at(const struct latched *latched, size_t row, unsigned line)
+static bool toggles_at(const struct clocked_levels *latched, size_t row, unsigned line)
 {
     return (latched->rows[row] ^ latched->rows[row - 1]) >> line & 1;
 }
@@ -44,11 +44,12 @@ static size_t steady_size(size_t *sizes, size_t count)
     return near * 10 >= count * 8 ? median : 0;
 }
 
-static struct pulse measure_pulse(const struct latched *latched, unsigned line, bool active_high)
+static struct periodic_pulse measure_pulse(const struct clocked_levels *latched, unsigned line,
+                                           bool active_high)
 {
-    const struct pulse none = {.line = NO_LINE};
+    const struct periodic_pulse none = {.line = NO_LINE};
 
-    struct pulse pulse = {.line = line, .active_high = active_high};
+    struct periodic_pulse pulse = {.line = line, .active_high = active_high};
     size_t periods[PULSES_JUDGED], widths[PULSES_JUDGED];
     size_t count = 0, start = 0;
     for (size_t row = 1; row < latched->count && count < PULSES_JUDGED; row++) {
@@ -77,8 +78,8 @@ static struct pulse measure_pulse(const struct latched *latched, unsigned line, 
 }
 
 /* Blanking stills the bus a little after it begins. Returns a delay at which it has, or 0. */
-static size_t blanking_delay(const struct latched *latched, const struct pulse *pulse,
-                             uint64_t data)
+static size_t blanking_delay(const struct clocked_levels *latched,
+                             const struct periodic_pulse *pulse, uint64_t data)
 {
     size_t toggles[DELAY_ROWS_MAX] = {0};
     for (size_t row = 2; row + DELAY_ROWS_MAX <= latched->count; row++) {
@@ -100,7 +101,7 @@ static size_t blanking_delay(const struct latched *latched, const struct pulse *
 
 /* Adds, for each delay after the line's edges of one kind, how much the other lines change in the
  * same way every time. Noise averages out, whatever the code. Returns the number of edges. */
-static size_t add_responses(const struct latched *latched, unsigned line, bool rising,
+static size_t add_responses(const struct clocked_levels *latched, unsigned line, bool rising,
                             uint64_t data, double *responses)
 {
     int sums[DELAY_ROWS_MAX][CAPTURE_LINES_MAX] = {{0}};
@@ -125,7 +126,7 @@ static size_t add_responses(const struct latched *latched, unsigned line, bool r
 
 /* How much more the bus responds some clocks after the line's edges than at them. A data line
  * moves with the step that it is part of; MARK moves ahead of it. */
-static double lead_of(const struct latched *latched, unsigned line, uint64_t data)
+static double lead_of(const struct clocked_levels *latched, unsigned line, uint64_t data)
 {
     double responses[DELAY_ROWS_MAX] = {0};
     data &= ~line_bit(line);
@@ -141,7 +142,7 @@ static double lead_of(const struct latched *latched, unsigned line, uint64_t dat
     return later - 2 * at_edge;
 }
 
-static uint64_t slow_lines(const struct latched *latched, uint64_t lines)
+static uint64_t slow_lines(const struct clocked_levels *latched, uint64_t lines)
 {
     size_t last[CAPTURE_LINES_MAX] = {0};
     uint64_t moved = 0, quick = 0;
@@ -156,7 +157,7 @@ static uint64_t slow_lines(const struct latched *latched, uint64_t lines)
     return moved & ~quick;
 }
 
-static unsigned find_mark(const struct latched *latched, uint64_t candidates, uint64_t data)
+static unsigned find_mark(const struct clocked_levels *latched, uint64_t candidates, uint64_t data)
 {
     unsigned mark = NO_LINE;
     double best = 0.3;
@@ -171,12 +172,12 @@ static unsigned find_mark(const struct latched *latched, uint64_t candidates, ui
     return mark;
 }
 
-void roles_find_pulses(const struct latched *latched, uint64_t lines, uint64_t data,
+void roles_find_pulses(const struct clocked_levels *latched, uint64_t lines, uint64_t data,
                        struct pulse_lines *pulses)
 {
-    const struct pulse none = {.line = NO_LINE};
+    const struct periodic_pulse none = {.line = NO_LINE};
     *pulses = (struct pulse_lines){.obp = none, .pblk = none, .vd = none};
-    struct pulse found[CAPTURE_LINES_MAX];
+    struct periodic_pulse found[CAPTURE_LINES_MAX];
     size_t count = 0;
     const uint64_t slow = slow_lines(latched, lines & ~data);
     for (uint64_t left = slow; left;) {
@@ -199,7 +200,7 @@ void roles_find_pulses(const struct latched *latched, uint64_t lines, uint64_t d
         }
     }
     for (size_t i = 0; i < count; i++) {
-        const struct pulse *pulse = &found[i];
+        const struct periodic_pulse *pulse = &found[i];
         const size_t line_rows = pulses->pblk.period_rows;
         if (pulse->line == pulses->pblk.line)
             continue;

@@ -45,7 +45,7 @@ static void place(struct suggesting *work, enum pin pin, unsigned line, bool inv
     work->out->map.connected |= PIN_BIT(pin);
 }
 
-static void place_pulse(struct suggesting *work, enum pin pin, const struct pulse *pulse)
+static void place_pulse(struct suggesting *work, enum pin pin, const struct periodic_pulse *pulse)
 {
     const bool differs = pulse->active_high != pin_in(work->chip->active_high, pin);
     place(work, pin, pulse->line, differs && !pin_in(work->chip->polarity_unknown, pin));
@@ -168,8 +168,8 @@ static void note_unsure(struct suggesting *work, unsigned pairs)
              list);
 }
 
-static void place_data(struct suggesting *work, const struct latched *latched, uint64_t vector,
-                       const struct pulse_lines *pulses)
+static void place_data(struct suggesting *work, const struct clocked_levels *latched,
+                       uint64_t vector, const struct pulse_lines *pulses)
 {
     const struct chip *chip = work->chip;
     const unsigned wanted = chip->bits ? chip->bits : BUS_BITS_MAX;
@@ -193,7 +193,7 @@ static void place_data(struct suggesting *work, const struct latched *latched, u
 /* With no clock, rows can only be samples, and then most samples differ from the last. */
 static bool looks_per_clock(const struct suggesting *work)
 {
-    const struct trace *trace = &work->activity->trace;
+    const struct level_trace *trace = &work->activity->trace;
     uint64_t ticks = 0;
     for (size_t i = 1; i < trace->count; i++)
         ticks += MIN((uint64_t)trace->points[i].tick - (uint64_t)trace->points[i - 1].tick,
@@ -203,7 +203,7 @@ static bool looks_per_clock(const struct suggesting *work)
 
 static void place_bus(struct suggesting *work, uint64_t vector)
 {
-    const struct trace *trace = &work->activity->trace;
+    const struct level_trace *trace = &work->activity->trace;
     struct clock_lines clock;
     const bool clocked = roles_find_clock(trace, work->moving, &clock) &&
                          !(vector >> clock.line & 1) && !work->info->per_clock;
@@ -212,7 +212,7 @@ static void place_bus(struct suggesting *work, uint64_t vector)
         return;
     }
     const uint64_t others = work->moving & ~(clocked ? clock.alike : 0);
-    const struct latched latched = roles_latch(trace, others, clocked ? &clock : NULL);
+    const struct clocked_levels latched = roles_latch(trace, others, clocked ? &clock : NULL);
     struct pulse_lines pulses;
     roles_find_pulses(&latched, others, vector, &pulses);
     const struct suggesting before = *work;

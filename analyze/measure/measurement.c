@@ -125,5 +125,6 @@ const struct measurement *meter_finish(struct meter *meter, const struct results
                                              result->levels_dbfs, MEASUREMENT_LEVELS);
     result->has_levels |= !result->tones_problem;
     result->frame = meter->frames ? frames_finish(meter->frames) : NULL;
+    result->failure = meter->frames ? frames_error(meter->frames) : NULL;
     return result;
 }

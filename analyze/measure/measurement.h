@@ -29,12 +29,13 @@ struct measurement {
     struct tones tones;
     bool has_levels; /* the spectrum that one of those two came from, up to half the clock */
     double levels_dbfs[MEASUREMENT_LEVELS];
-    const struct frame *frame; /* NULL: none was wanted, or there are no lines */
+    const struct frame *frame;   /* NULL: none was wanted, or there are no lines */
+    const struct error *failure; /* NULL unless the frame was too large for the memory */
 };
 
 struct meter;
 
-/* `bus` must outlive it. */
+/* `params` must outlive it. */
 struct meter *meter_create(const struct stream_params *params, enum stimulus stimulus,
                            bool keeps_frame);
 void meter_destroy(struct meter *meter);

@@ -7,30 +7,31 @@
 
 enum { STALL_BLOCKS = 5, STALL_MOVES_MIN = 256 };
 
-struct head {
+struct autodetect {
     struct rewind_buffer *rewindable;
     const struct decoder_options *options;
     unsigned idle_blocks;
-    struct probe_rows evidence;
+    struct probe_rows probe;
 };
 
 /* Called after each block. */
-static bool goes_on(struct head *head, const struct capture_block *block, bool has_evidence)
+static bool goes_on(struct autodetect *detect, const struct capture_block *block, bool has_signal)
 {
-    const struct decoder_options *options = head->options;
-    if (block->kind == BLOCK_END || rewind_buffer_is_full(head->rewindable))
+    const struct decoder_options *options = detect->options;
+    if (block->kind == BLOCK_END || rewind_buffer_is_full(detect->rewindable))
         return false;
     if (!options->on_wait)
         return true;
     struct capture_stats stats;
-    rewind_buffer_stats(head->rewindable, &stats);
+    rewind_buffer_stats(detect->rewindable, &stats);
     options->on_wait(options->wait_context, &stats);
-    head->idle_blocks = block->kind == BLOCK_IDLE ? head->idle_blocks + 1 : 0;
-    return !has_evidence || head->idle_blocks < STALL_BLOCKS;
+    detect->idle_blocks = block->kind == BLOCK_IDLE ? detect->idle_blocks + 1 : 0;
+    return !has_signal || detect->idle_blocks < STALL_BLOCKS;
 }
 
-static bool study_timing(struct head *head, size_t block_bytes, struct stream_params *params,
-                         struct latch_config *config, struct error *err)
+static bool detect_timing(struct autodetect *detect, size_t block_bytes,
+                          struct stream_params *params, struct latch_config *config,
+                          struct error *err)
 {
     const struct timing_sampler_setup setup = {params->options->falling_edge,
                                                params->chip.active_high, 0, NULL, NULL};
@@ -39,33 +40,33 @@ static bool study_timing(struct head *head, size_t block_bytes, struct stream_pa
     struct capture_block block;
     capture_block_init(&block, block_bytes);
     do {
-        rewind_buffer_read(head->rewindable, &block);
+        rewind_buffer_read(detect->rewindable, &block);
         timing_sampler_feed(sampler, &block);
     } while (!timing_sampler_has_enough(sampler) &&
-             goes_on(head, &block, totals->eye.total >= STALL_MOVES_MIN));
+             goes_on(detect, &block, totals->eye.total >= STALL_MOVES_MIN));
     block.kind = BLOCK_END;
     timing_sampler_feed(sampler, &block);
     const bool ok = latch_config_clocked(params, totals, config, err);
     capture_block_free(&block);
     timing_sampler_destroy(sampler);
     if (ok)
-        rewind_buffer_restart(head->rewindable, false);
+        rewind_buffer_restart(detect->rewindable, false);
     return ok;
 }
 
 static bool gather_rows(void *context, struct latched *latched)
 {
-    struct head *head = context;
-    probe_rows_add(&head->evidence, latched);
-    return !head->evidence.complete;
+    struct autodetect *detect = context;
+    probe_rows_add(&detect->probe, latched);
+    return !detect->probe.complete;
 }
 
 static bool gather_block(void *context, const struct capture_block *block,
                          const struct capture_stats *stats, int64_t edge_tick)
 {
-    struct head *head = context;
+    struct autodetect *detect = context;
     (void)stats, (void)edge_tick;
-    return goes_on(head, block, head->evidence.lively_chunks > 0);
+    return goes_on(detect, block, detect->probe.signal_chunks > 0);
 }
 
 /* A role that only the raw default placed is not connected unless it moves. */
@@ -86,15 +87,16 @@ static void drop_still_pins(struct pinmap *map, const struct latched *rows)
     }
 }
 
-static bool study_rows(struct head *head, size_t block_bytes, struct stream_params *params,
-                       const struct latch_config *config, struct control_setup *setup)
+static bool detect_settings(struct autodetect *detect, size_t block_bytes,
+                            struct stream_params *params, const struct latch_config *config,
+                            struct control_setup *setup)
 {
     const struct chip *chip = &params->chip;
-    probe_rows_init(&head->evidence, &params->map);
-    const struct pipeline_stages stages = {head, gather_rows, gather_block, NULL};
+    probe_rows_init(&detect->probe, &params->map);
+    const struct pipeline_stages stages = {detect, gather_rows, gather_block, NULL};
     struct error again; /* the run proper will meet it too, after the rows before it */
-    const bool latched = pipeline_run(head->rewindable, config, block_bytes, 1, &stages, &again);
-    drop_still_pins(&params->map, &head->evidence.rows);
+    const bool latched = pipeline_run(detect->rewindable, config, block_bytes, 1, &stages, &again);
+    drop_still_pins(&params->map, &detect->probe.rows);
 
     *setup = (struct control_setup){
         .basis = {chip, params->clock_hz, params->options->skew_rows, CHIP_UNSTATED, 0},
@@ -106,13 +108,13 @@ static bool study_rows(struct head *head, size_t block_bytes, struct stream_para
     const bool wants_code =
         chip->any_bus ? params->options->chip.detect_code : chip->has_coder || chip->has_inversion;
     params->evidence =
-        autodetect_chip_settings(&head->evidence.rows, &params->map, wants_code, setup);
+        autodetect_chip_settings(&detect->probe.rows, &params->map, wants_code, setup);
     params->state = setup->state;
     params->blank_end_clocks = setup->basis.blank_end_clocks;
     setup->connected = config->map.connected; /* a pin that was still may move yet */
     setup->awaited = config->map.connected & ~params->map.connected;
-    const bool has_rows = !latched || head->evidence.rows.count || head->evidence.chunks;
-    probe_rows_free(&head->evidence);
+    const bool has_rows = !latched || detect->probe.rows.count || detect->probe.chunks;
+    probe_rows_free(&detect->probe);
     return has_rows;
 }
 
@@ -120,10 +122,10 @@ bool autodetect_stream(struct rewind_buffer *rewindable, size_t block_bytes,
                        struct stream_params *params, struct latch_config *config,
                        struct control_setup *setup, struct error *err)
 {
-    struct head head = {.rewindable = rewindable, .options = params->options};
+    struct autodetect detect = {.rewindable = rewindable, .options = params->options};
     bool ok = params->map.per_clock ? latch_config_per_clock(params, config, err)
-                                    : study_timing(&head, block_bytes, params, config, err);
-    if (ok && !study_rows(&head, block_bytes, params, config, setup) &&
+                                    : detect_timing(&detect, block_bytes, params, config, err);
+    if (ok && !detect_settings(&detect, block_bytes, params, config, setup) &&
         !rewind_buffer_is_full(rewindable))
         ok = FAIL(err, "%s",
                   params->map.pins[PIN_VALID].connected

@@ -41,8 +41,9 @@ static bool is_stated(const struct search *search, enum setting setting)
 static double oddness_bits(const struct guess *guess)
 {
     const int32_t *value = guess->value;
-    const int pair_off =
-        value[SETTING_CODE] & CODE_DIFF ? value[SETTING_STANDARD_ROW] - PAIR_ROW_USUAL : 0;
+    const int pair_off = value[SETTING_CODE] & CODE_DIFF
+                             ? value[SETTING_STANDARD_ROW] - chip_hd49338.standard_row
+                             : 0;
     return value[SETTING_CODE] + (value[SETTING_INVERT] ? 4 : 0) + 6 * value[SETTING_PLAIN_BLANK] +
            0.5 * (pair_off != 0) + 4 * abs(guess->pair_bias) + 8 * guess->ignores_port;
 }
@@ -216,15 +217,15 @@ static void try_biases(struct search *search)
         try_guess(search, guess);
 }
 
-struct code_evidence code_search(struct latched *evidence, struct control_setup *setup,
-                                 int blank_word, bool open_choice)
+struct code_evidence code_search(struct latched *probe, struct control_setup *setup, int blank_word,
+                                 bool open_choice)
 {
     struct search *search = mem_zeroed(1, sizeof *search);
     search->setup = setup;
-    search->meter = cost_meter_create(evidence);
-    search->groups = evidence->count / COST_GROUP_ROWS;
+    search->meter = cost_meter_create(probe);
+    search->groups = probe->count / COST_GROUP_ROWS;
     search->blank_word = blank_word;
-    search->is_one_word = probe_rows_are_one_word(evidence);
+    search->is_one_word = probe_rows_are_one_word(probe);
     try_all(search, open_choice, false);
     try_biases(search);
     if (open_choice && search->guesses[0].cost.rewritten)

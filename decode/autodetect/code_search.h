@@ -8,7 +8,7 @@
 /* Fills in what `setup` leaves open, and says how well the data bears out the rest. `blank_word` is
  * the commonest word on the pins while blanked, or CHIP_UNSTATED. With `open_choice` false only the
  * pair's place and the kind of blank word are looked for. */
-struct code_evidence code_search(struct latched *evidence, struct control_setup *setup,
-                                 int blank_word, bool open_choice);
+struct code_evidence code_search(struct latched *probe, struct control_setup *setup, int blank_word,
+                                 bool open_choice);
 
 #endif

@@ -85,14 +85,14 @@ static bool refuse_low_rate(const struct stream_params *params, const char *sign
 }
 
 /* A clock beyond half the sample rate shows as a slower one, but the data gives it away. */
-static bool is_aliased(const struct timing_totals *head, double samples_per_clock)
+static bool is_aliased(const struct timing_totals *timing, double samples_per_clock)
 {
     const uint64_t one_in = samples_per_clock < 3 ? 50 : 8;
-    return __builtin_popcount(head->quick_lines) >= 3 &&
-           one_in * head->quick_toggles > head->toggles;
+    return __builtin_popcount(timing->quick_lines) >= 3 &&
+           one_in * timing->quick_toggles > timing->toggles;
 }
 
-static bool check_rate(const struct stream_params *params, const struct timing_totals *head,
+static bool check_rate(const struct stream_params *params, const struct timing_totals *timing,
                        struct error *err)
 {
     const struct decoder_options *options = params->options;
@@ -103,11 +103,11 @@ static bool check_rate(const struct stream_params *params, const struct timing_t
         params->info->rate_hz < 2 * options->clock_hz * (1 - TIMEBASE_ERROR))
         return refuse_low_rate(params, "that is under two samples per clock", err);
     const double samples =
-        head->all_ticks / (double)MAX(head->periods, 1) / head->sample_period_ticks;
-    if (params->period_ticks > 0 && is_aliased(head, samples))
+        timing->all_ticks / (double)MAX(timing->periods, 1) / timing->sample_period_ticks;
+    if (params->period_ticks > 0 && is_aliased(timing, samples))
         return refuse_low_rate(
             params, "the data lines change several times in what shows as one clock", err);
-    if (params->chip.any_bus || head->periods < 16)
+    if (params->chip.any_bus || timing->periods < 16)
         return true;
     if (params->period_ticks == 0 ? samples < samples_to_judge
                                   : samples > 2 && samples < samples_least)
@@ -186,10 +186,10 @@ static int64_t runt_ticks(const struct stream_params *params, double usual_ticks
 }
 
 static struct clock_rules clock_rules(const struct stream_params *params,
-                                      const struct timing_totals *head)
+                                      const struct timing_totals *timing)
 {
     const double period = params->period_ticks;
-    const double high = head->high_ticks / (double)head->regular_periods;
+    const double high = timing->high_ticks / (double)timing->regular_periods;
     return (struct clock_rules){
         .period_max = (int64_t)(1.5 * period + 0.01),
         .period_short = (int64_t)fmax(0.75 * period - 0.5 * params->time.sample_period_ticks, 0),
@@ -198,25 +198,25 @@ static struct clock_rules clock_rules(const struct stream_params *params,
     };
 }
 
-bool latch_config_clocked(struct stream_params *params, const struct timing_totals *head,
+bool latch_config_clocked(struct stream_params *params, const struct timing_totals *timing,
                           struct latch_config *config, struct error *err)
 {
-    if (!head->edges)
+    if (!timing->edges)
         return refuse_still_clock(params, err);
-    start_config(params, config, head->sample_period_ticks);
-    if (head->regular_periods && 5 * head->regular_periods >= 4 * head->periods) {
-        params->period_ticks = config->period_ticks = head->eye.period_ticks;
+    start_config(params, config, timing->sample_period_ticks);
+    if (timing->regular_periods && 5 * timing->regular_periods >= 4 * timing->periods) {
+        params->period_ticks = config->period_ticks = timing->eye.period_ticks;
         if (params->time.tick_s == 0 && params->options->clock_hz > 0) {
             params->time.tick_s = 1 / (params->options->clock_hz * params->period_ticks);
             params->time_from_clock = true;
         }
         params->clock_hz =
             params->time.tick_s > 0 ? 1 / (params->time.tick_s * params->period_ticks) : 0;
-        params->eye = head->eye;
+        params->eye = timing->eye;
         eye_find(&params->eye, params->chip.any_bus);
-        config->rules = clock_rules(params, head);
+        config->rules = clock_rules(params, timing);
     }
-    if (!check_rate(params, head, err) || !choose_phase(params, err))
+    if (!check_rate(params, timing, err) || !choose_phase(params, err))
         return false;
     config->phase_ticks = params->phase_ticks;
     const bool in_eye = params->phase_ticks >= params->phase_min_ticks &&

@@ -1,4 +1,4 @@
-/* From the survey of a capture's head to where its rows are read. */
+/* Decides from the timing at a capture's start where its rows are read. */
 #ifndef DECODE_AUTODETECT_LATCH_CONFIG_H
 #define DECODE_AUTODETECT_LATCH_CONFIG_H
 
@@ -6,10 +6,10 @@
 #include "decode/latch/latched.h"
 #include "decode/stream_params.h"
 
-/* Both take a `bus` with its info, options, chip and map, and fill in its timing and the plan. */
+/* Both take `params` with its info, options, chip and map, and fill in its timing and `config`. */
 bool latch_config_per_clock(struct stream_params *params, struct latch_config *config,
                             struct error *err);
-bool latch_config_clocked(struct stream_params *params, const struct timing_totals *head,
+bool latch_config_clocked(struct stream_params *params, const struct timing_totals *timing,
                           struct latch_config *config, struct error *err);
 
 #endif

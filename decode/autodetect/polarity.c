@@ -9,19 +9,18 @@ struct level_counts {
     size_t settled_rows[2], changes[2]; /* well after the pin's last edge; of the word there */
 };
 
-static struct level_counts count_levels(const struct latched *evidence, enum pin pin)
+static struct level_counts count_levels(const struct latched *probe, enum pin pin)
 {
     struct level_counts counts = {0};
     bool level = false, known = false;
     size_t since = 0;
-    for (size_t index = 0, e = 0; e <= evidence->event_count; e++) {
-        const struct latch_event *event = e < evidence->event_count ? &evidence->events[e] : NULL;
-        for (const size_t end = event ? event->index : evidence->count; index < end; index++) {
+    for (size_t index = 0, e = 0; e <= probe->event_count; e++) {
+        const struct latch_event *event = e < probe->event_count ? &probe->events[e] : NULL;
+        for (const size_t end = event ? event->index : probe->count; index < end; index++) {
             const bool settled = known && index >= since + SETTLE_ROWS;
             counts.rows[level] += known;
             counts.settled_rows[level] += settled;
-            counts.changes[level] +=
-                settled && evidence->words[index] != evidence->words[index - 1];
+            counts.changes[level] += settled && probe->words[index] != probe->words[index - 1];
         }
         if (!event || event->kind > EVENT_SKIP)
             continue;
@@ -69,19 +68,19 @@ static void detect(struct chip_state *state, enum setting setting, bool high, bo
     }
 }
 
-void polarity_detect(const struct latched *evidence, const struct pinmap *map,
+void polarity_detect(const struct latched *probe, const struct pinmap *map,
                      struct control_setup *setup)
 {
     const struct chip *chip = setup->basis.chip;
     struct chip_state *state = &setup->state;
     if (pin_in(map->connected, PIN_OBP) &&
         (chip->obp.invertible || pin_in(chip->polarity_unknown, PIN_OBP))) {
-        const struct level_counts obp = count_levels(evidence, PIN_OBP);
+        const struct level_counts obp = count_levels(probe, PIN_OBP);
         detect(state, SETTING_OBP_HIGH, is_pulse_at(&obp, true), is_pulse_at(&obp, false));
     }
     if (!pin_in(map->connected, PIN_PBLK))
         return;
-    const struct level_counts pblk = count_levels(evidence, PIN_PBLK);
+    const struct level_counts pblk = count_levels(probe, PIN_PBLK);
     if (chip->blank.level != BLANK_ANALOG)
         detect(state, SETTING_PBLK_HIGH, blanks_at(&pblk, true), blanks_at(&pblk, false));
     if (pin_in(chip->polarity_unknown, PIN_PBLK))

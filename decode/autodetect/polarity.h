@@ -5,7 +5,7 @@
 #include "decode/rows/control_state.h"
 
 /* Settles the polarities that nobody has stated, and whether PBLK is to be trusted. */
-void polarity_detect(const struct latched *evidence, const struct pinmap *map,
+void polarity_detect(const struct latched *probe, const struct pinmap *map,
                      struct control_setup *setup);
 
 #endif

@@ -40,6 +40,7 @@ struct chip_clamp {
     int window_first, window_last;
     int standby_settle_lines;
     int lead_in_lsb;        /* after a gain change, the fast loop runs until within this */
+    int lead_in_lines_max;  /* and then for at most this many lines more */
     int calibration_clocks; /* after a reset or sleep */
 };
 
@@ -128,6 +129,8 @@ struct chip {
     bool has_inversion; /* LINV and MINV */
     int test_word;      /* before inversion; CHIP_UNSTATED: no test mode */
     double span_mv;     /* the ADC's full scale */
+    double output_enable_ns; /* the bus floats, or is driven again, within this time */
+    int standard_row;        /* of the pair out of reset, counted from OBP's first active row */
     double dnl_max_lsb, inl_max_lsb_pp;
 
     struct chip_input inputs[INPUT_COUNT];

@@ -33,8 +33,8 @@ enum setting {
     SETTING_COUNT
 };
 
-/* Where the standard pair is looked for, and where it lies out of reset. */
-enum { PAIR_ROW_FIRST = 1, PAIR_ROW_LAST = 8, PAIR_ROW_USUAL = 3 };
+/* Where the standard pair is looked for. */
+enum { PAIR_ROW_FIRST = 1, PAIR_ROW_LAST = 8 };
 
 struct chip_state {
     int32_t value[SETTING_COUNT];

@@ -99,6 +99,7 @@ const struct chip chip_hd49323 = {
     .bits = 10,
     .has_inversion = true,
     .obp = {.invertible = true},
+    .output_enable_ns = 100,
     .test_word = 0x155, /* Table 6 */
     .span_mv = 1400,    /* Table 7 */
     .dnl_max_lsb = 0.8, /* these and the output delays: Electrical Characteristics */

@@ -64,7 +64,7 @@ static void decode_clamp(uint32_t word, struct register_write *write)
 static void decode_coder(uint32_t word, struct register_write *write)
 {
     const enum output_code code = (enum output_code)word_bits(word, 4, 2);
-    const int standard_row = 3 + (int)word_bits(word, 7, 2);
+    const int standard_row = chip_hd49338.standard_row + (int)word_bits(word, 7, 2);
     const bool falling = word_bits(word, 9, 1);
     field_text(write, "code", code_names[code]);
     field_number(write, "standard_row", standard_row);
@@ -134,7 +134,9 @@ const struct chip chip_hd49338 = {
     .bits = 12,
     .has_coder = true,
     .has_inversion = true,
-    .test_word = 0x555,  /* Table 3, read with the HD49323's Table 6 */
+    .test_word = 0x555, /* Table 3, read with the HD49323's Table 6 */
+    .output_enable_ns = 100,
+    .standard_row = 3,   /* Figure 11 */
     .dnl_max_lsb = 0.95, /* Electrical Characteristics; INL has a typical figure only */
     .inputs =
         {
@@ -156,6 +158,7 @@ const struct chip chip_hd49338 = {
             .window_last = 12,
             .standby_settle_lines = 50,  /* "SLP and STBY" */
             .lead_in_lsb = 64,           /* "DC Offset Compensation Feedback Function" */
+            .lead_in_lines_max = 8,      /* Table 2 */
             .calibration_clocks = 40000, /* "Automatic Offset Calibration Function" */
         },
     /* Figure 5. The "32 LSB" of the functional description is left from the 10-bit parts. */

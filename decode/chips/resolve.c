@@ -4,8 +4,6 @@
 #include "base/text.h"
 #include "decode/chips/registers.h"
 
-enum { SETTLE_LINES_LONGEST = 8 };
-
 bool chip_preset_readable(const struct chip_options *options, const struct chip *chip,
                           unsigned index, struct error *err)
 {
@@ -111,9 +109,10 @@ bool chip_resolve(const struct chip_options *options, struct chip *chip, struct 
 {
     if (!chip_describe(options, chip, err))
         return false;
+    /* Other parts borrow the two figures that only the HD49338 gives. */
     *state = (struct chip_state){.value = {
-                                     [SETTING_STANDARD_ROW] = PAIR_ROW_USUAL,
-                                     [SETTING_SETTLE_LINES] = SETTLE_LINES_LONGEST,
+                                     [SETTING_STANDARD_ROW] = chip_hd49338.standard_row,
+                                     [SETTING_SETTLE_LINES] = chip_hd49338.clamp.lead_in_lines_max,
                                      [SETTING_CLAMP] = chip->clamp.default_lsb,
                                      [SETTING_OBP_HIGH] = pin_in(chip->active_high, PIN_OBP),
                                      [SETTING_PBLK_HIGH] = pin_in(chip->active_high, PIN_PBLK),

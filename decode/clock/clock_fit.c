@@ -127,7 +127,7 @@ double clock_fit_sample_period(const struct pin_change *changes, size_t count)
         return (double)divisor;
     /* A sample period that is no whole number of ticks shows as near multiples of the least step.
      */
-    double grains = 0, ticks = 0;
+    double samples = 0, ticks = 0;
     for (size_t i = 1; i < count; i++) {
         const double step = (double)(changes[i].tick - changes[i - 1].tick);
         const double multiple = round(step / (double)least);
@@ -135,8 +135,8 @@ double clock_fit_sample_period(const struct pin_change *changes, size_t count)
             continue;
         if (fabs(step - multiple * (double)least) > multiple * (double)divisor)
             return (double)divisor;
-        grains += multiple;
+        samples += multiple;
         ticks += step;
     }
-    return ticks / grains;
+    return ticks / samples;
 }

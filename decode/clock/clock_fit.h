@@ -1,4 +1,4 @@
-/* A surveyed window's clock edges, placed to a fraction of a sample by fitting a line to them. */
+/* A timing window's clock edges, placed to a fraction of a sample by fitting a line to them. */
 #ifndef DECODE_CLOCK_CLOCK_FIT_H
 #define DECODE_CLOCK_CLOCK_FIT_H
 
@@ -18,8 +18,8 @@ struct clock_fit {
         double late_ticks; /* how much later than the fitted line it showed */
     } edges[FIT_CHANGES_MAX / 2 + 1];
     size_t regular_count;
-    double period_ticks; /* 0: the edges keep no beat */
-    /* The widest stretch of a sample period in which no edge fell: the whole of it when clock and
+    double period_ticks; /* 0: the edges are not periodic */
+    /* The widest part of a sample period in which no edge fell: the whole of it when clock and
      * analyser are in step. */
     double phase_step_ticks;
 };
@@ -28,7 +28,7 @@ struct clock_fit {
 void clock_fit(struct clock_fit *fit, const struct pin_change *changes, size_t count,
                bool falling_edge, double sample_period_ticks);
 
-/* The sample period that a change list's times betray; 0 with fewer than two changes. */
+/* The sample period that a change list's times reveal; 0 with fewer than two changes. */
 double clock_fit_sample_period(const struct pin_change *changes, size_t count);
 
 #endif

@@ -1,4 +1,4 @@
-/* The eye: the stretch of the clock period in which the data lines are steady. */
+/* The eye: the part of the clock period in which the data lines are steady. */
 #ifndef DECODE_CLOCK_EYE_H
 #define DECODE_CLOCK_EYE_H
 
@@ -13,18 +13,18 @@ struct eye {
     uint64_t total;
     double period_ticks;
     double sample_period_ticks;
-    /* Sampling widens the moving stretch by this much: nearly a grain when the clock slides past
+    /* Sampling widens the time of movement by this much: nearly a sample when the clock slides past
      * the samples, and nothing when the two are in step. */
     double blur_ticks;
 
     /* From eye_find(). */
-    bool found;           /* there is a steady stretch */
+    bool found;           /* there is a steady interval */
     uint16_t noisy_lines; /* if not: there is one without these lines, and the rest describes it */
-    double open_ticks;    /* 0: no stretch either way */
+    double open_ticks;    /* 0: none either way */
     double centre_ticks;  /* from the active edge; negative: before it */
 };
 
-/* With `keep_edge`, a steady stretch that holds the edge wins over a longer one, as it must on a
+/* With `keep_edge`, a steady interval that holds the edge wins over a longer one, as it must on a
  * bus that carries something else for the rest of the period. */
 void eye_find(struct eye *eye, bool keep_edge);
 

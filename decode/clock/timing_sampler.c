@@ -8,9 +8,9 @@
 #include <stdlib.h>
 
 enum {
-    HEAD_MOVES = 8192, /* enough for the eye of the head */
-    HEAD_EDGES = 2048,
-    /* After the first windows, which touch, the gaps grow with the way gone, up to a limit. */
+    AUTODETECT_MOVES = 8192, /* enough to choose the sampling phase */
+    AUTODETECT_EDGES = 2048,
+    /* After the first windows, which touch, the gaps grow with the distance from the start. */
     TOUCHING_WINDOWS = 16,
     GAP_ONE_IN = 8,
     GAP_SAMPLES_MAX = 1 << 23,
@@ -19,7 +19,7 @@ enum {
 
 struct timing_sampler {
     struct pin_reader *reader, *word_reader;
-    bool falling_edge, is_head, estimates_grain;
+    bool falling_edge, is_autodetect, estimates_sample_period;
     pin_set output_off_high; /* the level of PIN_OUTPUT_OFF at which the bus floats */
     pin_set connected;
     timing_window_hook *hook;
@@ -45,18 +45,18 @@ struct timing_sampler *timing_sampler_create(const struct pinmap *map,
     sampler->reader = pin_reader_create(map, info, PINS_ALL, true);
     sampler->word_reader = pin_reader_create(map, info, 0, true);
     sampler->falling_edge = setup->falling_edge;
-    sampler->is_head = setup->sample_period_ticks == 0;
+    sampler->is_autodetect = setup->sample_period_ticks == 0;
     sampler->connected = map->connected;
     sampler->output_off_high = setup->active_high;
     sampler->hook = setup->hook;
     sampler->context = setup->context;
     sampler->gap_max = info->sample_bytes ? GAP_SAMPLES_MAX : GAP_CHANGES_MAX;
 
-    double *grain = &sampler->totals.sample_period_ticks;
-    *grain = info->sample_bytes ? 1 : setup->sample_period_ticks;
-    if (*grain == 0 && info->rate_hz > 0 && info->tick_s > 0)
-        *grain = fmax(1, 1 / (info->rate_hz * info->tick_s));
-    sampler->estimates_grain = *grain == 0;
+    double *sample_ticks = &sampler->totals.sample_period_ticks;
+    *sample_ticks = info->sample_bytes ? 1 : setup->sample_period_ticks;
+    if (*sample_ticks == 0 && info->rate_hz > 0 && info->tick_s > 0)
+        *sample_ticks = fmax(1, 1 / (info->rate_hz * info->tick_s));
+    sampler->estimates_sample_period = *sample_ticks == 0;
     return sampler;
 }
 
@@ -76,8 +76,8 @@ const struct timing_totals *timing_totals(const struct timing_sampler *sampler)
 
 bool timing_sampler_has_enough(const struct timing_sampler *sampler)
 {
-    return sampler->is_head && sampler->totals.word_changes >= HEAD_MOVES &&
-           sampler->totals.edges >= HEAD_EDGES;
+    return sampler->is_autodetect && sampler->totals.word_changes >= AUTODETECT_MOVES &&
+           sampler->totals.edges >= AUTODETECT_EDGES;
 }
 
 int64_t timing_sampler_pending_tick(const struct timing_sampler *sampler)
@@ -150,27 +150,29 @@ static void add_window(struct timing_sampler *sampler)
     eye->blur_ticks =
         fmin(sampler->blur_sum / (double)MAX(eye->total, 1), eye->sample_period_ticks);
     eye->period_ticks = totals->regular_ticks / (double)MAX(totals->regular_periods, 1);
-    if (sampler->is_head) {
+    if (sampler->is_autodetect) {
         const uint64_t changes_before = totals->word_changes;
         add_toggles(sampler);
-        sampler->seeks_data = totals->word_changes == changes_before && totals->edges >= HEAD_EDGES;
+        sampler->seeks_data =
+            totals->word_changes == changes_before && totals->edges >= AUTODETECT_EDGES;
     }
 }
 
 static void close_window(struct timing_sampler *sampler)
 {
-    double *grain = &sampler->totals.sample_period_ticks;
-    if (sampler->estimates_grain && sampler->count > 1) {
+    double *sample_ticks = &sampler->totals.sample_period_ticks;
+    if (sampler->estimates_sample_period && sampler->count > 1) {
         const double own = clock_fit_sample_period(sampler->changes, sampler->count);
-        *grain = *grain > 0 ? fmin(*grain, own) : own;
+        *sample_ticks = *sample_ticks > 0 ? fmin(*sample_ticks, own) : own;
     }
     if (sampler->count > 1) {
         const struct clock_fit *fit = &sampler->fit;
-        clock_fit(&sampler->fit, sampler->changes, sampler->count, sampler->falling_edge, *grain);
-        /* Three standard errors of a mean of intervals whose ends are each a grain uncertain. */
-        const double scatter = 1.25 * *grain / sqrt((double)MAX(fit->regular_count, 1));
+        clock_fit(&sampler->fit, sampler->changes, sampler->count, sampler->falling_edge,
+                  *sample_ticks);
+        /* Three standard errors of a mean of intervals whose ends are each a sample uncertain. */
+        const double scatter = 1.25 * *sample_ticks / sqrt((double)MAX(fit->regular_count, 1));
         struct timing_window window = {sampler->changes, sampler->count, 0, fit->period_ticks,
-                                       fmin(*grain, fit->phase_step_ticks + scatter)};
+                                       fmin(*sample_ticks, fit->phase_step_ticks + scatter)};
         if (!sampler->hook || sampler->hook(sampler->context, &window))
             add_window(sampler);
     }
@@ -215,7 +217,7 @@ void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_bl
             if (sampler->count < FIT_CHANGES_MAX)
                 continue;
             close_window(sampler);
-            if (!sampler->is_head && ++sampler->windows >= TOUCHING_WINDOWS)
+            if (!sampler->is_autodetect && ++sampler->windows >= TOUCHING_WINDOWS)
                 sampler->next_position =
                     start + next + MIN((start + next) / GAP_ONE_IN, sampler->gap_max);
         }

@@ -1,5 +1,5 @@
 /* Timing finer than a row. Pins that move on every clock are too many to follow one by one, so
- * stretches of the capture are surveyed: its head, then windows further and further apart. */
+ * the capture is sampled: all of its start, then windows further and further apart. */
 #ifndef DECODE_CLOCK_TIMING_SAMPLER_H
 #define DECODE_CLOCK_TIMING_SAMPLER_H
 
@@ -8,13 +8,13 @@
 
 #include <stddef.h>
 
-/* One surveyed stretch without a gap: every change of every mapped line. */
+/* A part of the capture without a gap: every change of every mapped line. */
 struct timing_window {
     const struct pin_change *changes; /* the first is the starting state */
     size_t count;
     uint64_t row;        /* near its start */
     double period_ticks; /* the clock's mean period here; 0: no regular clock */
-    /* How far the mean of an interval that recurs with the clock may be off: a whole grain when
+    /* How far the mean of an interval that recurs with the clock may be off: a whole sample when
      * clock and analyser are in step, far less when the clock slides past the samples. */
     double resolution_ticks;
 };
@@ -25,7 +25,7 @@ struct timing_totals {
     uint64_t periods, regular_periods;
     double all_ticks, regular_ticks; /* their lengths */
     double high_ticks;               /* of the regular periods, from the active edge */
-    /* Of the head only. A quick toggle comes one sample after the same line's last. */
+    /* During autodetection only. A quick toggle comes one sample after the same line's last. */
     uint64_t word_changes, toggles, quick_toggles;
     uint16_t quick_lines;
     double sample_period_ticks;
@@ -40,8 +40,8 @@ struct timing_sampler;
 struct timing_sampler_setup {
     bool falling_edge;
     pin_set active_high;
-    /* With 0 this is the survey of the head: it works the grain out, and takes every stretch in
-     * which the data lines move. */
+    /* 0 is for autodetection: the sampler works the period out, and takes every window in which the
+     * data lines move. */
     double sample_period_ticks;
     timing_window_hook *hook; /* may be NULL */
     void *context;
@@ -57,7 +57,7 @@ void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_bl
 
 const struct timing_totals *timing_totals(const struct timing_sampler *sampler);
 
-/* The head's survey takes no more once it has this. */
+/* For autodetection: the eye is known well enough, and no more windows are taken. */
 bool timing_sampler_has_enough(const struct timing_sampler *sampler);
 
 /* No later window begins before this tick. */

@@ -131,12 +131,12 @@ static void repeat_until(struct change_latch *latch, int64_t tick)
 static bool is_unsteady(const struct change_latch *latch, int64_t read_tick)
 {
     const struct pin_change *window = latch->window;
-    const int64_t grain = latch->config->sample_period_ticks;
+    const int64_t sample_ticks = latch->config->sample_period_ticks;
     bool before = false, after = false;
-    for (size_t i = latch->data; i && window[i].tick > read_tick - grain; i--)
+    for (size_t i = latch->data; i && window[i].tick > read_tick - sample_ticks; i--)
         before |= window[i].word != window[i - 1].word;
     for (size_t i = latch->data + 1;
-         before && i < latch->count && window[i].tick <= read_tick + grain; i++)
+         before && i < latch->count && window[i].tick <= read_tick + sample_ticks; i++)
         after |= window[i].word != window[i - 1].word;
     return after;
 }

@@ -9,7 +9,7 @@ struct change_latch;
 /* Takes a batch of rows; false ends the latching. */
 typedef bool latched_consumer(void *context, struct latched *latched);
 
-/* `plan` must outlive it. */
+/* `config` must outlive it. */
 struct change_latch *change_latch_create(const struct latch_config *config,
                                          latched_consumer *consume, void *context);
 void change_latch_destroy(struct change_latch *latch);

@@ -50,7 +50,7 @@ struct latched {
     size_t event_count, event_capacity;
     struct row_fault *faults;
     size_t fault_count, fault_capacity;
-    /* These and the codes are the timeline's to fill. Kept here, they stay in one core's cache. */
+    /* The row decoder fills these and the codes. Kept here, they stay in one core's cache. */
     struct span *spans;
     size_t span_count, span_capacity;
     struct row_edge *edges;

@@ -1,5 +1,5 @@
-/* A stretch is worked through in chunks that stay in the first-level cache. Positions count
- * samples from the first one that the stretch owns, which lies `lag` before its first sample. */
+/* A block is worked through in chunks that stay in the first-level cache. Positions count
+ * samples from the first one that the block owns, which lies `lag` before its first sample. */
 #include "decode/latch/sample_latch.h"
 
 #include "decode/latch/planes.h"
@@ -26,7 +26,7 @@ struct sample_latch {
     uint64_t clock_flip, valid_flip;
     size_t lag;
 
-    /* For the whole stretch, and from group -1. */
+    /* For the whole block, and from group -1. */
     uint64_t *clock, *rising, *taken;
     uint32_t *before;
     size_t samples_max;
@@ -40,7 +40,7 @@ struct sample_latch {
     uint64_t slow_moves[PLANE_GROUPS + KERNEL_SLACK],
         data_moves[PLANE_GROUPS + KERNEL_SLACK]; /* from group -1 */
 
-    /* Of the stretch being latched. */
+    /* Of the block being latched. */
     const uint8_t *samples;
     int64_t tick;
     size_t count;
@@ -79,9 +79,9 @@ struct sample_latch *sample_latch_create(const struct latch_config *config, size
     latch->takes_all = !latch->clocked && !latch->qualified;
     latch->clock_flip = map->pins[PIN_CLOCK].inverted != config->falling_edge ? UINT64_MAX : 0;
     latch->valid_flip = map->pins[PIN_VALID].inverted ? UINT64_MAX : 0;
-    latch->lag = latch->clocked ? SEAM_LAG_SAMPLES : 0;
+    latch->lag = latch->clocked ? OVERLAP_LAG_SAMPLES : 0;
 
-    latch->samples_max = MAX(samples_max, SEAM_LAG_SAMPLES);
+    latch->samples_max = MAX(samples_max, OVERLAP_LAG_SAMPLES);
     const size_t groups = latch->samples_max / GROUP_SAMPLES + 1;
     latch->clock = new_mask(groups);
     latch->rising = new_mask(groups);
@@ -184,9 +184,9 @@ static inline void note_pins(const struct sample_latch *latch, size_t position,
     event->edge_tick = latch->clocked ? edge_before(latch, seen_from) : TICK_NONE;
 }
 
-struct chunk {
+struct group_range {
     size_t first, groups; /* in groups */
-    uint64_t last_valid;  /* the samples of its last group that the stretch has */
+    uint64_t last_valid;  /* the samples of its last group that the block has */
 };
 
 static const uint16_t *view(const struct sample_latch *latch, unsigned plane)
@@ -194,7 +194,7 @@ static const uint16_t *view(const struct sample_latch *latch, unsigned plane)
     return latch->views[plane] + GROUP_SAMPLES;
 }
 
-static void mark_rows(struct sample_latch *latch, const struct chunk *chunk)
+static void mark_rows(struct sample_latch *latch, const struct group_range *chunk)
 {
     const struct kernels *kernels = &latch->kernels;
     const struct planes *planes = &latch->planes;
@@ -222,7 +222,8 @@ static void mark_rows(struct sample_latch *latch, const struct chunk *chunk)
     }
 }
 
-static void take_rows(struct sample_latch *latch, const struct chunk *chunk, struct latched *out)
+static void take_rows(struct sample_latch *latch, const struct group_range *chunk,
+                      struct latched *out)
 {
     const uint16_t *data = view(latch, 0) + latch->config->phase_ticks;
     uint16_t *words = out->words + out->count;
@@ -239,7 +240,7 @@ static void take_rows(struct sample_latch *latch, const struct chunk *chunk, str
     out->count += count;
 }
 
-static void note_slow_pins(struct sample_latch *latch, const struct chunk *chunk,
+static void note_slow_pins(struct sample_latch *latch, const struct group_range *chunk,
                            struct latched *out)
 {
     const uint16_t *lines = latch->planes.slow_lines;
@@ -262,7 +263,8 @@ static void note_slow_pins(struct sample_latch *latch, const struct chunk *chunk
     }
 }
 
-static void note_faults(struct sample_latch *latch, const struct chunk *chunk, struct latched *out)
+static void note_faults(struct sample_latch *latch, const struct group_range *chunk,
+                        struct latched *out)
 {
     const struct kernels *kernels = &latch->kernels;
     const uint64_t *unsteady = latch->scratch;
@@ -312,33 +314,33 @@ static void note_unread_rows(const struct sample_latch *latch, int64_t from_tick
     insert_event(out, (struct latch_event){.index = last, .kind = EVENT_READ});
 }
 
-void sample_latch_run(struct sample_latch *latch, const struct stretch *stretch,
+void sample_latch_run(struct sample_latch *latch, const struct joined_block *joined,
                       struct latched *out)
 {
     const size_t sample_bytes = latch->planes.sample_bytes;
-    const bool is_padding = stretch->tick == stretch->end_tick;
+    const bool is_padding = joined->tick == joined->end_tick;
     latched_reset(out, latch->clocked ? latch->samples_max / 2 + 1 : latch->samples_max);
-    latch->count = is_padding && !latch->clocked ? 0 : stretch->count;
+    latch->count = is_padding && !latch->clocked ? 0 : joined->count;
     if (!latch->count)
         return;
-    latch->samples = stretch->samples - latch->lag * sample_bytes;
-    latch->tick = stretch->tick - (int64_t)latch->lag;
+    latch->samples = joined->samples - latch->lag * sample_bytes;
+    latch->tick = joined->tick - (int64_t)latch->lag;
     latch->before[0] = 0;
     /* Words that replace their samples leave a third more of the cache free. They lie a group
      * behind, which the next chunk looks back at, and are taken after the pins have been read. */
     if (latch->takes_all && sample_bytes >= sizeof *out->words)
-        out->words = (uint16_t *)stretch->samples - GROUP_SAMPLES;
-    if (stretch->tick == stretch->first_tick) {
+        out->words = (uint16_t *)joined->samples - GROUP_SAMPLES;
+    if (joined->tick == joined->first_tick) {
         /* What lies before the first sample is a copy of it, and has no edges. */
         latch->taken[0] = latch->rising[0] = 0;
         note_pins(latch, 0, EVENT_START, out);
-        out->events[0].tick = stretch->tick;
+        out->events[0].tick = joined->tick;
         out->events[0].edge_tick = TICK_NONE;
     }
 
     const size_t groups = (latch->count + GROUP_SAMPLES - 1) / GROUP_SAMPLES;
     for (size_t first = 0; first < groups; first += CHUNK_GROUPS) {
-        struct chunk chunk = {first, MIN(CHUNK_GROUPS, groups - first), UINT64_MAX};
+        struct group_range chunk = {first, MIN(CHUNK_GROUPS, groups - first), UINT64_MAX};
         if (first + chunk.groups == groups && latch->count % GROUP_SAMPLES)
             chunk.last_valid = below(latch->count);
         planes_make(&latch->planes, &latch->kernels,
@@ -357,10 +359,10 @@ void sample_latch_run(struct sample_latch *latch, const struct stretch *stretch,
 
     if (latch->clocked) {
         const struct latch_config *config = latch->config;
-        note_unread_rows(latch, stretch->first_tick, stretch->first_tick - config->phase_max_ticks,
+        note_unread_rows(latch, joined->first_tick, joined->first_tick - config->phase_max_ticks,
                          out);
         if (is_padding)
-            note_unread_rows(latch, stretch->end_tick - config->phase_min_ticks, stretch->end_tick,
+            note_unread_rows(latch, joined->end_tick - config->phase_min_ticks, joined->end_tick,
                              out);
     }
     out->times = (struct row_times){.mask = latch->takes_all ? NULL : latch->taken,

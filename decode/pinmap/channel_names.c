@@ -84,17 +84,17 @@ static bool find_number(const struct capture_info *info, uint32_t number, uint32
     return false;
 }
 
-static void add_line(struct line_list *params, uint32_t signal, uint32_t bit)
+static void add_line(struct bus_lines *bus, uint32_t signal, uint32_t bit)
 {
-    if (params->count < LINE_LIST_MAX)
-        params->lines[params->count] = (struct capture_line){signal, bit};
-    params->count++;
+    if (bus->count < LINE_LIST_MAX)
+        bus->lines[bus->count] = (struct capture_line){signal, bit};
+    bus->count++;
 }
 
-static void add_signal(const struct capture_info *info, uint32_t signal, struct line_list *params)
+static void add_signal(const struct capture_info *info, uint32_t signal, struct bus_lines *bus)
 {
     for (uint32_t bit = 0; bit < info->signals[signal].width; bit++)
-        add_line(params, signal, bit);
+        add_line(bus, signal, bit);
 }
 
 static uint32_t channel_bit_of(const struct capture_signal *vector, uint32_t index)
@@ -110,7 +110,7 @@ uint32_t channel_index_of(const struct capture_signal *vector, uint32_t bit)
 
 /* "name[3]" or "name[11:0]", whose right-hand index is the least significant. */
 static enum lookup find_slice(const struct capture_info *info, const char *text,
-                              struct line_list *params, struct error *err)
+                              struct bus_lines *bus, struct error *err)
 {
     char name[NAME_BYTES_MAX];
     const size_t length = (size_t)snprintf(name, sizeof name, "%s", text);
@@ -138,35 +138,35 @@ static enum lookup find_slice(const struct capture_info *info, const char *text,
         return LOOKUP_BAD;
     }
     for (uint32_t i = 0; i <= MAX(high, low) - MIN(high, low); i++)
-        add_line(params, signal, channel_bit_of(vector, high > low ? low + i : low - i));
-    params->exact = true;
+        add_line(bus, signal, channel_bit_of(vector, high > low ? low + i : low - i));
+    bus->exact = true;
     return LOOKUP_FOUND;
 }
 
 static enum lookup find_named(const struct capture_info *info, const char *text,
-                              struct line_list *params, struct error *err)
+                              struct bus_lines *bus, struct error *err)
 {
     uint32_t signal;
     const enum lookup found = channel_find_signal(info, text, &signal, err);
     if (found == LOOKUP_FOUND)
-        add_signal(info, signal, params);
-    return found == LOOKUP_NONE ? find_slice(info, text, params, err) : found;
+        add_signal(info, signal, bus);
+    return found == LOOKUP_NONE ? find_slice(info, text, bus, err) : found;
 }
 
 static enum lookup find_numbered(const struct capture_info *info, const char *text,
-                                 struct line_list *params)
+                                 struct bus_lines *bus)
 {
     uint32_t number, signal;
     if (!parse_index(text, &number) || !find_number(info, number, &signal))
         return LOOKUP_NONE;
-    add_signal(info, signal, params);
+    add_signal(info, signal, bus);
     return LOOKUP_FOUND;
 }
 
 enum lookup channel_find_line(const struct capture_info *info, const char *text,
                               struct capture_line *line, struct error *err)
 {
-    struct line_list list = {0};
+    struct bus_lines list = {0};
     enum lookup found = find_named(info, text, &list, err);
     if (found == LOOKUP_NONE)
         found = find_numbered(info, text, &list);
@@ -227,7 +227,7 @@ static bool find_member(const struct capture_info *info, const char *stem, const
 }
 
 static enum lookup find_stem(const struct capture_info *info, const char *text,
-                             struct line_list *params)
+                             struct bus_lines *bus)
 {
     char stem[NAME_BYTES_MAX];
     snprintf(stem, sizeof stem, "%s", text);
@@ -237,8 +237,8 @@ static enum lookup find_stem(const struct capture_info *info, const char *text,
     if (!*stem || !find_member(info, stem, NULL, &signal, &number))
         return LOOKUP_NONE;
     uint32_t next = number;
-    while (params->count < LINE_LIST_MAX && find_member(info, stem, &next, &signal, &number)) {
-        add_line(params, signal, 0);
+    while (bus->count < LINE_LIST_MAX && find_member(info, stem, &next, &signal, &number)) {
+        add_line(bus, signal, 0);
         next++;
     }
     return LOOKUP_FOUND;
@@ -246,23 +246,23 @@ static enum lookup find_stem(const struct capture_info *info, const char *text,
 
 /* With `stem` NULL the ends are channel numbers. */
 static bool collect_range(const struct capture_info *info, const char *stem, uint32_t from,
-                          uint32_t to, struct line_list *params)
+                          uint32_t to, struct bus_lines *bus)
 {
-    *params = (struct line_list){.exact = true};
+    *bus = (struct bus_lines){.exact = true};
     for (uint32_t i = 0; i <= MAX(from, to) - MIN(from, to); i++) {
         const uint32_t number = to > from ? from + i : from - i;
         uint32_t signal, same;
-        params->missing = number;
+        bus->missing = number;
         if (i == LINE_LIST_MAX || !(stem ? find_member(info, stem, &number, &signal, &same)
                                          : find_number(info, number, &signal)))
             return false;
-        add_signal(info, signal, params);
+        add_signal(info, signal, bus);
     }
     return true;
 }
 
 static enum lookup find_range(const struct capture_info *info, const char *text,
-                              struct line_list *params)
+                              struct bus_lines *bus)
 {
     char copy[NAME_BYTES_MAX];
     snprintf(copy, sizeof copy, "%s", text);
@@ -281,25 +281,25 @@ static enum lookup find_range(const struct capture_info *info, const char *text,
         return LOOKUP_NONE;
     stem[stem_length] = '\0';
     /* Names that are bare numbers come first, but only if the whole range has them. */
-    const bool found = collect_range(info, stem, from, to, params) ||
-                       (!*stem && collect_range(info, NULL, from, to, params));
-    params->lacks_one = !found;
+    const bool found = collect_range(info, stem, from, to, bus) ||
+                       (!*stem && collect_range(info, NULL, from, to, bus));
+    bus->lacks_one = !found;
     return found ? LOOKUP_FOUND : LOOKUP_NONE;
 }
 
 enum lookup channel_find_bus(const struct capture_info *info, const char *text,
-                             struct line_list *params, struct error *err)
+                             struct bus_lines *bus, struct error *err)
 {
-    *params = (struct line_list){0};
-    enum lookup found = find_named(info, text, params, err);
+    *bus = (struct bus_lines){0};
+    enum lookup found = find_named(info, text, bus, err);
     if (found == LOOKUP_NONE)
-        found = find_stem(info, text, params);
+        found = find_stem(info, text, bus);
     if (found == LOOKUP_NONE)
-        found = find_numbered(info, text, params);
-    return found == LOOKUP_NONE ? find_range(info, text, params) : found;
+        found = find_numbered(info, text, bus);
+    return found == LOOKUP_NONE ? find_range(info, text, bus) : found;
 }
 
-bool channel_only_vector(const struct capture_info *info, unsigned width, struct line_list *params)
+bool channel_only_vector(const struct capture_info *info, unsigned width, struct bus_lines *bus)
 {
     const struct capture_signal *only = NULL;
     for (size_t i = 0; i < info->signal_count; i++) {
@@ -317,9 +317,9 @@ bool channel_only_vector(const struct capture_info *info, unsigned width, struct
         if (!only || strlen(signal->name) < strlen(only->name))
             only = signal;
     }
-    *params = (struct line_list){0};
+    *bus = (struct bus_lines){0};
     if (only)
-        add_signal(info, (uint32_t)(only - info->signals), params);
+        add_signal(info, (uint32_t)(only - info->signals), bus);
     return only != NULL;
 }
 

@@ -9,7 +9,7 @@ enum { LINE_LIST_MAX = 64 };
 enum lookup { LOOKUP_NONE, LOOKUP_FOUND, LOOKUP_BAD /* the error is set */ };
 
 /* Least significant first. `count` may exceed what `lines` holds. */
-struct line_list {
+struct bus_lines {
     struct capture_line lines[LINE_LIST_MAX];
     size_t count;
     bool exact;     /* the user spelt out each line, so none may be dropped */
@@ -28,10 +28,10 @@ enum lookup channel_find_line(const struct capture_info *info, const char *text,
 /* A bus: a vector, a slice ("d[15:4]"), the stem of numbered names, or a range ("0-11", "A7-A0").
  */
 enum lookup channel_find_bus(const struct capture_info *info, const char *text,
-                             struct line_list *params, struct error *err);
+                             struct bus_lines *bus, struct error *err);
 
 /* The only vector of `width` lines (0: of any width that a bus can have). */
-bool channel_only_vector(const struct capture_info *info, unsigned width, struct line_list *params);
+bool channel_only_vector(const struct capture_info *info, unsigned width, struct bus_lines *bus);
 
 /* The number that the file gives one of a vector's bits. */
 uint32_t channel_index_of(const struct capture_signal *vector, uint32_t bit);

@@ -59,34 +59,33 @@ static bool looked_up(struct resolver *r, enum lookup found, const char *channel
 
 static bool state_bus(struct resolver *r, const char *channel, bool inverted)
 {
-    struct line_list params;
-    const enum lookup found = channel_find_bus(r->info, channel, &params, r->err);
-    if (found == LOOKUP_NONE && params.lacks_one) {
+    struct bus_lines bus;
+    const enum lookup found = channel_find_bus(r->info, channel, &bus, r->err);
+    if (found == LOOKUP_NONE && bus.lacks_one) {
         error_set(r->err, "number %u of that range is no channel (bits of a vector are NAME[11:0])",
-                  params.missing);
+                  bus.missing);
         channel_append_hint(r->info, NULL, r->err);
         return false;
     }
     if (!looked_up(r, found, channel))
         return false;
     const unsigned bits = r->chip->bits;
-    if (r->info->signals[params.lines[0].signal].width_guessed && !params.exact)
-        params.count =
-            MIN(params.count, BUS_BITS_MAX); /* the reader refuses a value that needs more */
-    if (bits && (params.count < bits || (params.exact && params.count > bits)))
+    if (r->info->signals[bus.lines[0].signal].width_guessed && !bus.exact)
+        bus.count = MIN(bus.count, BUS_BITS_MAX); /* the reader refuses a value that needs more */
+    if (bits && (bus.count < bits || (bus.exact && bus.count > bits)))
         return FAIL(r->err,
                     "that is %zu line%s, but the %s has %u; for another width use --chip generic "
                     "or change --bits",
-                    params.count, units_plural(params.count), r->chip->title, bits);
-    if (!bits && params.count > BUS_BITS_MAX)
+                    bus.count, units_plural(bus.count), r->chip->title, bits);
+    if (!bits && bus.count > BUS_BITS_MAX)
         return FAIL(r->err,
                     "that is %zu lines, and a bus has at most %d; give --bits for the low ones, or "
                     "a slice such as D=NAME[%zu:%zu]",
-                    params.count, BUS_BITS_MAX, params.count - 1, params.count - BUS_BITS_MAX);
+                    bus.count, BUS_BITS_MAX, bus.count - 1, bus.count - BUS_BITS_MAX);
     memset(r->map->data, 0, sizeof r->map->data);
-    for (size_t i = 0; i < (bits ? bits : params.count); i++)
+    for (size_t i = 0; i < (bits ? bits : bus.count); i++)
         r->map->data[i] =
-            (struct pin_source){.connected = true, .inverted = inverted, .line = params.lines[i]};
+            (struct pin_source){.connected = true, .inverted = inverted, .line = bus.lines[i]};
     r->stated_bus = true;
     return true;
 }
@@ -186,34 +185,32 @@ static bool place_by_name(struct resolver *r, enum pin pin, const char *names)
 
 static bool place_bus_by_name(struct resolver *r)
 {
-    struct line_list params;
+    struct bus_lines bus;
     const unsigned bits = r->chip->bits;
-    const enum lookup found = channel_find_bus(r->info, "D", &params, r->err);
+    const enum lookup found = channel_find_bus(r->info, "D", &bus, r->err);
     if (found == LOOKUP_BAD)
         return false;
-    const bool is_vector =
-        found == LOOKUP_FOUND && r->info->signals[params.lines[0].signal].width > 1;
+    const bool is_vector = found == LOOKUP_FOUND && r->info->signals[bus.lines[0].signal].width > 1;
     if (found == LOOKUP_FOUND && !is_vector) {
         /* Each line by its own name, so that a missing D0 does not shift the others. */
         bool any = false;
         for (unsigned i = 0; i < (bits ? bits : BUS_BITS_MAX); i++) {
             char range[24];
             snprintf(range, sizeof range, "D%u-%u", i, i);
-            if (channel_find_bus(r->info, range, &params, r->err) == LOOKUP_FOUND) {
-                place_if_free(r->map, &r->map->data[i], params.lines[0], false);
+            if (channel_find_bus(r->info, range, &bus, r->err) == LOOKUP_FOUND) {
+                place_if_free(r->map, &r->map->data[i], bus.lines[0], false);
                 any = true;
             }
         }
         if (any)
             return true;
     }
-    if (!is_vector && !channel_only_vector(r->info, bits, &params))
+    if (!is_vector && !channel_only_vector(r->info, bits, &bus))
         return true;
-    if (!bits && params.count > BUS_BITS_MAX &&
-        !r->info->signals[params.lines[0].signal].width_guessed)
+    if (!bits && bus.count > BUS_BITS_MAX && !r->info->signals[bus.lines[0].signal].width_guessed)
         return true; /* which lines to drop is for the user to say */
-    for (size_t i = 0; i < MIN(params.count, bits ? bits : BUS_BITS_MAX); i++)
-        place_if_free(r->map, &r->map->data[i], params.lines[i], false);
+    for (size_t i = 0; i < MIN(bus.count, bits ? bits : BUS_BITS_MAX); i++)
+        place_if_free(r->map, &r->map->data[i], bus.lines[i], false);
     return true;
 }
 
@@ -357,13 +354,12 @@ static bool describe_whole_bus(const struct pinmap *map, const struct capture_in
     else
         snprintf(channel, sizeof channel, "%s-%s", first->name,
                  info->signals[high->line.signal].name);
-    struct line_list params;
+    struct bus_lines bus;
     struct error unused;
-    if (channel_find_bus(info, channel, &params, &unused) != LOOKUP_FOUND ||
-        params.count != map->bits)
+    if (channel_find_bus(info, channel, &bus, &unused) != LOOKUP_FOUND || bus.count != map->bits)
         return false;
     for (unsigned i = 0; i < map->bits; i++)
-        if (!same_line(&map->data[i], params.lines[i]) || map->data[i].inverted != low->inverted)
+        if (!same_line(&map->data[i], bus.lines[i]) || map->data[i].inverted != low->inverted)
             return false;
     text_append(text, text_bytes, "D=%s%s", low->inverted ? "!" : "", channel);
     return true;

@@ -112,7 +112,7 @@ void control_adopt_known(struct control_state *control)
     control->newly_known = 0;
 }
 
-bool control_has_news(const struct control_state *control)
+bool control_has_first_edge(const struct control_state *control)
 {
     return (active_now(control) ^ control->row_active) & control->setup.awaited & ~control->moved;
 }
@@ -129,12 +129,12 @@ pin_set control_active(const struct control_state *control)
     return control->row_active & (pin_set)(trusted | ~PINS_TIMING);
 }
 
-static void open_blank(struct control_state *control, uint64_t row, bool close_call)
+static void open_blank(struct control_state *control, uint64_t row, bool near_clock_edge)
 {
     const struct delays *delays = &control->delays;
-    const uint64_t sure_row = row + delays->blank_sure + close_call;
-    const uint64_t maybe_row = row + delays->blank_maybe - (close_call && delays->blank_maybe);
-    schedule_spell(&control->schedule, maybe_row, sure_row, IN_MARGIN);
+    const uint64_t sure_row = row + delays->blank_sure + near_clock_edge;
+    const uint64_t maybe_row = row + delays->blank_maybe - (near_clock_edge && delays->blank_maybe);
+    schedule_interval(&control->schedule, maybe_row, sure_row, IN_MARGIN);
     schedule_add(&control->schedule, sure_row, IN_BLANK, 1);
     control->blank_open = true;
     control->unblank_row = 0;
@@ -145,8 +145,8 @@ static void close_blank(struct control_state *control, uint64_t row)
     const struct delays *delays = &control->delays;
     if (control->blank_open)
         schedule_add(&control->schedule, row + delays->unblank_maybe, IN_BLANK, 0);
-    schedule_spell(&control->schedule, control->blank_open ? row + delays->unblank_maybe : row,
-                   row + delays->unblank_sure, IN_MARGIN);
+    schedule_interval(&control->schedule, control->blank_open ? row + delays->unblank_maybe : row,
+                      row + delays->unblank_sure, IN_MARGIN);
     control->unblank_row =
         control->blank_open && delays->unblank_seen ? row + delays->unblank_seen : 0;
     control->blank_open = false;
@@ -164,7 +164,7 @@ void control_restart(struct control_state *control, uint64_t row)
         return;
     /* Blanking may have ended, or begun, just before. */
     if (pin_in(control_active(control), PIN_PBLK)) {
-        schedule_spell(&control->schedule, row, row + control->delays.blank_sure, IN_MARGIN);
+        schedule_interval(&control->schedule, row, row + control->delays.blank_sure, IN_MARGIN);
         open_blank(control, row, true);
     } else {
         close_blank(control, row);
@@ -172,7 +172,7 @@ void control_restart(struct control_state *control, uint64_t row)
 }
 
 /* The chip may have seen this edge a clock later than the analyser did. */
-static bool is_close_call(const struct control_state *control, const struct row_edge *edge)
+static bool is_near_clock_edge(const struct control_state *control, const struct row_edge *edge)
 {
     return edge->since_clock_ticks >= 0 &&
            control->setup.period_ticks - (double)edge->since_clock_ticks <=
@@ -188,12 +188,12 @@ static void follow_obp(struct control_state *control, uint64_t row, bool active)
             schedule_add(schedule, row, IN_ODD_LINE, row & 1);
         control->odd_line = row & 1;
         if (control->state.value[SETTING_CODE] & CODE_DIFF)
-            schedule_spell(schedule, row + delays->pair, row + delays->pair + 2, IN_PAIR);
+            schedule_interval(schedule, row + delays->pair, row + delays->pair + 2, IN_PAIR);
     }
     if (!delays->window_follows_obp) {
         if (active)
-            schedule_spell(schedule, row + delays->window_open, row + delays->window_close,
-                           IN_WINDOW);
+            schedule_interval(schedule, row + delays->window_open, row + delays->window_close,
+                              IN_WINDOW);
     } else if (active != control->window_open) {
         schedule_add(schedule, row + (active ? delays->window_open : delays->window_close),
                      IN_WINDOW, active);
@@ -207,7 +207,7 @@ static inline void follow_edge(struct control_state *control, uint64_t row,
     if (edge->pin == PIN_OBP) {
         follow_obp(control, row, edge->active);
     } else if (edge->pin == PIN_PBLK && edge->active) {
-        open_blank(control, row, is_close_call(control, edge));
+        open_blank(control, row, is_near_clock_edge(control, edge));
     } else if (edge->pin == PIN_PBLK) {
         close_blank(control, row);
     } else if (edge->pin == PIN_OUTPUT_OFF) {

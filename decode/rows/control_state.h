@@ -10,7 +10,7 @@ struct control_setup {
     struct delay_basis basis;
     struct chip_state state;
     pin_set connected;
-    pin_set awaited; /* of those: still so far, so that their first edge is news */
+    pin_set awaited; /* of those: not moved so far, so their first edge begins a batch */
     /* A PBLK that is active from the start counts. Otherwise it must move first: a probe that is
      * not connected reads as a steady level too. */
     bool trust_pblk;
@@ -55,8 +55,8 @@ bool control_event(struct control_state *control, const struct latch_event *even
 
 /* Whether the event does more than add to the schedule, so that the rows before it must have been
  * taken first. */
-static inline bool control_is_upset_by(const struct control_state *control,
-                                       const struct latch_event *event)
+static inline bool control_needs_earlier_rows(const struct control_state *control,
+                                              const struct latch_event *event)
 {
     return event->kind != EVENT_PINS || event->unknown != control->unknown ||
            pin_in(event->high ^ control->high, PIN_OUTPUT_OFF);
@@ -73,7 +73,7 @@ size_t control_edges(struct control_state *control, uint64_t row, uint32_t index
                      struct row_edge *edges);
 
 /* Whether those edges will hold the first of an awaited pin. */
-bool control_has_news(const struct control_state *control);
+bool control_has_first_edge(const struct control_state *control);
 
 /* A short cut through `control_event` and `control_edges`, once the row of the latest event has
  * had its edges. Takes events for as long as each is one edge, not a pin's first, in a row of its

@@ -10,9 +10,6 @@ enum {
     RECODE_ROWS = 3, /* no datasheet says how soon a write reaches the coder */
 };
 
-/* Both HD493xx parts drive the bus again within this time. */
-static const double drive_ns = 100;
-
 static int rows_in(const struct delay_basis *basis, double ns)
 {
     const double hz = basis->clock_hz > 0 ? basis->clock_hz : basis->chip->clock.max_hz;
@@ -78,13 +75,15 @@ static void window_delays(const struct delay_basis *basis, int pipeline, struct 
 struct delays delays_for(const struct delay_basis *basis, const struct chip_state *state)
 {
     const int pipeline = chip_pipeline_clocks(basis->chip, state);
+    const double enable_ns = basis->chip->output_enable_ns > 0 ? basis->chip->output_enable_ns
+                                                               : chip_hd49338.output_enable_ns;
     const bool from_register =
         state->from[SETTING_STANDARD_ROW] >= ORIGIN_SERIAL && !state->fixed[SETTING_STANDARD_ROW];
     struct delays delays = {
         .pair = skewed(basis,
                        state->value[SETTING_STANDARD_ROW] + (from_register ? basis->pair_bias : 0)),
         .refill = skewed(basis, (pipeline < 0 ? PIPELINE_GUESS_MAX_CLOCKS : pipeline) + 3),
-        .drive = skewed(basis, rows_in(basis, drive_ns) + 2),
+        .drive = skewed(basis, rows_in(basis, enable_ns) + 2),
         .recode = MAX(skewed(basis, RECODE_ROWS), RECODE_ROWS),
     };
     blank_delays(basis, state, pipeline, &delays);

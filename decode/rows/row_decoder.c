@@ -8,7 +8,14 @@
 enum { LOST_BATCH_ROWS = 16384 };
 
 /* How a run of words becomes codes. */
-enum reading { READ_UNKNOWN, READ_ABSOLUTE, READ_DIFFERENCE, READ_UNCODED, READ_TEST, READINGS };
+enum read_method {
+    READ_UNKNOWN,
+    READ_ABSOLUTE,
+    READ_DIFFERENCE,
+    READ_UNCODED,
+    READ_TEST,
+    METHOD_COUNT
+};
 
 struct row_decoder {
     struct kernels kernels;
@@ -18,7 +25,7 @@ struct row_decoder {
     uint64_t rows, unknown_rows;
     uint16_t past_words[ROWS_HISTORY], past_codes[ROWS_HISTORY];
 
-    struct coding codings[READINGS];
+    struct coding codings[METHOD_COUNT];
     bool differential, plain_blank;
     unsigned lanes_known; /* how many of the last two rows a difference can build on */
     bool pins_changed;
@@ -32,7 +39,7 @@ struct row_decoder {
     bool has_write, powers_on;
     size_t edge_count;
     size_t taken, run_start; /* rows that are in spans; rows that are decoded */
-    enum reading run_reading;
+    enum read_method run_method;
 
     /* A gap whose rows are still to be counted. */
     double lost_step_ticks;
@@ -112,13 +119,13 @@ static void decode_run(struct row_decoder *row_decoder, size_t end)
     const size_t count = end - row_decoder->run_start;
     const uint16_t *words = row_decoder->block->words + row_decoder->run_start;
     uint16_t *codes = row_decoder->block->codes + row_decoder->run_start;
-    const struct coding coding = row_decoder->codings[row_decoder->run_reading];
+    const struct coding coding = row_decoder->codings[row_decoder->run_method];
     row_decoder->run_start = end;
     if (!count)
         return;
-    if (row_decoder->run_reading == READ_DIFFERENCE) {
+    if (row_decoder->run_method == READ_DIFFERENCE) {
         row_decoder->kernels.differential(words, count, coding, codes);
-    } else if (row_decoder->run_reading == READ_UNKNOWN) {
+    } else if (row_decoder->run_method == READ_UNKNOWN) {
         memset(codes, 0xFF, count * sizeof *codes);
         row_decoder->unknown_rows += count;
     } else {
@@ -135,7 +142,7 @@ static bool before_row(uint64_t row, uint64_t until_row, uint64_t *end_row)
 
 /* The chip's modes, and the waits after a change of them. */
 static void allow_for_modes(struct row_decoder *row_decoder, uint64_t row, uint64_t *end_row,
-                            struct span *span, enum reading *reading)
+                            struct span *span, enum read_method *method)
 {
     struct control_state *control = &row_decoder->control;
     const int32_t *value = control->state.value;
@@ -150,21 +157,21 @@ static void allow_for_modes(struct row_decoder *row_decoder, uint64_t row, uint6
         control->setup.basis.chip->blank.plain_output_only && value[SETTING_INVERT];
     if (value[SETTING_TEST]) {
         span->region = REGION_TEST;
-        *reading = READ_TEST;
+        *method = READ_TEST;
     }
     if (unsettled || (unsure && !value[SETTING_TEST]) ||
         (unblanked && span->region == REGION_BLANK))
         span->region = REGION_MARGIN;
     span->driven = !floats;
     if (floats || uncoded)
-        *reading = READ_UNKNOWN;
+        *method = READ_UNKNOWN;
     control->unusual = floats || uncoded || unsettled || unsure || unblanked || value[SETTING_TEST];
 }
 
 /* Where the blank word bypasses the coder, only the word itself tells whether a row near the end
  * of blanking is blank. */
-static enum reading read_around_blank(const struct row_decoder *row_decoder, size_t index,
-                                      enum reading otherwise, uint64_t *end_row)
+static enum read_method read_around_blank(const struct row_decoder *row_decoder, size_t index,
+                                          enum read_method otherwise, uint64_t *end_row)
 {
     const struct control_state *control = &row_decoder->control;
     const uint64_t row = row_decoder->rows + index;
@@ -198,26 +205,26 @@ static void take_spans(struct row_decoder *row_decoder, size_t end)
         uint64_t end_row = MIN(first_row + end, change_row);
         struct span *span = new_span(row_decoder->block);
         *span = row_decoder->usual_spans[schedule->conditions];
-        enum reading reading = !row_decoder->differential || schedule_in(schedule, IN_PAIR)
-                                   ? READ_ABSOLUTE
-                               : row_decoder->lanes_known == 2 ? READ_DIFFERENCE
-                                                               : READ_UNKNOWN;
+        enum read_method method = !row_decoder->differential || schedule_in(schedule, IN_PAIR)
+                                      ? READ_ABSOLUTE
+                                  : row_decoder->lanes_known == 2 ? READ_DIFFERENCE
+                                                                  : READ_UNKNOWN;
         if (row_decoder->plain_blank)
-            reading = read_around_blank(row_decoder, index, reading, &end_row);
+            method = read_around_blank(row_decoder, index, method, &end_row);
         if (control->unusual)
-            allow_for_modes(row_decoder, row, &end_row, span, &reading);
-        if (reading == READ_UNKNOWN)
+            allow_for_modes(row_decoder, row, &end_row, span, &method);
+        if (method == READ_UNKNOWN)
             span->known = false;
 
         const uint32_t count = (uint32_t)(end_row - row);
         span->first = (uint32_t)(index - row_decoder->batch_start);
         span->count = count;
         span->lane = (row & 1) != schedule_in(schedule, IN_ODD_LINE);
-        const bool carries_lanes = reading == READ_ABSOLUTE || reading == READ_DIFFERENCE;
+        const bool carries_lanes = method == READ_ABSOLUTE || method == READ_DIFFERENCE;
         row_decoder->lanes_known = carries_lanes ? MIN(row_decoder->lanes_known + count, 2) : 0;
-        if (reading != row_decoder->run_reading) {
+        if (method != row_decoder->run_method) {
             decode_run(row_decoder, index);
-            row_decoder->run_reading = reading;
+            row_decoder->run_method = method;
         }
         index += count;
     }
@@ -283,7 +290,7 @@ static void take_event(struct row_decoder *row_decoder, const struct latch_event
     struct control_state *control = &row_decoder->control;
     struct port_word word;
     row_decoder->pins_changed = true;
-    if (control_is_upset_by(control, event) || row_decoder->plain_blank ||
+    if (control_needs_earlier_rows(control, event) || row_decoder->plain_blank ||
         schedule_is_crowded(&control->schedule))
         take_spans(row_decoder, index);
     if (!control_event(control, event, &word))
@@ -310,7 +317,7 @@ static void take_pins(struct row_decoder *row_decoder, size_t index)
 {
     struct control_state *control = &row_decoder->control;
     row_decoder->pins_changed = false;
-    if (control->restarts || control->newly_known || control_has_news(control)) {
+    if (control->restarts || control->newly_known || control_has_first_edge(control)) {
         if (index > row_decoder->batch_start)
             deliver(row_decoder, index, false);
         if (control->restarts) {
@@ -381,7 +388,7 @@ static void fill_gap(struct row_decoder *row_decoder, double tick)
         open_block(row_decoder, lost);
         *new_span(lost) = (struct span){.count = (uint32_t)lost->count, .region = REGION_MARGIN};
         row_decoder->taken = lost->count;
-        row_decoder->run_reading = READ_UNKNOWN;
+        row_decoder->run_method = READ_UNKNOWN;
         close_block(row_decoder);
         left -= (double)lost->count;
     }

@@ -23,7 +23,7 @@ enum {
     SCHEDULE_ROW_SHIFT = 4,
 };
 
-/* Zeroed at the start. Spells of one condition may overlap, so each has a count. */
+/* Zeroed at the start. Intervals of one condition may overlap, so each has a count. */
 struct schedule {
     int depth[CONDITION_COUNT];
     unsigned conditions;             /* one bit for each that holds */
@@ -47,8 +47,8 @@ static inline void schedule_add(struct schedule *schedule, uint64_t row, enum co
     schedule->changes[at % SCHEDULE_SIZE] = change;
 }
 
-static inline void schedule_spell(struct schedule *schedule, uint64_t first_row, uint64_t end_row,
-                                  enum condition condition)
+static inline void schedule_interval(struct schedule *schedule, uint64_t first_row,
+                                     uint64_t end_row, enum condition condition)
 {
     if (first_row < end_row) {
         schedule_add(schedule, first_row, condition, 1);

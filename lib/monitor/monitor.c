@@ -177,7 +177,7 @@ static bool see_rows(void *context, const struct rows *rows)
     const struct stream_params *params = decoder_params(monitor->run->decoder);
     waveform_see(&monitor->taps.waveform, rows, params->map.connected);
     activity_see(&monitor->taps.activity, rows);
-    preview_see(&monitor->taps.preview, rows, params->map.connected);
+    preview_see(&monitor->taps.preview, params, rows);
     periodogram_see(&monitor->taps.periodogram, rows, params->chip.bits);
     if (monitor->taps.sweeps)
         sweeps_add(monitor->taps.sweeps, params, rows);

@@ -1,5 +1,3 @@
-/* A line is the active rows between two blankings or, without PBLK, two black windows. A frame
- * ends at VD, or where nothing was active for as long as a line. */
 #include "lib/monitor/preview.h"
 
 #include "base/mem.h"
@@ -58,46 +56,66 @@ static void keep_line(struct preview_tap *tap)
 
 static void end_line(struct preview_tap *tap)
 {
-    if (tap->between_lines && tap->line_count >= LINE_MIN) {
+    if (tap->line_count >= LINE_MIN) {
         if (wants_line(tap))
             keep_line(tap);
-        tap->pause_rows = 0;
         if (++tap->frame.height == FRAME_LINES_MAX)
             end_frame(tap);
     }
-    tap->between_lines = true;
     tap->line_count = 0;
 }
 
-static void add_pixels(struct preview_tap *tap, const uint16_t *codes, const struct span *span)
+static void take_boundary(struct preview_tap *tap, const struct boundary *boundary)
 {
-    const size_t count = MIN(span->count, PREVIEW_LINE_MAX - tap->line_count);
-    float *pixels = tap->line + tap->line_count;
-    for (size_t i = wants_line(tap) ? 0 : count; i < count; i++)
-        pixels[i] = span->known ? (float)codes[span->first + i] : NAN;
-    tap->line_count += count;
+    if (boundary->new_source)
+        tap->line_count = tap->frame.height = tap->frame.rows = tap->step_shift = 0;
+    if (boundary->kind != BOUNDARY_FRAME) {
+        end_line(tap);
+        tap->in_line = boundary->kind == BOUNDARY_LINE;
+    }
+    if (boundary->kind == BOUNDARY_FRAME || boundary->after_pause)
+        end_frame(tap);
 }
 
-void preview_see(struct preview_tap *tap, const struct rows *rows, pin_set connected)
+/* Without PBLK nothing marks the picture's edge, so the black window is left out of it. */
+static bool is_shown(const struct preview_tap *tap, const struct span *span)
 {
-    const enum region divider = pin_in(connected, PIN_PBLK) ? REGION_BLANK : REGION_BLACK;
-    const bool has_vd = pin_in(connected, PIN_VD);
-    size_t edge = 0;
-    for (size_t i = 0; i < rows->span_count; i++) {
-        const struct span *span = &rows->spans[i];
-        if (span->region == divider) {
-            end_line(tap);
-            tap->pause_rows += span->count;
-            if (!has_vd && tap->pause_rows > tap->frame.width)
-                end_frame(tap);
-        } else if (span->region == REGION_ACTIVE || span->region == REGION_BLACK || !span->driven) {
-            add_pixels(tap, rows->codes, span);
-        }
-        for (; edge < rows->edge_count && rows->edges[edge].index < span->first + span->count;
-             edge++)
-            if (rows->edges[edge].pin == PIN_VD && rows->edges[edge].active)
-                end_frame(tap);
+    return span->region == REGION_ACTIVE || !span->driven ||
+           (span->region == REGION_BLACK && tap->segmenter.source == LINES_FROM_PBLK);
+}
+
+/* Takes the rows from `index` to `end`, the first of which lies in `span` or after it. Returns the
+ * span to go on from. */
+static const struct span *add_pixels(struct preview_tap *tap, const struct rows *rows,
+                                     const struct span *span, size_t index, size_t end)
+{
+    while (tap->in_line && index < end) {
+        while (span->first + span->count <= index)
+            span++;
+        const size_t stop = MIN(span->first + span->count, end);
+        const size_t count =
+            is_shown(tap, span) ? MIN(stop - index, PREVIEW_LINE_MAX - tap->line_count) : 0;
+        float *pixels = tap->line + tap->line_count;
+        for (size_t i = wants_line(tap) ? 0 : count; i < count; i++)
+            pixels[i] = span->known ? (float)rows->codes[index + i] : NAN;
+        tap->line_count += count;
+        index = stop;
     }
+    return span;
+}
+
+void preview_see(struct preview_tap *tap, const struct stream_params *params,
+                 const struct rows *rows)
+{
+    const struct span *span = rows->spans;
+    size_t index = 0;
+    segmenter_feed(&tap->segmenter, params, rows);
+    for (struct boundary boundary; segmenter_next(&tap->segmenter, &boundary);
+         index = boundary.index) {
+        span = add_pixels(tap, rows, span, index, boundary.index);
+        take_boundary(tap, &boundary);
+    }
+    add_pixels(tap, rows, span, index, rows->count);
 }
 
 const struct preview *preview_latest(const struct preview_tap *tap)

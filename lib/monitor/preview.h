@@ -2,7 +2,7 @@
 #ifndef LIB_MONITOR_PREVIEW_H
 #define LIB_MONITOR_PREVIEW_H
 
-#include "decode/rows.h"
+#include "decode/rows/segmenter.h"
 
 enum { PREVIEW_COLUMNS_MAX = 320, PREVIEW_ROWS_MAX = 256, PREVIEW_LINE_MAX = 16384 };
 
@@ -20,14 +20,15 @@ struct preview_tap {
     bool skipping;
     unsigned step_shift; /* one line in 1 << step_shift is kept */
 
-    bool between_lines; /* none has been since the start, so the first line may be a part */
-    uint64_t pause_rows;
+    struct segmenter segmenter;
+    bool in_line;
     size_t line_count;
     float line[PREVIEW_LINE_MAX];
 };
 
 void preview_arm(struct preview_tap *tap);
-void preview_see(struct preview_tap *tap, const struct rows *rows, pin_set connected);
+void preview_see(struct preview_tap *tap, const struct stream_params *params,
+                 const struct rows *rows);
 
 /* The latest whole frame, or else as much of one as there is. */
 const struct preview *preview_latest(const struct preview_tap *tap);

@@ -28,7 +28,7 @@ enum {
 
 static const double amplitude_min_lsb = 0.02;
 
-struct search {
+struct tone_search {
     size_t rows, points, bins;
     float *values, *weights; /* a hidden row has no weight */
     double weight_sum;
@@ -39,7 +39,7 @@ struct search {
     double noise;
 };
 
-static bool take_values(struct search *search, const struct excerpt *excerpt, double sigma_max)
+static bool take_values(struct tone_search *search, const struct excerpt *excerpt, double sigma_max)
 {
     double counts[2] = {0}, sums[2] = {0}, squares = 0;
     for (size_t i = 0; i < search->rows; i++) {
@@ -62,7 +62,7 @@ static bool take_values(struct search *search, const struct excerpt *excerpt, do
     return squares <= sigma_max * sigma_max * (counts[0] + counts[1]);
 }
 
-static void transform(struct search *search)
+static void transform(struct tone_search *search)
 {
     float *input = fft_input(search->fft);
     for (size_t i = 0; i < search->rows; i++)
@@ -76,14 +76,14 @@ static void transform(struct search *search)
     search->noise = exp(logs / (double)search->bins + 0.5772);
 }
 
-static bool is_peak(const struct search *search, size_t bin)
+static bool is_peak(const struct tone_search *search, size_t bin)
 {
     return bin > 0 && bin + 1 < search->bins && search->power[bin] > search->power[bin - 1] &&
            search->power[bin] >= search->power[bin + 1];
 }
 
 /* Whether `other` is above `power` by more than a tone at `bin` accounts for. */
-static bool is_rival(const struct search *search, size_t bin, size_t other, double power)
+static bool is_rival(const struct tone_search *search, size_t bin, size_t other, double power)
 {
     const size_t apart = MAX(bin, other) - MIN(bin, other);
     return apart > LOBE_BINS && search->power[other] > power &&
@@ -92,7 +92,7 @@ static bool is_rival(const struct search *search, size_t bin, size_t other, doub
 }
 
 /* Hum too slow to be fitted has side bands too, close to the multiples of the line rate. */
-static bool is_chopped_hum(const struct search *search, size_t bin)
+static bool is_chopped_hum(const struct tone_search *search, size_t bin)
 {
     const size_t reach = LOWEST_BIN + LOBE_BINS, margin = 9;
     double hum = 0, leak = 0;
@@ -104,7 +104,7 @@ static bool is_chopped_hum(const struct search *search, size_t bin)
     return bin > 2 * reach && search->power[bin] < (double)margin * hum * leak;
 }
 
-static bool stands_out(const struct search *search, size_t bin)
+static bool stands_out(const struct tone_search *search, size_t bin)
 {
     const double lines = search->line_bins > 0 ? round((double)bin / search->line_bins) : 0;
     const bool on_line = lines > 0 && fabs((double)bin - lines * search->line_bins) <= 1;
@@ -123,13 +123,13 @@ static bool stands_out(const struct search *search, size_t bin)
     return rivals < RIVALS;
 }
 
-static double least_power(const struct search *search)
+static double least_power(const struct tone_search *search)
 {
     return fmax(NOISE_CONTRAST * search->noise, amplitude_min_lsb * amplitude_min_lsb);
 }
 
 /* 0: there is none. */
-static size_t strongest_bin(const struct search *search)
+static size_t strongest_bin(const struct tone_search *search)
 {
     size_t best = 0;
     double power = least_power(search);
@@ -143,7 +143,7 @@ static size_t strongest_bin(const struct search *search)
 }
 
 /* The amplitude and phase of the tone at that place, which need not be a whole bin. */
-static double complex probe(const struct search *search, double bin)
+static double complex probe(const struct tone_search *search, double bin)
 {
     const double complex step = cexp(-2 * M_PI * I * bin / (double)search->points);
     double complex turn = 1, sum = 0;
@@ -154,7 +154,7 @@ static double complex probe(const struct search *search, double bin)
     return 2 * sum / search->weight_sum;
 }
 
-static struct tone take_out(struct search *search, double bin)
+static struct tone take_out(struct tone_search *search, double bin)
 {
     for (unsigned round = 0; round < 2; round++) {
         const double step = round ? 0.05 : 0.5;
@@ -174,7 +174,8 @@ static struct tone take_out(struct search *search, double bin)
 }
 
 /* A tone that wanders is not taken out whole: something is left beside it and its side bands. */
-static bool is_remnant(const struct search *search, const struct tones *tones, struct tone tone)
+static bool is_remnant(const struct tone_search *search, const struct tones *tones,
+                       struct tone tone)
 {
     for (const struct tone *known = tones->items; known < tones->items + tones->count; known++) {
         const double apart = fabs(tone.cycles_per_row - known->cycles_per_row);
@@ -196,7 +197,7 @@ static void insert(struct tones *tones, struct tone tone)
     tones->items[at] = tone;
 }
 
-static void find_all(struct search *search, struct tones *tones)
+static void find_all(struct tone_search *search, struct tones *tones)
 {
     for (unsigned round = 0; round < ROUNDS_MAX && tones->count < TONES_MAX; round++) {
         const size_t bin = strongest_bin(search);
@@ -214,7 +215,7 @@ const char *tones_find(const struct excerpt *excerpt, unsigned bits, struct tone
                        double *dbfs, size_t columns)
 {
     *tones = (struct tones){0};
-    struct search search = {.rows = MIN(excerpt->count, POINTS_MAX), .points = ROWS_MIN};
+    struct tone_search search = {.rows = MIN(excerpt->count, POINTS_MAX), .points = ROWS_MIN};
     size_t shown = 0;
     for (size_t i = 0; i < search.rows; i++)
         shown += excerpt->uses[i] != EXCERPT_HIDDEN;
