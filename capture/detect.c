@@ -1,7 +1,7 @@
 #include "capture/detect.h"
 
 #include "base/mem.h"
-#include "capture/formats/sniff.h"
+#include "capture/io/sniff.h"
 #include "capture/io/stream_layer.h"
 
 #include <ctype.h>

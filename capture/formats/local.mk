@@ -2,11 +2,9 @@ libadcscope_a_SOURCES += \
 	capture/formats/digits.h \
 	capture/formats/dsl.c \
 	capture/formats/edges.c capture/formats/edges.h \
+	capture/formats/foreign.c \
 	capture/formats/raw.c capture/formats/raw.h \
 	capture/formats/signal_list.c capture/formats/signal_list.h \
-	capture/formats/sniff.h \
-	capture/formats/sniff_foreign.c \
-	capture/formats/sniff_text.c \
 	capture/formats/sr.c
 
 include capture/formats/csv/local.mk

@@ -4,8 +4,8 @@
 #include "base/mem.h"
 #include "capture/format.h"
 #include "capture/formats/signal_list.h"
-#include "capture/formats/sniff.h"
-#include "capture/net/reassembly/layout.h"
+#include "capture/io/sniff.h"
+#include "capture/net/payload.h"
 
 #include <stdlib.h>
 #include <string.h>

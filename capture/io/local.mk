@@ -4,6 +4,7 @@ libadcscope_a_SOURCES += \
 	capture/io/archive_member.c capture/io/archive_member.h \
 	capture/io/encoding.c capture/io/encoding.h \
 	capture/io/record.c capture/io/record.h \
+	capture/io/sniff.c capture/io/sniff.h \
 	capture/io/stream.c capture/io/stream.h \
 	capture/io/stream_file.c \
 	capture/io/stream_layer.h \

@@ -2,8 +2,8 @@
 #include "capture/io/stream_layer.h"
 
 #include "base/mem.h"
-#include "capture/formats/sniff.h"
 #include "capture/io/encoding.h"
+#include "capture/io/sniff.h"
 
 #include <stdlib.h>
 

@@ -4,7 +4,7 @@
  * for a packet only when all of that has come: a pipe that stalls half way is then merely idle. */
 #include "base/mem.h"
 #include "base/units.h"
-#include "capture/net/journal.h"
+#include "capture/net/pcap_recorder.h"
 #include "capture/net/reader.h"
 #include "capture/wire.h"
 

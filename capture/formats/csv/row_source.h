@@ -2,7 +2,7 @@
 #ifndef CAPTURE_FORMATS_CSV_ROW_SOURCE_H
 #define CAPTURE_FORMATS_CSV_ROW_SOURCE_H
 
-#include "capture/formats/csv/shape.h"
+#include "capture/formats/csv/fast_row.h"
 
 enum { ROW_BATCH_MAX = 512 };
 

@@ -2,9 +2,9 @@
 #include "capture/format.h"
 
 #include "base/mem.h"
-#include "capture/formats/sniff.h"
 #include "capture/formats/vcd/changes.h"
 #include "capture/formats/vcd/header.h"
+#include "capture/io/sniff.h"
 
 #include <stdlib.h>
 #include <string.h>

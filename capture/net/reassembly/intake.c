@@ -4,7 +4,7 @@
 #include "base/mem.h"
 #include "base/units.h"
 #include "capture/net/filter.h"
-#include "capture/net/journal.h"
+#include "capture/net/pcap_recorder.h"
 #include "capture/net/reassembly/flows.h"
 #include "capture/net/reassembly/fragments.h"
 

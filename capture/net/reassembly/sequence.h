@@ -3,7 +3,7 @@
 #ifndef CAPTURE_NET_REASSEMBLY_SEQUENCE_H
 #define CAPTURE_NET_REASSEMBLY_SEQUENCE_H
 
-#include "capture/net/reassembly/splice.h"
+#include "capture/net/reassembly/sample_queue.h"
 
 struct sequence;
 

@@ -3,7 +3,7 @@
 
 #include "base/mem.h"
 #include "base/text.h"
-#include "capture/formats/sniff.h"
+#include "capture/io/sniff.h"
 #include "tests/unit/support/packing.h"
 #include "tests/unit/support/replay.h"
 

@@ -1,6 +1,6 @@
 /* Where the counter and the samples lie in a UDP payload: the options, checked and completed. */
-#ifndef CAPTURE_NET_REASSEMBLY_LAYOUT_H
-#define CAPTURE_NET_REASSEMBLY_LAYOUT_H
+#ifndef CAPTURE_NET_PAYLOAD_H
+#define CAPTURE_NET_PAYLOAD_H
 
 #include "capture/capture.h"
 #include "capture/net/frame.h"

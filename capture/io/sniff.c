@@ -1,6 +1,6 @@
 /* Tells text from samples whose bytes happen to be printable. Text has lines of some length, or
  * at least jumps about in the alphabet; a bus repeats itself or moves in small steps. */
-#include "capture/formats/sniff.h"
+#include "capture/io/sniff.h"
 
 #include "base/mem.h"
 #include "capture/io/encoding.h"

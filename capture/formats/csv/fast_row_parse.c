@@ -1,6 +1,6 @@
 /* Runs a shape's steps over rows, eight bytes at a time. Each scanner returns the end of its cell,
  * or NULL for what it leaves to the general parser. None passes a line end. */
-#include "capture/formats/csv/shape_steps.h"
+#include "capture/formats/csv/fast_row_steps.h"
 
 #include "capture/formats/digits.h"
 

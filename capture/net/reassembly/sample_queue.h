@@ -1,8 +1,8 @@
 /* Joins payloads that are in order into blocks of samples, with a gap wherever some are missing. */
-#ifndef CAPTURE_NET_REASSEMBLY_SPLICE_H
-#define CAPTURE_NET_REASSEMBLY_SPLICE_H
+#ifndef CAPTURE_NET_REASSEMBLY_SAMPLE_QUEUE_H
+#define CAPTURE_NET_REASSEMBLY_SAMPLE_QUEUE_H
 
-#include "capture/net/reassembly/layout.h"
+#include "capture/net/payload.h"
 
 struct splice;
 

@@ -1,5 +1,5 @@
 /* The layout of a UDP payload. */
-#include "capture/net/reassembly/layout.h"
+#include "capture/net/payload.h"
 
 #include "base/mem.h"
 #include "capture/wire.h"

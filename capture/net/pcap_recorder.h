@@ -1,7 +1,7 @@
 /* The recording of a packet source: a pcap file. Events other than frames are stored as short
  * frames of our own, so that a replay sees the same drops and gives up on the same packets. */
-#ifndef CAPTURE_NET_JOURNAL_H
-#define CAPTURE_NET_JOURNAL_H
+#ifndef CAPTURE_NET_PCAP_RECORDER_H
+#define CAPTURE_NET_PCAP_RECORDER_H
 
 #include "base/os/run_context.h"
 #include "capture/net/source.h"

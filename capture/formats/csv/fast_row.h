@@ -1,7 +1,7 @@
 /* The fast row parser, compiled from one row of the table. It reads the rows that are written as
  * that one is, and stops at any other, for the general parser to read or refuse. */
-#ifndef CAPTURE_FORMATS_CSV_SHAPE_H
-#define CAPTURE_FORMATS_CSV_SHAPE_H
+#ifndef CAPTURE_FORMATS_CSV_FAST_ROW_H
+#define CAPTURE_FORMATS_CSV_FAST_ROW_H
 
 #include "capture/formats/csv/row.h"
 

@@ -1,8 +1,8 @@
 /* What shape_compile.c makes and shape_parse.c runs. */
-#ifndef CAPTURE_FORMATS_CSV_SHAPE_STEPS_H
-#define CAPTURE_FORMATS_CSV_SHAPE_STEPS_H
+#ifndef CAPTURE_FORMATS_CSV_FAST_ROW_STEPS_H
+#define CAPTURE_FORMATS_CSV_FAST_ROW_STEPS_H
 
-#include "capture/formats/csv/shape.h"
+#include "capture/formats/csv/fast_row.h"
 
 enum { STEP_BYTES = 8 };
 

@@ -1,5 +1,5 @@
 /* Turns one row into the steps that read all rows like it. */
-#include "capture/formats/csv/shape_steps.h"
+#include "capture/formats/csv/fast_row_steps.h"
 
 #include "base/mem.h"
 

@@ -1,6 +1,6 @@
 /* The marks of files that people hand over by mistake. Each pins down at least 32 bits that do not
  * repeat as bus samples do, so that raw samples are not turned away. */
-#include "capture/formats/sniff.h"
+#include "capture/io/sniff.h"
 
 #include "base/mem.h"
 

@@ -1,5 +1,5 @@
 /* Writes pcap records by hand: libpcap's dumper cannot tell the recorder where one ends. */
-#include "capture/net/journal.h"
+#include "capture/net/pcap_recorder.h"
 
 #include "base/mem.h"
 #include "capture/io/record.h"

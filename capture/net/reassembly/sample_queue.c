@@ -1,5 +1,5 @@
 /* A queue of samples and of the gaps among them. */
-#include "capture/net/reassembly/splice.h"
+#include "capture/net/reassembly/sample_queue.h"
 
 #include "base/mem.h"
 

@@ -1,6 +1,6 @@
 /* Raw samples have no mark of their own: this tells them from text and from other tools' files. */
-#ifndef CAPTURE_FORMATS_SNIFF_H
-#define CAPTURE_FORMATS_SNIFF_H
+#ifndef CAPTURE_IO_SNIFF_H
+#define CAPTURE_IO_SNIFF_H
 
 #include "capture/io/stream.h"
 
