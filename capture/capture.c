@@ -1,9 +1,9 @@
-/* Drives a format's reader, and keeps the promises of capture.h on behalf of them all. */
-#include "capture/detect.h"
+/* Drives a format's reader, and does for every format what capture.h promises. */
+#include "capture/capture.h"
 
 #include "base/mem.h"
 #include "base/text.h"
-#include "capture/io/stream_layer.h"
+#include "capture/detect.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,35 +1,15 @@
 #include "capture/detect.h"
 
 #include "base/mem.h"
+#include "capture/formats/foreign.h"
+#include "capture/io/file_name.h"
 #include "capture/io/sniff.h"
-#include "capture/io/stream_layer.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 
 enum { TEXT_BYTES_MIN = 64 };
-
-/* The formats whose files begin with a mark or are text. */
-static const char *const marked_endings[] = {".sr",  ".vcd",  ".csv",    ".sal",   ".dsl",
-                                             ".ila", ".pcap", ".pcapng", ".kvdat", NULL};
-
-static bool ends_with(const char *path, size_t length, const char *ending)
-{
-    const size_t size = strlen(ending);
-    return length >= size && strncasecmp(path + length - size, ending, size) == 0;
-}
-
-/* Looks past a last ".zst". */
-static bool has_ending(const char *path, const char *const *endings)
-{
-    const size_t length = stream_unpacked_length(path);
-    while (*endings && !ends_with(path, length, *endings))
-        endings++;
-    return *endings != NULL;
-}
 
 static bool is_folder(const char *path)
 {
@@ -106,17 +86,17 @@ static bool is_foreign(struct stream *stream, struct error *err)
     /* Pages of settings in XML can stand before a binary file's mark. */
     if (head[0] == '<')
         count = stream_peek_ready(stream, SEARCHED_BYTES, &head);
-    return sniff_is_foreign(head, MIN(count, SEARCHED_BYTES), err);
+    return foreign_identify(head, MIN(count, SEARCHED_BYTES), err);
 }
 
-/* A list of single digits is also noise about the word 0x0A34: only its name can tell. */
+/* A list of single digits has the same bytes as 16-bit samples near 0x0A34, so only the file's name
+ * can tell them apart. */
 static bool is_named_text(const char *path, const uint8_t *head, size_t count)
 {
-    static const char *const endings[] = {".csv", ".tsv", ".txt", ".hex", ".mem", ".vcd", NULL};
     for (size_t i = 0; i < count; i++)
         if (head[i] > '~' || (head[i] < ' ' && !isspace(head[i])))
             return false;
-    return has_ending(path, endings);
+    return file_name_ends_in(path, ".csv .tsv .txt .hex .mem .vcd");
 }
 
 static const struct capture_format *detect_by_content(struct format_input *input, struct error *err)
@@ -134,7 +114,7 @@ static const struct capture_format *detect_by_content(struct format_input *input
         return detect_text(input);
     const size_t before_hole = strnlen((const char *)head, count);
     const bool is_damaged_text = before_hole >= TEXT_BYTES_MIN && sniff_is_text(head, before_hole);
-    if (!has_ending(input->source, marked_endings) ||
+    if (!format_has_extension(input->source, false) ||
         !(is_damaged_text || sniff_is_noise(head, count)))
         return &format_raw;
     error_set(err, "this does not begin as a file of that name would, nor look like bus samples: "
@@ -167,42 +147,4 @@ const struct capture_format *detect_format(struct format_input *input, struct er
     if (!has_bytes(input->stream, err))
         return NULL;
     return options->format ? open_as_stated(input, err) : detect_by_content(input, err);
-}
-
-/* Any bytes pass for raw samples, so those do not count; most text is claimed as a table, so
- * that has to open as one. */
-static bool has_capture_mark(const char *path)
-{
-    const struct capture_options options = {0};
-    struct error ignored;
-    struct format_input input = {.source = path, .options = &options};
-    const struct capture_format *format = detect_format(&input, &ignored);
-    bool marked = format && format != &format_raw;
-    if (format == &format_table) {
-        struct capture_info info = {0};
-        void *reader = format->open(&input, &info, &ignored);
-        marked = reader != NULL;
-        if (reader)
-            format->close(reader);
-    }
-    stream_close(input.stream);
-    archive_close(input.archive);
-    return marked;
-}
-
-bool capture_recognises(const char *path)
-{
-    static const char *const raw_endings[] = {".raw", ".bin", NULL};
-    static const char *const others[] = {".ini", ".md",  ".json", ".xml", ".html",  ".u16", ".npy",
-                                         ".png", ".pgm", ".tar",  ".log", "README", NULL};
-    struct stat status;
-    const bool exists = stat(path, &status) == 0;
-    if (exists && S_ISDIR(status.st_mode)) {
-        const struct capture_options options = {0};
-        return format_find(CONTAINER_FOLDER, &(struct format_input){path, &options, NULL, NULL});
-    }
-    if ((exists && !S_ISREG(status.st_mode)) || has_ending(path, others))
-        return false;
-    return path[stream_unpacked_length(path)] || has_ending(path, marked_endings) ||
-           has_ending(path, raw_endings) || (exists && has_capture_mark(path));
 }

@@ -2,9 +2,9 @@
 #ifndef CAPTURE_FORMAT_H
 #define CAPTURE_FORMAT_H
 
-#include "capture/capture.h"
-#include "capture/io/archive.h"
+#include "capture/io/archive_member.h"
 #include "capture/io/stream.h"
+#include "capture/types.h"
 
 enum format_container {
     CONTAINER_BINARY,  /* `stream` is set */
@@ -25,6 +25,8 @@ struct format_input {
 struct capture_format {
     const char *name;
     enum format_container container;
+    /* Such as ".pcap .pcapng". A folder scan takes these files even if they are damaged. */
+    const char *extensions;
 
     /* Is this input meant to be of this format, damaged or not? Peeks; consumes nothing. */
     bool (*sniff)(const struct format_input *input);
@@ -57,8 +59,7 @@ const struct capture_format *format_find(enum format_container container,
                                          const struct format_input *input);
 bool format_exists(const char *name, struct error *err);
 
-/* As capture_open(), on a stream that it takes over. For tests and fuzzing. */
-struct capture *capture_open_stream(struct stream *stream, const struct capture_options *options,
-                                    struct error *err);
+/* Whether `path` has the extension of some format; a last ".zst" is ignored. */
+bool format_has_extension(const char *path, bool raw_too);
 
 #endif

@@ -3,6 +3,9 @@
 
 #include "base/mem.h"
 #include "base/text.h"
+#include "capture/capture.h"
+#include "capture/formats/foreign.h"
+#include "capture/io/file_name.h"
 
 #include <string.h>
 #include <strings.h>
@@ -55,4 +58,13 @@ bool format_exists(const char *name, struct error *err)
         text_append(err->text, sizeof err->text, "%s%s", i ? ", " : "--format takes ",
                     capture_format_name(i));
     return false;
+}
+
+bool format_has_extension(const char *path, bool raw_too)
+{
+    for (size_t i = 0; i < COUNT_OF(formats); i++)
+        if (formats[i]->extensions && (raw_too || formats[i] != &format_raw) &&
+            file_name_ends_in(path, formats[i]->extensions))
+            return true;
+    return file_name_ends_in(path, FOREIGN_CAPTURE_EXTENSIONS);
 }

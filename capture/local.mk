@@ -3,6 +3,8 @@ libadcscope_a_SOURCES += \
 	capture/detect.c capture/detect.h \
 	capture/format.h \
 	capture/formats.c \
+	capture/recognise.c \
+	capture/types.h \
 	capture/wire.h
 
 include capture/formats/local.mk

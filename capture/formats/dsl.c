@@ -16,7 +16,7 @@
 
 enum { HEADER_BYTES_MAX = 1 << 20, PLANE_BYTES = 4096, PLANE_SAMPLES = 8 * PLANE_BYTES };
 
-struct header {
+struct dsl_header {
     int64_t version, mode, samples, trigger, probe_count;
     double rate_hz;
     char *probes[CAPTURE_LINES_MAX];
@@ -36,7 +36,7 @@ struct dsl {
     struct error failure;
 };
 
-struct block {
+struct dsl_block {
     int64_t probe, number;
     size_t member;
 };
@@ -56,7 +56,7 @@ static void take_number(const char *key, const char *value, const char *wanted, 
 static int take_key(void *user, const char *section, const char *key, const char *value)
 {
     (void)section;
-    struct header *header = user;
+    struct dsl_header *header = user;
     int64_t probe;
     take_number(key, value, "version", &header->version);
     take_number(key, value, "device mode", &header->mode);
@@ -75,7 +75,7 @@ static int take_key(void *user, const char *section, const char *key, const char
     return 1;
 }
 
-static bool read_header(struct archive *archive, struct header *header, struct error *err)
+static bool read_header(struct archive *archive, struct dsl_header *header, struct error *err)
 {
     size_t member;
     if (!archive_find(archive, "header", &member))
@@ -102,14 +102,14 @@ static bool read_header(struct archive *archive, struct header *header, struct e
 
 static int by_place(const void *a, const void *b)
 {
-    const struct block *x = a, *y = b;
+    const struct dsl_block *x = a, *y = b;
     if (x->probe != y->probe)
         return x->probe < y->probe ? -1 : 1;
     return (x->number > y->number) - (x->number < y->number);
 }
 
 /* "L-5/0" */
-static bool parse_block_name(const char *name, struct block *block)
+static bool parse_block_name(const char *name, struct dsl_block *block)
 {
     char probe[8], number[16], more;
     return sscanf(name, "L-%7[0-9]/%15[0-9]%c", probe, number, &more) == 2 &&
@@ -118,27 +118,32 @@ static bool parse_block_name(const char *name, struct block *block)
 }
 
 /* Chains each probe's blocks, up to the first that is missing. */
-static void open_probes(struct dsl *dsl, struct archive *archive)
+static bool open_probes(struct dsl *dsl, struct archive *archive, struct error *err)
 {
-    struct block *blocks = mem_zeroed(archive_count(archive) + 1, sizeof *blocks);
-    size_t *members = mem_zeroed(archive_count(archive) + 1, sizeof *members);
+    struct dsl_block *blocks = mem_try_zeroed(archive_count(archive) + 1, sizeof *blocks, err);
+    size_t *members = mem_try_zeroed(archive_count(archive) + 1, sizeof *members, err);
+    bool ok = blocks && members;
     size_t count = 0;
-    for (size_t i = 0; i < archive_count(archive); i++)
+    for (size_t i = 0; ok && i < archive_count(archive); i++)
         if (parse_block_name(archive_name(archive, i), &blocks[count]))
             blocks[count++].member = i;
-    qsort(blocks, count, sizeof *blocks, by_place);
-    for (size_t first = 0, end = 0; first < count; first = end) {
+    if (ok)
+        qsort(blocks, count, sizeof *blocks, by_place);
+    for (size_t first = 0, end = 0; ok && first < count; first = end) {
         size_t chained = 0;
         for (; end < count && blocks[end].probe == blocks[first].probe; end++)
             if (blocks[end].number == (int64_t)chained)
                 members[chained++] = blocks[end].member;
-        dsl->probes[blocks[first].probe] = archive_chain(archive, members, chained, NULL, 1);
+        dsl->probes[blocks[first].probe] = archive_chain(archive, members, chained, NULL, 1, err);
+        ok = dsl->probes[blocks[first].probe] != NULL;
     }
     free(blocks);
     free(members);
+    return ok;
 }
 
-static bool has_every_probe(const struct dsl *dsl, const struct header *header, struct error *err)
+static bool has_every_probe(const struct dsl *dsl, const struct dsl_header *header,
+                            struct error *err)
 {
     int64_t found = 0;
     for (size_t probe = 0; probe < CAPTURE_LINES_MAX; probe++)
@@ -149,7 +154,7 @@ static bool has_every_probe(const struct dsl *dsl, const struct header *header, 
     return true;
 }
 
-static bool describe(struct dsl *dsl, const struct header *header, struct capture_info *info,
+static bool describe(struct dsl *dsl, const struct dsl_header *header, struct capture_info *info,
                      struct error *err)
 {
     for (uint32_t probe = 0; probe < CAPTURE_LINES_MAX; probe++) {
@@ -189,12 +194,11 @@ static void *dsl_open(const struct format_input *input, struct capture_info *inf
 {
     struct dsl *dsl = mem_zeroed(1, sizeof *dsl);
     /* The first version did not number itself. */
-    struct header header = {.version = 1};
-    bool opened = read_header(input->archive, &header, err);
-    if (opened)
-        open_probes(dsl, input->archive);
-    opened = opened && describe(dsl, &header, info, err) &&
-             (archive_damage(input->archive) || has_every_probe(dsl, &header, err));
+    struct dsl_header header = {.version = 1};
+    const bool opened = read_header(input->archive, &header, err) &&
+                        open_probes(dsl, input->archive, err) &&
+                        describe(dsl, &header, info, err) &&
+                        (archive_damage(input->archive) || has_every_probe(dsl, &header, err));
     for (size_t i = 0; i < CAPTURE_LINES_MAX; i++)
         free(header.probes[i]);
     if (opened)
@@ -292,6 +296,7 @@ static bool dsl_read(void *reader, struct capture_block *block, struct error *er
 
 const struct capture_format format_dsl = {
     .name = "dsl",
+    .extensions = ".dsl",
     .container = CONTAINER_ZIP,
     .sniff = dsl_sniff,
     .open = dsl_open,

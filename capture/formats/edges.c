@@ -7,7 +7,7 @@
 
 #define NO_MORE INT64_MAX
 
-struct lane {
+struct edge_queue {
     void *channel;
     uint64_t lines;
     struct edge edges[EDGE_BATCH_MAX];
@@ -18,18 +18,18 @@ struct lane {
 
 struct edge_merge {
     edge_source *source;
-    struct lane *lanes[NATIVE_CHANNELS_MAX];
-    int64_t due[NATIVE_CHANNELS_MAX]; /* the tick of each lane's next edge */
-    size_t lane_count;
+    struct edge_queue *queues[NATIVE_CHANNELS_MAX];
+    int64_t due[NATIVE_CHANNELS_MAX]; /* the tick of each queue's next edge */
+    size_t queue_count;
 
     bool started;
     int64_t tick; /* the earliest that is due */
     uint64_t levels, absent_lines;
-    uint64_t present; /* a bit per lane */
+    uint64_t present; /* a bit per queue */
     bool delivered;   /* a change, and no gap since */
     bool gap_pending;
     int64_t end_tick;
-    const struct lane *failed;
+    const struct edge_queue *failed;
 };
 
 struct edge_merge *edge_merge_create(edge_source *source, void *channels, size_t channel_bytes,
@@ -44,55 +44,56 @@ struct edge_merge *edge_merge_create(edge_source *source, void *channels, size_t
         /* With nothing selected, the first channel still tells the length. */
         if (!driven && (count || signal))
             continue;
-        struct lane *lane = mem_zeroed(1, sizeof *lane);
-        lane->channel = (char *)channels + signal * channel_bytes;
-        lane->lines = driven;
+        struct edge_queue *queue = mem_zeroed(1, sizeof *queue);
+        queue->channel = (char *)channels + signal * channel_bytes;
+        queue->lines = driven;
         merge->absent_lines |= driven;
-        merge->lanes[merge->lane_count++] = lane;
+        merge->queues[merge->queue_count++] = queue;
     }
     return merge;
 }
 
 void edge_merge_destroy(struct edge_merge *merge)
 {
-    for (size_t i = 0; merge && i < merge->lane_count; i++)
-        free(merge->lanes[i]);
+    for (size_t i = 0; merge && i < merge->queue_count; i++)
+        free(merge->queues[i]);
     free(merge);
 }
 
-/* The tick of the lane's next edge. */
-static int64_t refill(struct edge_merge *merge, struct lane *lane)
+/* The tick of the queue's next edge. */
+static int64_t refill(struct edge_merge *merge, struct edge_queue *queue)
 {
-    lane->next = lane->count = 0;
-    if (!lane->failed)
-        lane->failed = !merge->source(lane->channel, lane->edges, &lane->count, &lane->failure);
-    if (lane->count)
-        return lane->edges[0].tick;
-    if (lane->failed && !merge->failed)
-        merge->failed = lane;
+    queue->next = queue->count = 0;
+    if (!queue->failed)
+        queue->failed =
+            !merge->source(queue->channel, queue->edges, &queue->count, &queue->failure);
+    if (queue->count)
+        return queue->edges[0].tick;
+    if (queue->failed && !merge->failed)
+        merge->failed = queue;
     return NO_MORE;
 }
 
-static void advance_lane(struct edge_merge *merge, size_t index)
+static void advance_queue(struct edge_merge *merge, size_t index)
 {
-    struct lane *lane = merge->lanes[index];
+    struct edge_queue *queue = merge->queues[index];
     enum edge_level level;
     do {
-        level = lane->edges[lane->next++].level;
+        level = queue->edges[queue->next++].level;
         merge->due[index] =
-            lane->next < lane->count ? lane->edges[lane->next].tick : refill(merge, lane);
+            queue->next < queue->count ? queue->edges[queue->next].tick : refill(merge, queue);
     } while (merge->due[index] == merge->tick);
     const uint64_t bit = UINT64_C(1) << index;
-    merge->levels = (merge->levels & ~lane->lines) | (level == EDGE_HIGH ? lane->lines : 0);
+    merge->levels = (merge->levels & ~queue->lines) | (level == EDGE_HIGH ? queue->lines : 0);
     merge->absent_lines =
-        (merge->absent_lines & ~lane->lines) | (level == EDGE_ABSENT ? lane->lines : 0);
+        (merge->absent_lines & ~queue->lines) | (level == EDGE_ABSENT ? queue->lines : 0);
     merge->present = level == EDGE_ABSENT ? merge->present & ~bit : merge->present | bit;
 }
 
 static int64_t earliest(const struct edge_merge *merge)
 {
     int64_t tick = NO_MORE;
-    for (size_t i = 0; i < merge->lane_count; i++)
+    for (size_t i = 0; i < merge->queue_count; i++)
         tick = MIN(tick, merge->due[i]);
     return tick;
 }
@@ -101,18 +102,18 @@ static int64_t earliest(const struct edge_merge *merge)
 static void advance(struct edge_merge *merge)
 {
     uint64_t moving = 0;
-    for (size_t i = 0; i < merge->lane_count; i++)
+    for (size_t i = 0; i < merge->queue_count; i++)
         moving |= (uint64_t)(merge->due[i] == merge->tick) << i;
     for (; moving; moving &= moving - 1)
-        advance_lane(merge, (size_t)__builtin_ctzll(moving));
+        advance_queue(merge, (size_t)__builtin_ctzll(moving));
     merge->tick = earliest(merge);
 }
 
 bool edge_merge_read(struct edge_merge *merge, struct capture_block *block, struct error *err)
 {
     if (!merge->started) {
-        for (size_t i = 0; i < merge->lane_count; i++)
-            merge->due[i] = refill(merge, merge->lanes[i]);
+        for (size_t i = 0; i < merge->queue_count; i++)
+            merge->due[i] = refill(merge, merge->queues[i]);
         merge->tick = earliest(merge);
         merge->started = true;
     }

@@ -2,7 +2,7 @@
 #ifndef CAPTURE_FORMATS_EDGES_H
 #define CAPTURE_FORMATS_EDGES_H
 
-#include "capture/io/stream.h"
+#include "capture/types.h"
 
 enum {
     EDGE_BATCH_MAX = 512,

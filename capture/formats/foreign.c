@@ -1,6 +1,6 @@
-/* The marks of files that people hand over by mistake. Each pins down at least 32 bits that do not
- * repeat as bus samples do, so that raw samples are not turned away. */
-#include "capture/io/sniff.h"
+/* Signatures of files that are given by mistake. Each fixes at least 32 bits that do not repeat as
+ * bus samples do, so that raw samples are not refused. */
+#include "capture/formats/foreign.h"
 
 #include "base/mem.h"
 
@@ -10,13 +10,13 @@
 #define UNPACK(tool) "unpack it on the way: " tool " FILE | adcscope verify -"
 #define MARK(offset, bytes) (offset), (bytes), sizeof(bytes) - 1
 
-static const struct foreign {
+static const struct foreign_format {
     size_t offset;
     const char *mark; /* '?' is any byte */
     size_t mark_bytes;
     const char *kind;
     const char *advice;
-} foreigners[] = {
+} foreign_formats[] = {
     {MARK(0, "\x89PNG\r\n"), "a PNG " PICTURE},
     {MARK(0, "\xFF\xD8\xFF???JFIF"), "a JPEG " PICTURE},
     {MARK(0, "\xFF\xD8\xFF???Exif"), "a JPEG " PICTURE},
@@ -49,7 +49,7 @@ static const struct foreign {
     {MARK(0, "Xilinx WAVE DATABASE"), "a Vivado waveform database", "write a VCD with open_vcd"},
 };
 
-static bool has_mark(const struct foreign *foreign, const uint8_t *head, size_t count)
+static bool has_mark(const struct foreign_format *foreign, const uint8_t *head, size_t count)
 {
     if (count < foreign->offset + foreign->mark_bytes)
         return false;
@@ -75,15 +75,15 @@ static bool is_pgm(const uint8_t *head, size_t count)
             strstr(text, "\n1023\n") || strstr(text, "\n65535\n"));
 }
 
-static const struct foreign *identify(const uint8_t *head, size_t count)
+static const struct foreign_format *find_format(const uint8_t *head, size_t count)
 {
-    static const struct foreign gzip = {MARK(0, ""), "gzip data", UNPACK("gzip -dc")};
-    static const struct foreign pgm = {MARK(0, ""), "a Netpbm " PICTURE};
-    static const struct foreign kingst = {MARK(0, ""), "a Kingst .kvdat file",
-                                          "export it from KingstVIS as CSV"};
-    for (size_t i = 0; i < COUNT_OF(foreigners); i++)
-        if (has_mark(&foreigners[i], head, count))
-            return &foreigners[i];
+    static const struct foreign_format gzip = {MARK(0, ""), "gzip data", UNPACK("gzip -dc")};
+    static const struct foreign_format pgm = {MARK(0, ""), "a Netpbm " PICTURE};
+    static const struct foreign_format kingst = {MARK(0, ""), "a Kingst .kvdat file",
+                                                 "export it from KingstVIS as CSV"};
+    for (size_t i = 0; i < COUNT_OF(foreign_formats); i++)
+        if (has_mark(&foreign_formats[i], head, count))
+            return &foreign_formats[i];
     if (is_gzip(head, count))
         return &gzip;
     if (is_pgm(head, count))
@@ -91,23 +91,11 @@ static const struct foreign *identify(const uint8_t *head, size_t count)
     return count > 0 && head[0] == '<' && memmem(head, count, "kvdat\0", 6) ? &kingst : NULL;
 }
 
-bool sniff_is_foreign(const uint8_t *head, size_t count, struct error *err)
+bool foreign_identify(const uint8_t *head, size_t count, struct error *err)
 {
-    const struct foreign *foreign = identify(head, count);
+    const struct foreign_format *foreign = find_format(head, count);
     if (foreign)
         error_set(err, "this is %s; %s (--format raw reads any file as samples)", foreign->kind,
                   foreign->advice);
     return foreign != NULL;
-}
-
-bool sniff_is_noise(const uint8_t *head, size_t count)
-{
-    for (size_t stride = 1; stride <= CAPTURE_SAMPLE_BYTES_MAX; stride++) {
-        size_t repeats = 0;
-        for (size_t i = stride; i < count; i++)
-            repeats += head[i] == head[i - stride];
-        if (repeats * 10 > count)
-            return false;
-    }
-    return true;
 }

@@ -17,7 +17,7 @@ static const char meta_prefix[] = "META samplerate: ";
 struct raw {
     struct raw_samples samples;
     struct signal_list signals;
-    struct layout layout;
+    struct payload_layout layout;
 };
 
 static bool starts_with_meta(struct stream *stream)
@@ -64,13 +64,13 @@ static void *raw_open(const struct format_input *input, struct capture_info *inf
         error_set(err, "--sample-bytes takes 1 to %d", CAPTURE_SAMPLE_BYTES_MAX);
         return NULL;
     }
-    struct layout layout;
+    struct payload_layout layout;
     if (options->packets.stride.count > 1) {
         error_set(err, "--stride is for packets; in raw samples, take all the words as one sample "
                        "with --sample-bytes, and pick one with --shift and --sample-bits");
         return NULL;
     }
-    if (!layout_resolve(&layout, options, err))
+    if (!payload_resolve(&layout, options, err))
         return NULL;
     struct raw *raw = mem_zeroed(1, sizeof *raw);
     raw->layout = layout;
@@ -82,25 +82,6 @@ static void *raw_open(const struct format_input *input, struct capture_info *inf
     info->rate_hz = skip_meta_lines(input->stream);
     info->tick_s = info->rate_hz > 0 ? 1 / info->rate_hz : 0;
     return raw;
-}
-
-static void reverse_bytes(uint8_t *samples, size_t count, size_t sample_bytes)
-{
-    size_t done = 0;
-    for (; sample_bytes == 2 && done + 4 <= count; done += 4, samples += 8) {
-        const uint64_t low = 0x00FF00FF00FF00FF;
-        uint64_t four;
-        memcpy(&four, samples, 8);
-        four = (four & low) << 8 | (four >> 8 & low);
-        memcpy(samples, &four, 8);
-    }
-    for (; done < count; done++, samples += sample_bytes) {
-        for (size_t i = 0, j = sample_bytes - 1; i < j; i++, j--) {
-            const uint8_t byte = samples[i];
-            samples[i] = samples[j];
-            samples[j] = byte;
-        }
-    }
 }
 
 bool raw_samples_read(struct raw_samples *samples, struct capture_block *block, struct error *err)
@@ -129,10 +110,7 @@ static bool raw_read(void *reader, struct capture_block *block, struct error *er
 {
     struct raw *raw = reader;
     const bool ok = raw_samples_read(&raw->samples, block, err);
-    if (layout_reshapes(&raw->layout))
-        layout_unpack(&raw->layout, block->storage, block->count, block->storage);
-    else if (raw->layout.big_endian)
-        reverse_bytes(block->storage, block->count, raw->samples.sample_bytes);
+    payload_unpack(&raw->layout, block->storage, block->count, block->storage);
     return ok;
 }
 
@@ -145,6 +123,7 @@ static void raw_close(void *reader)
 
 const struct capture_format format_raw = {
     .name = "raw",
+    .extensions = ".raw .bin",
     .container = CONTAINER_BINARY,
     .sniff = raw_sniff,
     .open = raw_open,

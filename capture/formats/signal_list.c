@@ -7,26 +7,26 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void append(struct signal_list *list, struct capture_signal signal)
-{
-    const size_t length = strlen(signal.name);
-    signal.name = encoding_name_to_utf8(signal.name, length);
-    list->name_bytes += length;
-    list->items = mem_reserve(list->items, &list->capacity, list->count + 1, sizeof signal);
-    list->items[list->count++] = signal;
-}
-
 bool signal_list_add(struct signal_list *list, struct capture_signal signal, struct error *err)
 {
+    const size_t length = strlen(signal.name);
     if (list->count == SIGNALS_MAX)
         return FAIL(err, "more than %d channels, the limit; save only those of the ADC",
                     SIGNALS_MAX);
-    if (list->name_bytes + strlen(signal.name) > SIGNAL_NAMES_BYTES_MAX)
+    if (list->name_bytes + length > SIGNAL_NAMES_BYTES_MAX)
         return FAIL(err,
                     "the channels' names take more than %d MiB, the limit; save only the "
                     "channels of the ADC",
                     SIGNAL_NAMES_BYTES_MAX >> 20);
-    append(list, signal);
+    struct capture_signal *items =
+        mem_try_reserve(list->items, &list->capacity, list->count + 1, sizeof signal, err);
+    if (!items)
+        return false;
+    list->items = items;
+    list->name_bytes += length;
+    if (!(signal.name = encoding_to_utf8(signal.name, length, err)))
+        return false;
+    items[list->count++] = signal;
     return true;
 }
 
@@ -35,7 +35,9 @@ void signal_list_add_numbered(struct signal_list *list, unsigned count)
     for (unsigned i = 0; i < count; i++) {
         char name[16];
         snprintf(name, sizeof name, "%u", i);
-        append(list, (struct capture_signal){.name = name, .width = 1, .number = i});
+        struct error ignored;
+        if (!signal_list_add(list, (struct capture_signal){name, 1, .number = i}, &ignored))
+            mem_exhausted();
     }
 }
 

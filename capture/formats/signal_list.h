@@ -2,7 +2,7 @@
 #ifndef CAPTURE_FORMATS_SIGNAL_LIST_H
 #define CAPTURE_FORMATS_SIGNAL_LIST_H
 
-#include "capture/capture.h"
+#include "capture/types.h"
 
 enum {
     SIGNALS_MAX = 500000,

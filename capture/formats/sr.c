@@ -17,7 +17,7 @@
 
 enum { METADATA_BYTES_MAX = 1 << 20, VERSION_BYTES_MAX = 64, VERSION_NEWEST = 2 };
 
-struct metadata {
+struct sr_metadata {
     char *capture_file, *unit_size, *rate;
     char *probes[CAPTURE_LINES_MAX];
     bool has_analog;
@@ -28,7 +28,7 @@ struct sr {
     struct raw_samples samples;
 };
 
-struct chunk {
+struct sr_chunk {
     uint64_t number;
     size_t member;
 };
@@ -64,7 +64,7 @@ static char *unescaped(const char *value)
 
 static int take_key(void *user, const char *section, const char *key, const char *value)
 {
-    struct metadata *metadata = user;
+    struct sr_metadata *metadata = user;
     if (strcasecmp(section, "device 1") != 0)
         return 1;
     metadata->has_analog |= number_after(key, "analog") > 0;
@@ -92,7 +92,7 @@ static char *next_line(char *line, int line_bytes, void *user)
     return length ? line : NULL;
 }
 
-static bool read_metadata(struct archive *archive, struct metadata *metadata, struct error *err)
+static bool read_metadata(struct archive *archive, struct sr_metadata *metadata, struct error *err)
 {
     size_t member;
     if (!archive_find(archive, "metadata", &member))
@@ -106,7 +106,7 @@ static bool read_metadata(struct archive *archive, struct metadata *metadata, st
     return true;
 }
 
-static void metadata_free(struct metadata *metadata)
+static void metadata_free(struct sr_metadata *metadata)
 {
     free(metadata->capture_file);
     free(metadata->unit_size);
@@ -133,7 +133,7 @@ static bool check_version(struct archive *archive, struct error *err)
     return known;
 }
 
-static bool describe(struct sr *sr, const struct metadata *metadata, struct capture_info *info,
+static bool describe(struct sr *sr, const struct sr_metadata *metadata, struct capture_info *info,
                      struct error *err)
 {
     if (!metadata->capture_file || !metadata->unit_size)
@@ -170,27 +170,33 @@ static bool describe(struct sr *sr, const struct metadata *metadata, struct capt
 
 static int by_number(const void *a, const void *b)
 {
-    const struct chunk *x = a, *y = b;
+    const struct sr_chunk *x = a, *y = b;
     return (x->number > y->number) - (x->number < y->number);
 }
 
-/* The chunks up to the first one that is missing, which then is the stream's failure. */
+/* Chains the chunks in order. If one is missing, the stream fails on reaching it. */
 static struct stream *open_samples(const struct format_input *input, const char *base,
                                    struct capture_info *info, struct error *err)
 {
     struct archive *archive = input->archive;
     char prefix[256];
     snprintf(prefix, sizeof prefix, "%s-", base);
-    struct chunk *chunks = mem_zeroed(archive_count(archive), sizeof *chunks);
+    struct sr_chunk *chunks = mem_try_zeroed(archive_count(archive), sizeof *chunks, err);
+    size_t *members = mem_try_zeroed(archive_count(archive), sizeof *members, err);
+    if (!chunks || !members) {
+        free(chunks);
+        free(members);
+        return NULL;
+    }
     size_t found = 0, member;
     for (size_t i = 0; i < archive_count(archive); i++)
         if ((chunks[found].number = number_after(archive_name(archive, i), prefix)))
             chunks[found++].member = i;
     if (found == 0 && archive_find(archive, base, &member))
-        chunks[found++] = (struct chunk){1, member};
+        chunks[found++] = (struct sr_chunk){1, member};
     qsort(chunks, found, sizeof *chunks, by_number);
 
-    size_t *members = mem_zeroed(found, sizeof *members), count = 0;
+    size_t count = 0;
     for (; count < found && chunks[count].number == count + 1; count++)
         members[count] = chunks[count].member;
     free(chunks);
@@ -207,8 +213,8 @@ static struct stream *open_samples(const struct format_input *input, const char 
     const struct error *ending = count < found || unlisted ? err : archive_damage(archive);
     struct stream *stream = NULL;
     if (count > 0)
-        stream = archive_chain(archive, members, count, ending, input->options->threads);
-    info->threaded = archive_chain_has_helpers(count, input->options->threads);
+        stream = archive_chain(archive, members, count, ending, input->options->threads, err);
+    info->threaded = archive_chain_has_workers(count, input->options->threads);
     free(members);
     return stream;
 }
@@ -224,7 +230,7 @@ static void sr_close(void *reader)
 static void *sr_open(const struct format_input *input, struct capture_info *info, struct error *err)
 {
     struct sr *sr = mem_zeroed(1, sizeof *sr);
-    struct metadata metadata = {0};
+    struct sr_metadata metadata = {0};
     if (check_version(input->archive, err) && read_metadata(input->archive, &metadata, err) &&
         describe(sr, &metadata, info, err))
         sr->samples.stream = open_samples(input, metadata.capture_file, info, err);
@@ -243,6 +249,7 @@ static bool sr_read(void *reader, struct capture_block *block, struct error *err
 
 const struct capture_format format_sr = {
     .name = "sr",
+    .extensions = ".sr",
     .container = CONTAINER_ZIP,
     .sniff = sr_sniff,
     .open = sr_open,

@@ -1,9 +1,8 @@
 /* Lists a zip's members: from its directory, or, if that was cut off, from their own headers. */
-#include "capture/io/archive_member.h"
+#include "capture/io/archive.h"
 
 #include "base/mem.h"
 #include "base/os/scratch.h"
-#include "capture/io/stream_layer.h"
 #include "capture/wire.h"
 
 #include <errno.h>
@@ -12,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <zip.h>
 
 enum { LOCAL_HEADER_BYTES = 30, NAME_BYTES_MAX = 1024, COPY_BYTES = 64 << 10 };
 
@@ -89,9 +89,14 @@ static bool add_member(struct archive *archive, struct archive_member member, co
 {
     if (archive->count == ARCHIVE_MEMBERS_MAX)
         return refuse_size(err);
-    member.name = mem_strdup(name);
-    archive->members =
-        mem_reserve(archive->members, &archive->capacity, archive->count + 1, sizeof member);
+    struct archive_member *members = mem_try_reserve(archive->members, &archive->capacity,
+                                                     archive->count + 1, sizeof member, err);
+    if (!members)
+        return false;
+    archive->members = members;
+    if (!(member.name = mem_try_zeroed(strlen(name) + 1, 1, err)))
+        return false;
+    memcpy(member.name, name, strlen(name));
     archive->members[archive->count++] = member;
     return true;
 }

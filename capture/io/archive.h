@@ -1,15 +1,39 @@
-/* Zip archives, whose members are read as streams. */
+/* A zip archive and the list of its members. */
 #ifndef CAPTURE_IO_ARCHIVE_H
 #define CAPTURE_IO_ARCHIVE_H
 
 #include "capture/io/stream.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
 
 enum {
     ARCHIVE_MEMBERS_MAX = 200000,
     ARCHIVE_DIRECTORY_BYTES_MAX = 24 << 20,
 };
 
-struct archive;
+struct archive_member {
+    char *name;
+    uint64_t bytes, packed_bytes;
+    uint64_t offset; /* of the packed data; known for salvaged members only */
+    uint32_t crc;
+    uint16_t method;
+    bool encrypted;
+};
+
+struct archive {
+    const struct run_context *run; /* or NULL */
+    int file;
+    uint64_t file_bytes;
+    atomic_uint_least64_t bytes_read;
+
+    struct zip *zip;      /* NULL: the members were salvaged, and `damage` says why */
+    pthread_mutex_t lock; /* libzip is not thread-safe */
+    struct error damage;
+
+    struct archive_member *members;
+    size_t count, capacity;
+};
 
 /* Does the stream begin as a zip does? */
 bool archive_sniff(struct stream *stream);
@@ -29,12 +53,5 @@ bool archive_find(const struct archive *archive, const char *name, size_t *membe
 
 /* Does a member's own header have this name, though the directory, being damaged, does not? */
 bool archive_has_unlisted(const struct archive *archive, const char *name);
-
-/* Many members may be open at once, on any threads; close them before the archive. A wrong checksum
- * or size fails the stream at its end. NULL on failure. */
-struct stream *archive_stream(struct archive *archive, size_t member, struct error *err);
-
-/* A whole member of at most `bytes_max`, as UTF-8 with a NUL after it. Free it. NULL on failure. */
-char *archive_text(struct archive *archive, size_t member, size_t bytes_max, struct error *err);
 
 #endif

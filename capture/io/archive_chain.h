@@ -5,11 +5,11 @@
 #include "capture/io/archive.h"
 
 /* `ending`, unless NULL, is the failure that follows the last member. It and `members` are
- * copied. */
+ * copied. NULL on failure. */
 struct stream *archive_chain(struct archive *archive, const size_t *members, size_t count,
-                             const struct error *ending, unsigned threads);
+                             const struct error *ending, unsigned threads, struct error *err);
 
 /* Whether such a chain starts threads, which unpack members ahead of the reader. */
-bool archive_chain_has_helpers(size_t count, unsigned threads);
+bool archive_chain_has_workers(size_t count, unsigned threads);
 
 #endif

@@ -1,6 +1,6 @@
 /* Unpacks a zip's member. ISA-L inflates and checks it several times as fast as zlib would.
- * libdeflate takes a quarter less again, but only for a sound member that is wanted in one piece.
- */
+ * libdeflate needs a quarter less time again, but can only inflate an undamaged member in one
+ * piece. */
 #include "capture/io/archive_member.h"
 
 #include "base/mem.h"
@@ -11,10 +11,11 @@
 #include <libdeflate.h>
 #include <stdlib.h>
 #include <unistd.h>
+#include <zip.h>
 
 enum { INPUT_BYTES = 64 << 10 };
 
-struct unpacker {
+struct member_reader {
     struct archive *archive;
     const struct archive_member *member;
     zip_file_t *file; /* NULL for a salvaged member */
@@ -27,117 +28,120 @@ struct unpacker {
     uint8_t input[INPUT_BYTES];
 };
 
-static size_t fetch(struct unpacker *unpacker, uint8_t *bytes, size_t capacity)
+static size_t fetch(struct member_reader *reader, uint8_t *bytes, size_t capacity)
 {
-    struct archive *archive = unpacker->archive;
-    const struct archive_member *member = unpacker->member;
+    struct archive *archive = reader->archive;
+    const struct archive_member *member = reader->member;
     int64_t count;
-    if (unpacker->file) {
+    if (reader->file) {
         pthread_mutex_lock(&archive->lock);
-        count = zip_fread(unpacker->file, bytes, capacity);
+        count = zip_fread(reader->file, bytes, capacity);
         pthread_mutex_unlock(&archive->lock);
     } else {
-        count = pread(archive->file, bytes, MIN(capacity, member->packed_bytes - unpacker->fetched),
-                      (off_t)(member->offset + unpacker->fetched));
+        count = pread(archive->file, bytes, MIN(capacity, member->packed_bytes - reader->fetched),
+                      (off_t)(member->offset + reader->fetched));
     }
     if (count <= 0)
         return 0;
-    unpacker->fetched += (uint64_t)count;
+    reader->fetched += (uint64_t)count;
     atomic_fetch_add(&archive->bytes_read, (uint64_t)count);
     return (size_t)count;
 }
 
-static size_t inflate_some(struct unpacker *unpacker, uint8_t *bytes, size_t capacity)
+static size_t inflate_some(struct member_reader *reader, uint8_t *bytes, size_t capacity)
 {
-    struct inflate_state *inflater = &unpacker->inflater;
+    struct inflate_state *inflater = &reader->inflater;
     inflater->next_out = bytes;
     inflater->avail_out = (uint32_t)MIN(capacity, INT32_MAX);
-    while (inflater->avail_out > 0 && !unpacker->complete && !unpacker->fault) {
+    while (inflater->avail_out > 0 && !reader->complete && !reader->fault) {
         if (inflater->avail_in == 0) {
-            inflater->next_in = unpacker->input;
-            inflater->avail_in = (uint32_t)fetch(unpacker, unpacker->input, INPUT_BYTES);
+            inflater->next_in = reader->input;
+            inflater->avail_in = (uint32_t)fetch(reader, reader->input, INPUT_BYTES);
         }
         const bool starved = inflater->avail_in == 0;
         if (isal_inflate(inflater) != ISAL_DECOMP_OK)
-            unpacker->fault = "is damaged: it cannot be inflated";
+            reader->fault = "is damaged: it cannot be inflated";
         else if (inflater->block_state == ISAL_BLOCK_FINISH)
-            unpacker->complete = true;
+            reader->complete = true;
         else if (starved && inflater->avail_out > 0)
-            unpacker->fault = "is cut off";
+            reader->fault = "is cut off";
     }
     return (size_t)(inflater->next_out - bytes);
 }
 
-/* On failure the inflater is given what was fetched, to save what it can and to name the fault. */
-static bool inflate_whole(struct unpacker *unpacker, uint8_t *bytes, size_t capacity)
+/* If libdeflate fails, ISA-L gets the same bytes: it saves what it can, and names the fault. */
+static bool inflate_whole(struct member_reader *reader, uint8_t *bytes, size_t capacity)
 {
-    const struct archive_member *member = unpacker->member;
-    if (unpacker->fetched || unpacker->packed ||
+    const struct archive_member *member = reader->member;
+    if (reader->fetched || reader->packed ||
         MAX(member->bytes, member->packed_bytes) > MIN(capacity, INT32_MAX))
         return false;
-    uint8_t *packed = mem_aligned(member->packed_bytes);
-    const size_t count = fetch(unpacker, packed, member->packed_bytes);
+    struct error ignored; /* without the memory, the member is inflated piece by piece */
+    uint8_t *packed = mem_try_resize(NULL, member->packed_bytes, 1, &ignored);
+    if (!packed)
+        return false;
+    const size_t count = fetch(reader, packed, member->packed_bytes);
     struct libdeflate_decompressor *decompressor = libdeflate_alloc_decompressor();
-    unpacker->complete =
+    reader->complete =
         decompressor && libdeflate_deflate_decompress(decompressor, packed, count, bytes,
                                                       member->bytes, NULL) == LIBDEFLATE_SUCCESS;
     libdeflate_free_decompressor(decompressor);
-    if (unpacker->complete) {
+    if (reader->complete) {
         free(packed);
     } else {
-        unpacker->inflater.next_in = unpacker->packed = packed;
-        unpacker->inflater.avail_in = (uint32_t)count;
+        reader->inflater.next_in = reader->packed = packed;
+        reader->inflater.avail_in = (uint32_t)count;
     }
-    return unpacker->complete;
+    return reader->complete;
 }
 
 static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream_state *state,
                      struct error *err)
 {
-    struct unpacker *unpacker = context;
-    const struct archive_member *member = unpacker->member;
+    struct member_reader *reader = context;
+    const struct archive_member *member = reader->member;
     size_t count;
     if (member->method == ZIP_CM_DEFLATE) {
-        count = inflate_whole(unpacker, bytes, capacity) ? member->bytes
-                                                         : inflate_some(unpacker, bytes, capacity);
+        count = inflate_whole(reader, bytes, capacity) ? member->bytes
+                                                       : inflate_some(reader, bytes, capacity);
     } else {
-        count = fetch(unpacker, bytes, capacity);
-        unpacker->complete = count == 0;
+        count = fetch(reader, bytes, capacity);
+        reader->complete = count == 0;
     }
-    if (count > member->bytes - unpacker->produced) {
-        count = member->bytes - unpacker->produced;
-        unpacker->fault = "is damaged: it is longer than the zip says";
+    if (count > member->bytes - reader->produced) {
+        count = member->bytes - reader->produced;
+        reader->fault = "is damaged: it is longer than the zip says";
     }
-    unpacker->produced += count;
-    unpacker->crc = crc32_gzip_refl(unpacker->crc, bytes, count);
+    reader->produced += count;
+    reader->crc = crc32_gzip_refl(reader->crc, bytes, count);
 
-    if (unpacker->complete && !unpacker->fault) {
-        if (unpacker->produced < member->bytes)
-            unpacker->fault = "is cut off";
-        else if (unpacker->crc != member->crc)
-            unpacker->fault = "is damaged: its checksum is wrong";
+    if (reader->complete && !reader->fault) {
+        if (reader->produced < member->bytes)
+            reader->fault = "is cut off";
+        else if (reader->crc != member->crc)
+            reader->fault = "is damaged: its checksum is wrong";
         *state = STREAM_ENDED;
     }
-    if (unpacker->fault) {
-        error_set(err, "zip member %s %s (%ju bytes were read)", member->name, unpacker->fault,
-                  (uintmax_t)unpacker->produced);
+    if (reader->fault) {
+        error_set(err, "zip member %s %s (%ju bytes were read)", member->name, reader->fault,
+                  (uintmax_t)reader->produced);
         *state = STREAM_FAILED;
-    } else if (*state == STREAM_OPEN && run_context_stopped(unpacker->archive->run)) {
+    } else if (*state == STREAM_OPEN && run_context_stopped(reader->archive->run)) {
         *state = STREAM_STOPPED;
     }
     return count;
 }
 
-static void unpacker_close(void *context)
+static void reader_close(void *context)
 {
-    struct unpacker *unpacker = context;
-    if (unpacker->file) {
-        pthread_mutex_lock(&unpacker->archive->lock);
-        zip_fclose(unpacker->file);
-        pthread_mutex_unlock(&unpacker->archive->lock);
+    struct member_reader *reader = context;
+    if (reader->file) {
+        pthread_mutex_lock(&reader->archive->lock);
+        zip_fclose(reader->file);
+        pthread_mutex_unlock(&reader->archive->lock);
     }
-    free(unpacker->packed);
-    free(unpacker);
+    free(reader->packed);
+    free(reader);
 }
 
 /* Methods other than deflate are left to libzip. */
@@ -160,16 +164,16 @@ static bool open_packed(struct archive *archive, size_t index, zip_file_t **file
 
 struct stream *archive_stream(struct archive *archive, size_t member, struct error *err)
 {
-    static const struct stream_source source = {unpack, unpacker_close};
+    static const struct stream_source source = {unpack, reader_close};
     zip_file_t *file;
     if (!open_packed(archive, member, &file, err))
         return NULL;
-    struct unpacker *unpacker = mem_zeroed(1, sizeof *unpacker);
-    unpacker->archive = archive;
-    unpacker->member = &archive->members[member];
-    unpacker->file = file;
-    isal_inflate_init(&unpacker->inflater);
-    return stream_create(&source, unpacker);
+    struct member_reader *reader = mem_zeroed(1, sizeof *reader);
+    reader->archive = archive;
+    reader->member = &archive->members[member];
+    reader->file = file;
+    isal_inflate_init(&reader->inflater);
+    return stream_create(&source, reader);
 }
 
 char *archive_text(struct archive *archive, size_t member, size_t bytes_max, struct error *err)
@@ -185,10 +189,14 @@ char *archive_text(struct archive *archive, size_t member, size_t bytes_max, str
         return NULL;
     stream = stream_as_text(stream);
     const size_t room = 2 * claimed + 1; /* UTF-16 grows by half at most */
-    char *bytes = mem_zeroed(room, 1), *text = NULL;
+    char *bytes = mem_try_zeroed(room, 1, err), *text = NULL;
+    if (!bytes) {
+        stream_close(stream);
+        return NULL;
+    }
     const size_t count = stream_read(stream, bytes, room);
     if (stream_state(stream) == STREAM_ENDED)
-        text = encoding_name_to_utf8(bytes, count);
+        text = encoding_to_utf8(bytes, count, err);
     else if (stream_state(stream) == STREAM_FAILED)
         *err = *stream_error(stream);
     else

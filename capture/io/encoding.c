@@ -98,13 +98,14 @@ static bool is_utf8(const char *text, size_t length)
     return true;
 }
 
-char *encoding_name_to_utf8(const char *name, size_t length)
+char *encoding_to_utf8(const char *name, size_t length, struct error *err)
 {
-    if (is_utf8(name, length))
-        return memcpy(mem_zeroed(length + 1, 1), name, length);
+    const bool valid = is_utf8(name, length);
+    size_t room = valid ? length : 3 * length;
+    char *result = mem_try_zeroed(room + 1, 1, err);
+    if (!result || valid)
+        return result ? memcpy(result, name, length) : NULL;
 
-    size_t room = 3 * length;
-    char *result = mem_zeroed(room + 1, 1);
     char *in = (char *)name, *out = result;
     iconv_t converter = iconv_open("UTF-8", "WINDOWS-1252");
     const bool have_converter = (intptr_t)converter != -1;
@@ -119,5 +120,14 @@ char *encoding_name_to_utf8(const char *name, size_t length)
     }
     if (have_converter)
         iconv_close(converter);
+    return result;
+}
+
+char *encoding_name_to_utf8(const char *name, size_t length)
+{
+    struct error ignored;
+    char *result = encoding_to_utf8(name, length, &ignored);
+    if (!result)
+        mem_exhausted();
     return result;
 }

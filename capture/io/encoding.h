@@ -2,7 +2,8 @@
 #ifndef CAPTURE_IO_ENCODING_H
 #define CAPTURE_IO_ENCODING_H
 
-#include <stdbool.h>
+#include "base/error.h"
+
 #include <stddef.h>
 #include <stdint.h>
 
@@ -27,7 +28,9 @@ size_t encoding_put_utf8(uint32_t character, uint8_t *bytes);
 /* A character that text does not hold. */
 bool encoding_is_control(uint32_t character);
 
-/* A name as UTF-8. One that is not valid UTF-8 is read as Windows-1252. Free it. */
+/* A copy as UTF-8. Text that is not valid UTF-8 is read as Windows-1252. NULL on failure. */
+char *encoding_to_utf8(const char *name, size_t length, struct error *err);
+/* The same, for a short name. */
 char *encoding_name_to_utf8(const char *name, size_t length);
 
 #endif

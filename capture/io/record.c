@@ -5,14 +5,13 @@
 #include "base/os/monotonic.h"
 #include "base/os/outfile.h"
 #include "base/os/thread.h"
-#include "capture/io/stream.h"
+#include "capture/io/file_name.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 #include <zstd.h>
 
@@ -24,7 +23,7 @@ enum {
 };
 static const double FRAME_S = 0.2;
 
-struct buffer {
+struct record_buffer {
     uint8_t *bytes;
     size_t count, capacity;
 };
@@ -36,14 +35,22 @@ struct recorder {
 
     /* The thread's own. */
     ZSTD_CCtx *packer; /* NULL: no compression */
-    struct buffer storing, packed;
+    struct record_buffer storing, packed;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t filled, emptied;
-    struct buffer filling;
+    struct record_buffer filling;
     bool closing;
     int failure; /* an errno */
 };
+
+static bool reserve(struct record_buffer *buffer, size_t bytes)
+{
+    struct error ignored;
+    uint8_t *grown = mem_try_reserve(buffer->bytes, &buffer->capacity, bytes, 1, &ignored);
+    buffer->bytes = grown ? grown : buffer->bytes;
+    return grown != NULL;
+}
 
 static int write_all(int fd, const uint8_t *bytes, size_t count)
 {
@@ -62,17 +69,17 @@ static int write_all(int fd, const uint8_t *bytes, size_t count)
 /* Returns an errno. */
 static int store_frame(struct recorder *recorder)
 {
-    const struct buffer *plain = &recorder->storing;
-    struct buffer *packed = &recorder->packed;
+    const struct record_buffer *plain = &recorder->storing;
+    struct record_buffer *packed = &recorder->packed;
     if (!recorder->packer)
         return write_all(recorder->fd, plain->bytes, plain->count);
 
-    /* A frame outgrows its size when the one before took too long: then speed beats size. */
+    /* A frame grows this large only if storing the last one took too long, so pack it faster. */
     const bool behind = plain->count > 2 * (size_t)FRAME_BYTES;
     ZSTD_CCtx_setParameter(recorder->packer, ZSTD_c_compressionLevel,
                            behind ? LEVEL_HURRIED : LEVEL_NORMAL);
-    packed->bytes =
-        mem_reserve(packed->bytes, &packed->capacity, ZSTD_compressBound(plain->count), 1);
+    if (!reserve(packed, ZSTD_compressBound(plain->count)))
+        return ENOMEM;
     packed->count = ZSTD_compress2(recorder->packer, packed->bytes, packed->capacity, plain->bytes,
                                    plain->count);
     if (ZSTD_isError(packed->count))
@@ -94,7 +101,7 @@ static void *store_frames(void *context)
         /* An empty file is not valid zstd; one with an empty frame is. */
         if (!recorder->filling.count && (stored || !last))
             continue;
-        const struct buffer spare = {recorder->storing.bytes, 0, recorder->storing.capacity};
+        const struct record_buffer spare = {recorder->storing.bytes, 0, recorder->storing.capacity};
         recorder->storing = recorder->filling;
         recorder->filling = spare;
         pthread_cond_signal(&recorder->emptied);
@@ -130,7 +137,7 @@ static void release(struct recorder *recorder)
 
 static bool start(struct recorder *recorder, struct error *err)
 {
-    if (recorder->path[stream_unpacked_length(recorder->path)]) {
+    if (file_name_is_zstd(recorder->path)) {
         recorder->packer = ZSTD_createCCtx();
         if (!recorder->packer)
             return fail_to_record(recorder->path, ENOMEM, err);
@@ -169,13 +176,12 @@ struct recorder *recorder_open(struct run_context *run, const char *path, struct
 
 bool recorder_write(struct recorder *recorder, const void *bytes, size_t count, struct error *err)
 {
-    struct buffer *filling = &recorder->filling;
+    struct record_buffer *filling = &recorder->filling;
     pthread_mutex_lock(&recorder->lock);
     while (!recorder->failure && filling->count >= BACKLOG_MAX_BYTES)
         pthread_cond_wait(&recorder->emptied, &recorder->lock);
-    const int failure = recorder->failure;
+    const int failure = reserve(filling, filling->count + count) ? recorder->failure : ENOMEM;
     if (!failure && count) {
-        filling->bytes = mem_reserve(filling->bytes, &filling->capacity, filling->count + count, 1);
         memcpy(filling->bytes + filling->count, bytes, count);
         filling->count += count;
         if (filling->count >= FRAME_BYTES)

@@ -1,4 +1,4 @@
-/* Raw samples have no mark of their own: this tells them from text and from other tools' files. */
+/* Raw samples have no signature, so they are told from text and packed data by statistics. */
 #ifndef CAPTURE_IO_SNIFF_H
 #define CAPTURE_IO_SNIFF_H
 
@@ -11,10 +11,7 @@ size_t sniff_head(struct stream *stream, const uint8_t **head);
 
 bool sniff_is_text(const uint8_t *head, size_t count);
 
-/* As packed data is: no byte tends to repeat at the distance of a sample. */
+/* True, as for packed data, if bytes seldom repeat at the distance of any sample size. */
 bool sniff_is_noise(const uint8_t *head, size_t count);
-
-/* If these bytes start a kind of file that holds no capture we read, says so in `err`. */
-bool sniff_is_foreign(const uint8_t *head, size_t count, struct error *err);
 
 #endif

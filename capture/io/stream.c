@@ -1,5 +1,5 @@
-/* A stream's buffer: filling it, looking into it, and passing it by for bulk reads. */
-#include "capture/io/stream_layer.h"
+/* A stream's buffer. Bulk reads bypass it. */
+#include "capture/io/stream.h"
 
 #include "base/mem.h"
 #include "base/os/monotonic.h"
@@ -93,7 +93,8 @@ static size_t fetch(struct stream *stream, uint8_t *bytes, size_t capacity)
     return count;
 }
 
-/* With room for twice what is wanted, no pattern of peeks moves a byte more than about once. */
+/* With room for twice what is wanted, no pattern of peeks moves a byte more than about once.
+ * A lack of memory fails the stream. */
 static void make_room(struct stream *stream, size_t wanted)
 {
     const size_t held = stream->end - stream->start;
@@ -104,8 +105,15 @@ static void make_room(struct stream *stream, size_t wanted)
         stream->end = held;
     }
     if (2 * wanted > stream->capacity) {
-        stream->capacity = MAX(MAX(2 * wanted, BUFFER_BYTES), stream->capacity * 3 / 2);
-        stream->buffer = mem_resize(stream->buffer, stream->capacity + STREAM_SLACK_BYTES, 1);
+        const size_t capacity = MAX(MAX(2 * wanted, BUFFER_BYTES), stream->capacity * 3 / 2);
+        uint8_t *buffer =
+            mem_try_resize(stream->buffer, capacity + STREAM_SLACK_BYTES, 1, &stream->error);
+        if (!buffer) {
+            stream->state = STREAM_FAILED;
+            return;
+        }
+        stream->buffer = buffer;
+        stream->capacity = capacity;
     }
 }
 
@@ -206,7 +214,7 @@ struct stream_origin stream_origin(const struct stream *stream)
     return origin;
 }
 
-struct memory {
+struct memory_source {
     const struct stream *stream;
     const uint8_t *next;
     size_t left;
@@ -217,7 +225,7 @@ static size_t memory_read(void *context, uint8_t *bytes, size_t capacity, enum s
                           struct error *err)
 {
     (void)err;
-    struct memory *memory = context;
+    struct memory_source *memory = context;
     const size_t count = MIN(MIN(capacity, memory->chunk_bytes), memory->left);
     if (count == 0 || run_context_stopped(memory->stream->run)) {
         *state = count ? STREAM_STOPPED : STREAM_ENDED;
@@ -232,9 +240,9 @@ static size_t memory_read(void *context, uint8_t *bytes, size_t capacity, enum s
 struct stream *stream_from_memory(const void *bytes, size_t count, size_t chunk_bytes)
 {
     static const struct stream_source source = {memory_read, free};
-    struct memory *memory = mem_zeroed(1, sizeof *memory);
+    struct memory_source *memory = mem_zeroed(1, sizeof *memory);
     struct stream *stream = stream_create(&source, memory);
-    *memory = (struct memory){stream, bytes, count, chunk_bytes ? chunk_bytes : count};
+    *memory = (struct memory_source){stream, bytes, count, chunk_bytes ? chunk_bytes : count};
     stream->bytes_total = count;
     return stream;
 }

@@ -1,9 +1,8 @@
-/* A buffered byte source that can be looked into before it is consumed, so pipes sniff as files do.
- */
+/* A buffered byte source. Bytes can be inspected before they are consumed, even in a pipe. */
 #ifndef CAPTURE_IO_STREAM_H
 #define CAPTURE_IO_STREAM_H
 
-#include "capture/capture.h"
+#include "capture/types.h"
 
 #include <sys/types.h>
 
@@ -19,7 +18,7 @@ enum stream_state {
     STREAM_FAILED,  /* see stream_error(); the bytes before the failure are still delivered */
 };
 
-struct stream;
+#define STREAM_STALL_S 0.1
 
 /* Where a stream's bytes come from. `read` returns how many it stored, and changes `*state` from
  * STREAM_OPEN when no more will come. 0 while open means nothing came for about 0.1 s. */
@@ -28,6 +27,36 @@ struct stream_source {
                    struct error *err);
     void (*close)(void *context);
 };
+
+/* Only the files of io/ touch the members. */
+struct stream {
+    const struct stream_source *source;
+    void *context;
+    const struct run_context *run; /* or NULL */
+    struct stream *below;          /* owned; the stream that `source` draws on, or NULL */
+
+    uint8_t *buffer;
+    size_t capacity;
+    size_t start, end; /* the bytes not yet consumed */
+    uint64_t fetched;  /* all that `source` has given */
+    enum stream_state state;
+    struct error error;
+
+    bool live, zstd;
+    uint64_t bytes_total;
+    int file; /* borrowed descriptor of a regular file that holds just these bytes, or -1 */
+
+    /* Bytes are recorded once consumed, so a run that is stopped leaves whole records. */
+    struct recorder *recorder;
+    size_t recorded; /* at most `start` */
+};
+
+/* A stream that takes over `below`. */
+struct stream *stream_stack(struct stream *below, const struct stream_source *source,
+                            void *context);
+
+/* For a layer whose input has run out: ends it as `below` ended. */
+void stream_pass_end(const struct stream *below, enum stream_state *state, struct error *err);
 
 /* A file, a FIFO or "-", with zstd undone. Honours the duration and the recording path,
  * and protects the path from being overwritten. NULL on failure. */
@@ -72,8 +101,5 @@ struct stream_origin stream_origin(const struct stream *stream);
 
 /* Completes the recording, if there is one. Closing does too, but cannot report a failure. */
 bool stream_finish(struct stream *stream, struct error *err);
-
-/* The length of a file's name without a last ".zst". */
-size_t stream_unpacked_length(const char *name);
 
 #endif

@@ -1,5 +1,5 @@
 /* Files, FIFOs and standard input as streams. */
-#include "capture/io/stream_layer.h"
+#include "capture/io/stream.h"
 
 #include "base/mem.h"
 #include "base/os/monotonic.h"
@@ -14,7 +14,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-struct file {
+struct file_source {
     const struct run_context *run;
     int descriptor;
     bool live;
@@ -24,7 +24,7 @@ struct file {
 };
 
 /* Polling first also makes a FIFO wait for its writer, where a read would report the end. */
-static bool wait_for_bytes(const struct file *file)
+static bool wait_for_bytes(const struct file_source *file)
 {
     struct pollfd wanted = {.fd = file->descriptor, .events = POLLIN};
     const double wait_s = fmax(0, fmin(STREAM_STALL_S, file->deadline_s - monotonic_s()));
@@ -34,7 +34,7 @@ static bool wait_for_bytes(const struct file *file)
 static size_t file_read(void *context, uint8_t *bytes, size_t capacity, enum stream_state *state,
                         struct error *err)
 {
-    struct file *file = context;
+    struct file_source *file = context;
     if (run_context_stopped(file->run) || (file->live && monotonic_s() >= file->deadline_s)) {
         *state = STREAM_STOPPED;
         return 0;
@@ -65,7 +65,7 @@ static size_t file_read(void *context, uint8_t *bytes, size_t capacity, enum str
 
 static void file_close(void *context)
 {
-    struct file *file = context;
+    struct file_source *file = context;
     close(file->descriptor);
     free(file);
 }
@@ -98,7 +98,7 @@ struct stream *stream_open(const char *path, const struct capture_options *optio
         return NULL;
     run_context_add_input(options->run, path);
 
-    struct file *file = mem_zeroed(1, sizeof *file);
+    struct file_source *file = mem_zeroed(1, sizeof *file);
     struct stream *stream = stream_create(&source, file);
     file->run = stream->run = options->run;
     file->descriptor = descriptor;

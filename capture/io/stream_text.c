@@ -1,5 +1,5 @@
 /* Turns a stream of UTF-16 or UTF-32 into one of UTF-8. */
-#include "capture/io/stream_layer.h"
+#include "capture/io/stream.h"
 
 #include "base/mem.h"
 #include "capture/io/encoding.h"

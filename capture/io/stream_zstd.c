@@ -1,12 +1,10 @@
 /* Undoes zstd: any number of frames, skippable ones among them. */
-#include "capture/io/stream_layer.h"
+#include "capture/io/stream.h"
 
 #include "base/mem.h"
 #include "capture/wire.h"
 
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
 #include <zstd.h>
 #include <zstd_errors.h>
 
@@ -16,7 +14,7 @@ enum { ZSTD_WINDOW_LOG_LIMIT = 30 };
 /* zstd asks for a block together with the header of the next. */
 enum { BLOCK_HEADER_BYTES = 3 };
 
-struct unpacker {
+struct zstd_reader {
     struct stream *packed;
     ZSTD_DCtx *zstd;
     size_t wanted; /* the input that completes the next block */
@@ -25,7 +23,7 @@ struct unpacker {
     bool holds_output;
 };
 
-static void explain(const struct unpacker *unpacker, size_t result, struct error *err)
+static void explain(const struct zstd_reader *reader, size_t result, struct error *err)
 {
     if (ZSTD_getErrorCode(result) == ZSTD_error_frameParameter_windowTooLarge)
         error_set(err,
@@ -36,24 +34,24 @@ static void explain(const struct unpacker *unpacker, size_t result, struct error
         error_set(err, "no memory for the zstd window; pack the file without --long");
     else
         error_set(err, "the zstd data is damaged after %ju unpacked bytes: %s",
-                  (uintmax_t)unpacker->produced, ZSTD_getErrorName(result));
+                  (uintmax_t)reader->produced, ZSTD_getErrorName(result));
 }
 
-static void end(const struct unpacker *unpacker, enum stream_state *state, struct error *err)
+static void end(const struct zstd_reader *reader, enum stream_state *state, struct error *err)
 {
-    stream_pass_end(unpacker->packed, state, err);
-    if (*state == STREAM_ENDED && unpacker->in_frame) {
+    stream_pass_end(reader->packed, state, err);
+    if (*state == STREAM_ENDED && reader->in_frame) {
         *state = STREAM_FAILED;
         error_set(err, "cut off at byte %ju, inside a zstd frame",
-                  (uintmax_t)stream_offset(unpacker->packed));
+                  (uintmax_t)stream_offset(reader->packed));
     }
 }
 
 static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream_state *state,
                      struct error *err)
 {
-    struct unpacker *unpacker = context;
-    struct stream *packed = unpacker->packed;
+    struct zstd_reader *reader = context;
+    struct stream *packed = reader->packed;
     ZSTD_outBuffer out = {.size = capacity};
     out.dst = bytes;
     /* A pipe is drained, so that what arrived is judged; a file can unpack to any length. */
@@ -64,34 +62,34 @@ static size_t unpack(void *context, uint8_t *bytes, size_t capacity, enum stream
     while (out.pos < out.size) {
         /* zstd is fed a block at a time: a call that fails does not tell what it had unpacked. */
         const uint8_t *input;
-        const bool may_wait = !unpacker->holds_output && (out.pos == 0 || !packed->live);
+        const bool may_wait = !reader->holds_output && (out.pos == 0 || !packed->live);
         const size_t held = stream_peek_ready(packed, may_wait, &input);
-        if (held == 0 && !unpacker->holds_output) {
-            end(unpacker, state, err);
+        if (held == 0 && !reader->holds_output) {
+            end(reader, state, err);
             break;
         }
-        ZSTD_inBuffer in = {input, unpacker->holds_output ? 0 : MIN(held, unpacker->wanted), 0};
+        ZSTD_inBuffer in = {input, reader->holds_output ? 0 : MIN(held, reader->wanted), 0};
         const size_t before = out.pos;
-        const size_t result = ZSTD_decompressStream(unpacker->zstd, &out, &in);
+        const size_t result = ZSTD_decompressStream(reader->zstd, &out, &in);
         if (ZSTD_isError(result)) {
-            explain(unpacker, result, err);
+            explain(reader, result, err);
             *state = STREAM_FAILED;
             break;
         }
         stream_skip(packed, in.pos);
-        unpacker->in_frame = result != 0;
-        unpacker->produced += out.pos - before;
-        unpacker->wanted = result > BLOCK_HEADER_BYTES ? result - BLOCK_HEADER_BYTES : 1;
-        unpacker->holds_output = result != 0 && out.pos == out.size;
+        reader->in_frame = result != 0;
+        reader->produced += out.pos - before;
+        reader->wanted = result > BLOCK_HEADER_BYTES ? result - BLOCK_HEADER_BYTES : 1;
+        reader->holds_output = result != 0 && out.pos == out.size;
     }
     return out.pos;
 }
 
-static void unpacker_close(void *context)
+static void reader_close(void *context)
 {
-    struct unpacker *unpacker = context;
-    ZSTD_freeDCtx(unpacker->zstd);
-    free(unpacker);
+    struct zstd_reader *reader = context;
+    ZSTD_freeDCtx(reader->zstd);
+    free(reader);
 }
 
 static bool is_skippable(uint64_t magic)
@@ -119,24 +117,18 @@ static bool holds_zstd(struct stream *stream)
 
 struct stream *stream_unpacked(struct stream *stream)
 {
-    static const struct stream_source source = {unpack, unpacker_close};
+    static const struct stream_source source = {unpack, reader_close};
     if (!holds_zstd(stream))
         return stream;
-    struct unpacker *unpacker = mem_zeroed(1, sizeof *unpacker);
-    *unpacker = (struct unpacker){.packed = stream, .zstd = ZSTD_createDCtx(), .wanted = 1};
-    stream = stream_stack(stream, &source, unpacker);
+    struct zstd_reader *reader = mem_zeroed(1, sizeof *reader);
+    *reader = (struct zstd_reader){.packed = stream, .zstd = ZSTD_createDCtx(), .wanted = 1};
+    stream = stream_stack(stream, &source, reader);
     stream->zstd = true;
-    if (unpacker->zstd) {
-        ZSTD_DCtx_setParameter(unpacker->zstd, ZSTD_d_windowLogMax, ZSTD_WINDOW_LOG_LIMIT);
+    if (reader->zstd) {
+        ZSTD_DCtx_setParameter(reader->zstd, ZSTD_d_windowLogMax, ZSTD_WINDOW_LOG_LIMIT);
     } else {
         stream->state = STREAM_FAILED;
         error_set(&stream->error, "no memory to unpack zstd");
     }
     return stream;
-}
-
-size_t stream_unpacked_length(const char *name)
-{
-    const char *ending = strrchr(name, '.');
-    return ending && strcasecmp(ending, ".zst") == 0 ? (size_t)(ending - name) : strlen(name);
 }

@@ -10,20 +10,20 @@
 
 enum { CHUNK_BYTES = 256 << 10 };
 
-struct chunk {
-    struct chunk *next;
+struct backlog_chunk {
+    struct backlog_chunk *next;
     size_t used_bytes;
     uint8_t bytes[CHUNK_BYTES]; /* events, each followed by its frame */
 };
 
 struct backlog {
-    struct chunk *writing; /* the writer's own */
-    struct chunk *reading; /* this and the next are the reader's own */
+    struct backlog_chunk *writing; /* the writer's own */
+    struct backlog_chunk *reading; /* this and the next are the reader's own */
     size_t read_bytes;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t published, returned;
-    struct chunk *first, *last, *spare;
+    struct backlog_chunk *first, *last, *spare;
     size_t chunks_left; /* that may still be allocated */
     bool abandoned;
 };
@@ -31,17 +31,20 @@ struct backlog {
 struct backlog *backlog_create(size_t bytes_max)
 {
     struct backlog *backlog = mem_zeroed(1, sizeof *backlog);
-    backlog->chunks_left = MAX(bytes_max / CHUNK_BYTES, 2);
+    /* One to write and one to read are enough to go on with, should memory run out. */
+    backlog->spare = mem_zeroed(1, sizeof *backlog->spare);
+    backlog->spare->next = mem_zeroed(1, sizeof *backlog->spare);
+    backlog->chunks_left = MAX(bytes_max / CHUNK_BYTES, 2) - 2;
     pthread_mutex_init(&backlog->lock, NULL);
     thread_condition_init(&backlog->published);
     thread_condition_init(&backlog->returned);
     return backlog;
 }
 
-static void free_chunks(struct chunk *chunk)
+static void free_chunks(struct backlog_chunk *chunk)
 {
     while (chunk) {
-        struct chunk *next = chunk->next;
+        struct backlog_chunk *next = chunk->next;
         free(chunk);
         chunk = next;
     }
@@ -59,18 +62,18 @@ void backlog_destroy(struct backlog *backlog)
     free(backlog);
 }
 
-static struct chunk *acquire(struct backlog *backlog)
+static struct backlog_chunk *acquire(struct backlog *backlog)
 {
     pthread_mutex_lock(&backlog->lock);
-    while (!backlog->spare && !backlog->chunks_left && !backlog->abandoned)
-        pthread_cond_wait(&backlog->returned, &backlog->lock);
-    struct chunk *chunk = backlog->spare;
-    if (chunk) {
-        backlog->spare = chunk->next;
-    } else if (backlog->chunks_left) {
+    struct error ignored;
+    if (!backlog->spare && backlog->chunks_left &&
+        (backlog->spare = mem_try_zeroed(1, sizeof *backlog->spare, &ignored)))
         backlog->chunks_left--;
-        chunk = mem_resize(NULL, 1, sizeof *chunk);
-    }
+    while (!backlog->spare && !backlog->abandoned)
+        pthread_cond_wait(&backlog->returned, &backlog->lock);
+    struct backlog_chunk *chunk = backlog->spare;
+    if (chunk)
+        backlog->spare = chunk->next;
     pthread_mutex_unlock(&backlog->lock);
     if (chunk) {
         chunk->next = NULL;
@@ -107,7 +110,7 @@ uint8_t *backlog_put(struct backlog *backlog, const struct packet_event *event)
     uint8_t *at = backlog->writing->bytes + backlog->writing->used_bytes;
     backlog->writing->used_bytes += bytes;
     memcpy(at, event, sizeof *event);
-    if (event->kind == EVENT_END)
+    if (event->kind == PACKET_EVENT_END)
         hand_over(backlog, true);
     return at + sizeof *event;
 }
@@ -140,7 +143,7 @@ void backlog_get(struct backlog *backlog, struct packet_event *event)
     if (!backlog->reading || backlog->read_bytes == backlog->reading->used_bytes)
         next_chunk(backlog);
     if (!backlog->reading) {
-        *event = (struct packet_event){.kind = EVENT_IDLE};
+        *event = (struct packet_event){.kind = PACKET_EVENT_IDLE};
         return;
     }
     const uint8_t *at = backlog->reading->bytes + backlog->read_bytes;

@@ -17,7 +17,7 @@ uint8_t *backlog_put(struct backlog *backlog, const struct packet_event *event);
 /* Lets the reading side see what was put. A full chunk needs no call. */
 void backlog_publish(struct backlog *backlog);
 
-/* The next event, or EVENT_IDLE after SOURCE_WAIT_MS. */
+/* The next event, or PACKET_EVENT_IDLE after SOURCE_WAIT_MS. */
 void backlog_get(struct backlog *backlog, struct packet_event *event);
 
 /* Nothing more will be read. */

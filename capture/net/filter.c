@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool filter_compile(struct filter *filter, pcap_t *pcap, const char *text, struct error *err)
+bool filter_compile(struct packet_filter *filter, pcap_t *pcap, const char *text, struct error *err)
 {
     filter->wants_tags = strstr(text, "vlan") != NULL;
     return pcap_compile(pcap, &filter->program, text, 1, PCAP_NETMASK_UNKNOWN) == 0 ||
@@ -14,12 +14,12 @@ bool filter_compile(struct filter *filter, pcap_t *pcap, const char *text, struc
                 text, pcap_geterr(pcap));
 }
 
-void filter_free(struct filter *filter)
+void filter_free(struct packet_filter *filter)
 {
     pcap_freecode(&filter->program);
 }
 
-bool filter_passes(const struct filter *filter, const struct slice *frame)
+bool filter_passes(const struct packet_filter *filter, const struct slice *frame)
 {
     const struct pcap_pkthdr header = {.caplen = (uint32_t)frame->captured,
                                        .len = (uint32_t)frame->length};
@@ -29,19 +29,19 @@ bool filter_passes(const struct filter *filter, const struct slice *frame)
 bool filter_install(pcap_t *live, const char *text, struct error *err)
 {
     /* Fragments and IPv6 extension headers come first: `vlan` shifts the offsets after it. */
-    static const char unjudged[] =
+    static const char undecidable[] =
         "(ip and ip[9] = 17 and ip[6:2] & 0x3fff != 0) or "
         "(ip6 and (ip6[6] = 44 or ip6[6] = 0 or ip6[6] = 43 or ip6[6] = 60))";
-    struct filter filter;
+    struct packet_filter filter;
     if (!filter_compile(&filter, live, text, err))
         return false;
     filter_free(&filter);
 
     /* The kernel looks past one VLAN tag, but not past a second. */
     const char *tagged = pcap_datalink(live) == DLT_EN10MB ? "ether[12:2] = 0x8100 or " : "";
-    const size_t bytes = strlen(tagged) + sizeof unjudged + strlen(text) + sizeof " or ()";
+    const size_t bytes = strlen(tagged) + sizeof undecidable + strlen(text) + sizeof " or ()";
     char *wider = mem_zeroed(bytes, 1);
-    snprintf(wider, bytes, "%s%s or (%s)", tagged, unjudged, text);
+    snprintf(wider, bytes, "%s%s or (%s)", tagged, undecidable, text);
     bool ok = filter_compile(&filter, live, wider, err);
     free(wider);
     if (!ok)

@@ -9,7 +9,7 @@
 
 enum { WORD_BYTES_DEFAULT = 2 };
 
-static bool resolve_counter_place(struct layout *layout, struct error *err)
+static bool resolve_counter_place(struct payload_layout *layout, struct error *err)
 {
     const struct counter_field *counter = &layout->counter;
     const bool leads = counter->offset >= 0;
@@ -23,7 +23,7 @@ static bool resolve_counter_place(struct layout *layout, struct error *err)
                 leads ? "header" : "trailer", needed, *margin);
 }
 
-static bool resolve_counter(struct layout *layout, const struct packet_options *options,
+static bool resolve_counter(struct payload_layout *layout, const struct packet_options *options,
                             struct error *err)
 {
     if (!layout->counter.bytes)
@@ -42,7 +42,7 @@ static bool resolve_counter(struct layout *layout, const struct packet_options *
     return resolve_counter_place(layout, err);
 }
 
-static bool resolve_word(struct layout *layout, struct error *err)
+static bool resolve_word(struct payload_layout *layout, struct error *err)
 {
     const unsigned word_bits = 8 * layout->word_bytes;
     if (layout->shift_bits >= word_bits)
@@ -56,11 +56,12 @@ static bool resolve_word(struct layout *layout, struct error *err)
                 layout->sample_bits, left_bits);
 }
 
-bool layout_resolve(struct layout *layout, const struct capture_options *options, struct error *err)
+bool payload_resolve(struct payload_layout *layout, const struct capture_options *options,
+                     struct error *err)
 {
     const struct packet_options *packets = &options->packets;
     const unsigned word_bytes = options->sample_bytes ? options->sample_bytes : WORD_BYTES_DEFAULT;
-    *layout = (struct layout){
+    *layout = (struct payload_layout){
         .header_bytes = packets->header_bytes,
         .trailer_bytes = packets->trailer_bytes,
         .counter = packets->counter,
@@ -77,7 +78,8 @@ bool layout_resolve(struct layout *layout, const struct capture_options *options
     return resolve_counter(layout, packets, err) && resolve_word(layout, err);
 }
 
-bool layout_samples(const struct layout *layout, const struct slice *payload, struct slice *samples)
+bool payload_samples(const struct payload_layout *layout, const struct slice *payload,
+                     struct slice *samples)
 {
     if (payload->length < layout->header_bytes + layout->trailer_bytes)
         return false;
@@ -88,7 +90,8 @@ bool layout_samples(const struct layout *layout, const struct slice *payload, st
     return true;
 }
 
-bool layout_counter(const struct layout *layout, const struct slice *payload, uint64_t *counter)
+bool payload_counter(const struct payload_layout *layout, const struct slice *payload,
+                     uint64_t *counter)
 {
     const struct counter_field *field = &layout->counter;
     const int64_t at = field->offset + (field->offset < 0 ? (int64_t)payload->length : 0);
@@ -99,14 +102,21 @@ bool layout_counter(const struct layout *layout, const struct slice *payload, ui
     return true;
 }
 
-bool layout_reshapes(const struct layout *layout)
+/* Swaps the bytes of 16-bit words, four words at a time. Returns how many it did. */
+static size_t swap_words(const uint8_t *words, size_t count, uint8_t *samples)
 {
-    return layout->group_bytes != layout->word_bytes || layout->is_signed ||
-           layout->sample_bits != 8 * layout->word_bytes;
+    const uint64_t low = 0x00FF00FF00FF00FF;
+    for (size_t i = 0; i < count / 4; i++) {
+        uint64_t four;
+        memcpy(&four, words + 8 * i, 8);
+        four = (four & low) << 8 | (four >> 8 & low);
+        memcpy(samples + 8 * i, &four, 8);
+    }
+    return count - count % 4;
 }
 
 /* Inlined with constants, so that the compiler makes a tight loop of each common case. */
-__attribute__((always_inline)) static inline void unpack(const struct layout *layout,
+__attribute__((always_inline)) static inline void unpack(const struct payload_layout *layout,
                                                          unsigned word_bytes, bool big_endian,
                                                          const uint8_t *groups, size_t count,
                                                          uint8_t *samples)
@@ -123,16 +133,22 @@ __attribute__((always_inline)) static inline void unpack(const struct layout *la
     }
 }
 
-void layout_unpack(const struct layout *layout, const uint8_t *groups, size_t count,
-                   uint8_t *samples)
+void payload_unpack(const struct payload_layout *layout, const uint8_t *groups, size_t count,
+                    uint8_t *samples)
 {
     const unsigned word_bytes = layout->word_bytes;
-    if (!layout_reshapes(layout) && !layout->big_endian)
-        memmove(samples, groups, count * word_bytes);
-    else if (word_bytes == 1)
+    const bool whole_words = layout->group_bytes == word_bytes && !layout->is_signed &&
+                             layout->sample_bits == 8 * word_bytes;
+    if (whole_words && !layout->big_endian) {
+        if (samples != groups)
+            memcpy(samples, groups, count * word_bytes);
+        return;
+    }
+    const size_t done = whole_words && word_bytes == 2 ? swap_words(groups, count, samples) : 0;
+    if (word_bytes == 1)
         unpack(layout, 1, false, groups, count, samples);
     else if (word_bytes == 2 && layout->big_endian)
-        unpack(layout, 2, true, groups, count, samples);
+        unpack(layout, 2, true, groups + 2 * done, count - done, samples + 2 * done);
     else if (word_bytes == 2)
         unpack(layout, 2, false, groups, count, samples);
     else

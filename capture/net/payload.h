@@ -2,10 +2,10 @@
 #ifndef CAPTURE_NET_PAYLOAD_H
 #define CAPTURE_NET_PAYLOAD_H
 
-#include "capture/capture.h"
 #include "capture/net/frame.h"
+#include "capture/types.h"
 
-struct layout {
+struct payload_layout {
     size_t header_bytes, trailer_bytes;
 
     struct counter_field counter;
@@ -22,19 +22,17 @@ struct layout {
     size_t chosen_bytes; /* from there to the word that is read */
 };
 
-bool layout_resolve(struct layout *layout, const struct capture_options *options,
-                    struct error *err);
+bool payload_resolve(struct payload_layout *layout, const struct capture_options *options,
+                     struct error *err);
 
 /* These two are false if the payload is too short to hold what they look for. */
-bool layout_samples(const struct layout *layout, const struct slice *payload,
-                    struct slice *samples);
-bool layout_counter(const struct layout *layout, const struct slice *payload, uint64_t *counter);
-
-/* Is a sample anything but a whole word as it stands, byte order aside? */
-bool layout_reshapes(const struct layout *layout);
+bool payload_samples(const struct payload_layout *layout, const struct slice *payload,
+                     struct slice *samples);
+bool payload_counter(const struct payload_layout *layout, const struct slice *payload,
+                     uint64_t *counter);
 
 /* Turns `count` groups of words into little-endian samples of `word_bytes`, also in place. */
-void layout_unpack(const struct layout *layout, const uint8_t *groups, size_t count,
-                   uint8_t *samples);
+void payload_unpack(const struct payload_layout *layout, const uint8_t *groups, size_t count,
+                    uint8_t *samples);
 
 #endif

@@ -132,7 +132,7 @@ static bool explain_failure(const struct pcap_file *file, const char *cause, str
 static bool next(void *context, struct packet_event *event, struct error *err)
 {
     struct pcap_file *file = context;
-    *event = (struct packet_event){.kind = EVENT_IDLE};
+    *event = (struct packet_event){.kind = PACKET_EVENT_IDLE};
     if (!packet_has_come(file))
         return true;
 
@@ -142,11 +142,11 @@ static bool next(void *context, struct packet_event *event, struct error *err)
     if (status == 1) {
         file->packets++;
         *event = source_frame(header, bytes);
-        journal_restore(event);
+        pcap_recorder_restore(event);
         return true;
     }
     const enum stream_state state = stream_state(file->stream);
-    event->kind = EVENT_END;
+    event->kind = PACKET_EVENT_END;
     return (status == PCAP_ERROR_BREAK && state != STREAM_FAILED) ||
            (file->starved && state == STREAM_STOPPED) ||
            explain_failure(file, pcap_geterr(file->pcap), err);
@@ -193,6 +193,7 @@ static void *open_file(const struct format_input *input, struct capture_info *in
 
 const struct capture_format format_pcap = {
     .name = "pcap",
+    .extensions = ".pcap .pcapng",
     .container = CONTAINER_BINARY,
     .sniff = sniff,
     .open = open_file,

@@ -22,9 +22,9 @@ struct drop_mark {
     uint64_t count;
 };
 
-struct interface {
+struct pcap_interface_source {
     pcap_t *live;
-    pcap_t *like; /* of the same link type, for filters that do not run in the kernel */
+    pcap_t *dead; /* of the same link type, for filters that do not run in the kernel */
     bool loopback;
     const struct run_context *run;
     double deadline_s;
@@ -43,7 +43,7 @@ static bool sniff(const struct format_input *input)
     return strncmp(input->source, prefix, strlen(prefix)) == 0;
 }
 
-static void poll_drops(struct interface *interface, int64_t now_ns)
+static void poll_drops(struct pcap_interface_source *interface, int64_t now_ns)
 {
     struct pcap_stat stats;
     interface->polled_ns = now_ns;
@@ -60,7 +60,8 @@ static void poll_drops(struct interface *interface, int64_t now_ns)
     interface->drops_seen = drops;
 }
 
-static bool fetch(struct interface *interface, struct packet_event *event, struct error *err)
+static bool fetch(struct pcap_interface_source *interface, struct packet_event *event,
+                  struct error *err)
 {
     const int64_t now_ns = source_now_ns();
     if (!interface->stopped_ns) {
@@ -75,29 +76,30 @@ static bool fetch(struct interface *interface, struct packet_event *event, struc
     if (status < 0)
         return FAIL(err, "capture failed: %s", pcap_geterr(interface->live));
 
-    *event = status ? source_frame(header, bytes) : (struct packet_event){.kind = EVENT_IDLE};
+    *event =
+        status ? source_frame(header, bytes) : (struct packet_event){.kind = PACKET_EVENT_IDLE};
     if (interface->stopped_ns && (status ? event->time_ns > interface->stopped_ns
                                          : llabs(now_ns - interface->stopped_ns) > DRAIN_NS))
-        event->kind = EVENT_END;
-    if (event->kind == EVENT_IDLE)
+        event->kind = PACKET_EVENT_END;
+    if (event->kind == PACKET_EVENT_IDLE)
         poll(&(struct pollfd){pcap_get_selectable_fd(interface->live), POLLIN, 0}, 1,
              SOURCE_WAIT_MS);
     return true;
 }
 
-static bool drops_are_due(const struct interface *interface)
+static bool drops_are_due(const struct pcap_interface_source *interface)
 {
     const struct packet_event *event = &interface->pending;
-    if (!interface->mark_count || event->kind == EVENT_END)
+    if (!interface->mark_count || event->kind == PACKET_EVENT_END)
         return interface->mark_count;
     const int64_t marked_ns = interface->marks[0].time_ns;
-    return event->kind == EVENT_FRAME ? event->time_ns >= marked_ns
-                                      : interface->polled_ns - marked_ns > DRAIN_NS;
+    return event->kind == PACKET_EVENT_FRAME ? event->time_ns >= marked_ns
+                                             : interface->polled_ns - marked_ns > DRAIN_NS;
 }
 
 static bool next(void *context, struct packet_event *event, struct error *err)
 {
-    struct interface *interface = context;
+    struct pcap_interface_source *interface = context;
     if (!interface->has_pending && !fetch(interface, &interface->pending, err))
         return false;
     interface->has_pending = drops_are_due(interface);
@@ -105,7 +107,7 @@ static bool next(void *context, struct packet_event *event, struct error *err)
         *event = interface->pending;
         return true;
     }
-    *event = (struct packet_event){.kind = EVENT_DROPS, .count = interface->marks[0].count};
+    *event = (struct packet_event){.kind = PACKET_EVENT_DROPS, .count = interface->marks[0].count};
     memmove(interface->marks, interface->marks + 1,
             --interface->mark_count * sizeof interface->marks[0]);
     return true;
@@ -113,11 +115,11 @@ static bool next(void *context, struct packet_event *event, struct error *err)
 
 static void close_interface(void *context)
 {
-    struct interface *interface = context;
+    struct pcap_interface_source *interface = context;
     if (interface->live)
         pcap_close(interface->live);
-    if (interface->like)
-        pcap_close(interface->like);
+    if (interface->dead)
+        pcap_close(interface->dead);
     free(interface);
 }
 
@@ -143,7 +145,7 @@ static bool activate(pcap_t *live, struct error *err)
     return pcap_setnonblock(live, 1, cause) == 0 || FAIL(err, "cannot capture: %s", cause);
 }
 
-static bool start(struct interface *interface, const char *name, const char *filter,
+static bool start(struct pcap_interface_source *interface, const char *name, const char *filter,
                   struct error *err)
 {
     if (!*name)
@@ -156,15 +158,15 @@ static bool start(struct interface *interface, const char *name, const char *fil
     if (!activate(interface->live, err) ||
         !filter_install(interface->live, filter && *filter ? filter : "udp", err))
         return false;
-    interface->like = pcap_open_dead(pcap_datalink(interface->live), SOURCE_SNAP_BYTES);
-    return interface->like || FAIL(err, "cannot capture: out of memory");
+    interface->dead = pcap_open_dead(pcap_datalink(interface->live), SOURCE_SNAP_BYTES);
+    return interface->dead || FAIL(err, "cannot capture: out of memory");
 }
 
 static void *open_interface(const struct format_input *input, struct capture_info *info,
                             struct error *err)
 {
     const struct capture_options *options = input->options;
-    struct interface *interface = mem_zeroed(1, sizeof *interface);
+    struct pcap_interface_source *interface = mem_zeroed(1, sizeof *interface);
     const char *name = input->source + strlen(prefix);
     if (!start(interface, name, options->packets.filter, err)) {
         close_interface(interface);
@@ -172,7 +174,7 @@ static void *open_interface(const struct format_input *input, struct capture_inf
     }
     interface->run = input->options->run;
     interface->deadline_s = options->duration_s ? monotonic_s() + options->duration_s : INFINITY;
-    const struct packet_source source = {interface, interface->like, true, next, close_interface};
+    const struct packet_source source = {interface, interface->dead, true, next, close_interface};
     return packet_reader_open(&source, options, info, err);
 }
 

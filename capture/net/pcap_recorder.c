@@ -18,13 +18,13 @@ enum {
 static const char note_magic[20] = "\0adcscope note 1";
 enum { NOTE_BYTES = sizeof note_magic + 12 };
 
-struct journal {
+struct pcap_recorder {
     struct recorder *recorder;
     uint8_t record[RECORD_HEADER_BYTES + SOURCE_SNAP_BYTES];
 };
 
-struct journal *journal_open(struct run_context *run, const char *path, int link_type,
-                             struct error *err)
+struct pcap_recorder *pcap_recorder_open(struct run_context *run, const char *path, int link_type,
+                                         struct error *err)
 {
     struct recorder *recorder = recorder_open(run, path, err);
     if (!recorder)
@@ -37,19 +37,20 @@ struct journal *journal_open(struct run_context *run, const char *path, int link
     wire_put(header + 20, 4, false, link_type == DLT_RAW ? LINKTYPE_RAW : (unsigned)link_type);
     recorder_write(recorder, header, sizeof header, err); /* the next write reports a failure */
 
-    struct journal *journal = mem_zeroed(1, sizeof *journal);
-    journal->recorder = recorder;
-    return journal;
+    struct pcap_recorder *recording = mem_zeroed(1, sizeof *recording);
+    recording->recorder = recorder;
+    return recording;
 }
 
-bool journal_write(struct journal *journal, const struct packet_event *event, struct error *err)
+bool pcap_recorder_write(struct pcap_recorder *recording, const struct packet_event *event,
+                         struct error *err)
 {
-    if (event->kind == EVENT_IDLE || event->kind == EVENT_END)
-        return recorder_write(journal->recorder, NULL, 0, err);
+    if (event->kind == PACKET_EVENT_IDLE || event->kind == PACKET_EVENT_END)
+        return recorder_write(recording->recorder, NULL, 0, err);
 
-    uint8_t *body = journal->record + RECORD_HEADER_BYTES;
+    uint8_t *body = recording->record + RECORD_HEADER_BYTES;
     size_t captured = NOTE_BYTES, length = NOTE_BYTES;
-    if (event->kind == EVENT_FRAME) {
+    if (event->kind == PACKET_EVENT_FRAME) {
         captured = MIN(event->frame.captured, SOURCE_SNAP_BYTES);
         length = event->frame.length;
         memcpy(body, event->frame.bytes, captured);
@@ -58,28 +59,29 @@ bool journal_write(struct journal *journal, const struct packet_event *event, st
         wire_put(body + sizeof note_magic, 4, false, event->kind);
         wire_put(body + sizeof note_magic + 4, 8, false, event->count);
     }
-    wire_put(journal->record, 4, false, (uint64_t)event->time_ns / 1000000000);
-    wire_put(journal->record + 4, 4, false, (uint64_t)event->time_ns % 1000000000);
-    wire_put(journal->record + 8, 4, false, captured);
-    wire_put(journal->record + 12, 4, false, length);
-    return recorder_write(journal->recorder, journal->record, RECORD_HEADER_BYTES + captured, err);
+    wire_put(recording->record, 4, false, (uint64_t)event->time_ns / 1000000000);
+    wire_put(recording->record + 4, 4, false, (uint64_t)event->time_ns % 1000000000);
+    wire_put(recording->record + 8, 4, false, captured);
+    wire_put(recording->record + 12, 4, false, length);
+    return recorder_write(recording->recorder, recording->record, RECORD_HEADER_BYTES + captured,
+                          err);
 }
 
-bool journal_close(struct journal *journal, struct error *err)
+bool pcap_recorder_close(struct pcap_recorder *recording, struct error *err)
 {
-    const bool ok = recorder_close(journal->recorder, err);
-    free(journal);
+    const bool ok = recorder_close(recording->recorder, err);
+    free(recording);
     return ok;
 }
 
-void journal_restore(struct packet_event *event)
+void pcap_recorder_restore(struct packet_event *event)
 {
     const struct slice *frame = &event->frame;
     if (frame->captured != NOTE_BYTES || memcmp(frame->bytes, note_magic, sizeof note_magic) != 0)
         return;
     const uint64_t kind = wire_get(frame->bytes + sizeof note_magic, 4, false);
-    if (kind != EVENT_DROPS && kind != EVENT_BROKEN && kind != EVENT_TIMEOUT)
+    if (kind != PACKET_EVENT_DROPS && kind != PACKET_EVENT_BROKEN && kind != PACKET_EVENT_TIMEOUT)
         return;
-    event->kind = (enum event_kind)kind;
+    event->kind = (enum packet_event_kind)kind;
     event->count = MIN(wire_get(frame->bytes + sizeof note_magic + 4, 8, false), UINT32_MAX);
 }

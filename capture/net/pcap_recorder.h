@@ -6,15 +6,16 @@
 #include "base/os/run_context.h"
 #include "capture/net/source.h"
 
-struct journal;
+struct pcap_recorder;
 
 /* NULL on failure. */
-struct journal *journal_open(struct run_context *run, const char *path, int link_type,
-                             struct error *err);
-bool journal_write(struct journal *journal, const struct packet_event *event, struct error *err);
-bool journal_close(struct journal *journal, struct error *err);
+struct pcap_recorder *pcap_recorder_open(struct run_context *run, const char *path, int link_type,
+                                         struct error *err);
+bool pcap_recorder_write(struct pcap_recorder *recording, const struct packet_event *event,
+                         struct error *err);
+bool pcap_recorder_close(struct pcap_recorder *recording, struct error *err);
 
 /* If `event` is a frame that stands for another kind of event, turns it back into that. */
-void journal_restore(struct packet_event *event);
+void pcap_recorder_restore(struct packet_event *event);
 
 #endif

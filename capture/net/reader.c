@@ -15,12 +15,12 @@ static const int64_t MISSING_WAIT_NS = 500000000;
 
 struct packet_reader {
     struct packet_source source;
-    struct layout layout;
+    struct payload_layout layout;
     struct signal_list signals;
     struct packet_stats stats;
     struct intake *intake;
     struct sequence *sequence;
-    struct splice *splice;
+    struct sample_queue *queue;
 
     uint64_t wait;                 /* as sequence_wait() */
     int64_t wait_began_ns, now_ns; /* by when packets came, not when their turn came */
@@ -47,10 +47,10 @@ static void take_event(struct packet_reader *reader)
         fail(reader, &err);
         return;
     }
-    if (event.kind == EVENT_FRAME || event.kind == EVENT_IDLE)
-        reader->now_ns = event.kind == EVENT_FRAME ? event.time_ns : source_now_ns();
-    reader->ended = event.kind == EVENT_END;
-    reader->stalls |= event.kind == EVENT_IDLE;
+    if (event.kind == PACKET_EVENT_FRAME || event.kind == PACKET_EVENT_IDLE)
+        reader->now_ns = event.kind == PACKET_EVENT_FRAME ? event.time_ns : source_now_ns();
+    reader->ended = event.kind == PACKET_EVENT_END;
+    reader->stalls |= event.kind == PACKET_EVENT_IDLE;
 }
 
 /* Reads on for a while, so that the list shows which flow is the large one. */
@@ -73,7 +73,7 @@ static void check_options_fit(struct packet_reader *reader)
     } else if (!sequence_check(reader->sequence, &err)) {
         fail(reader, &err);
         reader->misread = true;
-    } else if (!splice_check(reader->splice, &err)) {
+    } else if (!sample_queue_check(reader->queue, &err)) {
         fail(reader, &err);
     }
 }
@@ -84,7 +84,7 @@ static bool check_received(const struct packet_reader *reader, struct error *err
         intake_explain_nothing(reader->intake, err);
         return false;
     }
-    return !splice_empty(reader->splice) ||
+    return !sample_queue_empty(reader->queue) ||
            FAIL(err, "no packet reaches past its header; check --header, --trailer and --counter, "
                      "and capture whole packets (tcpdump -s 0)");
 }
@@ -118,7 +118,8 @@ static void limit_wait(struct packet_reader *reader)
         reader->wait = wait;
         reader->wait_began_ns = reader->now_ns;
     } else if (wait && reader->now_ns - reader->wait_began_ns > MISSING_WAIT_NS &&
-               !intake_event(reader->intake, &(struct packet_event){.kind = EVENT_TIMEOUT}, &err)) {
+               !intake_event(reader->intake, &(struct packet_event){.kind = PACKET_EVENT_TIMEOUT},
+                             &err)) {
         fail(reader, &err);
     }
 }
@@ -127,13 +128,14 @@ static void limit_wait(struct packet_reader *reader)
 static void gather(struct packet_reader *reader, const struct capture_block *block)
 {
     const double began_s = monotonic_s();
-    while (!reader->ended && !splice_ready(reader->splice, block)) {
+    while (!reader->ended && !sample_queue_ready(reader->queue, block)) {
         advance(reader);
         if (!reader->stalls)
             continue;
-        if (reader->source.on_the_wire)
+        if (reader->source.live_network)
             limit_wait(reader);
-        if (monotonic_s() - began_s > (splice_pending(reader->splice) ? BLOCK_WAIT_S : IDLE_WAIT_S))
+        if (monotonic_s() - began_s >
+            (sample_queue_pending(reader->queue) ? BLOCK_WAIT_S : IDLE_WAIT_S))
             return;
     }
 }
@@ -142,7 +144,7 @@ bool packet_reader_read(void *context, struct capture_block *block, struct error
 {
     struct packet_reader *reader = context;
     gather(reader, block);
-    if (splice_take(reader->splice, block))
+    if (sample_queue_take(reader->queue, block))
         return true;
     if (reader->failed) {
         *err = reader->failure;
@@ -157,18 +159,18 @@ static bool preview(struct packet_reader *reader, struct error *err)
 {
     for (size_t i = 0; i < PREVIEW_EVENTS && !reader->ended && !reader->stalls; i++)
         advance(reader);
-    const bool useless = reader->misread || (reader->failed && splice_empty(reader->splice));
+    const bool useless = reader->misread || (reader->failed && sample_queue_empty(reader->queue));
     return !useless || FAIL(err, "%s", reader->failure.text);
 }
 
 static bool prepare(struct packet_reader *reader, const struct capture_options *options,
                     struct error *err)
 {
-    if (!layout_resolve(&reader->layout, options, err))
+    if (!payload_resolve(&reader->layout, options, err))
         return false;
     reader->stats = (struct packet_stats){.present = true, .counted = reader->layout.counter.bytes};
-    reader->splice = splice_create(&reader->layout);
-    reader->sequence = sequence_create(&reader->layout, reader->splice, &reader->stats);
+    reader->queue = sample_queue_create(&reader->layout);
+    reader->sequence = sequence_create(&reader->layout, reader->queue, &reader->stats);
     reader->intake = intake_open(&reader->source, options, reader->sequence, &reader->stats, err);
     return reader->intake && preview(reader, err);
 }
@@ -178,7 +180,7 @@ void *packet_reader_open(const struct packet_source *source, const struct captur
 {
     struct packet_reader *reader = mem_zeroed(1, sizeof *reader);
     reader->source = *source;
-    reader->stalls = source->on_the_wire;
+    reader->stalls = source->live_network;
     if (!prepare(reader, options, err)) {
         packet_reader_close(reader);
         return NULL;
@@ -187,7 +189,7 @@ void *packet_reader_open(const struct packet_source *source, const struct captur
     signal_list_publish(&reader->signals, info);
     info->sample_bytes = reader->layout.word_bytes;
     info->unnamed = true;
-    info->live |= source->on_the_wire;
+    info->live |= source->live_network;
     return reader;
 }
 
@@ -198,7 +200,7 @@ void packet_reader_close(void *context)
     intake_close(reader->intake);
     if (reader->sequence) {
         sequence_destroy(reader->sequence);
-        splice_destroy(reader->splice);
+        sample_queue_destroy(reader->queue);
     }
     signal_list_free(&reader->signals);
     free(reader);
@@ -208,6 +210,6 @@ void packet_reader_stats(const void *context, struct capture_stats *stats)
 {
     const struct packet_reader *reader = context;
     stats->packets = reader->stats;
-    if (reader->source.on_the_wire)
+    if (reader->source.live_network)
         stats->bytes_read = intake_frame_bytes(reader->intake);
 }

@@ -11,17 +11,17 @@
 enum { SOURCE_SNAP_BYTES = 262144, SOURCE_WAIT_MS = 20 };
 
 /* Recordings store these numbers. */
-enum event_kind {
-    EVENT_FRAME = 0,
-    EVENT_DROPS = 1,   /* the kernel dropped `count` packets here */
-    EVENT_BROKEN = 2,  /* `count` datagrams of the stream came without their UDP header */
-    EVENT_TIMEOUT = 3, /* packets that are still missing are waited for no longer */
-    EVENT_IDLE = 4,    /* nothing came for SOURCE_WAIT_MS or somewhat longer */
-    EVENT_END = 5,
+enum packet_event_kind {
+    PACKET_EVENT_FRAME = 0,
+    PACKET_EVENT_DROPS = 1,   /* the kernel dropped `count` packets here */
+    PACKET_EVENT_BROKEN = 2,  /* `count` datagrams of the stream came without their UDP header */
+    PACKET_EVENT_TIMEOUT = 3, /* packets that are still missing are waited for no longer */
+    PACKET_EVENT_IDLE = 4,    /* nothing came for SOURCE_WAIT_MS or somewhat longer */
+    PACKET_EVENT_END = 5,
 };
 
 struct packet_event {
-    enum event_kind kind;
+    enum packet_event_kind kind;
     struct slice frame; /* holds until the next event */
     uint64_t count;
     int64_t time_ns; /* since 1970 */
@@ -31,7 +31,7 @@ struct packet_source {
     void *context;
     pcap_t *pcap; /* gives the link type; the source's own */
     /* Its packets arrive now: it can be recorded, and a missing packet is awaited by the clock. */
-    bool on_the_wire;
+    bool live_network;
     bool (*next)(void *context, struct packet_event *event, struct error *err);
     void (*close)(void *context);
 };
@@ -43,7 +43,8 @@ static inline struct packet_event source_frame(const struct pcap_pkthdr *header,
     const size_t length = header->len > header->caplen ? header->len : header->caplen;
     const uint64_t time_ns =
         (uint64_t)header->ts.tv_sec * 1000000000 + (uint64_t)header->ts.tv_usec;
-    return (struct packet_event){EVENT_FRAME, {bytes, header->caplen, length}, 0, (int64_t)time_ns};
+    return (struct packet_event){
+        PACKET_EVENT_FRAME, {bytes, header->caplen, length}, 0, (int64_t)time_ns};
 }
 
 static inline int64_t source_now_ns(void)

@@ -26,16 +26,16 @@ enum {
 };
 static const double PUBLISH_S = 0.01;
 
-struct message {
+struct udp_message {
     struct sockaddr_storage sender;
     struct iovec vector;
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(uint32_t))];
 };
 
-struct listener {
+struct udp_listener {
     int socket;
     struct sockaddr_storage address;
-    pcap_t *like; /* gives the link type */
+    pcap_t *dead; /* gives the link type */
     struct backlog *backlog;
     const struct run_context *run;
     double deadline_s;
@@ -47,7 +47,7 @@ struct listener {
     int failure; /* an errno */
     uint32_t drops_seen;
     struct mmsghdr headers[BATCH];
-    struct message messages[BATCH];
+    struct udp_message messages[BATCH];
     uint8_t payloads[BATCH][IP_PAYLOAD_MAX_BYTES + 1];
 };
 
@@ -69,17 +69,17 @@ static uint16_t split_address(const struct sockaddr_storage *address, uint8_t ho
 }
 
 /* `total` is the socket's count, which wraps. */
-static void queue_drops(struct listener *listener, uint32_t total)
+static void queue_drops(struct udp_listener *listener, uint32_t total)
 {
     const int32_t count = (int32_t)(total - listener->drops_seen);
     if (count <= 0)
         return;
     listener->drops_seen = total;
     backlog_put(listener->backlog,
-                &(struct packet_event){.kind = EVENT_DROPS, .count = (uint64_t)count});
+                &(struct packet_event){.kind = PACKET_EVENT_DROPS, .count = (uint64_t)count});
 }
 
-static uint32_t drops_so_far(const struct listener *listener)
+static uint32_t drops_so_far(const struct udp_listener *listener)
 {
     uint32_t memory[SK_MEMINFO_VARS] = {0};
     socklen_t bytes = sizeof memory;
@@ -88,7 +88,7 @@ static uint32_t drops_so_far(const struct listener *listener)
     return memory[SK_MEMINFO_DROPS];
 }
 
-static void queue_message(struct listener *listener, size_t index, int64_t time_ns)
+static void queue_message(struct udp_listener *listener, size_t index, int64_t time_ns)
 {
     const struct cmsghdr *control = CMSG_FIRSTHDR(&listener->headers[index].msg_hdr);
     if (control && control->cmsg_level == SOL_SOCKET && control->cmsg_type == SO_RXQ_OVFL) {
@@ -104,7 +104,7 @@ static void queue_message(struct listener *listener, size_t index, int64_t time_
     const size_t payload_bytes = listener->headers[index].msg_len;
     const size_t header_bytes = frame_put_headers(&flow, payload_bytes, headers);
     const size_t bytes = header_bytes + payload_bytes;
-    const struct packet_event event = {EVENT_FRAME, {NULL, bytes, bytes}, 0, time_ns};
+    const struct packet_event event = {PACKET_EVENT_FRAME, {NULL, bytes, bytes}, 0, time_ns};
     uint8_t *frame = backlog_put(listener->backlog, &event);
     if (frame) {
         memcpy(frame, headers, header_bytes);
@@ -113,10 +113,10 @@ static void queue_message(struct listener *listener, size_t index, int64_t time_
 }
 
 /* Returns how many datagrams there were. */
-static size_t receive_batch(struct listener *listener)
+static size_t receive_batch(struct udp_listener *listener)
 {
     for (size_t i = 0; i < BATCH; i++) {
-        struct message *message = &listener->messages[i];
+        struct udp_message *message = &listener->messages[i];
         message->vector = (struct iovec){listener->payloads[i], sizeof listener->payloads[i]};
         listener->headers[i].msg_hdr = (struct msghdr){
             .msg_name = &message->sender,
@@ -137,7 +137,7 @@ static size_t receive_batch(struct listener *listener)
 }
 
 /* Drops are told with the next packet to come, so those at the end of a burst need asking for. */
-static void await_packets(struct listener *listener)
+static void await_packets(struct udp_listener *listener)
 {
     const uint32_t drops = drops_so_far(listener);
     if (poll(&(struct pollfd){listener->socket, POLLIN, 0}, 1, SOURCE_WAIT_MS) == 0)
@@ -145,7 +145,7 @@ static void await_packets(struct listener *listener)
 }
 
 /* What came before the end still counts. A sender that outruns us must not put the end off. */
-static void drain(struct listener *listener)
+static void drain(struct udp_listener *listener)
 {
     const uint32_t drops = drops_so_far(listener);
     for (size_t batches = 0; batches < 512 && receive_batch(listener) == BATCH; batches++) {
@@ -155,7 +155,7 @@ static void drain(struct listener *listener)
 
 static void *receive(void *context)
 {
-    struct listener *listener = context;
+    struct udp_listener *listener = context;
     double published_s = 0;
     while (!listener->failure && !atomic_load(&listener->closing)) {
         const double now_s = monotonic_s();
@@ -173,21 +173,21 @@ static void *receive(void *context)
         else if (count < BATCH / 2)
             nanosleep(&(struct timespec){0, GATHER_NS}, NULL);
     }
-    backlog_put(listener->backlog, &(struct packet_event){.kind = EVENT_END});
+    backlog_put(listener->backlog, &(struct packet_event){.kind = PACKET_EVENT_END});
     return NULL;
 }
 
 static bool next(void *context, struct packet_event *event, struct error *err)
 {
-    struct listener *listener = context;
+    struct udp_listener *listener = context;
     backlog_get(listener->backlog, event);
-    return event->kind != EVENT_END || !listener->failure ||
+    return event->kind != PACKET_EVENT_END || !listener->failure ||
            FAIL(err, "cannot receive: %s", strerror(listener->failure));
 }
 
 static void close_listener(void *context)
 {
-    struct listener *listener = context;
+    struct udp_listener *listener = context;
     if (listener->running) {
         atomic_store(&listener->closing, true);
         backlog_abandon(listener->backlog);
@@ -195,8 +195,8 @@ static void close_listener(void *context)
     }
     if (listener->socket >= 0)
         close(listener->socket);
-    if (listener->like)
-        pcap_close(listener->like);
+    if (listener->dead)
+        pcap_close(listener->dead);
     backlog_destroy(listener->backlog);
     free(listener);
 }
@@ -208,7 +208,7 @@ static bool is_multicast(const struct sockaddr_storage *address)
     return address->ss_family == AF_INET ? host[0] >> 4 == 0xE : host[0] == 0xFF;
 }
 
-static bool listen_at(struct listener *listener, const char *source, struct error *err)
+static bool listen_at(struct udp_listener *listener, const char *source, struct error *err)
 {
     socklen_t address_bytes;
     if (!endpoint_resolve(source, &listener->address, &address_bytes, err))
@@ -235,12 +235,13 @@ static bool listen_at(struct listener *listener, const char *source, struct erro
     return FAIL(err, "cannot listen: %s", strerror(errno));
 }
 
-static bool start(struct listener *listener, const struct format_input *input, struct error *err)
+static bool start(struct udp_listener *listener, const struct format_input *input,
+                  struct error *err)
 {
     if (!listen_at(listener, input->source, err))
         return false;
-    listener->like = pcap_open_dead(DLT_RAW, SOURCE_SNAP_BYTES);
-    if (!listener->like)
+    listener->dead = pcap_open_dead(DLT_RAW, SOURCE_SNAP_BYTES);
+    if (!listener->dead)
         return FAIL(err, "cannot listen: out of memory");
     const double duration_s = input->options->duration_s;
     listener->run = input->options->run;
@@ -252,14 +253,14 @@ static bool start(struct listener *listener, const struct format_input *input, s
 static void *open_listener(const struct format_input *input, struct capture_info *info,
                            struct error *err)
 {
-    struct listener *listener = mem_zeroed(1, sizeof *listener);
+    struct udp_listener *listener = mem_zeroed(1, sizeof *listener);
     listener->socket = -1;
     listener->backlog = backlog_create(BACKLOG_BYTES);
     if (!start(listener, input, err)) {
         close_listener(listener);
         return NULL;
     }
-    const struct packet_source source = {listener, listener->like, true, next, close_listener};
+    const struct packet_source source = {listener, listener->dead, true, next, close_listener};
     return packet_reader_open(&source, input->options, info, err);
 }
 

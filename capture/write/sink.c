@@ -4,7 +4,7 @@
 
 #include "base/mem.h"
 #include "base/os/outfile.h"
-#include "capture/capture.h"
+#include "capture/types.h"
 
 #include <errno.h>
 #include <fcntl.h>

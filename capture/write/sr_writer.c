@@ -27,7 +27,7 @@ enum {
 };
 
 /* A deflated chunk in the scratch file. */
-struct chunk {
+struct deflated_chunk {
     const struct sr_writer *sr;
     off_t offset;
     uint32_t packed_bytes, crc;
@@ -39,8 +39,8 @@ struct sr_writer {
     const struct writer_layout *layout;
     size_t chunk_bytes, held;
     uint8_t *samples, *packed;
-    FILE *spool, *archive;
-    struct chunk *chunks;
+    FILE *scratch, *archive;
+    struct deflated_chunk *chunks;
     size_t chunk_count, chunk_capacity;
 };
 
@@ -61,7 +61,7 @@ static void *sr_open(struct sink *sink, const struct writer_layout *layout)
     sr->chunk_bytes = CHUNK_BYTES - CHUNK_BYTES % layout->sample_bytes;
     sr->samples = mem_aligned(CHUNK_BYTES);
     sr->packed = mem_aligned(PACKED_BYTES_MAX);
-    sr->spool = open_scratch(sink);
+    sr->scratch = open_scratch(sink);
     sr->archive = open_scratch(sink);
     return sr;
 }
@@ -69,8 +69,8 @@ static void *sr_open(struct sink *sink, const struct writer_layout *layout)
 static void sr_close(void *self)
 {
     struct sr_writer *sr = self;
-    if (sr->spool)
-        fclose(sr->spool);
+    if (sr->scratch)
+        fclose(sr->scratch);
     if (sr->archive)
         fclose(sr->archive);
     free(sr->samples);
@@ -79,7 +79,7 @@ static void sr_close(void *self)
     free(sr);
 }
 
-static void spool_chunk(struct sr_writer *sr)
+static void deflate_chunk(struct sr_writer *sr)
 {
     struct isal_zstream *stream = mem_zeroed(1, sizeof *stream);
     isal_deflate_stateless_init(stream);
@@ -91,17 +91,24 @@ static void spool_chunk(struct sr_writer *sr)
     stream->avail_out = PACKED_BYTES_MAX;
     if (isal_deflate_stateless(stream) != COMP_OK)
         sink_fail(sr->sink, EIO);
-    const struct chunk chunk = {.sr = sr,
-                                .offset = ftello(sr->spool),
-                                .packed_bytes = stream->total_out,
-                                .crc = crc32_gzip_refl(0, sr->samples, sr->held)};
+    const struct deflated_chunk chunk = {.sr = sr,
+                                         .offset = ftello(sr->scratch),
+                                         .packed_bytes = stream->total_out,
+                                         .crc = crc32_gzip_refl(0, sr->samples, sr->held)};
     free(stream);
-    if (fwrite(sr->packed, 1, chunk.packed_bytes, sr->spool) != chunk.packed_bytes ||
-        fflush(sr->spool) != 0)
+    if (fwrite(sr->packed, 1, chunk.packed_bytes, sr->scratch) != chunk.packed_bytes ||
+        fflush(sr->scratch) != 0)
         sink_fail(sr->sink, errno);
-    sr->chunks = mem_reserve(sr->chunks, &sr->chunk_capacity, sr->chunk_count + 1, sizeof chunk);
-    sr->chunks[sr->chunk_count++] = chunk;
     sr->held = 0;
+    struct error ignored;
+    struct deflated_chunk *chunks = mem_try_reserve(sr->chunks, &sr->chunk_capacity,
+                                                    sr->chunk_count + 1, sizeof chunk, &ignored);
+    if (!chunks) {
+        sink_fail(sr->sink, ENOMEM);
+        return;
+    }
+    sr->chunks = chunks;
+    chunks[sr->chunk_count++] = chunk;
 }
 
 static void sr_samples(void *self, const uint8_t *samples, size_t count)
@@ -110,7 +117,7 @@ static void sr_samples(void *self, const uint8_t *samples, size_t count)
     size_t left = count * sr->layout->sample_bytes;
     while (left && !sink_error(sr->sink)) {
         if (sr->held == sr->chunk_bytes)
-            spool_chunk(sr);
+            deflate_chunk(sr);
         const size_t part = MIN(left, sr->chunk_bytes - sr->held);
         memcpy(sr->samples + sr->held, samples, part);
         sr->held += part;
@@ -123,10 +130,10 @@ static void sr_samples(void *self, const uint8_t *samples, size_t count)
 static zip_int64_t chunk_source(void *context, void *data, zip_uint64_t bytes,
                                 zip_source_cmd_t command)
 {
-    struct chunk *chunk = context;
+    struct deflated_chunk *chunk = context;
     switch (command) {
     case ZIP_SOURCE_READ: {
-        const ssize_t got = pread(fileno(chunk->sr->spool), data,
+        const ssize_t got = pread(fileno(chunk->sr->scratch), data,
                                   MIN(bytes, chunk->packed_bytes - chunk->delivered),
                                   chunk->offset + chunk->delivered);
         chunk->delivered += (uint32_t)MAX(got, 0);
@@ -225,13 +232,13 @@ static bool add_members(struct sr_writer *sr, zip_t *zip, const char *metadata)
         add_member(zip, "version", zip_source_buffer(zip, "2", 1, 0), false) &&
         add_member(zip, "metadata", zip_source_buffer(zip, metadata, strlen(metadata), 0), false);
     for (size_t i = 0; ok && i <= sr->chunk_count; i++) {
-        const bool spooled = i < sr->chunk_count;
+        const bool deflated = i < sr->chunk_count;
         char name[32];
         snprintf(name, sizeof name, "logic-1-%zu", i + 1);
         ok = add_member(zip, name,
-                        spooled ? zip_source_function(zip, chunk_source, &sr->chunks[i])
-                                : zip_source_buffer(zip, sr->samples, sr->held, 0),
-                        spooled);
+                        deflated ? zip_source_function(zip, chunk_source, &sr->chunks[i])
+                                 : zip_source_buffer(zip, sr->samples, sr->held, 0),
+                        deflated);
     }
     return ok;
 }

@@ -3,7 +3,7 @@
 
 #include "base/mem.h"
 #include "base/text.h"
-#include "capture/io/stream.h"
+#include "capture/io/file_name.h"
 #include "capture/wire.h"
 
 #include <ctype.h>
@@ -33,7 +33,7 @@ struct writer {
 /* The length of `text` without a last ".zst", which is noted in `kind`. */
 static size_t length_unpacked(const char *text, struct writer_kind *kind)
 {
-    const size_t length = stream_unpacked_length(text);
+    const size_t length = file_name_unpacked_length(text);
     kind->compressed |= text[length] != '\0';
     return length;
 }

@@ -6,7 +6,7 @@
 
 enum row_fault { ROW_FINE, ROW_AFTER_GAP, ROW_BACKWARDS, ROW_UNEVEN, ROW_OFF_GRID, ROW_SAME_TIME };
 
-static inline enum row_fault check_step(const struct axis *axis, const struct row *row)
+static inline enum row_fault check_step(const struct time_axis *axis, const struct table_row *row)
 {
     const int64_t step = row->stamp - axis->last.stamp;
     if (axis->jumps_are_gaps)
@@ -16,7 +16,7 @@ static inline enum row_fault check_step(const struct axis *axis, const struct ro
 }
 
 /* For any row but the first. */
-static inline enum row_fault find_tick(const struct axis *axis, const struct row *row,
+static inline enum row_fault find_tick(const struct time_axis *axis, const struct table_row *row,
                                        int64_t *tick)
 {
     if (row->stamp < axis->last.stamp)
@@ -54,18 +54,18 @@ static enum axis_status fail_at(uint64_t line, enum row_fault fault, struct erro
     return AXIS_FAILED;
 }
 
-enum axis_status axis_place(struct axis *axis, const struct row_batch *batch, size_t *next,
+enum axis_status axis_place(struct time_axis *axis, const struct row_batch *batch, size_t *next,
                             struct capture_block *block, struct error *err)
 {
     struct capture_change *changes = block->storage;
     const size_t capacity = block->storage_bytes / sizeof *changes;
     /* Copies, which the compiler can keep in registers while changes are stored. */
-    struct axis now = *axis;
+    struct time_axis now = *axis;
     size_t count = block->count;
     size_t at = *next;
     enum row_fault fault = ROW_FINE;
     for (; at < batch->count && count < capacity; at++) {
-        const struct row *row = &batch->rows[at];
+        const struct table_row *row = &batch->rows[at];
         int64_t tick = 0;
         if (now.last_tick < 0)
             now.first_stamp = row->stamp;
@@ -93,7 +93,7 @@ enum axis_status axis_place(struct axis *axis, const struct row_batch *batch, si
     return fail_at(batch->first_line + at, fault, err);
 }
 
-void axis_take_gap(struct axis *axis, struct capture_block *block)
+void axis_take_gap(struct time_axis *axis, struct capture_block *block)
 {
     axis->restarting = true;
     block->kind = BLOCK_GAP;
@@ -101,7 +101,7 @@ void axis_take_gap(struct axis *axis, struct capture_block *block)
     block->gap = (struct capture_gap){.cause = GAP_WINDOW};
 }
 
-int64_t axis_end_tick(const struct axis *axis)
+int64_t axis_end_tick(const struct time_axis *axis)
 {
     return axis->last_tick + 1;
 }

@@ -13,7 +13,7 @@ enum axis_kind {
     AXIS_SAMPLES, /* a tick is `step` of them */
 };
 
-struct axis {
+struct time_axis {
     enum axis_kind kind;
     struct stamp_rule stamps;
     bool has_stamps, has_windows;
@@ -25,13 +25,14 @@ struct axis {
 
     bool restarting; /* the next row is the first, or a gap has been delivered before it */
     int64_t first_stamp;
-    struct row last;
+    struct table_row last;
     int64_t last_tick, delivered_tick;
 };
 
 /* Also fills the time scale and `per_clock` of `info`. */
-bool axis_plan(struct axis *axis, const struct layout *layout, const struct head *head,
-               const struct capture_options *options, struct capture_info *info, struct error *err);
+bool axis_plan(struct time_axis *axis, const struct table_layout *layout,
+               const struct table_head *head, const struct capture_options *options,
+               struct capture_info *info, struct error *err);
 
 enum axis_status {
     AXIS_PLACED, /* the batch is used up or the block is full */
@@ -40,11 +41,11 @@ enum axis_status {
 };
 
 /* Adds the batch's rows from `*next` to the block. */
-enum axis_status axis_place(struct axis *axis, const struct row_batch *batch, size_t *next,
+enum axis_status axis_place(struct time_axis *axis, const struct row_batch *batch, size_t *next,
                             struct capture_block *block, struct error *err);
-void axis_take_gap(struct axis *axis, struct capture_block *block);
+void axis_take_gap(struct time_axis *axis, struct capture_block *block);
 
 /* One past the last row's tick. */
-int64_t axis_end_tick(const struct axis *axis);
+int64_t axis_end_tick(const struct time_axis *axis);
 
 #endif

@@ -147,11 +147,29 @@ static const char *next_cell(const char *at, const char *end, char separator, st
     return at;
 }
 
-size_t line_split(struct cell line, char separator, struct cell *cells, size_t capacity)
+static const char *cells_end(struct cell line, char separator)
 {
     const bool bare = separator == SEPARATOR_BLANKS || separator == SEPARATOR_NONE;
     const char *comment = bare ? memmem(line.text, line.length, "//", 2) : NULL;
-    const char *end = comment ? comment : line.text + line.length;
+    return comment ? comment : line.text + line.length;
+}
+
+struct cell line_cell(struct cell line, char separator, size_t column)
+{
+    const char *end = cells_end(line, separator);
+    struct cell cell;
+    for (const char *at = line.text;; at++) {
+        at = next_cell(at, end, separator, &cell);
+        if (column-- == 0)
+            return cell;
+        if (at == end)
+            return (struct cell){end, 0};
+    }
+}
+
+size_t line_split(struct cell line, char separator, struct cell *cells, size_t capacity)
+{
+    const char *end = cells_end(line, separator);
     size_t count = 0;
     size_t filled = 0;
     for (const char *at = line.text;; at++) {

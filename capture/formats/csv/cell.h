@@ -45,6 +45,9 @@ struct cell_text cell_words(struct cell cell);
  * follow the cells of a line that has no separator but blanks. */
 size_t line_split(struct cell line, char separator, struct cell *cells, size_t capacity);
 
+/* One cell of line_split(). */
+struct cell line_cell(struct cell line, char separator, size_t column);
+
 /* Takes the next word of a word list off `rest`. Empty at the line's end or at a comment. */
 struct cell line_word(struct cell *rest);
 

@@ -5,18 +5,18 @@
 
 #include "capture/formats/csv/row.h"
 
-struct shape;
+struct fast_row;
 
-/* `model` is a row with its line end. NULL if it has no shape that pays. */
-struct shape *shape_compile(const struct row_parser *parser, struct cell model);
-void shape_free(struct shape *shape);
+/* `model` is a row with its line end. NULL if only the general parser can read such rows. */
+struct fast_row *fast_row_compile(const struct row_parser *parser, struct cell model);
+void fast_row_free(struct fast_row *fast);
 
-/* The last byte of a row of this shape. */
-char shape_line_end(const struct shape *shape);
+/* The last byte of the model row. */
+char fast_row_line_end(const struct fast_row *fast);
 
 /* Reads rows from `*text`, which it advances, up to `end`, which follows a line end and has
  * STREAM_SLACK_BYTES after it. Returns how many. */
-size_t shape_parse(const struct shape *shape, const char **text, const char *end, struct row *rows,
-                   size_t capacity);
+size_t fast_row_parse(const struct fast_row *fast, const char **text, const char *end,
+                      struct table_row *rows, size_t capacity);
 
 #endif

@@ -6,32 +6,31 @@
 #include <stdlib.h>
 #include <string.h>
 
-static struct step *add_step(struct shape *shape, enum step_cell cell)
+static struct fast_step *add_step(struct fast_row *fast, enum step_cell cell)
 {
-    shape->steps = mem_reserve(shape->steps, &shape->step_capacity, shape->step_count + 1,
-                               sizeof *shape->steps);
-    shape->steps[shape->step_count] = (struct step){.cell = cell};
-    return &shape->steps[shape->step_count++];
+    fast->steps[fast->step_count] = (struct fast_step){.cell = cell};
+    return &fast->steps[fast->step_count++];
 }
 
-static struct step *add_byte(struct shape *shape, char byte, uint8_t mask)
+static struct fast_step *add_byte(struct fast_row *fast, char byte, uint8_t mask)
 {
-    const bool full = !shape->step_count || shape->steps[shape->step_count - 1].bytes == STEP_BYTES;
-    struct step *step = full ? add_step(shape, STEP_NO_CELL) : &shape->steps[shape->step_count - 1];
+    const bool full = !fast->step_count || fast->steps[fast->step_count - 1].bytes == STEP_BYTES;
+    struct fast_step *step =
+        full ? add_step(fast, STEP_NO_CELL) : &fast->steps[fast->step_count - 1];
     step->pattern |= (uint64_t)(uint8_t)byte << 8 * step->bytes;
     step->mask |= (uint64_t)mask << 8 * step->bytes++;
     return step;
 }
 
-static void add_text(struct shape *shape, const char *text, const char *end)
+static void add_text(struct fast_row *fast, const char *text, const char *end)
 {
     for (; text < end; text++)
-        add_byte(shape, *text, 0xFF);
+        add_byte(fast, *text, 0xFF);
 }
 
-static void add_level(struct shape *shape, const struct field *field)
+static void add_level(struct fast_row *fast, const struct row_field *field)
 {
-    struct step *step = add_byte(shape, '0', 0xFE);
+    struct fast_step *step = add_byte(fast, '0', 0xFE);
     if (!field)
         return;
     if (!step->lines)
@@ -40,19 +39,19 @@ static void add_level(struct shape *shape, const struct field *field)
         step->lines[bits] |= field_spread(field, bits >> (step->bytes - 1) & 1);
 }
 
-static void add_value(struct shape *shape, const struct column *column, const struct field *field,
-                      struct cell model)
+static void add_value(struct fast_row *fast, const struct table_column *column,
+                      const struct row_field *field, struct cell model)
 {
     const bool prefixed = cell_starts(model, "0x") || cell_starts(model, "h");
     const unsigned radix = prefixed ? 16 : column->radix;
     const bool plain = !(radix == 2 && memchr(model.text, 'b', model.length)) &&
                        model.length <= (radix == 2 ? 64 : 16) && (!prefixed || model.length > 2);
-    struct step *step = add_step(shape, !plain        ? STEP_ANY_VALUE
-                                        : prefixed    ? STEP_PREFIXED_HEX
-                                        : radix == 16 ? STEP_HEX
-                                        : radix == 10 ? STEP_DECIMAL
-                                        : radix == 2  ? STEP_BINARY
-                                                      : STEP_ANY_VALUE);
+    struct fast_step *step = add_step(fast, !plain        ? STEP_ANY_VALUE
+                                            : prefixed    ? STEP_PREFIXED_HEX
+                                            : radix == 16 ? STEP_HEX
+                                            : radix == 10 ? STEP_DECIMAL
+                                            : radix == 2  ? STEP_BINARY
+                                                          : STEP_ANY_VALUE);
     const size_t bits = field->fit_bits - column->is_signed;
     step->field = field;
     step->radix = column->radix;
@@ -60,7 +59,7 @@ static void add_value(struct shape *shape, const struct column *column, const st
     step->negative_limit = field->fit_bits < 64 ? UINT64_C(1) << (field->fit_bits - 1) : INT64_MAX;
 }
 
-static const struct field *find_field(const struct row_parser *parser, size_t column)
+static const struct row_field *find_field(const struct row_parser *parser, size_t column)
 {
     for (size_t i = 0; i < parser->field_count; i++)
         if (parser->fields[i].column == column)
@@ -69,44 +68,44 @@ static const struct field *find_field(const struct row_parser *parser, size_t co
 }
 
 /* `before` is where the text between the last cell and this one begins. */
-static void add_cell(struct shape *shape, const struct row_parser *parser, size_t index,
+static void add_cell(struct fast_row *fast, const struct row_parser *parser, size_t index,
                      const char *before, struct cell cell)
 {
-    const struct column *column = &parser->layout->columns[index];
-    const struct field *field = find_field(parser, index);
+    const struct table_column *column = &parser->layout->columns[index];
+    const struct row_field *field = find_field(parser, index);
     const bool is_level = column->bare_bits && !column->is_signed &&
                           (column->role == COLUMN_VALUE || column->role == COLUMN_UNUSED);
     if (is_level || column->role == COLUMN_GAP) {
-        add_text(shape, before, cell.text);
+        add_text(fast, before, cell.text);
         if (is_level)
-            add_level(shape, field);
+            add_level(fast, field);
         else
-            add_byte(shape, '0', 0xFF);
+            add_byte(fast, '0', 0xFF);
         return;
     }
     /* A cell skips the spaces that align it, but one may be all that separates it. */
     const char *end = cell.text;
     while (end > before + (index > 0) && end[-1] == ' ')
         end--;
-    add_text(shape, before, end);
+    add_text(fast, before, end);
     if (field)
-        add_value(shape, column, field, cell);
+        add_value(fast, column, field, cell);
     else if (column->role == COLUMN_TIME)
-        add_step(shape, parser->stamps.counts ? STEP_COUNT : STEP_TIME);
+        add_step(fast, parser->stamps.counts ? STEP_COUNT : STEP_TIME);
     else
-        add_step(shape, column->role == COLUMN_WINDOW ? STEP_WINDOW : STEP_SKIP);
+        add_step(fast, column->role == COLUMN_WINDOW ? STEP_WINDOW : STEP_SKIP);
 }
 
-static void classify_bytes(struct shape *shape, char separator)
+static void classify_bytes(struct fast_row *fast, char separator)
 {
     for (size_t byte = '$'; byte < 0x7F; byte++)
-        shape->in_cell[byte] = !strchr(";/`=", (int)byte) && byte != (uint8_t)separator;
+        fast->in_cell[byte] = !strchr(";/`=", (int)byte) && byte != (uint8_t)separator;
 }
 
 /* Quotes hide separators, and no step knows of that. */
 static bool is_modellable(const struct row_parser *parser, struct cell line, struct cell *cells)
 {
-    const struct layout *layout = parser->layout;
+    const struct table_layout *layout = parser->layout;
     const size_t count = line_split(line, layout->separator, cells, layout->column_count);
     for (size_t i = 0; i < parser->field_count; i++)
         if (parser->fields[i].first_bit || parser->fields[i].column >= count)
@@ -118,18 +117,24 @@ static bool is_modellable(const struct row_parser *parser, struct cell line, str
            !memmem(line.text, line.length, "//", 2);
 }
 
-struct shape *shape_compile(const struct row_parser *parser, struct cell model)
+struct fast_row *fast_row_compile(const struct row_parser *parser, struct cell model)
 {
-    const struct layout *layout = parser->layout;
+    const struct table_layout *layout = parser->layout;
     const struct cell line = {model.text, line_length(model.text, model.length)};
     struct cell *cells = parser->cells;
     if (line.length == model.length || !is_modellable(parser, line, cells))
         return NULL;
-    struct shape *shape = mem_zeroed(1, sizeof *shape);
-    shape->stamps = parser->stamps;
-    shape->line_end = model.text[model.length - 1];
-    shape->decimal_mark = '.';
-    classify_bytes(shape, layout->separator);
+    /* Each cell starts a step, and so do every STEP_BYTES of fixed text. */
+    const size_t steps_max = 2 * layout->column_count + model.length / STEP_BYTES + 2;
+    struct error ignored; /* without the memory, the general parser reads every row */
+    struct fast_row *fast =
+        mem_try_zeroed(1, sizeof *fast + steps_max * sizeof *fast->steps, &ignored);
+    if (!fast)
+        return NULL;
+    fast->stamps = parser->stamps;
+    fast->line_end = model.text[model.length - 1];
+    fast->decimal_mark = '.';
+    classify_bytes(fast, layout->separator);
     const char *at = line.text;
     const size_t count = line_split(line, layout->separator, NULL, 0);
     for (size_t i = 0; i < count; i++) {
@@ -138,25 +143,24 @@ struct shape *shape_compile(const struct row_parser *parser, struct cell model)
             continue;
         if (i == layout->time_column && layout->separator != ',' &&
             memchr(cell.text, ',', cell.length))
-            shape->decimal_mark = ',';
-        add_cell(shape, parser, i, at, cell);
+            fast->decimal_mark = ',';
+        add_cell(fast, parser, i, at, cell);
         at = cell.text + cell.length;
     }
-    add_text(shape, at, model.text + model.length);
-    return shape;
+    add_text(fast, at, model.text + model.length);
+    return fast;
 }
 
-char shape_line_end(const struct shape *shape)
+char fast_row_line_end(const struct fast_row *fast)
 {
-    return shape->line_end;
+    return fast->line_end;
 }
 
-void shape_free(struct shape *shape)
+void fast_row_free(struct fast_row *fast)
 {
-    if (!shape)
+    if (!fast)
         return;
-    for (size_t i = 0; i < shape->step_count; i++)
-        free(shape->steps[i].lines);
-    free(shape->steps);
-    free(shape);
+    for (size_t i = 0; i < fast->step_count; i++)
+        free(fast->steps[i].lines);
+    free(fast);
 }

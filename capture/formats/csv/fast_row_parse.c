@@ -1,5 +1,5 @@
-/* Runs a shape's steps over rows, eight bytes at a time. Each scanner returns the end of its cell,
- * or NULL for what it leaves to the general parser. None passes a line end. */
+/* Runs the compiled steps over rows, eight bytes at a time. Each scanner returns the end of its
+ * cell, or NULL for what it leaves to the general parser. None passes a line end. */
 #include "capture/formats/csv/fast_row_steps.h"
 
 #include "capture/formats/digits.h"
@@ -50,17 +50,17 @@ static inline const char *scan_exponent(const char *at, int *exponent)
     return count && count <= 3 ? digits + count : NULL;
 }
 
-static inline const char *scan_time(const struct shape *shape, const char *at, int64_t *stamp)
+static inline const char *scan_time(const struct fast_row *fast, const char *at, int64_t *stamp)
 {
     struct decimal number = {.negative = *at == '-'};
     const char *start = at + number.negative;
     /* Most captures last under ten seconds. */
-    const bool one_digit = start[1] == shape->decimal_mark && (unsigned char)(*start - '0') < 10;
+    const bool one_digit = start[1] == fast->decimal_mark && (unsigned char)(*start - '0') < 10;
     number.digits = one_digit ? (uint64_t)(*start - '0') : 0;
     at = one_digit ? start + 1 : scan_run(start, &number.digits);
     if (at == start)
         return NULL;
-    if (*at == shape->decimal_mark) {
+    if (*at == fast->decimal_mark) {
         const char *fraction = at + 1;
         at = scan_run(fraction, &number.digits);
         number.exponent = (int)(fraction - at);
@@ -69,12 +69,12 @@ static inline const char *scan_time(const struct shape *shape, const char *at, i
     if (at - start > DECIMAL_DIGITS_MAX ||
         ((*at | 0x20) == 'e' && !(at = scan_exponent(at, &number.exponent))))
         return NULL;
-    const unsigned shift = (unsigned)(number.exponent + shape->stamps.shift);
+    const unsigned shift = (unsigned)(number.exponent + fast->stamps.shift);
     uint64_t magnitude;
-    if (shift > DECIMAL_DIGITS_MAX || shape->stamps.epoch_s ||
+    if (shift > DECIMAL_DIGITS_MAX || fast->stamps.epoch_s ||
         __builtin_mul_overflow(number.digits, powers_of_ten[shift], &magnitude) ||
         magnitude >= STAMP_MAX)
-        return stamp_from(&shape->stamps, number, stamp) ? at : NULL;
+        return stamp_from(&fast->stamps, number, stamp) ? at : NULL;
     *stamp = number.negative ? -(int64_t)magnitude : (int64_t)magnitude;
     return at;
 }
@@ -125,22 +125,22 @@ static inline const char *scan_binary(const char *at, uint64_t *value)
     return at;
 }
 
-static inline const char *scan_skipped(const struct shape *shape, const char *at)
+static inline const char *scan_skipped(const struct fast_row *fast, const char *at)
 {
     const char *start = at;
     /* sigrok's mark between acquisitions is no row, whatever follows it. */
     if ((*at | 0x20) == 'f' && cell_starts((struct cell){at, STEP_BYTES}, "FRAME-"))
         return NULL;
-    while (shape->in_cell[(uint8_t)*at])
+    while (fast->in_cell[(uint8_t)*at])
         at++;
     return at > start ? at : NULL;
 }
 
-static const char *scan_any_value(const struct shape *shape, const struct step *step,
+static const char *scan_any_value(const struct fast_row *fast, const struct fast_step *step,
                                   const char *at, uint64_t *bits)
 {
-    const char *end = scan_skipped(shape, at);
-    struct value value;
+    const char *end = scan_skipped(fast, at);
+    struct cell_value value;
     if (!end ||
         value_parse((struct cell){at, (size_t)(end - at)}, step->radix, 0, &value) != VALUE_READ ||
         value.unknown || value.negative || value.width > 64)
@@ -149,8 +149,8 @@ static const char *scan_any_value(const struct shape *shape, const struct step *
     return end;
 }
 
-static inline const char *scan_value(const struct shape *shape, const struct step *step,
-                                     const char *at, struct row *row)
+static inline const char *scan_value(const struct fast_row *fast, const struct fast_step *step,
+                                     const char *at, struct table_row *row)
 {
     uint64_t bits = 0;
     uint64_t limit = step->limit;
@@ -166,42 +166,42 @@ static inline const char *scan_value(const struct shape *shape, const struct ste
     } else if (step->cell == STEP_BINARY) {
         at = scan_binary(at, &bits);
     } else {
-        at = scan_any_value(shape, step, at, &bits);
+        at = scan_any_value(fast, step, at, &bits);
     }
     row->levels |= field_spread(step->field, negative ? -bits : bits);
     return bits <= limit ? at : NULL;
 }
 
-static inline const char *scan_cell(const struct shape *shape, const struct step *step,
-                                    const char *at, struct row *row)
+static inline const char *scan_cell(const struct fast_row *fast, const struct fast_step *step,
+                                    const char *at, struct table_row *row)
 {
     while (*at == ' ')
         at++;
     if (step->field)
-        return scan_value(shape, step, at, row);
+        return scan_value(fast, step, at, row);
     if (step->cell == STEP_TIME)
-        return scan_time(shape, at, &row->stamp);
+        return scan_time(fast, at, &row->stamp);
     if (step->cell == STEP_SKIP)
-        return scan_skipped(shape, at);
+        return scan_skipped(fast, at);
     uint64_t count;
     at = scan_whole(at, &count);
     *(step->cell == STEP_COUNT ? &row->stamp : &row->window) = (int64_t)count;
     return at;
 }
 
-size_t shape_parse(const struct shape *shape, const char **text, const char *end, struct row *rows,
-                   size_t capacity)
+size_t fast_row_parse(const struct fast_row *fast, const char **text, const char *end,
+                      struct table_row *rows, size_t capacity)
 {
-    const struct step *const steps_end = shape->steps + shape->step_count;
+    const struct fast_step *const steps_end = fast->steps + fast->step_count;
     const char *row_start = *text;
     size_t count = 0;
     for (; count < capacity && row_start < end; count++) {
-        struct row *row = &rows[count];
-        *row = (struct row){0};
+        struct table_row *row = &rows[count];
+        *row = (struct table_row){0};
         const char *at = row_start;
         uint64_t levels = 0;
-        for (const struct step *step = shape->steps; step < steps_end; step++) {
-            if (step->cell != STEP_NO_CELL && !(at = scan_cell(shape, step, at, row)))
+        for (const struct fast_step *step = fast->steps; step < steps_end; step++) {
+            if (step->cell != STEP_NO_CELL && !(at = scan_cell(fast, step, at, row)))
                 break;
             const uint64_t word = digits_load(at);
             if ((word & step->mask) != step->pattern) {

@@ -1,4 +1,4 @@
-/* What shape_compile.c makes and shape_parse.c runs. */
+/* What fast_row_compile.c makes and fast_row_parse.c runs. */
 #ifndef CAPTURE_FORMATS_CSV_FAST_ROW_STEPS_H
 #define CAPTURE_FORMATS_CSV_FAST_ROW_STEPS_H
 
@@ -21,9 +21,9 @@ enum step_cell {
 };
 
 /* At most one such cell, then up to eight fixed bytes, of which some may be a '0' or a '1'. */
-struct step {
+struct fast_step {
     enum step_cell cell;
-    const struct field *field;
+    const struct row_field *field;
     uint64_t limit, negative_limit; /* the largest magnitudes that fit */
     unsigned radix;
 
@@ -32,13 +32,13 @@ struct step {
     uint64_t *lines; /* selected lines by the low bits of the eight bytes; NULL: none */
 };
 
-struct shape {
-    struct step *steps;
-    size_t step_count, step_capacity;
+struct fast_row {
     struct stamp_rule stamps;
     char decimal_mark;
     char line_end;
     bool in_cell[256]; /* bytes that mean nothing to the general parser's splitting */
+    size_t step_count;
+    struct fast_step steps[];
 };
 
 #endif

@@ -71,6 +71,7 @@ static bool ila_read(void *reader, struct capture_block *block, struct error *er
 
 const struct capture_format format_ila = {
     .name = "ila",
+    .extensions = ".ila",
     .container = CONTAINER_ZIP,
     .sniff = ila_sniff,
     .open = ila_open,

@@ -34,7 +34,7 @@ enum time_unit time_unit_named(const char *word);
 int time_unit_exponent(enum time_unit unit);
 
 /* 64 bits of a cell's value. */
-struct value {
+struct cell_value {
     uint64_t bits; /* two's complement */
     uint64_t unknown;
     size_t width; /* the bits that the whole value needs, a minus sign's included */
@@ -49,7 +49,7 @@ enum value_status {
 
 /* A prefix or suffix on the cell overrides `radix`. Gives the bits from `first_bit` up. */
 enum value_status value_parse(struct cell cell, unsigned radix, size_t first_bit,
-                              struct value *value);
+                              struct cell_value *value);
 
 /* 0 to 15, or more for what is no digit. */
 static inline unsigned digit_value(char c)

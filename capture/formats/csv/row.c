@@ -4,6 +4,7 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "capture/formats/csv/layout/signals.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -33,11 +34,11 @@ bool stamp_from(const struct stamp_rule *rule, struct decimal number, int64_t *s
         number.exponent += shift - PICO_EXPONENT;
     const bool scaled = rule->epoch_s ? stamp_from_epoch(rule->epoch_s, number, stamp)
                                       : decimal_scale(number, shift, stamp);
-    return scaled && *stamp<STAMP_MAX && * stamp> - STAMP_MAX;
+    return scaled && -STAMP_MAX < *stamp && *stamp < STAMP_MAX;
 }
 
-void row_parser_init(struct row_parser *parser, const struct layout *layout,
-                     const struct stamp_rule *stamps, bool lenient)
+bool row_parser_init(struct row_parser *parser, const struct table_layout *layout,
+                     const struct stamp_rule *stamps, bool lenient, struct error *err)
 {
     *parser = (struct row_parser){
         .layout = layout,
@@ -47,16 +48,17 @@ void row_parser_init(struct row_parser *parser, const struct layout *layout,
         .window_column = layout->column_count,
         .gap_column = layout->column_count,
         .cells_min = 1,
-        .cells = mem_zeroed(layout->column_count, sizeof *parser->cells),
+        .cells = mem_try_zeroed(layout->column_count, sizeof *parser->cells, err),
     };
     for (size_t i = 0; i < layout->column_count; i++) {
-        if (layout->columns[i].role != COLUMN_UNUSED && !layout->columns[i].patchy)
+        if (layout->columns[i].role != COLUMN_UNUSED && !layout->columns[i].sparse)
             parser->cells_min = i + 1;
         if (layout->columns[i].role == COLUMN_WINDOW)
             parser->window_column = i;
         if (layout->columns[i].role == COLUMN_GAP)
             parser->gap_column = i;
     }
+    return parser->cells != NULL;
 }
 
 void row_parser_free(struct row_parser *parser)
@@ -65,17 +67,17 @@ void row_parser_free(struct row_parser *parser)
     free(parser->cells);
 }
 
-static struct field *field_for(struct row_parser *parser, size_t column, size_t first_bit)
+static struct row_field *field_for(struct row_parser *parser, size_t column, size_t first_bit)
 {
     for (size_t i = 0; i < parser->field_count; i++)
         if (parser->fields[i].column == column && parser->fields[i].first_bit == first_bit)
             return &parser->fields[i];
-    struct field *field = &parser->fields[parser->field_count++];
-    *field = (struct field){.column = column, .first_bit = first_bit};
+    struct row_field *field = &parser->fields[parser->field_count++];
+    *field = (struct row_field){.column = column, .first_bit = first_bit};
     return field;
 }
 
-static void add_bit(struct field *field, uint8_t from, uint8_t to)
+static void add_bit(struct row_field *field, uint8_t from, uint8_t to)
 {
     if (field->run_count) {
         struct bit_run *last = &field->runs[field->run_count - 1];
@@ -90,21 +92,21 @@ static void add_bit(struct field *field, uint8_t from, uint8_t to)
 
 void row_parser_select(struct row_parser *parser, const struct capture_line *lines, size_t count)
 {
-    const struct layout *layout = parser->layout;
-    size_t *top_bits = mem_zeroed(layout->column_count, sizeof *top_bits);
+    struct vector_tap taps[CAPTURE_LINES_MAX];
     for (size_t i = 0; i < count; i++) {
-        size_t bit;
-        const size_t column = layout_locate(layout, lines[i], &bit);
-        add_bit(field_for(parser, column, bit - bit % 64), (uint8_t)(bit % 64), (uint8_t)i);
-        top_bits[column] = MAX(top_bits[column], bit + 1);
+        taps[i] = layout_locate(parser->layout, lines[i]);
+        const uint8_t bit = taps[i].bit % 64;
+        add_bit(field_for(parser, taps[i].source, taps[i].bit - bit), bit, (uint8_t)i);
     }
-    for (size_t i = 0; i < parser->field_count; i++) {
-        struct field *field = &parser->fields[i];
-        const struct column *column = &layout->columns[field->column];
-        const bool as_selected = column->width_guessed && !parser->lenient;
-        field->fit_bits = as_selected ? top_bits[field->column] : column->width;
+    /* A column of unstated width is as wide as its highest selected bit. */
+    for (struct row_field *field = parser->fields; field < parser->fields + parser->field_count;
+         field++) {
+        const struct table_column *column = &parser->layout->columns[field->column];
+        field->fit_bits = column->width_guessed && !parser->lenient ? 0 : column->width;
+        for (size_t i = 0; i < count; i++)
+            if (taps[i].source == field->column)
+                field->fit_bits = MAX(field->fit_bits, (size_t)taps[i].bit + 1);
     }
-    free(top_bits);
 }
 
 /* Sets the error to the start of a sentence about a cell. */
@@ -124,7 +126,7 @@ static void name_cell(const struct row_parser *parser, size_t column, struct err
 
 static bool explain_bad_value(const struct row_parser *parser, size_t index, struct error *err)
 {
-    const struct column *column = &parser->layout->columns[index];
+    const struct table_column *column = &parser->layout->columns[index];
     if (parser->cells[index].length == 0)
         return FAIL_CELL(parser, index, err, "is empty; write X for a value that is not known");
     if (column->width == 1)
@@ -136,10 +138,10 @@ static bool explain_bad_value(const struct row_parser *parser, size_t index, str
                      column->radix_stated ? "" : "; --radix sets another");
 }
 
-static bool explain_misfit(const struct row_parser *parser, const struct field *field,
+static bool explain_misfit(const struct row_parser *parser, const struct row_field *field,
                            struct error *err)
 {
-    const struct column *column = &parser->layout->columns[field->column];
+    const struct table_column *column = &parser->layout->columns[field->column];
     const char *radix = radix_name(column->radix);
     if (column->width_guessed)
         return FAIL_CELL(parser, field->column, err,
@@ -155,14 +157,14 @@ static bool explain_misfit(const struct row_parser *parser, const struct field *
                      radix, field->fit_bits, column->radix_stated ? "" : "; is --radix needed?");
 }
 
-static bool read_field(const struct row_parser *parser, const struct field *field, struct row *row,
-                       struct error *err)
+static bool read_field(const struct row_parser *parser, const struct row_field *field,
+                       struct table_row *row, struct error *err)
 {
-    const struct column *column = &parser->layout->columns[field->column];
-    struct value value;
+    const struct table_column *column = &parser->layout->columns[field->column];
+    struct cell_value value;
     const enum value_status status =
         value_parse(parser->cells[field->column], column->radix, field->first_bit, &value);
-    if (parser->lenient && status == VALUE_BAD && column->patchy) {
+    if (parser->lenient && status == VALUE_BAD && column->sparse) {
         row->unknown |= field_spread(field, UINT64_MAX);
         return true;
     }
@@ -173,7 +175,7 @@ static bool read_field(const struct row_parser *parser, const struct field *fiel
                          "could be in more than one radix, and the file does not say which; give "
                          "--radix hex, dec, bin or oct");
     if (status == VALUE_OPEN)
-        value = (struct value){.unknown = UINT64_MAX};
+        value = (struct cell_value){.unknown = UINT64_MAX};
     const size_t sign_bit = column->is_signed && !value.negative && value.width;
     if (value.width + sign_bit > field->fit_bits)
         return explain_misfit(parser, field, err);
@@ -201,11 +203,11 @@ static bool read_stamp(const struct row_parser *parser, size_t column,
                                   : "lies beyond the limit of 26 days; is --time-unit needed?");
 }
 
-bool row_parse(const struct row_parser *parser, struct cell line, bool unended, struct row *row,
-               struct error *err)
+bool row_parse(const struct row_parser *parser, struct cell line, bool unended,
+               struct table_row *row, struct error *err)
 {
     static const struct stamp_rule counting = {.counts = true};
-    const struct layout *layout = parser->layout;
+    const struct table_layout *layout = parser->layout;
     const size_t wanted = layout->column_count;
     const size_t count = line_split(line, layout->separator, parser->cells, wanted);
     const size_t last = parser->cells_min - 1;
@@ -221,7 +223,7 @@ bool row_parse(const struct row_parser *parser, struct cell line, bool unended, 
         return FAIL(err, "the row '%s' has values in only %zu of the table's %zu columns",
                     cell_show(line).text, count, wanted);
 
-    *row = (struct row){0};
+    *row = (struct table_row){0};
     int64_t gap = 0;
     if (!read_stamp(parser, layout->time_column, &parser->stamps, &row->stamp, err) ||
         !read_stamp(parser, parser->window_column, &counting, &row->window, err) ||

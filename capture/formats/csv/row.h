@@ -8,7 +8,7 @@
 /* 26 days of picoseconds: the difference of two stamps cannot overflow. */
 #define STAMP_MAX (INT64_C(1) << 61)
 
-struct row {
+struct table_row {
     uint64_t levels, unknown; /* of the selected lines */
     int64_t stamp;            /* the time column: picoseconds, or a count */
     int64_t window;           /* the row's number in its trigger window */
@@ -31,7 +31,7 @@ struct bit_run {
 };
 
 /* Up to 64 bits of a column in use. */
-struct field {
+struct row_field {
     size_t column;
     size_t first_bit;
     size_t fit_bits; /* a value that needs more is refused */
@@ -40,27 +40,27 @@ struct field {
 };
 
 struct row_parser {
-    const struct layout *layout;
+    const struct table_layout *layout;
     struct stamp_rule stamps;
     bool lenient;
-    struct field *fields;
+    struct row_field *fields;
     size_t field_count;
     size_t window_column, gap_column; /* the layout's column count: there is none */
     size_t cells_min;                 /* up to the last column that rows must have */
     struct cell *cells;
 };
 
-void row_parser_init(struct row_parser *parser, const struct layout *layout,
-                     const struct stamp_rule *stamps, bool lenient);
+bool row_parser_init(struct row_parser *parser, const struct table_layout *layout,
+                     const struct stamp_rule *stamps, bool lenient, struct error *err);
 void row_parser_select(struct row_parser *parser, const struct capture_line *lines, size_t count);
 void row_parser_free(struct row_parser *parser);
 
 /* `unended`: no line end follows, so the row may be cut. Errors lack the line's number. */
-bool row_parse(const struct row_parser *parser, struct cell line, bool unended, struct row *row,
-               struct error *err);
+bool row_parse(const struct row_parser *parser, struct cell line, bool unended,
+               struct table_row *row, struct error *err);
 
 /* Moves a field's bits to their selected lines. */
-static inline uint64_t field_spread(const struct field *field, uint64_t bits)
+static inline uint64_t field_spread(const struct row_field *field, uint64_t bits)
 {
     uint64_t lines = 0;
     for (size_t i = 0; i < field->run_count; i++)

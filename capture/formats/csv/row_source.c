@@ -17,10 +17,11 @@ static struct cell peek(struct row_source *source, size_t wanted)
 
 static bool fetch_fast(struct row_source *source, struct cell text, struct row_batch *batch)
 {
-    const char line_end = shape_line_end(source->shape);
+    const char line_end = fast_row_line_end(source->fast);
     const char *last = memrchr(text.text, line_end, MIN(text.length, FAST_BYTES_MAX));
     const char *at = text.text;
-    batch->count = last ? shape_parse(source->shape, &at, last + 1, batch->rows, ROW_BATCH_MAX) : 0;
+    batch->count =
+        last ? fast_row_parse(source->fast, &at, last + 1, batch->rows, ROW_BATCH_MAX) : 0;
     if (batch->count == 0)
         return false;
     stream_skip(source->stream, (size_t)(at - text.text));
@@ -141,7 +142,7 @@ enum fetch_status row_source_fetch(struct row_source *source, struct row_batch *
             continue;
         }
         batch->first_line = source->line;
-        if (source->shape && source->searched == 0 && fetch_fast(source, text, batch))
+        if (source->fast && source->searched == 0 && fetch_fast(source, text, batch))
             break;
         const enum fetch_status status = fetch_general(source, batch, err);
         if (status != FETCH_ROWS)

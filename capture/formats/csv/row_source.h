@@ -8,7 +8,7 @@ enum { ROW_BATCH_MAX = 512 };
 
 /* Rows of successive lines. */
 struct row_batch {
-    struct row rows[ROW_BATCH_MAX];
+    struct table_row rows[ROW_BATCH_MAX];
     size_t count;
     uint64_t first_line;
 };
@@ -16,8 +16,8 @@ struct row_batch {
 struct row_source {
     struct stream *stream;
     const struct row_parser *parser;
-    const struct shape *shape; /* may be NULL */
-    struct cell header;        /* where it comes again, another export follows */
+    const struct fast_row *fast; /* may be NULL */
+    struct cell header;          /* where it comes again, another export follows */
     bool word_list;
 
     uint64_t line;    /* the number of the next one */

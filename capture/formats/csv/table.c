@@ -5,15 +5,17 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "capture/formats/csv/axis.h"
+#include "capture/formats/csv/layout/head_search.h"
+#include "capture/formats/csv/layout/signals.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 struct table {
-    struct layout layout;
-    struct axis axis;
+    struct table_layout layout;
+    struct time_axis axis;
     struct row_parser parser;
-    struct shape *shape;
+    struct fast_row *fast;
     struct row_source source;
     struct cell header, model; /* owned copies */
     char detail[112];
@@ -23,22 +25,22 @@ struct table {
     bool ended;
 };
 
-/* Tables bear no mark, so they get any text: opening it tells best why it is none. */
+/* A table has no signature, so this claims any text. If it is no table, opening it says why. */
 static bool table_sniff(const struct format_input *input)
 {
     (void)input;
     return true;
 }
 
-static struct cell copy_of(struct cell cell)
+static bool copy_cell(struct cell *copy, struct cell cell, size_t spare_bytes, struct error *err)
 {
-    char *copy = mem_zeroed(cell.length + 1, 1);
-    memcpy(copy, cell.text, cell.length);
-    return (struct cell){copy, cell.length};
+    char *text = mem_try_zeroed(cell.length + spare_bytes, 1, err);
+    *copy = (struct cell){text ? memcpy(text, cell.text, cell.length) : NULL, cell.length};
+    return text != NULL;
 }
 
 /* A late row with its line end: the first ones are often unlike the rest. */
-static struct cell model_row(const struct head *head)
+static struct cell model_row(const struct table_head *head)
 {
     if (head->row_count < 2)
         return cell_of("");
@@ -47,9 +49,9 @@ static struct cell model_row(const struct head *head)
     return row;
 }
 
-static void describe(struct table *table, const struct head *head, struct capture_info *info)
+static void describe(struct table *table, const struct table_head *head, struct capture_info *info)
 {
-    const struct layout *layout = &table->layout;
+    const struct table_layout *layout = &table->layout;
     const bool list = head->column_count == 1 && !layout->dialect->above_mark;
     text_append(table->detail, sizeof table->detail, "%s",
                 list ? "word list" : layout->dialect->title);
@@ -62,19 +64,21 @@ static void describe(struct table *table, const struct head *head, struct captur
         text_append(table->detail, sizeof table->detail,
                     ", numbers of unknown radix: give --radix");
     info->detail = table->detail;
-    info->signals = layout->signals;
-    info->signal_count = layout->signal_count;
+    signal_list_publish(&layout->vectors.list, info);
 }
 
-static void start_rows(struct table *table, const struct format_input *input,
-                       const struct head *head)
+static bool start_rows(struct table *table, const struct format_input *input,
+                       const struct table_head *head, struct error *err)
 {
     const struct table_options *options = &input->options->table;
-    row_parser_init(&table->parser, &table->layout, &table->axis.stamps, options->lenient);
     /* A name that is also a number, over a single column, may come again as a word. */
-    table->header = copy_of(head->column_count > 1 ? head->header : cell_of(""));
+    const struct cell header = head->column_count > 1 ? head->header : cell_of("");
     const bool general = options->reference_parser || options->word_list;
-    table->model = copy_of(general ? cell_of("") : model_row(head));
+    if (!row_parser_init(&table->parser, &table->layout, &table->axis.stamps, options->lenient,
+                         err) ||
+        !copy_cell(&table->header, header, sizeof "\r\n" + STREAM_SLACK_BYTES, err) ||
+        !copy_cell(&table->model, general ? cell_of("") : model_row(head), 1, err))
+        return false;
     table->source = (struct row_source){
         .stream = input->stream,
         .parser = &table->parser,
@@ -83,12 +87,13 @@ static void start_rows(struct table *table, const struct format_input *input,
         .line = head->rows[0].number,
     };
     stream_skip(input->stream, (size_t)(head->rows[0].text.text - head->start));
+    return true;
 }
 
 static void table_close(void *reader)
 {
     struct table *table = reader;
-    shape_free(table->shape);
+    fast_row_free(table->fast);
     row_parser_free(&table->parser);
     layout_free(&table->layout);
     free((char *)table->header.text);
@@ -101,14 +106,15 @@ static void *table_open(const struct format_input *input, struct capture_info *i
 {
     const struct capture_options *options = input->options;
     struct table *table = mem_zeroed(1, sizeof *table);
-    struct head head;
-    const bool planned = head_read(&head, input->stream, &options->table, err) &&
+    struct table_head head;
+    const bool planned = head_read(&head, input->stream, err) &&
+                         head_find_rows(&head, input->stream, &options->table, err) &&
                          layout_plan(&table->layout, &head, &options->table, err) &&
-                         axis_plan(&table->axis, &table->layout, &head, options, info, err);
-    if (planned) {
+                         layout_make_signals(&table->layout, err) &&
+                         axis_plan(&table->axis, &table->layout, &head, options, info, err) &&
+                         start_rows(table, input, &head, err);
+    if (planned)
         describe(table, &head, info);
-        start_rows(table, input, &head);
-    }
     head_free(&head);
     if (planned)
         return table;
@@ -117,20 +123,16 @@ static void *table_open(const struct format_input *input, struct capture_info *i
 }
 
 /* Names such as "D0,D1" are also hex, and the header coming again must not pass for a row. */
-static bool header_has_shape(const struct table *table)
+static bool header_reads_as_row(const struct table *table)
 {
     const struct cell header = table->header;
     const struct cell end =
         cell_after(table->model, line_length(table->model.text, table->model.length));
-    char *line = mem_zeroed(header.length + end.length + STREAM_SLACK_BYTES, 1);
-    memcpy(line, header.text, header.length);
+    char *line = (char *)header.text; /* it has room for a line end */
     memcpy(line + header.length, end.text, end.length);
     const char *at = line;
-    struct row row;
-    const bool fits =
-        shape_parse(table->shape, &at, line + header.length + end.length, &row, 1) > 0;
-    free(line);
-    return fits;
+    struct table_row row;
+    return fast_row_parse(table->fast, &at, line + header.length + end.length, &row, 1) > 0;
 }
 
 static bool table_select(void *reader, const struct capture_line *lines, size_t count,
@@ -139,9 +141,9 @@ static bool table_select(void *reader, const struct capture_line *lines, size_t 
     (void)err;
     struct table *table = reader;
     row_parser_select(&table->parser, lines, count);
-    table->shape = shape_compile(&table->parser, table->model);
-    if (table->shape && !header_has_shape(table))
-        table->source.shape = table->shape;
+    table->fast = fast_row_compile(&table->parser, table->model);
+    if (table->fast && !header_reads_as_row(table))
+        table->source.fast = table->fast;
     return true;
 }
 
@@ -178,6 +180,7 @@ static bool table_read(void *reader, struct capture_block *block, struct error *
 
 const struct capture_format format_table = {
     .name = "csv",
+    .extensions = ".csv",
     .container = CONTAINER_TEXT,
     .sniff = table_sniff,
     .open = table_open,

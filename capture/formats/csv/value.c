@@ -80,7 +80,8 @@ static uint64_t place(uint64_t bits, size_t position, size_t first_bit)
     return first_bit - position < 64 ? bits >> (first_bit - position) : 0;
 }
 
-static bool parse_digits(struct cell cell, unsigned radix, size_t first_bit, struct value *value)
+static bool parse_digits(struct cell cell, unsigned radix, size_t first_bit,
+                         struct cell_value *value)
 {
     const size_t digit_bits = bit_width(radix - 1);
     size_t position = 0;
@@ -102,7 +103,7 @@ static bool parse_digits(struct cell cell, unsigned radix, size_t first_bit, str
     return position > 0;
 }
 
-static bool parse_decimal(struct cell cell, size_t first_bit, struct value *value)
+static bool parse_decimal(struct cell cell, size_t first_bit, struct cell_value *value)
 {
     struct decimal number;
     int64_t whole;
@@ -120,9 +121,9 @@ static bool parse_decimal(struct cell cell, size_t first_bit, struct value *valu
 }
 
 /* With no radix, only what reads the same in all of them. */
-static enum value_status parse_open(struct cell cell, size_t first_bit, struct value *value)
+static enum value_status parse_open(struct cell cell, size_t first_bit, struct cell_value *value)
 {
-    struct value as_hex = {0};
+    struct cell_value as_hex = {0};
     const bool hex = parse_digits(cell, 16, first_bit, &as_hex);
     if (!hex)
         return parse_decimal(cell, first_bit, value) ? VALUE_READ : VALUE_BAD;
@@ -132,18 +133,18 @@ static enum value_status parse_open(struct cell cell, size_t first_bit, struct v
 }
 
 enum value_status value_parse(struct cell cell, unsigned radix, size_t first_bit,
-                              struct value *value)
+                              struct cell_value *value)
 {
     static const char *const low[] = {"0", "L", "low", "false", NULL};
     static const char *const high[] = {"1", "H", "high", "true", NULL};
-    *value = (struct value){0};
+    *value = (struct cell_value){0};
     if (cell.length == 0)
         return VALUE_BAD;
     const bool maybe_level = cell.length == 1 || !isdigit((unsigned char)cell.text[0]);
     if (maybe_level && cell_among(cell, low))
         return VALUE_READ;
     if (maybe_level && cell_among(cell, high)) {
-        *value = (struct value){.bits = place(1, 0, first_bit), .width = 1};
+        *value = (struct cell_value){.bits = place(1, 0, first_bit), .width = 1};
         return VALUE_READ;
     }
     radix = strip_radix(&cell, radix);

@@ -171,6 +171,7 @@ static bool sal_read(void *reader, struct capture_block *block, struct error *er
 
 const struct capture_format format_sal = {
     .name = "sal",
+    .extensions = ".sal",
     .container = CONTAINER_ZIP,
     .sniff = sal_sniff,
     .open = sal_open,

@@ -3,6 +3,7 @@
 #define CAPTURE_FORMATS_SALEAE_SAL_CHANNEL_H
 
 #include "capture/formats/edges.h"
+#include "capture/io/stream.h"
 
 struct sal_channel {
     struct stream *stream;

@@ -4,6 +4,7 @@
 #define CAPTURE_FORMATS_SALEAE_SALEAE_CHANNEL_H
 
 #include "capture/formats/edges.h"
+#include "capture/io/stream.h"
 
 struct saleae_channel {
     struct stream *stream;

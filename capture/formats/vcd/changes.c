@@ -8,17 +8,17 @@
 /* Leaves room for sums and differences: 77 minutes in femtoseconds. */
 #define TICK_MAX ((int64_t)1 << 62)
 
-enum outcome {
+enum statement_status {
     TAKEN,
-    HAND_OVER, /* the block is to go out first; the statement is then read again */
-    STARVED,   /* the statement is not all here */
+    BLOCK_FIRST, /* the block is to go out first; the statement is then read again */
+    INCOMPLETE,  /* the statement is not all here */
     REFUSED,
 };
 
-enum level { LEVEL_NONE, LEVEL_LOW, LEVEL_HIGH, LEVEL_UNKNOWN };
+enum vcd_level { LEVEL_NONE, LEVEL_LOW, LEVEL_HIGH, LEVEL_UNKNOWN };
 
 /* Verilog's four states and VHDL's nine. */
-static enum level level_of(char digit)
+static enum vcd_level level_of(char digit)
 {
     static const uint8_t levels[UINT8_MAX + 1] = {
         ['0'] = LEVEL_LOW,     ['l'] = LEVEL_LOW,     ['L'] = LEVEL_LOW,     ['1'] = LEVEL_HIGH,
@@ -42,8 +42,8 @@ void vcd_changes_init(struct vcd_changes *changes, struct vcd_lexer *lexer,
     };
 }
 
-static enum outcome refuse(const struct vcd_changes *changes, struct vcd_token token,
-                           const char *complaint, struct error *err)
+static enum statement_status refuse(const struct vcd_changes *changes, struct vcd_token token,
+                                    const char *complaint, struct error *err)
 {
     vcd_lexer_refuse(changes->lexer, token, complaint, err);
     return REFUSED;
@@ -102,8 +102,8 @@ static const char *parse_time(const char *text, const char *end, int64_t *tick)
     return has_digits && text == end ? NULL : "is not a time in whole steps of the $timescale";
 }
 
-static enum outcome take_time(struct vcd_changes *changes, struct vcd_token token,
-                              struct capture_block *block, struct error *err)
+static enum statement_status take_time(struct vcd_changes *changes, struct vcd_token token,
+                                       struct capture_block *block, struct error *err)
 {
     struct vcd_state *state = &changes->state;
     const char *text = vcd_lexer_text(changes->lexer, token);
@@ -113,7 +113,7 @@ static enum outcome take_time(struct vcd_changes *changes, struct vcd_token toke
     if (!complaint && !changes->has_time && (tick < 0 || !changes->has_any_value))
         state->now.tick = tick;
     if ((complaint || tick != state->now.tick) && !close_step(changes, block))
-        return HAND_OVER;
+        return BLOCK_FIRST;
     if (complaint)
         return refuse(changes, token, complaint, err);
     if (tick < state->now.tick) {
@@ -130,7 +130,7 @@ static enum outcome take_time(struct vcd_changes *changes, struct vcd_token toke
 }
 
 /* A short value is extended with 0, or as unknown if it starts so. */
-static enum level level_at(const char *digits, size_t count, size_t bit)
+static enum vcd_level level_at(const char *digits, size_t count, size_t bit)
 {
     if (bit < count)
         return level_of(digits[count - 1 - bit]);
@@ -146,7 +146,7 @@ static void set_value(struct vcd_changes *changes, const struct vcd_code *code, 
     for (unsigned i = 0; i < code->run_count; i++) {
         const struct vcd_run run = changes->codes->runs[code->first_run + i];
         for (unsigned k = 0; k < run.count; k++) {
-            const enum level level = level_at(digits, count, (size_t)run.bit + k);
+            const enum vcd_level level = level_at(digits, count, (size_t)run.bit + k);
             now->levels |= (uint64_t)(level == LEVEL_HIGH) << (run.line + k);
             now->unknown |= (uint64_t)(level == LEVEL_UNKNOWN) << (run.line + k);
         }
@@ -159,8 +159,8 @@ static void set_value(struct vcd_changes *changes, const struct vcd_code *code, 
 }
 
 /* `value` spans the digits. Without any, as for a real or a string, the lines become unknown. */
-static enum outcome assign(struct vcd_changes *changes, struct vcd_token value, struct vcd_token id,
-                           struct error *err)
+static enum statement_status assign(struct vcd_changes *changes, struct vcd_token value,
+                                    struct vcd_token id, struct error *err)
 {
     struct vcd_lexer *lexer = changes->lexer;
     const char *digits = vcd_lexer_text(lexer, value);
@@ -171,7 +171,7 @@ static enum outcome assign(struct vcd_changes *changes, struct vcd_token value, 
     if (code->role == VCD_UNDECLARED)
         return refuse(changes, whole, "sets an identifier that no $var declares", err);
     for (size_t i = 0; i < count; i++) {
-        const enum level level = level_of(digits[i]);
+        const enum vcd_level level = level_of(digits[i]);
         if (level == LEVEL_NONE)
             return refuse(changes, whole, "has a digit other than 0, 1, x or z", err);
         if (level == LEVEL_HIGH && count - i > code->width)
@@ -182,8 +182,8 @@ static enum outcome assign(struct vcd_changes *changes, struct vcd_token value, 
     return TAKEN;
 }
 
-static enum outcome take_value(struct vcd_changes *changes, struct vcd_token token,
-                               struct error *err)
+static enum statement_status take_value(struct vcd_changes *changes, struct vcd_token token,
+                                        struct error *err)
 {
     struct vcd_lexer *lexer = changes->lexer;
     const char first = vcd_lexer_text(lexer, token)[0];
@@ -204,7 +204,7 @@ static enum outcome take_value(struct vcd_changes *changes, struct vcd_token tok
         vcd_lexer_locate(lexer, err);
         return REFUSED;
     }
-    return next == VCD_FAULT ? REFUSED : STARVED;
+    return next == VCD_FAULT ? REFUSED : INCOMPLETE;
 }
 
 static void take_command(struct vcd_changes *changes, struct vcd_token token)
@@ -231,8 +231,8 @@ static void take_command(struct vcd_changes *changes, struct vcd_token token)
     lexer->at += token.end;
 }
 
-static enum outcome take(struct vcd_changes *changes, struct vcd_token token,
-                         struct capture_block *block, struct error *err)
+static enum statement_status take(struct vcd_changes *changes, struct vcd_token token,
+                                  struct capture_block *block, struct error *err)
 {
     struct vcd_lexer *lexer = changes->lexer;
     const char first = vcd_lexer_text(lexer, token)[0];
@@ -281,8 +281,8 @@ bool vcd_changes_read(struct vcd_changes *changes, struct capture_block *block, 
     const bool live = stream_origin(lexer->stream).live;
     const uint64_t first_offset = stream_offset(lexer->stream);
     block->kind = BLOCK_CHANGES;
-    enum outcome outcome = TAKEN;
-    while (outcome == TAKEN) {
+    enum statement_status status = TAKEN;
+    while (status == TAKEN) {
         if (!changes->in_gap && !gap_is_due(changes) && !changes->in_comment &&
             !changes->open_section)
             vcd_scan(lexer, changes->codes, &changes->state, block);
@@ -293,12 +293,12 @@ bool vcd_changes_read(struct vcd_changes *changes, struct capture_block *block, 
         struct vcd_token token;
         const enum vcd_next next = vcd_lexer_next(lexer, 0, &token, err);
         if (next == VCD_TOKEN)
-            outcome = take(changes, token, block, err);
+            status = take(changes, token, block, err);
         else
-            outcome = next == VCD_FAULT ? REFUSED : STARVED;
+            status = next == VCD_FAULT ? REFUSED : INCOMPLETE;
     }
-    if (outcome != STARVED)
-        return outcome == HAND_OVER;
+    if (status != INCOMPLETE)
+        return status == BLOCK_FIRST;
     if (stream_state(lexer->stream) != STREAM_OPEN)
         return finish(changes, block, err);
     if (block->count == 0)

@@ -34,52 +34,60 @@ uint64_t vcd_codes_key(const char *text, size_t length)
     return length != SIZE_MAX ? 0 : key == UINT64_MAX ? hash | (uint64_t)1 << 63 : key;
 }
 
-static void double_slots(struct vcd_codes *codes)
+/* Makes room for one more code of several characters. */
+static bool grow(struct vcd_codes *codes, struct error *err)
 {
-    struct vcd_slot *old = codes->slots;
-    const size_t old_count = (size_t)1 << codes->slot_bits++;
-    codes->slots = mem_zeroed(2 * old_count, sizeof *old);
+    struct vcd_code *items =
+        mem_try_reserve(codes->items, &codes->capacity, codes->count + 1, sizeof *items, err);
+    if (!items)
+        return false;
+    codes->items = items;
+    const size_t old_count = (size_t)1 << codes->slot_bits;
+    if (2 * (codes->count - SHORT_CODES) < old_count)
+        return true;
+    struct vcd_slot *old = codes->slots, *slots = mem_try_zeroed(2 * old_count, sizeof *old, err);
+    if (!slots)
+        return false;
+    codes->slots = slots;
+    codes->slot_bits++;
     for (size_t i = 0; i < old_count; i++)
         if (old[i].key)
             *vcd_codes_slot(codes, old[i].key) = old[i];
     free(old);
+    return true;
 }
 
-static uint32_t long_code(struct vcd_codes *codes, uint64_t key)
+uint32_t vcd_codes_declare(struct vcd_codes *codes, uint64_t key, uint32_t width, struct error *err)
 {
-    if (2 * (codes->count - SHORT_CODES) >= (size_t)1 << codes->slot_bits)
-        double_slots(codes);
-    struct vcd_slot *slot = vcd_codes_slot(codes, key);
-    if (slot->key == 0) {
-        *slot = (struct vcd_slot){key, (uint32_t)codes->count};
-        codes->items =
-            mem_reserve(codes->items, &codes->capacity, codes->count + 1, sizeof *codes->items);
-        codes->items[codes->count++] = (struct vcd_code){0};
+    uint32_t index = (uint32_t)key;
+    if (key >= SHORT_CODES) {
+        if (!grow(codes, err))
+            return 0;
+        struct vcd_slot *slot = vcd_codes_slot(codes, key);
+        if (slot->key == 0) {
+            *slot = (struct vcd_slot){key, (uint32_t)codes->count};
+            codes->items[codes->count++] = (struct vcd_code){0};
+        }
+        index = slot->code;
     }
-    return slot->code;
-}
-
-uint32_t vcd_codes_declare(struct vcd_codes *codes, uint64_t key, uint32_t width)
-{
-    const uint32_t index = key < SHORT_CODES ? (uint32_t)key : long_code(codes, key);
     struct vcd_code *code = &codes->items[index];
     code->width = MAX(code->width, width);
     code->role = VCD_PLAIN;
     return index;
 }
 
-void vcd_codes_connect(struct vcd_codes *codes, const struct vcd_tap *taps, size_t count)
+void vcd_codes_connect(struct vcd_codes *codes, const struct vector_tap *taps, size_t count)
 {
     uint8_t run_count = 0;
     for (size_t first = 0; first < count; first++) {
-        struct vcd_code *code = &codes->items[taps[first].code];
+        struct vcd_code *code = &codes->items[taps[first].source];
         if (code->lines)
             continue;
         code->first_run = run_count;
         for (size_t line = first; line < count; line++) {
-            if (taps[line].code != taps[first].code)
+            if (taps[line].source != taps[first].source)
                 continue;
-            if (line > first && taps[line - 1].code == taps[line].code &&
+            if (line > first && taps[line - 1].source == taps[line].source &&
                 taps[line - 1].bit + 1 == taps[line].bit)
                 codes->runs[run_count - 1].count++;
             else

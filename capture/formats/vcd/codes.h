@@ -2,7 +2,7 @@
 #ifndef CAPTURE_FORMATS_VCD_CODES_H
 #define CAPTURE_FORMATS_VCD_CODES_H
 
-#include "capture/capture.h"
+#include "capture/formats/vectors.h"
 
 enum { VCD_KEY_BYTES = 7 }; /* a code up to this long is its own key, as a little-endian number */
 
@@ -40,21 +40,17 @@ struct vcd_codes {
     struct vcd_run runs[CAPTURE_LINES_MAX];
 };
 
-/* A bit of a code's value. */
-struct vcd_tap {
-    uint32_t code, bit;
-};
-
 void vcd_codes_init(struct vcd_codes *codes);
 void vcd_codes_free(struct vcd_codes *codes);
 
 uint64_t vcd_codes_key(const char *text, size_t length);
 
-/* Returns the code's index. */
-uint32_t vcd_codes_declare(struct vcd_codes *codes, uint64_t key, uint32_t width);
+/* Returns the code's index, or 0 on failure. */
+uint32_t vcd_codes_declare(struct vcd_codes *codes, uint64_t key, uint32_t width,
+                           struct error *err);
 
-/* Tap i drives line i. */
-void vcd_codes_connect(struct vcd_codes *codes, const struct vcd_tap *taps, size_t count);
+/* `taps[i]`, whose source is a code's index, drives line i. */
+void vcd_codes_connect(struct vcd_codes *codes, const struct vector_tap *taps, size_t count);
 
 static inline struct vcd_slot *vcd_codes_slot(const struct vcd_codes *codes, uint64_t key)
 {

@@ -1,6 +1,5 @@
 #include "capture/formats/vcd/header.h"
 
-#include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
 
@@ -8,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-struct header {
+struct vcd_header {
     struct vcd_lexer *lexer;
     struct vcd_codes *codes;
     struct capture_info *info;
@@ -21,7 +20,7 @@ struct header {
 
     struct signal_list variables;
     size_t declared;
-    bool order_counts;
+    bool msb_first;
     bool has_trigger;
     uint32_t window_code, gap_code;
     double zero_ticks;
@@ -41,7 +40,7 @@ static bool next_token(struct vcd_lexer *lexer, struct vcd_token *token, struct 
 }
 
 /* Reads up to the command's $end. */
-static bool read_words(struct header *header, struct error *err)
+static bool read_words(struct vcd_header *header, struct error *err)
 {
     struct vcd_lexer *lexer = header->lexer;
     size_t used = 0;
@@ -76,7 +75,8 @@ static bool refuse_length(struct error *err)
 }
 
 /* Appends to the open scopes. An escaped name loses its backslash, and a range its spaces. */
-static bool extend_path(struct header *header, const char *name, size_t *length, struct error *err)
+static bool extend_path(struct vcd_header *header, const char *name, size_t *length,
+                        struct error *err)
 {
     size_t at = header->path_bytes[header->depth];
     name += name[0] == '\\' && name[1] != '\0';
@@ -92,7 +92,7 @@ static bool extend_path(struct header *header, const char *name, size_t *length,
     return true;
 }
 
-static bool open_scope(struct header *header, struct error *err)
+static bool open_scope(struct vcd_header *header, struct error *err)
 {
     char *name = header->text;
     take_word(&name);
@@ -107,7 +107,7 @@ static bool open_scope(struct header *header, struct error *err)
     return true;
 }
 
-static void note_ila_marker(struct header *header, const char *name, uint32_t code)
+static void note_ila_marker(struct vcd_header *header, const char *name, uint32_t code)
 {
     header->has_trigger |= strcasecmp(name, "_TRIGGER") == 0;
     if (strcasecmp(name, "_WINDOW") == 0)
@@ -116,7 +116,7 @@ static void note_ila_marker(struct header *header, const char *name, uint32_t co
         header->gap_code = code;
 }
 
-static bool declare(struct header *header, struct error *err)
+static bool declare(struct vcd_header *header, struct error *err)
 {
     static const char *const not_lines[] = {"real",   "realtime", "shortreal", "real_parameter",
                                             "string", "event",    NULL};
@@ -136,7 +136,9 @@ static bool declare(struct header *header, struct error *err)
 
     const bool is_line = width > 0 && text_index(not_lines, type) < 0;
     const uint32_t code =
-        vcd_codes_declare(header->codes, key, is_line ? (uint32_t)width : VCD_WIDTH_MAX);
+        vcd_codes_declare(header->codes, key, is_line ? (uint32_t)width : VCD_WIDTH_MAX, err);
+    if (!code)
+        return false;
     if (++header->declared > SIGNALS_MAX)
         return FAIL(err, "more than %d variables, the limit; dump only the scope of the ADC",
                     SIGNALS_MAX);
@@ -150,7 +152,7 @@ static bool declare(struct header *header, struct error *err)
            signal_list_add(&header->variables, variable, err);
 }
 
-static bool set_timescale(struct header *header, struct error *err)
+static bool set_timescale(struct vcd_header *header, struct error *err)
 {
     const size_t length = strlen(header->text);
     const bool has_unit = length > 0 && (header->text[length - 1] | 0x20) == 's';
@@ -161,7 +163,7 @@ static bool set_timescale(struct header *header, struct error *err)
 }
 
 /* sigrok writes "Acquisition with 7/8 channels at 8 MHz". */
-static void note_rate(struct header *header)
+static void note_rate(struct vcd_header *header)
 {
     static const char lead[] = " channels at ";
     const char *rate = strcasestr(header->text, lead);
@@ -171,9 +173,19 @@ static void note_rate(struct header *header)
         header->info->rate_hz = rate_hz;
 }
 
-enum command { VAR, SCOPE, UPSCOPE, TIMESCALE, TIMEZERO, COMMENT, VERSION, ENDDEFINITIONS, OTHER };
+enum vcd_command {
+    VAR,
+    SCOPE,
+    UPSCOPE,
+    TIMESCALE,
+    TIMEZERO,
+    COMMENT,
+    VERSION,
+    ENDDEFINITIONS,
+    OTHER
+};
 
-static enum command command_of(const struct vcd_lexer *lexer, struct vcd_token token)
+static enum vcd_command command_of(const struct vcd_lexer *lexer, struct vcd_token token)
 {
     static const char *const keywords[OTHER] = {
         [VAR] = "$var",           [SCOPE] = "$scope",
@@ -181,13 +193,13 @@ static enum command command_of(const struct vcd_lexer *lexer, struct vcd_token t
         [TIMEZERO] = "$timezero", [COMMENT] = "$comment",
         [VERSION] = "$version",   [ENDDEFINITIONS] = "$enddefinitions",
     };
-    enum command command = VAR;
+    enum vcd_command command = VAR;
     while (command < OTHER && !vcd_lexer_is(lexer, token, keywords[command]))
         command++;
     return command;
 }
 
-static bool obey(struct header *header, enum command command, struct error *err)
+static bool apply_command(struct vcd_header *header, enum vcd_command command, struct error *err)
 {
     switch (command) {
     case VAR:
@@ -206,8 +218,9 @@ static bool obey(struct header *header, enum command command, struct error *err)
         note_rate(header);
         return true;
     case VERSION:
-        /* These split every vector, from its left end. Elsewhere "D[0]" is a name someone typed. */
-        header->order_counts =
+        /* These tools write a vector bit by bit, most significant first. In other files the order
+         * of declaration says nothing. */
+        header->msb_first =
             strcasestr(header->text, "ModelSim") || strcasestr(header->text, "Questa");
         return true;
     default:
@@ -215,7 +228,7 @@ static bool obey(struct header *header, enum command command, struct error *err)
     }
 }
 
-static bool read_commands(struct header *header, struct error *err)
+static bool read_commands(struct vcd_header *header, struct error *err)
 {
     struct vcd_lexer *lexer = header->lexer;
     bool begun = false; /* a title may stand above the first command */
@@ -224,7 +237,7 @@ static bool read_commands(struct header *header, struct error *err)
         if (begun && !is_keyword)
             return vcd_lexer_refuse(lexer, token, "stands before $enddefinitions", err);
         const bool is_command = is_keyword && !vcd_lexer_is(lexer, token, "$end");
-        const enum command command = command_of(lexer, token);
+        const enum vcd_command command = command_of(lexer, token);
         lexer->at += token.end;
         if (!is_command)
             continue;
@@ -233,14 +246,14 @@ static bool read_commands(struct header *header, struct error *err)
             return true;
         if (!read_words(header, err))
             return false;
-        if (!obey(header, command, err))
+        if (!apply_command(header, command, err))
             return vcd_lexer_locate(lexer, err);
     }
     return false;
 }
 
 /* An ILA's VCD claims picoseconds, but counts samples. */
-static void settle_time(const struct header *header)
+static void set_time_scale(const struct vcd_header *header)
 {
     struct capture_info *info = header->info;
     if (header->has_trigger && header->window_code) {
@@ -254,15 +267,16 @@ static void settle_time(const struct header *header)
     info->origin_s = header->zero_ticks * info->tick_s;
 }
 
-bool vcd_header_read(struct vcd_lexer *lexer, struct vcd_codes *codes, struct vcd_signals *signals,
+bool vcd_header_read(struct vcd_lexer *lexer, struct vcd_codes *codes, struct vectors *signals,
                      struct capture_info *info, struct error *err)
 {
-    struct header header = {.lexer = lexer, .codes = codes, .info = info};
+    struct vcd_header header = {.lexer = lexer, .codes = codes, .info = info};
     bool ok = read_commands(&header, err);
     if (ok && header.variables.count == 0)
         ok = FAIL(err, "the VCD declares no digital signal");
-    ok = ok && vcd_signals_build(signals, &header.variables, header.order_counts, err);
-    settle_time(&header);
+    ok = ok && vectors_build(signals, &header.variables,
+                             (struct vector_rules){.msb_first = header.msb_first}, err);
+    set_time_scale(&header);
     signal_list_free(&header.variables);
     return ok;
 }

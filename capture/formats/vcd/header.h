@@ -2,8 +2,8 @@
 #ifndef CAPTURE_FORMATS_VCD_HEADER_H
 #define CAPTURE_FORMATS_VCD_HEADER_H
 
+#include "capture/formats/vcd/codes.h"
 #include "capture/formats/vcd/lexer.h"
-#include "capture/formats/vcd/signals.h"
 
 enum {
     VCD_SCOPE_DEPTH_MAX = 256,
@@ -12,7 +12,7 @@ enum {
 };
 
 /* Leaves the lexer after $enddefinitions. Fills `info` but for its signals. */
-bool vcd_header_read(struct vcd_lexer *lexer, struct vcd_codes *codes, struct vcd_signals *signals,
+bool vcd_header_read(struct vcd_lexer *lexer, struct vcd_codes *codes, struct vectors *signals,
                      struct capture_info *info, struct error *err);
 
 #endif

@@ -4,5 +4,4 @@ libadcscope_a_SOURCES += \
 	capture/formats/vcd/header.c capture/formats/vcd/header.h \
 	capture/formats/vcd/lexer.c capture/formats/vcd/lexer.h \
 	capture/formats/vcd/scan.c capture/formats/vcd/scan.h \
-	capture/formats/vcd/signals.c capture/formats/vcd/signals.h \
 	capture/formats/vcd/vcd.c

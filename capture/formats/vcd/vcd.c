@@ -13,7 +13,7 @@
 struct vcd {
     struct vcd_lexer lexer;
     struct vcd_codes codes;
-    struct vcd_signals signals;
+    struct vectors signals;
     struct vcd_changes changes;
 };
 
@@ -50,7 +50,7 @@ static void vcd_close(void *reader)
 {
     struct vcd *vcd = reader;
     vcd_codes_free(&vcd->codes);
-    vcd_signals_free(&vcd->signals);
+    vectors_free(&vcd->signals);
     free(vcd);
 }
 
@@ -73,9 +73,9 @@ static bool vcd_select(void *reader, const struct capture_line *lines, size_t co
 {
     (void)err;
     struct vcd *vcd = reader;
-    struct vcd_tap taps[CAPTURE_LINES_MAX] = {{0}};
+    struct vector_tap taps[CAPTURE_LINES_MAX] = {{0}};
     for (size_t i = 0; i < count; i++)
-        taps[i] = vcd_signals_tap(&vcd->signals, lines[i]);
+        taps[i] = vectors_tap(&vcd->signals, lines[i]);
     vcd_codes_connect(&vcd->codes, taps, count);
     vcd_changes_init(&vcd->changes, &vcd->lexer, &vcd->codes, count);
     return true;
@@ -89,6 +89,7 @@ static bool vcd_read(void *reader, struct capture_block *block, struct error *er
 
 const struct capture_format format_vcd = {
     .name = "vcd",
+    .extensions = ".vcd",
     .container = CONTAINER_TEXT,
     .sniff = vcd_sniff,
     .open = vcd_open,

@@ -1,4 +1,4 @@
-/* A bounded tally of UDP flows. */
+/* A bounded list of UDP flows. */
 #include "capture/net/reassembly/flows.h"
 
 #include "base/mem.h"
@@ -27,34 +27,34 @@ static void note_port(struct flows *flows, uint16_t port)
     flows->port_count = MIN(flows->port_count + 1, FLOWS_PORTS_REMEMBERED);
 }
 
-static struct flow_tally *find_tally(struct flows *flows, const struct flow *flow)
+static struct flow_count *find_flow(struct flows *flows, const struct flow *flow)
 {
     for (size_t i = 0; i < flows->count; i++) {
-        struct flow_tally *tally = &flows->tallies[i];
-        if (tally->flow.source_port == flow->source_port && same_receiver(&tally->flow, flow))
-            return tally;
+        struct flow_count *entry = &flows->counts[i];
+        if (entry->flow.source_port == flow->source_port && same_receiver(&entry->flow, flow))
+            return entry;
     }
-    struct flow_tally *tally;
+    struct flow_count *entry;
     if (flows->count < FLOWS_MAX) {
-        tally = &flows->tallies[flows->count++];
+        entry = &flows->counts[flows->count++];
     } else {
         /* The smallest makes room, so that chatter cannot hide a stream that begins late. */
         flows->overflowed = true;
-        tally = &flows->tallies[1];
+        entry = &flows->counts[1];
         for (size_t i = 2; i < FLOWS_MAX; i++)
-            if (flows->tallies[i].bytes < tally->bytes)
-                tally = &flows->tallies[i];
+            if (flows->counts[i].bytes < entry->bytes)
+                entry = &flows->counts[i];
     }
-    *tally = (struct flow_tally){.flow = *flow};
-    return tally;
+    *entry = (struct flow_count){.flow = *flow};
+    return entry;
 }
 
 void flows_add(struct flows *flows, const struct datagram *datagram)
 {
-    struct flow_tally *tally = find_tally(flows, &datagram->flow);
-    tally->packets++;
-    tally->bytes += datagram->payload.length;
-    flows->several |= !same_receiver(&flows->tallies[0].flow, &datagram->flow);
+    struct flow_count *entry = find_flow(flows, &datagram->flow);
+    entry->packets++;
+    entry->bytes += datagram->payload.length;
+    flows->several |= !same_receiver(&flows->counts[0].flow, &datagram->flow);
     note_port(flows, datagram->flow.source_port);
 }
 
@@ -69,27 +69,27 @@ static struct host_text host_text(const struct host_pair *hosts, const uint8_t *
     return name;
 }
 
-static void append_tally(const struct flow_tally *tally, char *text, size_t text_bytes)
+static void append_flow(const struct flow_count *entry, char *text, size_t text_bytes)
 {
-    const struct flow *flow = &tally->flow;
+    const struct flow *flow = &entry->flow;
     const struct host_pair *hosts = &flow->hosts;
     const char *open = hosts->version == 4 ? "" : "[", *close = hosts->version == 4 ? "" : "]";
     text_append(text, text_bytes, "%s%s%s:%u > %s%s%s:%u (%s packet%s, %s bytes)", open,
                 host_text(hosts, hosts->source).text, close, flow->source_port, open,
                 host_text(hosts, hosts->destination).text, close, flow->destination_port,
-                units_count(tally->packets).text, units_plural(tally->packets),
-                units_count(tally->bytes).text);
+                units_count(entry->packets).text, units_plural(entry->packets),
+                units_count(entry->bytes).text);
 }
 
 /* Names no more than it takes to tell the first flow from the others. */
-static void append_filter(const struct flow_tally *tallies, size_t count, char *text,
+static void append_filter(const struct flow_count *counts, size_t count, char *text,
                           size_t text_bytes)
 {
-    const struct flow *chosen = &tallies[0].flow;
+    const struct flow *chosen = &counts[0].flow;
     const struct host_pair *hosts = &chosen->hosts;
     bool by_source = false, by_destination = false, by_port = false;
     for (size_t i = 1; i < count; i++) {
-        const struct flow *other = &tallies[i].flow;
+        const struct flow *other = &counts[i].flow;
         if (other->destination_port != chosen->destination_port)
             continue;
         if (other->hosts.version != hosts->version ||
@@ -113,7 +113,7 @@ static void append_filter(const struct flow_tally *tallies, size_t count, char *
 
 static int by_falling_size(const void *a, const void *b)
 {
-    const struct flow_tally *left = a, *right = b;
+    const struct flow_count *left = a, *right = b;
     if (left->bytes != right->bytes)
         return left->bytes < right->bytes ? 1 : -1;
     return left->flow.destination_port - right->flow.destination_port;
@@ -122,14 +122,14 @@ static int by_falling_size(const void *a, const void *b)
 void flows_describe(const struct flows *flows, char *text, size_t text_bytes)
 {
     struct flows sorted = *flows;
-    qsort(sorted.tallies, sorted.count, sizeof sorted.tallies[0], by_falling_size);
+    qsort(sorted.counts, sorted.count, sizeof sorted.counts[0], by_falling_size);
     for (size_t i = 0; i < MIN(sorted.count, LISTED_MAX); i++) {
         text_append(text, text_bytes, "%s", i ? ", " : "");
-        append_tally(&sorted.tallies[i], text, text_bytes);
+        append_flow(&sorted.counts[i], text, text_bytes);
     }
     if (sorted.count > LISTED_MAX)
         text_append(text, text_bytes, " and %s%zu more", sorted.overflowed ? "over " : "",
                     sorted.count - LISTED_MAX);
     text_append(text, text_bytes, "; to take the largest, give ");
-    append_filter(sorted.tallies, sorted.count, text, text_bytes);
+    append_filter(sorted.counts, sorted.count, text, text_bytes);
 }

@@ -8,10 +8,10 @@ enum { FLOWS_MAX = 64, FLOWS_PORTS_REMEMBERED = 4 };
 
 /* Starts zeroed. */
 struct flows {
-    struct flow_tally {
+    struct flow_count {
         struct flow flow;
         uint64_t packets, bytes;
-    } tallies[FLOWS_MAX]; /* the first is the first seen */
+    } counts[FLOWS_MAX]; /* the first is the first seen */
     size_t count;
     bool overflowed;
 

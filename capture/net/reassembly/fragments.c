@@ -12,14 +12,14 @@ enum {
     UNITS = IP_PAYLOAD_MAX_BYTES / UNIT_BYTES + 1,
 };
 
-enum slot_state {
+enum fragment_slot_state {
     SLOT_JOINING,
     SLOT_READY,
     SLOT_TAKEN, /* remembered, so that a repeated fragment does not open a datagram of its own */
 };
 
-struct slot {
-    enum slot_state state;
+struct fragment_slot {
+    enum fragment_slot_state state;
     uint64_t serial;
     unsigned overtaken;
     struct ip_packet packet; /* as its first fragment to come described it */
@@ -34,7 +34,7 @@ struct slot {
 struct fragments {
     unsigned patience;
     uint64_t serial;
-    struct slot *slots[SLOTS]; /* allocated in order, when first needed */
+    struct fragment_slot *slots[SLOTS]; /* allocated in order, when first needed */
     size_t slot_count;
 };
 
@@ -53,12 +53,13 @@ void fragments_destroy(struct fragments *fragments)
 }
 
 /* Also counts the slots in that state. */
-static struct slot *oldest(const struct fragments *fragments, enum slot_state state, size_t *count)
+static struct fragment_slot *oldest(const struct fragments *fragments,
+                                    enum fragment_slot_state state, size_t *count)
 {
-    struct slot *found = NULL;
+    struct fragment_slot *found = NULL;
     *count = 0;
     for (size_t i = 0; i < fragments->slot_count; i++) {
-        struct slot *slot = fragments->slots[i];
+        struct fragment_slot *slot = fragments->slots[i];
         if (slot->state != state)
             continue;
         ++*count;
@@ -71,14 +72,16 @@ static struct slot *oldest(const struct fragments *fragments, enum slot_state st
 static void give_up_beyond(struct fragments *fragments, size_t kept)
 {
     size_t count;
-    for (struct slot *slot; (slot = oldest(fragments, SLOT_JOINING, &count)) && count > kept;)
+    for (struct fragment_slot *slot;
+         (slot = oldest(fragments, SLOT_JOINING, &count)) && count > kept;)
         slot->state = SLOT_READY;
 }
 
-static struct slot *open_slot(struct fragments *fragments, const struct ip_packet *fragment)
+static struct fragment_slot *open_slot(struct fragments *fragments,
+                                       const struct ip_packet *fragment)
 {
     size_t count;
-    struct slot *slot;
+    struct fragment_slot *slot;
     if (fragments->slot_count < SLOTS)
         slot = fragments->slots[fragments->slot_count++] = mem_zeroed(1, sizeof *slot);
     else
@@ -97,11 +100,12 @@ static struct slot *open_slot(struct fragments *fragments, const struct ip_packe
     return slot;
 }
 
-static struct slot *find_slot(const struct fragments *fragments, const struct ip_packet *fragment)
+static struct fragment_slot *find_slot(const struct fragments *fragments,
+                                       const struct ip_packet *fragment)
 {
-    struct slot *found = NULL;
+    struct fragment_slot *found = NULL;
     for (size_t i = 0; i < fragments->slot_count; i++) {
-        struct slot *slot = fragments->slots[i];
+        struct fragment_slot *slot = fragments->slots[i];
         if (slot->packet.id == fragment->id &&
             frame_same_hosts(&slot->packet.hosts, &fragment->hosts) &&
             (!found || slot->serial > found->serial))
@@ -110,14 +114,14 @@ static struct slot *find_slot(const struct fragments *fragments, const struct ip
     return found;
 }
 
-static bool holds_already(const struct slot *slot, const struct ip_packet *fragment)
+static bool holds_already(const struct fragment_slot *slot, const struct ip_packet *fragment)
 {
     return slot->present[fragment->offset / UNIT_BYTES] &&
            memcmp(slot->bytes + fragment->offset, fragment->payload.bytes,
                   fragment->payload.captured) == 0;
 }
 
-static void store(struct slot *slot, const struct ip_packet *fragment)
+static void store(struct fragment_slot *slot, const struct ip_packet *fragment)
 {
     const struct slice *piece = &fragment->payload;
     const size_t end = fragment->offset + piece->length;
@@ -136,7 +140,7 @@ static void store(struct slot *slot, const struct ip_packet *fragment)
 static void overtake(struct fragments *fragments, const struct host_pair *hosts, uint64_t serial)
 {
     for (size_t i = 0; i < fragments->slot_count; i++) {
-        struct slot *slot = fragments->slots[i];
+        struct fragment_slot *slot = fragments->slots[i];
         if (slot->state == SLOT_JOINING && slot->serial < serial &&
             frame_same_hosts(&slot->packet.hosts, hosts) && ++slot->overtaken > fragments->patience)
             slot->state = SLOT_READY;
@@ -147,7 +151,7 @@ void fragments_add(struct fragments *fragments, const struct ip_packet *fragment
 {
     if (fragment->offset + fragment->payload.length > IP_PAYLOAD_MAX_BYTES)
         return;
-    struct slot *slot = find_slot(fragments, fragment);
+    struct fragment_slot *slot = find_slot(fragments, fragment);
     /* Simple senders give every datagram the same id, so a first fragment can begin a new one. */
     const bool begins = fragment->offset == 0;
     if (slot && holds_already(slot, fragment) && !(begins && slot->state == SLOT_TAKEN))
@@ -177,7 +181,7 @@ void fragments_finish(struct fragments *fragments)
 bool fragments_take(struct fragments *fragments, struct ip_packet *packet)
 {
     size_t count;
-    struct slot *slot = oldest(fragments, SLOT_READY, &count);
+    struct fragment_slot *slot = oldest(fragments, SLOT_READY, &count);
     if (!slot)
         return false;
     slot->state = SLOT_TAKEN;

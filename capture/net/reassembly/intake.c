@@ -15,20 +15,20 @@ enum { FRAGMENT_PATIENCE = 8 };
 
 struct intake {
     int link_type;
-    bool on_the_wire;
+    bool live_network;
     const char *filter_text; /* NULL: there is no filter */
-    struct filter filter;
+    struct packet_filter filter;
     struct fragments *fragments;
     struct sequence *sequence;
     struct packet_stats *stats;
 
-    struct journal *journal;
+    struct pcap_recorder *recording;
     int64_t time_ns; /* of the latest frame */
-    bool journal_failed;
-    struct error journal_failure;
+    bool recording_failed;
+    struct error recording_failure;
 
     struct flows flows;    /* that the filter passed */
-    struct flows rejected; /* tallied until it has passed one */
+    struct flows rejected; /* counted until it has passed one */
     uint64_t frames, frame_bytes, headless;
     uint8_t rebuilt[LINK_HEADER_MAX_BYTES + PLAIN_HEADERS_MAX_BYTES + IP_PAYLOAD_MAX_BYTES];
 };
@@ -47,10 +47,11 @@ static bool prepare(struct intake *intake, pcap_t *pcap, const struct capture_op
             return false;
         intake->filter_text = filter;
     }
-    if (!intake->on_the_wire || !options->record_path)
+    if (!intake->live_network || !options->record_path)
         return true;
-    intake->journal = journal_open(options->run, options->record_path, intake->link_type, err);
-    return intake->journal != NULL;
+    intake->recording =
+        pcap_recorder_open(options->run, options->record_path, intake->link_type, err);
+    return intake->recording != NULL;
 }
 
 struct intake *intake_open(const struct packet_source *source,
@@ -59,7 +60,7 @@ struct intake *intake_open(const struct packet_source *source,
 {
     struct intake *intake = mem_zeroed(1, sizeof *intake);
     intake->link_type = pcap_datalink(source->pcap);
-    intake->on_the_wire = source->on_the_wire;
+    intake->live_network = source->live_network;
     /* With no counter, only its place in the stream tells where a broken datagram belongs. */
     intake->fragments = fragments_create(stats->counted ? FRAGMENT_PATIENCE : 0);
     intake->sequence = sequence;
@@ -74,8 +75,8 @@ void intake_close(struct intake *intake)
 {
     if (!intake)
         return;
-    if (intake->journal)
-        journal_close(intake->journal, &intake->journal_failure);
+    if (intake->recording)
+        pcap_recorder_close(intake->recording, &intake->recording_failure);
     if (intake->filter_text)
         filter_free(&intake->filter);
     fragments_destroy(intake->fragments);
@@ -84,19 +85,21 @@ void intake_close(struct intake *intake)
 
 static void record(struct intake *intake, struct packet_event event)
 {
-    if (!intake->journal || intake->journal_failed)
+    if (!intake->recording || intake->recording_failed)
         return;
     event.time_ns = intake->time_ns ? intake->time_ns : source_now_ns();
-    intake->journal_failed = !journal_write(intake->journal, &event, &intake->journal_failure);
+    intake->recording_failed =
+        !pcap_recorder_write(intake->recording, &event, &intake->recording_failure);
 }
 
-static void take_note(struct intake *intake, enum event_kind kind, uint64_t count)
+static void take_note(struct intake *intake, enum packet_event_kind kind, uint64_t count)
 {
     record(intake, (struct packet_event){.kind = kind, .count = count});
-    if (kind == EVENT_TIMEOUT)
+    if (kind == PACKET_EVENT_TIMEOUT)
         sequence_flush(intake->sequence);
-    else if (kind == EVENT_DROPS || kind == EVENT_BROKEN)
-        sequence_interrupt(intake->sequence, kind == EVENT_DROPS ? GAP_LOST : GAP_TRUNCATED, count);
+    else if (kind == PACKET_EVENT_DROPS || kind == PACKET_EVENT_BROKEN)
+        sequence_interrupt(intake->sequence, kind == PACKET_EVENT_DROPS ? GAP_LOST : GAP_TRUNCATED,
+                           count);
 }
 
 /* The datagram as one frame with plain headers. */
@@ -142,8 +145,8 @@ static bool select_datagram(struct intake *intake, const struct ip_packet *packe
         /* With no ports to go by, its hosts must do, unless a counter will show it missing. */
         intake->headless++;
         if (!intake->stats->counted && intake->flows.count &&
-            frame_same_hosts(&packet->hosts, &intake->flows.tallies[0].flow.hosts))
-            take_note(intake, EVENT_BROKEN, 1);
+            frame_same_hosts(&packet->hosts, &intake->flows.counts[0].flow.hosts))
+            take_note(intake, PACKET_EVENT_BROKEN, 1);
         return false;
     }
     if (!datagram->payload.length)
@@ -158,9 +161,9 @@ static bool select_datagram(struct intake *intake, const struct ip_packet *packe
 static void take_datagram(struct intake *intake, const struct ip_packet *packet,
                           const struct datagram *datagram, const struct slice *frame)
 {
-    if (intake->journal) {
+    if (intake->recording) {
         const struct slice whole = frame ? *frame : rebuild(intake, packet, datagram, true);
-        record(intake, (struct packet_event){.kind = EVENT_FRAME, .frame = whole});
+        record(intake, (struct packet_event){.kind = PACKET_EVENT_FRAME, .frame = whole});
     }
     flows_add(&intake->flows, datagram);
     if (intake_clashes(intake))
@@ -196,30 +199,31 @@ static void take_frame(struct intake *intake, const struct slice *frame)
     }
 }
 
-static bool check_journal(const struct intake *intake, struct error *err)
+static bool check_recording(const struct intake *intake, struct error *err)
 {
-    return !intake->journal_failed || FAIL(err, "%s", intake->journal_failure.text);
+    return !intake->recording_failed || FAIL(err, "%s", intake->recording_failure.text);
 }
 
 bool intake_event(struct intake *intake, const struct packet_event *event, struct error *err)
 {
-    if (event->kind == EVENT_FRAME) {
+    if (event->kind == PACKET_EVENT_FRAME) {
         intake->time_ns = event->time_ns;
         take_frame(intake, &event->frame);
     } else {
         take_note(intake, event->kind, event->count);
     }
-    return check_journal(intake, err);
+    return check_recording(intake, err);
 }
 
 bool intake_finish(struct intake *intake, struct error *err)
 {
     fragments_finish(intake->fragments);
     take_joined(intake);
-    if (intake->journal)
-        intake->journal_failed |= !journal_close(intake->journal, &intake->journal_failure);
-    intake->journal = NULL;
-    return check_journal(intake, err);
+    if (intake->recording)
+        intake->recording_failed |=
+            !pcap_recorder_close(intake->recording, &intake->recording_failure);
+    intake->recording = NULL;
+    return check_recording(intake, err);
 }
 
 uint64_t intake_frame_bytes(const struct intake *intake)
@@ -247,7 +251,7 @@ void intake_explain_nothing(const struct intake *intake, struct error *err)
                   frames.text, plural);
     } else if (intake->frames) {
         error_set(err, "there is no UDP data in its %s packet%s", frames.text, plural);
-    } else if (intake->on_the_wire) {
+    } else if (intake->live_network) {
         error_set(err, "no packet came; check the sender's address and port%s and the firewall",
                   intake->filter_text ? ", --filter" : "");
     } else {

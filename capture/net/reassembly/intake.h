@@ -20,7 +20,7 @@ bool intake_finish(struct intake *intake, struct error *err);
 
 uint64_t intake_frame_bytes(const struct intake *intake);
 
-/* Have flows come that must not be mixed? From then on datagrams are only tallied. */
+/* Have flows come that must not be mixed? From then on datagrams are only counted. */
 bool intake_clashes(const struct intake *intake);
 
 /* Each sets `err`: which flows there are, and why no datagram was taken. */

@@ -15,8 +15,8 @@ struct queued_gap {
     struct capture_gap gap;
 };
 
-struct splice {
-    const struct layout *layout;
+struct sample_queue {
+    const struct payload_layout *layout;
 
     uint8_t *samples;
     size_t first_byte, end_byte, capacity_bytes;
@@ -29,162 +29,179 @@ struct splice {
     uint8_t *partial;
     size_t partial_bytes;
     bool partial_spoilt; /* some of it is missing, and a gap stands for it */
-    bool straddles;      /* that has happened to this sender's payloads */
-    bool misaligned;
+    bool straddles;      /* this sender's payloads can end inside a group */
+
+    bool failed; /* nothing more is appended */
+    struct error failure;
 };
 
-struct splice *splice_create(const struct layout *layout)
+struct sample_queue *sample_queue_create(const struct payload_layout *layout)
 {
-    struct splice *splice = mem_zeroed(1, sizeof *splice);
-    splice->layout = layout;
-    splice->partial = mem_zeroed(layout->group_bytes, 1);
-    return splice;
+    struct sample_queue *queue = mem_zeroed(1, sizeof *queue);
+    queue->layout = layout;
+    queue->partial = mem_zeroed(layout->group_bytes, 1);
+    return queue;
 }
 
-void splice_destroy(struct splice *splice)
+void sample_queue_destroy(struct sample_queue *queue)
 {
-    free(splice->samples);
-    free(splice->gaps);
-    free(splice->partial);
-    free(splice);
+    free(queue->samples);
+    free(queue->gaps);
+    free(queue->partial);
+    free(queue);
 }
 
-void splice_align(struct splice *splice, uint64_t sent_bytes, const struct slice *first)
+void sample_queue_align(struct sample_queue *queue, uint64_t sent_bytes, const struct slice *first)
 {
-    if (first->length % splice->layout->group_bytes == 0)
+    if (first->length % queue->layout->group_bytes == 0)
         return;
-    splice->partial_bytes = sent_bytes % splice->layout->group_bytes;
-    splice->partial_spoilt = splice->partial_bytes != 0;
+    queue->partial_bytes = sent_bytes % queue->layout->group_bytes;
+    queue->partial_spoilt = queue->partial_bytes != 0;
 }
 
-static void append_groups(struct splice *splice, const uint8_t *groups, size_t count)
+static void append_groups(struct sample_queue *queue, const uint8_t *groups, size_t count)
 {
     if (!count)
         return;
-    const size_t bytes = count * splice->layout->word_bytes;
-    if (splice->first_byte) {
-        splice->end_byte -= splice->first_byte;
-        memmove(splice->samples, splice->samples + splice->first_byte, splice->end_byte);
-        splice->first_byte = 0;
+    const size_t bytes = count * queue->layout->word_bytes;
+    if (queue->first_byte) {
+        queue->end_byte -= queue->first_byte;
+        memmove(queue->samples, queue->samples + queue->first_byte, queue->end_byte);
+        queue->first_byte = 0;
     }
-    splice->samples =
-        mem_reserve(splice->samples, &splice->capacity_bytes, splice->end_byte + bytes, 1);
-    layout_unpack(splice->layout, groups, count, splice->samples + splice->end_byte);
-    splice->end_byte += bytes;
-    splice->appended_samples += count;
+    uint8_t *samples = mem_try_reserve(queue->samples, &queue->capacity_bytes,
+                                       queue->end_byte + bytes, 1, &queue->failure);
+    if (!samples) {
+        queue->failed = true;
+        return;
+    }
+    queue->samples = samples;
+    payload_unpack(queue->layout, groups, count, queue->samples + queue->end_byte);
+    queue->end_byte += bytes;
+    queue->appended_samples += count;
 }
 
-static void append_bytes(struct splice *splice, const uint8_t *bytes, size_t count)
+static void append_bytes(struct sample_queue *queue, const uint8_t *bytes, size_t count)
 {
-    const size_t group_bytes = splice->layout->group_bytes;
-    if (splice->partial_bytes) {
-        const size_t used = MIN(count, group_bytes - splice->partial_bytes);
-        memcpy(splice->partial + splice->partial_bytes, bytes, used);
-        splice->partial_bytes += used;
-        if (splice->partial_bytes < group_bytes)
+    const size_t group_bytes = queue->layout->group_bytes;
+    if (queue->partial_bytes) {
+        const size_t used = MIN(count, group_bytes - queue->partial_bytes);
+        memcpy(queue->partial + queue->partial_bytes, bytes, used);
+        queue->partial_bytes += used;
+        if (queue->partial_bytes < group_bytes)
             return;
-        if (!splice->partial_spoilt)
-            append_groups(splice, splice->partial, 1);
+        if (!queue->partial_spoilt)
+            append_groups(queue, queue->partial, 1);
         bytes += used;
         count -= used;
     }
-    append_groups(splice, bytes, count / group_bytes);
-    splice->partial_bytes = count % group_bytes;
-    splice->partial_spoilt = false;
-    memcpy(splice->partial, bytes + count - splice->partial_bytes, splice->partial_bytes);
+    append_groups(queue, bytes, count / group_bytes);
+    queue->partial_bytes = count % group_bytes;
+    queue->partial_spoilt = false;
+    memcpy(queue->partial, bytes + count - queue->partial_bytes, queue->partial_bytes);
 }
 
-void splice_append(struct splice *splice, const struct slice *samples)
+void sample_queue_append(struct sample_queue *queue, const struct slice *samples)
 {
-    if (splice->misaligned)
+    if (queue->failed)
         return;
-    splice->straddles |= samples->length % splice->layout->group_bytes != 0;
-    append_bytes(splice, samples->bytes, samples->captured);
+    queue->straddles |= samples->length % queue->layout->group_bytes != 0;
+    append_bytes(queue, samples->bytes, samples->captured);
     if (samples->captured < samples->length)
-        splice_gap(splice, GAP_TRUNCATED, samples->length - samples->captured, 1);
+        sample_queue_gap(queue, GAP_TRUNCATED, samples->length - samples->captured, 1);
 }
 
 /* Returns how many samples the missing bytes spoil. */
-static uint64_t skip_bytes(struct splice *splice, uint64_t bytes)
+static uint64_t skip_bytes(struct sample_queue *queue, uint64_t bytes)
 {
-    const size_t group_bytes = splice->layout->group_bytes;
-    const uint64_t reach = splice->partial_bytes + bytes;
-    const uint64_t touched = (reach + group_bytes - 1) / group_bytes - splice->partial_spoilt;
-    splice->partial_bytes = reach % group_bytes;
-    splice->partial_spoilt = splice->partial_bytes != 0;
+    const size_t group_bytes = queue->layout->group_bytes;
+    const uint64_t reach = queue->partial_bytes + bytes;
+    const uint64_t touched = (reach + group_bytes - 1) / group_bytes - queue->partial_spoilt;
+    queue->partial_bytes = reach % group_bytes;
+    queue->partial_spoilt = queue->partial_bytes != 0;
     return touched;
 }
 
-void splice_gap(struct splice *splice, enum gap_cause cause, uint64_t bytes, uint64_t packets)
+void sample_queue_gap(struct sample_queue *queue, enum gap_cause cause, uint64_t bytes,
+                      uint64_t packets)
 {
     uint64_t samples = 0;
     if (bytes) {
-        samples = skip_bytes(splice, bytes);
+        samples = skip_bytes(queue, bytes);
     } else {
-        splice->misaligned |= splice->straddles && cause != GAP_RESTART;
-        splice->partial_bytes = 0;
-        splice->partial_spoilt = splice->straddles = false;
+        if (queue->straddles && cause != GAP_RESTART) {
+            queue->failed = true;
+            error_set(
+                &queue->failure,
+                "packets of unknown size were lost and samples straddle packets, so it cannot "
+                "be told where the next sample begins; check --header, --trailer and "
+                "--sample-bytes, or give a --counter with --counter-unit bytes");
+        }
+        queue->partial_bytes = 0;
+        queue->partial_spoilt = queue->straddles = false;
     }
-    if (splice->missing_samples + samples >
-        MISSING_SAMPLES_FREE + MISSING_SAMPLES_PER_RECEIVED * splice->appended_samples)
+    if (queue->missing_samples + samples >
+        MISSING_SAMPLES_FREE + MISSING_SAMPLES_PER_RECEIVED * queue->appended_samples)
         samples = 0;
-    splice->missing_samples += samples;
+    queue->missing_samples += samples;
 
-    splice->gaps =
-        mem_reserve(splice->gaps, &splice->gap_capacity, splice->end_gap + 1, sizeof *splice->gaps);
-    splice->gaps[splice->end_gap++] =
-        (struct queued_gap){splice->appended_samples, {cause, samples, packets}};
+    struct queued_gap *gaps = mem_try_reserve(queue->gaps, &queue->gap_capacity, queue->end_gap + 1,
+                                              sizeof *gaps, &queue->failure);
+    if (!gaps) {
+        queue->failed = true;
+        return;
+    }
+    queue->gaps = gaps;
+    queue->gaps[queue->end_gap++] =
+        (struct queued_gap){queue->appended_samples, {cause, samples, packets}};
 }
 
-bool splice_check(const struct splice *splice, struct error *err)
+bool sample_queue_check(const struct sample_queue *queue, struct error *err)
 {
-    return !splice->misaligned ||
-           FAIL(err, "packets of unknown size were lost and samples straddle packets, so it cannot "
-                     "be told where the next sample begins; check --header, --trailer and "
-                     "--sample-bytes, or give a --counter with --counter-unit bytes");
+    return !queue->failed || FAIL(err, "%s", queue->failure.text);
 }
 
-bool splice_empty(const struct splice *splice)
+bool sample_queue_empty(const struct sample_queue *queue)
 {
-    return !splice->appended_samples;
+    return !queue->appended_samples;
 }
 
-bool splice_pending(const struct splice *splice)
+bool sample_queue_pending(const struct sample_queue *queue)
 {
-    return splice->appended_samples > splice->taken_samples;
+    return queue->appended_samples > queue->taken_samples;
 }
 
-bool splice_ready(const struct splice *splice, const struct capture_block *block)
+bool sample_queue_ready(const struct sample_queue *queue, const struct capture_block *block)
 {
-    return splice->end_gap || splice->end_byte - splice->first_byte >= block->storage_bytes;
+    return queue->end_gap || queue->end_byte - queue->first_byte >= block->storage_bytes;
 }
 
-static void take_gap(struct splice *splice, struct capture_block *block)
+static void take_gap(struct sample_queue *queue, struct capture_block *block)
 {
     block->kind = BLOCK_GAP;
-    block->gap = splice->gaps[splice->first_gap++].gap;
-    splice->tick += (int64_t)block->gap.samples;
-    if (splice->first_gap == splice->end_gap)
-        splice->first_gap = splice->end_gap = 0;
+    block->gap = queue->gaps[queue->first_gap++].gap;
+    queue->tick += (int64_t)block->gap.samples;
+    if (queue->first_gap == queue->end_gap)
+        queue->first_gap = queue->end_gap = 0;
 }
 
-bool splice_take(struct splice *splice, struct capture_block *block)
+bool sample_queue_take(struct sample_queue *queue, struct capture_block *block)
 {
     const uint64_t until =
-        splice->end_gap ? splice->gaps[splice->first_gap].after_samples : splice->appended_samples;
-    const unsigned word_bytes = splice->layout->word_bytes;
-    block->tick = splice->tick;
-    block->count = (size_t)MIN(until - splice->taken_samples, block->storage_bytes / word_bytes);
+        queue->end_gap ? queue->gaps[queue->first_gap].after_samples : queue->appended_samples;
+    const unsigned word_bytes = queue->layout->word_bytes;
+    block->tick = queue->tick;
+    block->count = (size_t)MIN(until - queue->taken_samples, block->storage_bytes / word_bytes);
     if (!block->count) {
-        if (!splice->end_gap)
+        if (!queue->end_gap)
             return false;
-        take_gap(splice, block);
+        take_gap(queue, block);
         return true;
     }
     block->kind = BLOCK_SAMPLES;
-    memcpy(block->storage, splice->samples + splice->first_byte, block->count * word_bytes);
-    splice->first_byte += block->count * word_bytes;
-    splice->taken_samples += block->count;
-    splice->tick += (int64_t)block->count;
+    memcpy(block->storage, queue->samples + queue->first_byte, block->count * word_bytes);
+    queue->first_byte += block->count * word_bytes;
+    queue->taken_samples += block->count;
+    queue->tick += (int64_t)block->count;
     return true;
 }

@@ -4,32 +4,33 @@
 
 #include "capture/net/payload.h"
 
-struct splice;
+struct sample_queue;
 
 /* `layout` must outlive it. */
-struct splice *splice_create(const struct layout *layout);
-void splice_destroy(struct splice *splice);
+struct sample_queue *sample_queue_create(const struct payload_layout *layout);
+void sample_queue_destroy(struct sample_queue *queue);
 
 /* Says how many bytes the sender had sent before `first`, which is about to be appended. */
-void splice_align(struct splice *splice, uint64_t sent_bytes, const struct slice *first);
+void sample_queue_align(struct sample_queue *queue, uint64_t sent_bytes, const struct slice *first);
 
 /* A sample may begin in one payload and end in the next. What was not captured becomes a gap. */
-void splice_append(struct splice *splice, const struct slice *samples);
+void sample_queue_append(struct sample_queue *queue, const struct slice *samples);
 
 /* `bytes` is 0 where it is not known how many are missing. */
-void splice_gap(struct splice *splice, enum gap_cause cause, uint64_t bytes, uint64_t packets);
+void sample_queue_gap(struct sample_queue *queue, enum gap_cause cause, uint64_t bytes,
+                      uint64_t packets);
 
-/* Fails once a gap has made it impossible to tell where samples begin. */
-bool splice_check(const struct splice *splice, struct error *err);
+/* Fails once a gap has made it impossible to tell where samples begin, or memory has run out. */
+bool sample_queue_check(const struct sample_queue *queue, struct error *err);
 
 /* Has no sample ever been appended? Are there any that have not been taken? */
-bool splice_empty(const struct splice *splice);
-bool splice_pending(const struct splice *splice);
+bool sample_queue_empty(const struct sample_queue *queue);
+bool sample_queue_pending(const struct sample_queue *queue);
 
 /* Would more input add nothing to the next block? */
-bool splice_ready(const struct splice *splice, const struct capture_block *block);
+bool sample_queue_ready(const struct sample_queue *queue, const struct capture_block *block);
 
 /* Fills `block` with samples or a gap. False if there is neither; `tick` is set all the same. */
-bool splice_take(struct splice *splice, struct capture_block *block);
+bool sample_queue_take(struct sample_queue *queue, struct capture_block *block);
 
 #endif

@@ -1,9 +1,9 @@
 /* The reorder window.
  *
  * A packet near the highest one so far is held until those before it have come or the window is
- * full. Any other packet is a suspect: one alone is a repeat or a stray, while several in a row
- * that agree with each other mean that the sender has jumped or begun again. A counter too narrow
- * to have a "far away" has no suspects, and whatever is not a repeat is taken for loss. */
+ * full. Any other packet is an outlier: one alone is a repeat or a stray, while several in a row
+ * that agree with each other mean that the sender has jumped or begun again. A counter that wraps
+ * within a few packets cannot show an outlier, so there any jump is taken for loss. */
 #include "capture/net/reassembly/sequence.h"
 
 #include "base/mem.h"
@@ -15,15 +15,15 @@
 
 enum {
     HISTORY = 1024,        /* packets and holes that a repeat or a latecomer is looked for in */
-    SUSPECTS_MAX = 32,     /* this many repeats in a row are a sender that began again */
+    OUTLIERS_MAX = 32,     /* this many repeats in a row are a sender that began again */
     NARROW_PACKETS = 256,  /* a counter that wraps within this many packets is narrow */
     EVIDENCE_PACKETS = 32, /* before the counter itself is doubted */
 };
 static const uint64_t JUMP_MAX_PACKETS = UINT32_MAX;
 
-enum fit { FIT_NEW, FIT_REPEAT, FIT_LATE, FIT_STRANGER };
+enum fit { FIT_NEW, FIT_REPEAT, FIT_LATE, FIT_STRAY };
 
-struct packet {
+struct sequenced_packet {
     uint64_t counter;
     uint64_t position; /* the counter without its wraps; compare by subtracting */
     uint64_t extent;   /* what it adds to the counter */
@@ -33,15 +33,15 @@ struct packet {
     uint8_t *copy; /* owns the samples of a packet that is kept */
 };
 
-struct past {
+struct history_entry {
     uint64_t position, extent;
     uint32_t crc;
     bool lost;
 };
 
 struct sequence {
-    const struct layout *layout;
-    struct splice *splice;
+    const struct payload_layout *layout;
+    struct sample_queue *queue;
     struct packet_stats *stats;
 
     bool begun;    /* a packet has set the positions */
@@ -53,22 +53,25 @@ struct sequence {
     bool sizes_vary;
     uint64_t passed, adjoining, last_hole;
 
-    struct packet held[PACKET_WINDOW_MAX + 1]; /* by position */
+    struct sequenced_packet held[PACKET_WINDOW_MAX + 1]; /* by position */
     size_t held_count;
-    struct packet suspects[SUSPECTS_MAX];
-    size_t suspect_count;
-    struct past history[HISTORY];
+    struct sequenced_packet outliers[OUTLIERS_MAX];
+    size_t outlier_count;
+    struct history_entry history[HISTORY];
     uint64_t history_count;
+
+    bool failed;
+    struct error failure;
 };
 
-static void offer(struct sequence *sequence, struct packet packet);
+static void offer(struct sequence *sequence, struct sequenced_packet packet);
 
-struct sequence *sequence_create(const struct layout *layout, struct splice *splice,
+struct sequence *sequence_create(const struct payload_layout *layout, struct sample_queue *queue,
                                  struct packet_stats *stats)
 {
     struct sequence *sequence = mem_zeroed(1, sizeof *sequence);
     sequence->layout = layout;
-    sequence->splice = splice;
+    sequence->queue = queue;
     sequence->stats = stats;
     sequence->extent_max = 1;
     return sequence;
@@ -78,8 +81,8 @@ void sequence_destroy(struct sequence *sequence)
 {
     for (size_t i = 0; i < sequence->held_count; i++)
         free(sequence->held[i].copy);
-    for (size_t i = 0; i < sequence->suspect_count; i++)
-        free(sequence->suspects[i].copy);
+    for (size_t i = 0; i < sequence->outlier_count; i++)
+        free(sequence->outliers[i].copy);
     free(sequence);
 }
 
@@ -111,23 +114,28 @@ static uint64_t window_reach(const struct sequence *sequence)
     return window_packets(sequence) * sequence->extent_max;
 }
 
-static struct packet kept(struct packet packet)
+/* Gives the packet its own copy of the samples. Without memory it has none, and the run fails. */
+static struct sequenced_packet kept(struct sequence *sequence, struct sequenced_packet packet)
 {
-    if (!packet.copy) {
-        packet.copy = mem_resize(NULL, packet.samples.captured, 1);
+    if (packet.copy)
+        return packet;
+    packet.copy = mem_try_resize(NULL, packet.samples.captured, 1, &sequence->failure);
+    sequence->failed |= !packet.copy;
+    if (packet.copy)
         packet.samples.bytes = memcpy(packet.copy, packet.samples.bytes, packet.samples.captured);
-    }
+    else
+        packet.samples.captured = 0;
     return packet;
 }
 
-static void remember(struct sequence *sequence, struct past past)
+static void remember(struct sequence *sequence, struct history_entry past)
 {
     sequence->history[sequence->history_count++ % HISTORY] = past;
 }
 
-static void give_up_hole(struct sequence *sequence, const struct packet *after)
+static void give_up_hole(struct sequence *sequence, const struct sequenced_packet *after)
 {
-    const struct layout *layout = sequence->layout;
+    const struct payload_layout *layout = sequence->layout;
     const uint64_t hole = after->position - sequence->next;
     const uint64_t packets = (hole + sequence->extent_max - 1) / sequence->extent_max;
     uint64_t bytes = hole;
@@ -140,16 +148,16 @@ static void give_up_hole(struct sequence *sequence, const struct packet *after)
     }
     sequence->stats->lost += packets;
     sequence->last_hole = hole;
-    remember(sequence, (struct past){sequence->next, hole, 0, true});
-    splice_gap(sequence->splice, GAP_LOST, bytes, packets);
+    remember(sequence, (struct history_entry){sequence->next, hole, 0, true});
+    sample_queue_gap(sequence->queue, GAP_LOST, bytes, packets);
 }
 
-static void pass_on(struct sequence *sequence, const struct packet *packet)
+static void pass_on(struct sequence *sequence, const struct sequenced_packet *packet)
 {
     if (!sequence->started) {
         sequence->usual_bytes = packet->samples.length;
         if (sequence->layout->counter_unit == COUNTER_BYTES)
-            splice_align(sequence->splice, packet->counter, &packet->samples);
+            sample_queue_align(sequence->queue, packet->counter, &packet->samples);
     } else if (packet->position != sequence->next) {
         give_up_hole(sequence, packet);
     } else {
@@ -159,8 +167,9 @@ static void pass_on(struct sequence *sequence, const struct packet *packet)
     sequence->passed++;
     sequence->sizes_vary |= packet->samples.length != sequence->usual_bytes;
     sequence->next = packet->position + packet->extent;
-    remember(sequence, (struct past){packet->position, packet->extent, packet->crc, false});
-    splice_append(sequence->splice, &packet->samples);
+    remember(sequence,
+             (struct history_entry){packet->position, packet->extent, packet->crc, false});
+    sample_queue_append(sequence->queue, &packet->samples);
     free(packet->copy);
 }
 
@@ -176,7 +185,7 @@ static void release(struct sequence *sequence, uint64_t held_max)
     memmove(sequence->held, sequence->held + done, sequence->held_count * sizeof *sequence->held);
 }
 
-static void admit(struct sequence *sequence, struct packet packet)
+static void admit(struct sequence *sequence, struct sequenced_packet packet)
 {
     if (before(packet.position, sequence->top))
         sequence->stats->reordered++;
@@ -191,40 +200,43 @@ static void admit(struct sequence *sequence, struct packet packet)
         size_t at = sequence->held_count++;
         for (; at && before(packet.position, sequence->held[at - 1].position); at--)
             sequence->held[at] = sequence->held[at - 1];
-        sequence->held[at] = kept(packet);
+        sequence->held[at] = kept(sequence, packet);
     }
     release(sequence, window_packets(sequence));
 }
 
-static enum fit fit_among_held(const struct sequence *sequence, const struct packet *packet)
+static enum fit fit_among_held(const struct sequence *sequence,
+                               const struct sequenced_packet *packet)
 {
     for (size_t i = 0; i < sequence->held_count; i++) {
-        const struct packet *held = &sequence->held[i];
+        const struct sequenced_packet *held = &sequence->held[i];
         if (held->position == packet->position && held->crc == packet->crc)
             return FIT_REPEAT;
         if (before(packet->position, held->position + held->extent) &&
             before(held->position, packet->position + packet->extent))
-            return FIT_STRANGER;
+            return FIT_STRAY;
     }
     return FIT_NEW;
 }
 
-static enum fit fit_in_history(const struct sequence *sequence, const struct packet *packet)
+static enum fit fit_in_history(const struct sequence *sequence,
+                               const struct sequenced_packet *packet)
 {
     for (uint64_t age = 1; age <= MIN(sequence->history_count, HISTORY); age++) {
-        const struct past *past = &sequence->history[(sequence->history_count - age) % HISTORY];
+        const struct history_entry *past =
+            &sequence->history[(sequence->history_count - age) % HISTORY];
         if (before(packet->position, past->position))
             continue;
         if (past->lost)
             return FIT_LATE;
         const bool same = past->position == packet->position && past->crc == packet->crc;
-        return same ? FIT_REPEAT : FIT_STRANGER;
+        return same ? FIT_REPEAT : FIT_STRAY;
     }
-    return FIT_STRANGER;
+    return FIT_STRAY;
 }
 
-/* Sets the packet's position, which means nothing for a stranger. */
-static enum fit locate(const struct sequence *sequence, struct packet *packet)
+/* Sets the packet's position, which means nothing for a stray. */
+static enum fit locate(const struct sequence *sequence, struct sequenced_packet *packet)
 {
     const uint64_t ahead = rise(sequence, sequence->top, packet->counter);
     const uint64_t behind = rise(sequence, packet->counter, sequence->top);
@@ -233,7 +245,7 @@ static enum fit locate(const struct sequence *sequence, struct packet *packet)
         return FIT_NEW;
     }
     if (behind > ahead)
-        return FIT_STRANGER;
+        return FIT_STRAY;
     packet->position = sequence->top - behind;
     const bool may_be_first =
         !sequence->started && behind <= window_reach(sequence) + sequence->extent_max;
@@ -242,22 +254,22 @@ static enum fit locate(const struct sequence *sequence, struct packet *packet)
     return fit_in_history(sequence, packet);
 }
 
-static void discard(struct sequence *sequence, const struct packet *packet)
+static void discard(struct sequence *sequence, const struct sequenced_packet *packet)
 {
     sequence->stats->repeated += packet->fit == FIT_REPEAT;
     sequence->stats->late += packet->fit == FIT_LATE;
-    sequence->stats->strays += packet->fit == FIT_STRANGER;
+    sequence->stats->strays += packet->fit == FIT_STRAY;
     free(packet->copy);
 }
 
-static void dismiss_suspects(struct sequence *sequence)
+static void dismiss_outliers(struct sequence *sequence)
 {
-    for (size_t i = 0; i < sequence->suspect_count; i++)
-        discard(sequence, &sequence->suspects[i]);
-    sequence->suspect_count = 0;
+    for (size_t i = 0; i < sequence->outlier_count; i++)
+        discard(sequence, &sequence->outliers[i]);
+    sequence->outlier_count = 0;
 }
 
-static void jump_to(struct sequence *sequence, struct packet packet)
+static void jump_to(struct sequence *sequence, struct sequenced_packet packet)
 {
     packet.position = sequence->top + rise(sequence, sequence->top, packet.counter);
     admit(sequence, packet);
@@ -266,7 +278,7 @@ static void jump_to(struct sequence *sequence, struct packet packet)
 /* Could the counter have got to the packet from `from` by counting on? One that is back at its
  * first values is far likelier to have been reset. */
 static bool could_count_to(const struct sequence *sequence, uint64_t from,
-                           const struct packet *packet)
+                           const struct sequenced_packet *packet)
 {
     const uint64_t ahead = rise(sequence, from, packet->counter);
     return ahead <= sequence->layout->counter_max / 2 &&
@@ -281,27 +293,27 @@ static void begin_again(struct sequence *sequence)
     sequence->history_count = 0;
 }
 
-static void follow_suspects(struct sequence *sequence)
+static void follow_outliers(struct sequence *sequence)
 {
-    struct packet packets[SUSPECTS_MAX];
-    const size_t count = sequence->suspect_count;
-    memcpy(packets, sequence->suspects, sizeof packets);
-    sequence->suspect_count = 0;
+    struct sequenced_packet packets[OUTLIERS_MAX];
+    const size_t count = sequence->outlier_count;
+    memcpy(packets, sequence->outliers, sizeof packets);
+    sequence->outlier_count = 0;
 
     if (could_count_to(sequence, sequence->top, &packets[0])) {
         jump_to(sequence, packets[0]);
     } else {
         begin_again(sequence);
         sequence->stats->restarts++;
-        splice_gap(sequence->splice, GAP_RESTART, 0, 0);
+        sample_queue_gap(sequence->queue, GAP_RESTART, 0, 0);
         offer(sequence, packets[0]);
     }
     for (size_t i = 1; i < count; i++)
         offer(sequence, packets[i]);
 }
 
-static bool agree(const struct sequence *sequence, const struct packet *earlier,
-                  const struct packet *later)
+static bool agree(const struct sequence *sequence, const struct sequenced_packet *earlier,
+                  const struct sequenced_packet *later)
 {
     const uint64_t reach = window_reach(sequence);
     const uint64_t earlier_end = earlier->counter + earlier->extent;
@@ -311,29 +323,29 @@ static bool agree(const struct sequence *sequence, const struct packet *earlier,
             could_count_to(sequence, earlier_end, later));
 }
 
-static void suspect(struct sequence *sequence, struct packet packet)
+static void hold_outlier(struct sequence *sequence, struct sequenced_packet packet)
 {
-    size_t strangers = packet.fit == FIT_STRANGER;
-    for (size_t i = 0; i < sequence->suspect_count; i++) {
-        const struct packet *other = &sequence->suspects[i];
-        strangers += other->fit == FIT_STRANGER;
+    size_t strays = packet.fit == FIT_STRAY;
+    for (size_t i = 0; i < sequence->outlier_count; i++) {
+        const struct sequenced_packet *other = &sequence->outliers[i];
+        strays += other->fit == FIT_STRAY;
         if (other->counter == packet.counter && other->crc == packet.crc) {
             packet.fit = FIT_REPEAT;
             discard(sequence, &packet);
             return;
         }
     }
-    if (sequence->suspect_count &&
-        !agree(sequence, &sequence->suspects[sequence->suspect_count - 1], &packet)) {
-        dismiss_suspects(sequence);
-        strangers = 0;
+    if (sequence->outlier_count &&
+        !agree(sequence, &sequence->outliers[sequence->outlier_count - 1], &packet)) {
+        dismiss_outliers(sequence);
+        strays = 0;
     }
-    sequence->suspects[sequence->suspect_count++] = kept(packet);
-    if (strangers >= 2 || sequence->suspect_count == SUSPECTS_MAX)
-        follow_suspects(sequence);
+    sequence->outliers[sequence->outlier_count++] = kept(sequence, packet);
+    if (strays >= 2 || sequence->outlier_count == OUTLIERS_MAX)
+        follow_outliers(sequence);
 }
 
-static void offer(struct sequence *sequence, struct packet packet)
+static void offer(struct sequence *sequence, struct sequenced_packet packet)
 {
     if (!sequence->begun) {
         sequence->begun = true;
@@ -341,18 +353,18 @@ static void offer(struct sequence *sequence, struct packet packet)
     }
     packet.fit = locate(sequence, &packet);
     if (packet.fit == FIT_NEW) {
-        dismiss_suspects(sequence);
+        dismiss_outliers(sequence);
         admit(sequence, packet);
     } else if (!is_narrow(sequence)) {
-        suspect(sequence, packet);
-    } else if (packet.fit == FIT_STRANGER) {
+        hold_outlier(sequence, packet);
+    } else if (packet.fit == FIT_STRAY) {
         jump_to(sequence, packet);
     } else {
         discard(sequence, &packet);
     }
 }
 
-static uint64_t extent_of(const struct layout *layout, const struct slice *samples)
+static uint64_t extent_of(const struct payload_layout *layout, const struct slice *samples)
 {
     if (layout->counter_unit == COUNTER_PACKETS)
         return 1;
@@ -361,10 +373,10 @@ static uint64_t extent_of(const struct layout *layout, const struct slice *sampl
 
 void sequence_add(struct sequence *sequence, const struct slice *payload)
 {
-    const struct layout *layout = sequence->layout;
-    struct packet packet = {0};
-    if (!layout_samples(layout, payload, &packet.samples) ||
-        (layout->counter.bytes && !layout_counter(layout, payload, &packet.counter))) {
+    const struct payload_layout *layout = sequence->layout;
+    struct sequenced_packet packet = {0};
+    if (!payload_samples(layout, payload, &packet.samples) ||
+        (layout->counter.bytes && !payload_counter(layout, payload, &packet.counter))) {
         /* A whole packet that is too short leaves no hole in the count if it is not ours. */
         if (layout->counter.bytes && payload->captured == payload->length)
             sequence->stats->strays++;
@@ -374,7 +386,7 @@ void sequence_add(struct sequence *sequence, const struct slice *payload)
     }
     sequence->stats->truncated += packet.samples.captured < packet.samples.length;
     if (!layout->counter.bytes) {
-        splice_append(sequence->splice, &packet.samples);
+        sample_queue_append(sequence->queue, &packet.samples);
         return;
     }
     packet.extent = extent_of(layout, &packet.samples);
@@ -398,7 +410,7 @@ void sequence_interrupt(struct sequence *sequence, enum gap_cause cause, uint64_
     begin_again(sequence);
     if (cause == GAP_LOST)
         stats->lost += packets;
-    splice_gap(sequence->splice, cause, 0, packets);
+    sample_queue_gap(sequence->queue, cause, 0, packets);
 }
 
 uint64_t sequence_wait(const struct sequence *sequence)
@@ -413,11 +425,12 @@ void sequence_flush(struct sequence *sequence)
 
 void sequence_finish(struct sequence *sequence)
 {
-    /* Nothing can bear out a last packet that lies far ahead, but loss must not go unreported. */
-    if (sequence->suspect_count == 1 &&
-        could_count_to(sequence, sequence->top, &sequence->suspects[0]))
-        follow_suspects(sequence);
-    dismiss_suspects(sequence);
+    /* No later packet can confirm a last one that lies far ahead. Accept it, so that the loss
+     * before it is reported. */
+    if (sequence->outlier_count == 1 &&
+        could_count_to(sequence, sequence->top, &sequence->outliers[0]))
+        follow_outliers(sequence);
+    dismiss_outliers(sequence);
     release(sequence, 0);
 }
 
@@ -425,6 +438,8 @@ bool sequence_check(const struct sequence *sequence, struct error *err)
 {
     static const char advice[] = "check --counter, --counter-mask, --counter-unit and --header";
     const struct packet_stats *stats = sequence->stats;
+    if (sequence->failed)
+        return FAIL(err, "%s", sequence->failure.text);
     if (sequence->adjoining > stats->received / 8 || stats->received < EVIDENCE_PACKETS)
         return true;
     if (stats->strays >= EVIDENCE_PACKETS && stats->strays > sequence->passed)

@@ -7,8 +7,8 @@
 
 struct sequence;
 
-/* Appends to `splice` and counts in `stats`. All three must outlive it. */
-struct sequence *sequence_create(const struct layout *layout, struct splice *splice,
+/* Appends to `queue` and counts in `stats`. All three must outlive it. */
+struct sequence *sequence_create(const struct payload_layout *layout, struct sample_queue *queue,
                                  struct packet_stats *stats);
 void sequence_destroy(struct sequence *sequence);
 
@@ -25,7 +25,8 @@ uint64_t sequence_wait(const struct sequence *sequence);
 void sequence_flush(struct sequence *sequence);
 void sequence_finish(struct sequence *sequence);
 
-/* Fails once it is plain that the field named as the counter does not count. */
+/* Fails once it is plain that the field named as the counter does not count, or memory has run out.
+ */
 bool sequence_check(const struct sequence *sequence, struct error *err);
 
 #endif

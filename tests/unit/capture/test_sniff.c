@@ -3,6 +3,7 @@
 
 #include "base/mem.h"
 #include "base/text.h"
+#include "capture/formats/foreign.h"
 #include "capture/io/sniff.h"
 #include "tests/unit/support/packing.h"
 #include "tests/unit/support/replay.h"
@@ -15,7 +16,7 @@ static bool passes_as_samples(const void *head)
 {
     struct error err;
     return !sniff_is_text(head, SNIFF_HEAD_BYTES) &&
-           !sniff_is_foreign(head, SNIFF_HEAD_BYTES, &err);
+           !foreign_identify(head, SNIFF_HEAD_BYTES, &err);
 }
 
 START_TEST(constant_word_is_samples)

@@ -12,30 +12,30 @@
 enum { EVEN_ROWS_MIN = 3, DENSE_ROWS_MIN = 64 };
 
 /* The head's time column, as far as it can be read and rises. */
-struct times {
+struct head_times {
     struct decimal *numbers;
     int64_t *stamps;
     size_t count;
     bool scaled; /* the unit is known */
 };
 
-static void read_times(struct times *times, const struct layout *layout, const struct head *head)
+static bool read_times(struct head_times *times, const struct table_layout *layout,
+                       const struct table_head *head, struct error *err)
 {
-    const size_t column = layout->time_column;
-    struct cell *cells = mem_zeroed(column + 1, sizeof *cells);
-    times->numbers = mem_zeroed(head->row_count, sizeof *times->numbers);
-    times->stamps = mem_zeroed(head->row_count, sizeof *times->stamps);
-    for (; times->count < head->row_count; times->count++) {
-        line_split(head->rows[times->count].text, head->separator, cells, column + 1);
-        if (!decimal_parse(cells[column], head->separator, &times->numbers[times->count]))
-            break;
-    }
-    free(cells);
+    times->numbers = mem_try_zeroed(head->row_count, sizeof *times->numbers, err);
+    times->stamps = mem_try_zeroed(head->row_count, sizeof *times->stamps, err);
+    if (!times->numbers || !times->stamps)
+        return false;
+    while (times->count < head->row_count &&
+           decimal_parse(head_cell(head, times->count, layout->time_column), head->separator,
+                         &times->numbers[times->count]))
+        times->count++;
+    return true;
 }
 
-/* Times without a unit are given one that holds them, but only steps of a microsecond or less
- * prove it: in any unit below seconds they would be too short for an analyser. */
-static enum time_unit guess_unit(struct times *times)
+/* Picks a unit in which times without one fit the stamps. It counts as known only if some step is
+ * 1e-6 or less: in any unit smaller than seconds, no analyser could resolve such a step. */
+static enum time_unit guess_unit(struct head_times *times)
 {
     long double shortest = INFINITY;
     for (size_t i = 0; i < MIN(times->count, 1024); i++) {
@@ -48,7 +48,7 @@ static enum time_unit guess_unit(struct times *times)
     return times->scaled || shortest < 1e-3L ? TIME_S : shortest < 0.999L ? TIME_US : TIME_NS;
 }
 
-static void make_stamps(struct axis *axis, struct times *times, enum time_unit unit)
+static void make_stamps(struct time_axis *axis, struct head_times *times, enum time_unit unit)
 {
     struct stamp_rule *rule = &axis->stamps;
     rule->counts = unit == TIME_SAMPLES;
@@ -67,7 +67,7 @@ static void make_stamps(struct axis *axis, struct times *times, enum time_unit u
 }
 
 /* The mean step if all are about the same; else 0. */
-static double even_step(const struct times *times)
+static double even_step(const struct head_times *times)
 {
     if (times->count < EVEN_ROWS_MIN)
         return 0;
@@ -79,7 +79,7 @@ static double even_step(const struct times *times)
     return mean;
 }
 
-static bool lies_on_grid(const struct times *times, double step, double slack)
+static bool lies_on_grid(const struct head_times *times, double step, double slack)
 {
     for (size_t i = 1; i < times->count; i++) {
         const double samples = (double)(times->stamps[i] - times->stamps[i - 1]) / step;
@@ -90,7 +90,7 @@ static bool lies_on_grid(const struct times *times, double step, double slack)
 }
 
 /* Most rows are neighbouring samples, as when the analyser was clocked by the bus. */
-static bool is_dense(const struct times *times, double step)
+static bool is_dense(const struct head_times *times, double step)
 {
     size_t neighbours = 0;
     for (size_t i = 1; i < times->count; i++)
@@ -99,7 +99,7 @@ static bool is_dense(const struct times *times, double step)
 }
 
 /* Rows numbered one by one, but for a few jumps. */
-static bool counts_by_one(const struct axis *axis, const struct times *times)
+static bool counts_by_one(const struct time_axis *axis, const struct head_times *times)
 {
     size_t ones = 0;
     for (size_t i = 1; i < times->count; i++)
@@ -108,10 +108,10 @@ static bool counts_by_one(const struct axis *axis, const struct times *times)
 }
 
 /* A list of changes repeats a state only to mark its end. */
-static bool repeats_a_state(const struct layout *layout, const struct head *head)
+static bool repeats_a_state(const struct table_layout *layout, const struct table_head *head)
 {
     const size_t count = layout->column_count;
-    struct cell *cells = mem_zeroed(2 * count, sizeof *cells);
+    struct cell *cells = head->cells;
     bool repeats = false;
     for (size_t row = 0; row + 1 < head->row_count && !repeats; row++) {
         line_split(head->rows[row].text, head->separator, cells + row % 2 * count, count);
@@ -119,7 +119,6 @@ static bool repeats_a_state(const struct layout *layout, const struct head *head
         for (size_t i = 0; i < count && repeats; i++)
             repeats = i == layout->time_column || cell_equal(cells[i], cells[count + i]);
     }
-    free(cells);
     return repeats;
 }
 
@@ -134,7 +133,7 @@ static enum time_unit sigrok_unit(double rate_hz, double *cut_period_ps)
     return unit;
 }
 
-static enum time_unit choose_unit(const struct layout *layout, struct times *times,
+static enum time_unit choose_unit(const struct table_layout *layout, struct head_times *times,
                                   const struct capture_options *options, double file_rate_hz)
 {
     double cut_period_ps;
@@ -150,8 +149,8 @@ static enum time_unit choose_unit(const struct layout *layout, struct times *tim
     return unit ? unit : guess_unit(times);
 }
 
-static void plan_rows(struct axis *axis, const struct layout *layout, const struct times *times,
-                      bool stated, struct capture_info *info)
+static void plan_rows(struct time_axis *axis, const struct table_layout *layout,
+                      const struct head_times *times, bool stated, struct capture_info *info)
 {
     axis->kind = AXIS_ROWS;
     axis->step = even_step(times);
@@ -169,8 +168,8 @@ static void plan_rows(struct axis *axis, const struct layout *layout, const stru
     }
 }
 
-static void plan_changes(struct axis *axis, const struct layout *layout, const struct times *times,
-                         struct capture_info *info)
+static void plan_changes(struct time_axis *axis, const struct table_layout *layout,
+                         const struct head_times *times, struct capture_info *info)
 {
     axis->kind = AXIS_STAMPS;
     if (!times->scaled)
@@ -182,7 +181,7 @@ static void plan_changes(struct axis *axis, const struct layout *layout, const s
         axis->step = cut ? cut_period_ps : 1 / PICOSECOND / info->rate_hz;
         if (lies_on_grid(times, axis->step, AXIS_GRID_SLACK))
             axis->kind = AXIS_SAMPLES;
-        /* The cut period also has the first sample end, not begin, at its time. */
+        /* sigrok stamps its first sample with one period, not with zero. */
         if (cut && times->count && times->stamps[0] == (int64_t)cut_period_ps)
             info->origin_s = 0;
     } else if (times->count > 2) {
@@ -198,12 +197,11 @@ static void plan_changes(struct axis *axis, const struct layout *layout, const s
         info->tick_s = PICOSECOND;
 }
 
-static enum row_kind plan_timed(struct axis *axis, const struct layout *layout,
-                                const struct head *head, const struct capture_options *options,
+static enum row_kind plan_timed(struct time_axis *axis, const struct table_layout *layout,
+                                const struct table_head *head,
+                                const struct capture_options *options, struct head_times times,
                                 struct capture_info *info)
 {
-    struct times times = {0};
-    read_times(&times, layout, head);
     make_stamps(axis, &times, choose_unit(layout, &times, options, info->rate_hz));
     if (times.scaled && times.count)
         info->origin_s = (double)times.stamps[0] * PICOSECOND + (double)axis->stamps.epoch_s;
@@ -219,15 +217,14 @@ static enum row_kind plan_timed(struct axis *axis, const struct layout *layout,
         plan_rows(axis, layout, &times, options->table.row_kind != ROWS_UNSTATED, info);
     if (!times.scaled && !axis->stamps.counts && !layout->dialect->time_is_count)
         axis->remark = "times of unknown unit: give --time-unit";
-    free(times.numbers);
-    free(times.stamps);
     return kind;
 }
 
-bool axis_plan(struct axis *axis, const struct layout *layout, const struct head *head,
-               const struct capture_options *options, struct capture_info *info, struct error *err)
+bool axis_plan(struct time_axis *axis, const struct table_layout *layout,
+               const struct table_head *head, const struct capture_options *options,
+               struct capture_info *info, struct error *err)
 {
-    *axis = (struct axis){
+    *axis = (struct time_axis){
         .has_stamps = layout->time_column < layout->column_count,
         .restarting = true,
         .last_tick = -1,
@@ -237,14 +234,22 @@ bool axis_plan(struct axis *axis, const struct layout *layout, const struct head
         axis->has_windows |= layout->columns[i].role == COLUMN_WINDOW;
     info->rate_hz = dialect_rate_hz(head);
     enum row_kind kind = options->table.row_kind;
-    if (axis->has_stamps)
-        kind = plan_timed(axis, layout, head, options, info);
-    else if (kind == ROWS_PER_CHANGE)
+    if (axis->has_stamps) {
+        struct head_times times = {0};
+        const bool read = read_times(&times, layout, head, err);
+        if (read)
+            kind = plan_timed(axis, layout, head, options, times, info);
+        free(times.numbers);
+        free(times.stamps);
+        if (!read)
+            return false;
+    } else if (kind == ROWS_PER_CHANGE) {
         return FAIL(err, "rows that are changes need a time column; name it with --time-column");
-    else if (!kind && layout->dialect->rows)
-        kind = layout->dialect->rows;
-    else if (!kind)
-        kind = layout->has_clock ? ROWS_PER_SAMPLE : ROWS_PER_CLOCK;
+    } else if (!kind) {
+        kind = layout->dialect->rows ? layout->dialect->rows
+               : layout->has_clock   ? ROWS_PER_SAMPLE
+                                     : ROWS_PER_CLOCK;
+    }
     info->per_clock = axis->every_row = kind == ROWS_PER_CLOCK;
 
     if (options->rate_hz > 0) {

@@ -5,7 +5,6 @@
 #include "capture/formats/csv/number.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* The first that matches holds. */
@@ -31,7 +30,7 @@ static const struct dialect dialects[] = {
     {.title = "plain table"},
 };
 
-static bool find_above(const struct head *head, const char *text, struct cell *rest)
+static bool find_above(const struct table_head *head, const char *text, struct cell *rest)
 {
     for (size_t i = 0; i < head->above_count; i++)
         if (cell_find(head->above[i].text, text, rest))
@@ -39,27 +38,18 @@ static bool find_above(const struct head *head, const char *text, struct cell *r
     return false;
 }
 
-static struct cell *split_header(const struct head *head)
+static bool has_name(const struct table_head *head, const char *words)
 {
-    struct cell *names = mem_zeroed(head->column_count + 1, sizeof *names);
-    line_split(head->header, head->separator, names, head->column_count);
-    return names;
-}
-
-static bool has_name(const struct head *head, const char *words)
-{
-    struct cell *names = split_header(head);
     const size_t length = strlen(words);
-    bool found = false;
-    for (size_t i = 0; i < head->column_count && !found; i++) {
-        const struct cell_text name = cell_words(names[i]);
-        found = !strncmp(name.text, words, length) && strchr(" ", name.text[length]);
+    for (size_t i = 0; i < MIN(head->column_count, TABLE_COLUMNS_MAX); i++) {
+        const struct cell_text name = cell_words(head->names[i]);
+        if (!strncmp(name.text, words, length) && strchr(" ", name.text[length]))
+            return true;
     }
-    free(names);
-    return found;
+    return false;
 }
 
-const struct dialect *dialect_find(const struct head *head)
+const struct dialect *dialect_find(const struct table_head *head)
 {
     for (const struct dialect *dialect = dialects;; dialect++)
         if ((!dialect->above_mark || find_above(head, dialect->above_mark, NULL)) &&
@@ -68,7 +58,7 @@ const struct dialect *dialect_find(const struct head *head)
             return dialect;
 }
 
-bool dialect_accept(const struct head *head, struct error *err)
+bool dialect_accept(const struct table_head *head, struct error *err)
 {
     static const char *const decoded[] = {"packet id", "analyzer name", "decoded protocol result",
                                           "start time", "framing error"};
@@ -95,7 +85,7 @@ static struct cell value_after_key(struct cell rest)
     return rest;
 }
 
-double dialect_rate_hz(const struct head *head)
+double dialect_rate_hz(const struct table_head *head)
 {
     static const char *const keys[] = {"samplerate", "sample rate", "sampling rate"};
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
@@ -116,19 +106,17 @@ double dialect_rate_hz(const struct head *head)
     return 0;
 }
 
-enum time_unit dialect_unit(const struct head *head, size_t column)
+enum time_unit dialect_unit(const struct table_head *head, size_t column)
 {
     if (head->above_count == 0)
         return TIME_UNSTATED;
     const struct cell line = head->above[head->above_count - 1].text;
-    struct cell *cells = mem_zeroed(column + 1, sizeof *cells);
-    line_split(line, head->separator, cells, column + 1);
-    const enum time_unit unit = time_unit_named(cell_words(cells[column]).text);
-    free(cells);
+    const enum time_unit unit =
+        time_unit_named(cell_words(line_cell(line, head->separator, column)).text);
     return line.text > head->header.text && head->header.length ? unit : TIME_UNSTATED;
 }
 
-bool dialect_channel_names(const struct head *head, struct cell *list)
+bool dialect_channel_names(const struct table_head *head, struct cell *list)
 {
     struct cell rest;
     if (!find_above(head, "Channels (", &rest) || !cell_find(rest, "):", &rest))
@@ -155,8 +143,7 @@ static unsigned radix_named(struct cell cell)
 }
 
 /* SignalTap's "bus[7..0] =, bus[7], ..., bus[0], hex". */
-static void read_group(const struct head *head, struct cell line, const struct cell *names,
-                       unsigned *radixes)
+static void read_group(const struct table_head *head, struct cell line, unsigned *radixes)
 {
     struct cell name;
     line_split(line, head->separator, &name, 1);
@@ -169,22 +156,21 @@ static void read_group(const struct head *head, struct cell line, const struct c
     if (memchr(word.text, '[', word.length))
         return;
     for (size_t i = 0; i < head->column_count; i++)
-        if (cell_equal(names[i], name))
+        if (cell_equal(head->names[i], name))
             radixes[i] = radix_named(word);
 }
 
-void dialect_radixes(const struct head *head, const struct cell *names, unsigned *radixes)
+void dialect_radixes(const struct table_head *head, unsigned *radixes)
 {
-    struct cell *cells = mem_zeroed(head->column_count, sizeof *cells);
+    struct cell *cells = head->cells;
     for (size_t i = 0; i < MIN(head->above_count, TABLE_COLUMNS_MAX); i++) {
         const struct cell line = head->above[i].text;
         if (!dialect_is_radix_row(line)) {
-            read_group(head, line, names, radixes);
+            read_group(head, line, radixes);
             continue;
         }
         line_split(line, head->separator, cells, head->column_count);
         for (size_t column = 0; column < head->column_count; column++)
             radixes[column] = radix_named(cells[column]);
     }
-    free(cells);
 }

@@ -21,24 +21,24 @@ struct dialect {
 };
 
 /* Never NULL: the last resort is the plain table. */
-const struct dialect *dialect_find(const struct head *head);
+const struct dialect *dialect_find(const struct table_head *head);
 
 /* Fails, with a hint, on a table of decoded protocol results. */
-bool dialect_accept(const struct head *head, struct error *err);
+bool dialect_accept(const struct table_head *head, struct error *err);
 
 /* The sample rate that a line above the rows states, or 0. */
-double dialect_rate_hz(const struct head *head);
+double dialect_rate_hz(const struct table_head *head);
 
 /* The unit that a row of units has under `column`. */
-enum time_unit dialect_unit(const struct head *head, size_t column);
+enum time_unit dialect_unit(const struct table_head *head, size_t column);
 
 /* The list of names in sigrok's "Channels" comment. */
-bool dialect_channel_names(const struct head *head, struct cell *list);
+bool dialect_channel_names(const struct table_head *head, struct cell *list);
 
 /* Vivado's second row. */
 bool dialect_is_radix_row(struct cell line);
 
-/* Sets `radixes[i]` for each column, of the given names, whose radix the file states. */
-void dialect_radixes(const struct head *head, const struct cell *names, unsigned *radixes);
+/* Sets `radixes[i]` for each column whose radix the file states. */
+void dialect_radixes(const struct table_head *head, unsigned *radixes);
 
 #endif

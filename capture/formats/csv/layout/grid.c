@@ -1,5 +1,5 @@
-/* An edge is only as exact as the analyser's sample period. Taking the print precision for that
- * period would have a healthy board miss timing limits by what is only sampling. */
+/* An edge's time is only as exact as the analyser's sample period. Timing checks need that period,
+ * or they would fail a healthy board for what is only the error of sampling. */
 #include "capture/formats/csv/layout/grid.h"
 
 #include "base/integer.h"

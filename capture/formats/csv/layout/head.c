@@ -3,10 +3,13 @@
 
 #include "base/mem.h"
 #include "base/os/monotonic.h"
-#include "capture/formats/csv/layout/dialect.h"
+#include "base/text.h"
+#include "capture/formats/csv/number.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { PEEK_STEP_BYTES = 256 << 10, LIVE_LINES_MIN = 32, LIVE_WAIT_S = 2 };
 
@@ -33,9 +36,13 @@ static struct cell peek_head(struct stream *stream, bool *whole)
     return (struct cell){(const char *)bytes, count};
 }
 
-static bool collect_lines(struct head *head, size_t *count, struct stream *stream,
-                          struct error *err)
+bool head_read(struct table_head *head, struct stream *stream, struct error *err)
 {
+    *head = (struct table_head){.separator = SEPARATOR_NONE, .header = {"", 0}};
+    if (!(head->names =
+              mem_try_resize(NULL, 3 * (size_t)TABLE_COLUMNS_MAX, sizeof *head->names, err)))
+        return false;
+    head->cells = head->names + TABLE_COLUMNS_MAX;
     bool whole;
     struct cell rest = peek_head(stream, &whole);
     head->start = rest.text;
@@ -52,35 +59,54 @@ static bool collect_lines(struct head *head, size_t *count, struct stream *strea
         rest = cell_after(rest, cell_starts(rest, "\r\n") ? 2 : MIN(rest.length, 1));
         if (cell_trim(line).length == 0)
             continue;
-        head->above = mem_reserve(head->above, &capacity, *count + 1, sizeof *head->above);
-        head->above[(*count)++] = (struct head_line){line, number};
+        struct head_line *lines =
+            mem_try_reserve(head->above, &capacity, head->above_count + 1, sizeof *lines, err);
+        if (!lines)
+            return false;
+        head->above = lines;
+        lines[head->above_count++] = (struct head_line){line, number};
     }
     return true;
 }
 
-bool head_read(struct head *head, struct stream *stream, const struct table_options *options,
-               struct error *err)
-{
-    *head = (struct head){.separator = SEPARATOR_NONE, .header = {"", 0}};
-    size_t count = 0;
-    if (!collect_lines(head, &count, stream, err) || !head_search(head, count, options, err) ||
-        !dialect_accept(head, err))
-        return false;
-    if (head->row_count && head->column_count)
-        return true;
-    if (stream_state(stream) == STREAM_FAILED)
-        return FAIL(err, "%s", stream_error(stream)->text);
-    if (options->data_line)
-        return FAIL(err, "there are no rows from line %u, which --data-line gives",
-                    options->data_line);
-    return FAIL(err,
-                "this is text (\"%s\"), but neither a VCD nor a table with rows of numbers "
-                "(--format raw reads any file as samples)",
-                count ? cell_show(head->above[0].text).text : "");
-}
-
-void head_free(struct head *head)
+void head_free(struct table_head *head)
 {
     free(head->above);
     free(head->rows);
+    free(head->names);
+}
+
+enum name_kind head_name_kind(struct cell name, enum time_unit *unit)
+{
+    static const char *const times[] = {"time", "times", "timestamp", "t", "zeit", "temps", NULL};
+    static const char *const indexes[] = {
+        "sample",
+        "samples",
+        "sample number",
+        "sample index",
+        "sample no",
+        "sample in buffer",
+        "samplenum",
+        "index",
+        "idx",
+        "n",
+        "no",
+        "row",
+        "cycle",
+        "tick",
+        "unnamed 0",
+        NULL,
+    };
+    struct cell_text words = cell_words(name);
+    const char *last = strrchr(words.text, ' ');
+    *unit = time_unit_named(last ? last + 1 : words.text);
+    if (text_index(indexes, words.text) >= 0)
+        return NAME_INDEX;
+    if (!last && *unit != TIME_UNSTATED && name.length > 2)
+        return NAME_TIME;
+    words.text[strcspn(words.text, " ")] = '\0';
+    if (text_index(times, words.text) < 0)
+        return NAME_OTHER;
+    const bool plain = !last || *unit != TIME_UNSTATED;
+    return plain || (words.text[1] && !isdigit((unsigned char)last[1])) ? NAME_TIME : NAME_OTHER;
 }

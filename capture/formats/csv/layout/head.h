@@ -1,5 +1,4 @@
-/* The top of a table: its separator, what stands above the header, the header and the first rows.
- */
+/* The top of a table: its separator, its titles and comments, the header and the first rows. */
 #ifndef CAPTURE_FORMATS_CSV_LAYOUT_HEAD_H
 #define CAPTURE_FORMATS_CSV_LAYOUT_HEAD_H
 
@@ -14,7 +13,7 @@ struct head_line {
 };
 
 /* Its text is the stream's, and holds until the next peek. */
-struct head {
+struct table_head {
     const char *start;
     char separator;
     size_t column_count;
@@ -26,16 +25,20 @@ struct head {
 
     struct head_line *rows; /* at least one */
     size_t row_count;
+
+    struct cell *names; /* the header's cells, one for each column */
+    struct cell *cells; /* scratch space for the cells of two rows */
 };
 
-/* Consumes nothing. Call head_free() afterwards, whether or not it worked. */
-bool head_read(struct head *head, struct stream *stream, const struct table_options *options,
-               struct error *err);
-void head_free(struct head *head);
+/* Puts the head's lines that are not blank into `above`, for head_find_rows() to sort out. Consumes
+ * nothing. Call head_free() afterwards, whether or not it worked. */
+bool head_read(struct table_head *head, struct stream *stream, struct error *err);
+void head_free(struct table_head *head);
 
-/* The second half of head_read(): tells the parts among the lines that `above` holds so far. */
-bool head_search(struct head *head, size_t line_count, const struct table_options *options,
-                 struct error *err);
+static inline struct cell head_cell(const struct table_head *head, size_t row, size_t column)
+{
+    return line_cell(head->rows[row].text, head->separator, column);
+}
 
 /* What a column's name says about it. */
 enum name_kind { NAME_OTHER, NAME_TIME, NAME_INDEX };

@@ -1,8 +1,6 @@
-/* Finds a table's separator, its header and its first row among titles, notes and comments. */
-#include "capture/formats/csv/layout/head.h"
+#include "capture/formats/csv/layout/head_search.h"
 
 #include "base/mem.h"
-#include "base/text.h"
 #include "capture/formats/csv/layout/dialect.h"
 #include "capture/formats/csv/number.h"
 
@@ -16,50 +14,14 @@ enum {
     PROSE_LINES_MIN = 12,
 };
 
-/* The search for the header. */
-struct search {
-    struct head *head;
+struct header_search {
+    struct table_head *head;
     struct head_line *lines; /* all that are not blank */
     size_t count;
     struct cell *cells;
-    bool *numeric;        /* per column, in the sampled rows */
-    size_t sampled_width; /* the commonest number of cells there */
+    bool numeric[TABLE_COLUMNS_MAX]; /* per column, in the sampled rows */
+    size_t sampled_width;            /* the commonest number of cells there */
 };
-
-enum name_kind head_name_kind(struct cell name, enum time_unit *unit)
-{
-    static const char *const times[] = {"time", "times", "timestamp", "t", "zeit", "temps", NULL};
-    static const char *const indexes[] = {
-        "sample",
-        "samples",
-        "sample number",
-        "sample index",
-        "sample no",
-        "sample in buffer",
-        "samplenum",
-        "index",
-        "idx",
-        "n",
-        "no",
-        "row",
-        "cycle",
-        "tick",
-        "unnamed 0",
-        NULL,
-    };
-    struct cell_text words = cell_words(name);
-    const char *last = strrchr(words.text, ' ');
-    *unit = time_unit_named(last ? last + 1 : words.text);
-    if (text_index(indexes, words.text) >= 0)
-        return NAME_INDEX;
-    if (!last && *unit != TIME_UNSTATED && name.length > 2)
-        return NAME_TIME;
-    words.text[strcspn(words.text, " ")] = '\0';
-    if (text_index(times, words.text) < 0)
-        return NAME_OTHER;
-    const bool plain = !last || *unit != TIME_UNSTATED;
-    return plain || (words.text[1] && !isdigit((unsigned char)last[1])) ? NAME_TIME : NAME_OTHER;
-}
 
 static bool has_digit(struct cell cell)
 {
@@ -73,14 +35,14 @@ static bool has_digit(struct cell cell)
 static bool is_numeric(struct cell cell)
 {
     static const char *const missing[] = {"n/a", "na", "nan", "inf", "-inf", "null", NULL};
-    struct value value;
+    struct cell_value value;
     struct decimal number;
     return value_parse(cell, 16, 0, &value) == VALUE_READ || decimal_parse(cell, ';', &number) ||
            value_parse(cell, 2, 0, &value) == VALUE_READ || cell_among(cell, missing) ||
            (cell.length > 1 && cell.text[0] == '#');
 }
 
-/* Where a line is one cell, nothing else tells a mistyped first word from a title. */
+/* In a list of one word per line, a mistyped first word must not be skipped as a title. */
 static bool is_damaged_word(struct cell cell)
 {
     return cell_equal(cell, cell_of("-")) ||
@@ -88,8 +50,8 @@ static bool is_damaged_word(struct cell cell)
             !memchr(cell.text, '-', cell.length));
 }
 
-/* How well `separator` cuts a line: numbers count for it, and so does mere presence a little. */
-static size_t separator_score(const struct search *search, struct cell line, char separator)
+/* A separator scores if it occurs in the line and at least one of the cells is a number. */
+static size_t separator_score(const struct header_search *search, struct cell line, char separator)
 {
     const size_t count = MIN(line_split(line, separator, search->cells, 64), 64);
     size_t numbers = 0;
@@ -99,11 +61,11 @@ static size_t separator_score(const struct search *search, struct cell line, cha
         return numbers;
     if (count < 2 && (separator == SEPARATOR_BLANKS || !memchr(line.text, separator, line.length)))
         return 0;
-    /* Spaces also group digits, and commas also mark decimals, so each yields to the others. */
+    /* Blanks and commas score less, because they also occur inside numbers. */
     return numbers ? (separator == SEPARATOR_BLANKS ? 2 : separator == ',' ? 3 : 4) : 0;
 }
 
-static char find_separator(const struct search *search)
+static char find_separator(const struct header_search *search)
 {
     static const char candidates[] = {SEPARATOR_NONE, SEPARATOR_BLANKS, ',', ';', '\t', '|'};
     size_t scores[sizeof candidates] = {0};
@@ -123,18 +85,18 @@ static char find_separator(const struct search *search)
     return candidates[best];
 }
 
-static bool has_cells(const struct search *search, size_t line)
+static bool has_cells(const struct header_search *search, size_t line)
 {
     return line_kind(search->lines[line].text, search->head->separator) == LINE_CELLS;
 }
 
-static size_t count_cells(const struct search *search, struct cell line)
+static size_t count_cells(const struct header_search *search, struct cell line)
 {
     return line_split(line, search->head->separator, search->cells, 0);
 }
 
 /* Learns from the last lines how many cells a row has, and which of them are numbers. */
-static bool sample_rows(struct search *search, struct error *err)
+static bool sample_rows(struct header_search *search, struct error *err)
 {
     size_t lines[SAMPLE_LINES];
     size_t widths[SAMPLE_LINES];
@@ -177,16 +139,17 @@ static bool sample_rows(struct search *search, struct error *err)
 }
 
 /* What a line has in the columns where rows have numbers. */
-struct tally {
+struct cell_counts {
     size_t cells, numbers, words;
     size_t names; /* in any column: cells that are no decimal number and differ from the last */
     bool names_axis;
 };
 
-static struct tally tally_line(const struct search *search, struct cell line)
+static struct cell_counts count_cell_kinds(const struct header_search *search, struct cell line)
 {
     const size_t width = search->sampled_width;
-    struct tally tally = {.cells = line_split(line, search->head->separator, search->cells, width)};
+    struct cell_counts counts = {
+        .cells = line_split(line, search->head->separator, search->cells, width)};
     for (size_t i = 0; i < width; i++) {
         const struct cell cell = search->cells[i];
         struct decimal number;
@@ -195,34 +158,34 @@ static struct tally tally_line(const struct search *search, struct cell line)
             continue;
 
         if (search->numeric[i] && (is_numeric(cell) || (width == 1 && is_damaged_word(cell))))
-            tally.numbers++;
+            counts.numbers++;
         else if (search->numeric[i])
-            tally.words++;
+            counts.words++;
         if (decimal_parse(cell, ';', &number))
             continue;
         const struct cell last = search->cells[i ? i - 1 : 0];
-        tally.names += !i || !cell_equal(last, cell);
-        tally.names_axis |= head_name_kind(cell, &unit) != NAME_OTHER;
+        counts.names += !i || !cell_equal(last, cell);
+        counts.names_axis |= head_name_kind(cell, &unit) != NAME_OTHER;
     }
-    return tally;
+    return counts;
 }
 
 /* The first line that has numbers wherever rows do; or `count`. */
-static size_t find_clean_row(const struct search *search, unsigned data_line)
+static size_t find_clean_row(const struct header_search *search, unsigned data_line)
 {
     for (size_t i = 0; i < search->count; i++) {
         if (!has_cells(search, i) || search->lines[i].number < data_line)
             continue;
-        const struct tally tally = tally_line(search, search->lines[i].text);
-        if (data_line || (tally.numbers && !tally.words && tally.numbers * 2 > tally.cells) ||
-            (tally.numbers && !tally.words && tally.cells == search->sampled_width))
+        const struct cell_counts counts = count_cell_kinds(search, search->lines[i].text);
+        if (data_line || (counts.numbers && !counts.words && counts.numbers * 2 > counts.cells) ||
+            (counts.numbers && !counts.words && counts.cells == search->sampled_width))
             return i;
     }
     return search->count;
 }
 
 /* The likeliest header above `row`; or `row`. */
-static size_t find_header(const struct search *search, size_t row)
+static size_t find_header(const struct header_search *search, size_t row)
 {
     size_t best = row;
     size_t best_score = 0;
@@ -231,13 +194,13 @@ static size_t find_header(const struct search *search, size_t row)
         /* "@0" is where a Verilog memory file begins. */
         if (!has_cells(search, i) || dialect_is_radix_row(line) || cell_starts(line, "@"))
             continue;
-        const struct tally tally = tally_line(search, line);
+        const struct cell_counts counts = count_cell_kinds(search, line);
         const bool mostly_names =
-            tally.names_axis || tally.names * 2 >= tally.cells || tally.numbers == 0;
-        if (tally.cells < search->sampled_width || !mostly_names ||
-            (search->head->separator == SEPARATOR_BLANKS && tally.cells > search->sampled_width))
+            counts.names_axis || counts.names * 2 >= counts.cells || counts.numbers == 0;
+        if (counts.cells < search->sampled_width || !mostly_names ||
+            (search->head->separator == SEPARATOR_BLANKS && counts.cells > search->sampled_width))
             continue;
-        const size_t score = tally.names + (tally.names_axis ? TABLE_COLUMNS_MAX : 0);
+        const size_t score = counts.names + (counts.names_axis ? TABLE_COLUMNS_MAX : 0);
         if (score >= best_score) {
             best = i;
             best_score = score;
@@ -247,7 +210,7 @@ static size_t find_header(const struct search *search, size_t row)
 }
 
 /* A damaged row just above the first clean one is still a row: it must fail, not vanish. */
-static size_t include_damaged_rows(const struct search *search, size_t header, size_t row)
+static size_t include_damaged_rows(const struct header_search *search, size_t header, size_t row)
 {
     for (size_t i = row; i-- > (header < row ? header + 1 : 0);) {
         if (!has_cells(search, i))
@@ -255,9 +218,9 @@ static size_t include_damaged_rows(const struct search *search, size_t header, s
         /* Its "HEX" reads as a number: h, then E and an unknown digit. */
         if (dialect_is_radix_row(search->lines[i].text))
             break;
-        const struct tally tally = tally_line(search, search->lines[i].text);
-        if (!tally.numbers || tally.numbers < tally.words ||
-            (header >= row && tally.cells != search->sampled_width))
+        const struct cell_counts counts = count_cell_kinds(search, search->lines[i].text);
+        if (!counts.numbers || counts.numbers < counts.words ||
+            (header >= row && counts.cells != search->sampled_width))
             break;
         row = i;
     }
@@ -272,10 +235,11 @@ static bool has_letter(struct cell cell)
     return false;
 }
 
-enum likeness { LIKE_ROW, LIKE_HEADER, LIKE_EITHER };
+enum first_row_kind { FIRST_IS_ROW, FIRST_IS_HEADER, FIRST_IS_EITHER };
 
-/* Names can be numbers too: "D0,D1", "0,1,2", "adc". They show by differing from all rows. */
-static enum likeness judge_first_row(const struct search *search, size_t row)
+/* Names such as "D0,D1", "0,1,2" or "adc" also read as numbers. Such a line is the header if its
+ * cells are unlike those of every row below it. */
+static enum first_row_kind judge_first_row(const struct header_search *search, size_t row)
 {
     static const char *const hex_names[] = {"d", "ad", "adc", "dac", "ccd", NULL};
     const size_t width = MIN(search->sampled_width, 64);
@@ -294,24 +258,25 @@ static enum likeness judge_first_row(const struct search *search, size_t row)
             same_length |= (uint64_t)(cell.length == first[c].length) << c;
         }
     }
-    size_t misfits = 0, words = 0, strangers = 0;
+    size_t misfits = 0, words = 0, unlike_rows = 0;
     for (size_t c = 0; c < width; c++) {
         const bool level = first[c].length == 1 && digit_value(first[c].text[0]) - 2 >= 14;
         misfits += !(not_line >> c & 1) && !level && first[c].length;
         words += first[c].length && isalpha((unsigned char)first[c].text[0]);
-        strangers += has_letter(first[c]) && (!(lettered >> c & 1) || !(same_length >> c & 1));
+        unlike_rows += has_letter(first[c]) && (!(lettered >> c & 1) || !(same_length >> c & 1));
     }
     if (rows == 0)
-        return words == width && width > 1 ? LIKE_HEADER : LIKE_ROW;
+        return words == width && width > 1 ? FIRST_IS_HEADER : FIRST_IS_ROW;
     if (width > 1)
-        return misfits >= 2 || (words == width && (strangers || misfits)) ? LIKE_HEADER : LIKE_ROW;
+        return misfits >= 2 || (words == width && (unlike_rows || misfits)) ? FIRST_IS_HEADER
+                                                                            : FIRST_IS_ROW;
     if (!cell_among(first[0], hex_names))
-        return LIKE_ROW;
-    return lettered && same_length ? LIKE_EITHER : LIKE_HEADER;
+        return FIRST_IS_ROW;
+    return lettered && same_length ? FIRST_IS_EITHER : FIRST_IS_HEADER;
 }
 
 /* numpy and gnuplot write the header as a comment. */
-static struct cell commented_header(const struct search *search, size_t row)
+static struct cell commented_header(const struct header_search *search, size_t row)
 {
     const struct cell none = {"", 0};
     if (row == 0 || search->sampled_width < 2)
@@ -320,28 +285,28 @@ static struct cell commented_header(const struct search *search, size_t row)
     if (!cell_starts(line, "#"))
         return none;
     line = cell_after(line, 1);
-    const struct tally tally = tally_line(search, line);
-    return tally.cells == search->sampled_width && tally.names * 2 >= tally.cells ? line : none;
+    const struct cell_counts counts = count_cell_kinds(search, line);
+    return counts.cells == search->sampled_width && counts.names * 2 >= counts.cells ? line : none;
 }
 
-static size_t next_row(const struct search *search, size_t line)
+static size_t next_row(const struct header_search *search, size_t line)
 {
     while (line < search->count && !has_cells(search, line))
         line++;
     return line;
 }
 
-static bool find_rows(struct search *search, const struct table_options *options, size_t *first,
-                      struct error *err)
+static bool find_rows(struct header_search *search, const struct table_options *options,
+                      size_t *first, struct error *err)
 {
-    struct head *head = search->head;
+    struct table_head *head = search->head;
     size_t row = find_clean_row(search, options->data_line);
     const size_t header = find_header(search, row);
     head->header = header < row ? search->lines[header].text : commented_header(search, row);
     const bool settled = options->data_line || row == search->count;
     const bool named = header < row && search->sampled_width > 1;
-    const enum likeness like = settled || named ? LIKE_ROW : judge_first_row(search, row);
-    if (like == LIKE_EITHER && header == row) {
+    const enum first_row_kind like = settled || named ? FIRST_IS_ROW : judge_first_row(search, row);
+    if (like == FIRST_IS_EITHER && header == row) {
         const struct head_line *line = &search->lines[row];
         return FAIL(err,
                     "line %" PRIu64
@@ -349,7 +314,7 @@ static bool find_rows(struct search *search, const struct table_options *options
                     " if it is a word, or %" PRIu64 " if it is a name",
                     line->number, cell_show(line->text).text, line->number, line->number + 1);
     }
-    if (like == LIKE_HEADER) {
+    if (like == FIRST_IS_HEADER) {
         head->header = search->lines[row].text;
         row = next_row(search, row + 1);
     } else if (!settled) {
@@ -360,11 +325,11 @@ static bool find_rows(struct search *search, const struct table_options *options
 }
 
 /* Makes each word a row, and returns the line of the first. */
-static size_t find_words(struct search *search, unsigned data_line)
+static size_t find_words(struct header_search *search, unsigned data_line)
 {
     size_t first = search->count;
-    struct head_line *words = NULL;
-    size_t count = 0, capacity = 0;
+    struct head_line *words = search->head->rows;
+    size_t count = 0;
     for (size_t i = 0; i < search->count && count < HEAD_LINES_MAX; i++) {
         struct cell rest = search->lines[i].text;
         if (search->lines[i].number < data_line || !has_cells(search, i))
@@ -372,20 +337,17 @@ static size_t find_words(struct search *search, unsigned data_line)
         for (struct cell word; count < HEAD_LINES_MAX && (word = line_word(&rest)).length;) {
             if (count == 0 && !data_line && !is_numeric(word) && !is_damaged_word(word))
                 break;
-            words = mem_reserve(words, &capacity, count + 1, sizeof *words);
             words[count++] = (struct head_line){word, search->lines[i].number};
             first = MIN(first, i);
         }
     }
-    search->head->rows = words;
     search->head->row_count = count;
     return first;
 }
 
-static void keep_rows(struct search *search, size_t first)
+static void keep_rows(struct header_search *search, size_t first)
 {
-    struct head *head = search->head;
-    head->rows = mem_zeroed(search->count - first + 1, sizeof *head->rows);
+    struct table_head *head = search->head;
     for (size_t i = first; i < search->count; i++)
         if (has_cells(search, i) && (i == first || head->column_count == 1 ||
                                      !cell_equal(search->lines[i].text, head->header)))
@@ -393,9 +355,9 @@ static void keep_rows(struct search *search, size_t first)
 }
 
 /* Sentences may hold numbers, and a text may end with one. */
-static bool is_prose(const struct search *search, const struct table_options *options)
+static bool is_prose(const struct header_search *search, const struct table_options *options)
 {
-    const struct head *head = search->head;
+    const struct table_head *head = search->head;
     if (options->data_line || options->columns)
         return false;
     size_t numbers = 0;
@@ -408,12 +370,13 @@ static bool is_prose(const struct search *search, const struct table_options *op
            dialect_find(head)->rows == ROWS_UNSTATED;
 }
 
-static bool find_parts(struct search *search, const struct table_options *options,
+static bool find_parts(struct header_search *search, const struct table_options *options,
                        struct error *err)
 {
-    struct head *head = search->head;
+    struct table_head *head = search->head;
     if (options->word_list) {
         head->column_count = 1;
+        head->names[0] = head->header;
         head->above_count = find_words(search, options->data_line);
         return true;
     }
@@ -423,6 +386,8 @@ static bool find_parts(struct search *search, const struct table_options *option
     head->usual_cells = search->sampled_width;
     head->column_count =
         head->header.length ? count_cells(search, head->header) : search->sampled_width;
+    line_split(head->header, head->separator, head->names,
+               MIN(head->column_count, TABLE_COLUMNS_MAX));
     if (!is_prose(search, options))
         keep_rows(search, head->above_count);
     return head->column_count <= TABLE_COLUMNS_MAX ||
@@ -430,18 +395,23 @@ static bool find_parts(struct search *search, const struct table_options *option
                 TABLE_COLUMNS_MAX);
 }
 
-bool head_search(struct head *head, size_t line_count, const struct table_options *options,
-                 struct error *err)
+bool head_find_rows(struct table_head *head, const struct stream *stream,
+                    const struct table_options *options, struct error *err)
 {
-    struct search search = {
-        .head = head,
-        .lines = head->above,
-        .count = line_count,
-        .cells = mem_resize(NULL, TABLE_COLUMNS_MAX, sizeof *search.cells),
-        .numeric = mem_zeroed(TABLE_COLUMNS_MAX, sizeof *search.numeric),
-    };
-    const bool found = find_parts(&search, options, err);
-    free(search.cells);
-    free(search.numeric);
-    return found;
+    struct header_search search = {head, head->above, head->above_count, .cells = head->cells};
+    const size_t rows_max = options->word_list ? HEAD_LINES_MAX : search.count;
+    if (!(head->rows = mem_try_resize(NULL, rows_max, sizeof *head->rows, err)) ||
+        !find_parts(&search, options, err) || !dialect_accept(head, err))
+        return false;
+    if (head->row_count && head->column_count)
+        return true;
+    if (stream_state(stream) == STREAM_FAILED)
+        return FAIL(err, "%s", stream_error(stream)->text);
+    if (options->data_line)
+        return FAIL(err, "there are no rows from line %u, which --data-line gives",
+                    options->data_line);
+    return FAIL(err,
+                "this is text (\"%s\"), but neither a VCD nor a table with rows of numbers "
+                "(--format raw reads any file as samples)",
+                search.count ? cell_show(head->above[0].text).text : "");
 }

@@ -7,95 +7,91 @@
 #include "capture/formats/csv/number.h"
 #include "capture/io/encoding.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 enum { GUESSED_WIDTH_MIN = 16, RISING_ROWS_MIN = 4, WORD_LIST_COLUMNS_MIN = 3 };
 
-struct planning {
-    struct layout *layout;
-    const struct head *head;
+struct layout_builder {
+    struct table_layout *layout;
+    const struct table_head *head;
     const struct table_options *options;
     struct cell *names;
-    struct profile *profiles;
+    struct column_profile *profiles;
     unsigned *stated_radixes;
 };
 
 /* sigrok heads each column "logic", or writes no header, and names the channels in a comment. */
-static void take_comment_names(struct planning *plan)
+static void take_comment_names(struct layout_builder *builder)
 {
     static const char *const kind[] = {"logic", NULL};
-    const struct head *head = plan->head;
+    const struct table_head *head = builder->head;
     bool wanted = head->header.length == 0;
     for (size_t i = 0; i < head->column_count; i++)
-        wanted |= cell_among(plan->names[i], kind);
+        wanted |= cell_among(builder->names[i], kind);
     struct cell list;
     if (!wanted || !dialect_channel_names(head, &list))
         return;
     const char separator = memchr(list.text, ',', list.length) ? ',' : head->separator;
     const size_t count = line_split(list, separator, NULL, 0);
     if (count == head->column_count || count + 1 == head->column_count)
-        line_split(list, separator, plan->names + head->column_count - count, count);
-    if (count + 1 == head->column_count && plan->names[0].length == 0)
-        plan->names[0] = cell_of("Time");
+        line_split(list, separator, builder->names + head->column_count - count, count);
+    if (count + 1 == head->column_count && builder->names[0].length == 0)
+        builder->names[0] = cell_of("Time");
 }
 
-static bool name_columns(struct planning *plan, struct error *err)
+static bool name_columns(struct layout_builder *builder, struct error *err)
 {
-    const struct head *head = plan->head;
-    line_split(head->header, head->separator, plan->names, head->column_count);
-    dialect_radixes(head, plan->names, plan->stated_radixes);
-    take_comment_names(plan);
-    if (plan->options->columns) {
-        const struct cell list = cell_of(plan->options->columns);
+    const struct table_head *head = builder->head;
+    memcpy(builder->names, head->names, head->column_count * sizeof *head->names);
+    dialect_radixes(head, builder->stated_radixes);
+    take_comment_names(builder);
+    if (builder->options->columns) {
+        const struct cell list = cell_of(builder->options->columns);
         const size_t count = line_split(list, ',', NULL, 0);
         if (count > head->column_count)
             return FAIL(err, "--columns names %zu columns, but the table has %zu", count,
                         head->column_count);
-        struct cell *stated = mem_zeroed(count + 1, sizeof *stated);
+        struct cell *stated = head->cells;
         line_split(list, ',', stated, count);
         for (size_t i = 0; i < count; i++)
             if (stated[i].length)
-                plan->names[i] = stated[i];
-        free(stated);
+                builder->names[i] = stated[i];
     }
     for (size_t i = 0; i < head->column_count; i++)
-        plan->layout->columns[i].name =
-            encoding_name_to_utf8(plan->names[i].text, plan->names[i].length);
+        if (!(builder->layout->columns[i].name =
+                  encoding_to_utf8(builder->names[i].text, builder->names[i].length, err)))
+            return false;
     return true;
 }
 
-static bool is_line(const struct profile *profile)
+static bool is_line(const struct column_profile *profile)
 {
     return profile->numbers == 0 && profile->fractions == 0;
 }
 
 /* Whether the column's cells are numbers that rise, by steps of one if `counting`. */
-static bool rises(const struct head *head, size_t column, bool counting)
+static bool rises(const struct table_head *head, size_t column, bool counting)
 {
-    struct cell *cells = mem_zeroed(column + 1, sizeof *cells);
     long double last = 0;
     size_t row = 0;
     for (; row < MIN(head->row_count, 256); row++) {
         struct decimal number;
-        line_split(head->rows[row].text, head->separator, cells, column + 1);
-        if (!decimal_parse(cells[column], head->separator, &number))
+        if (!decimal_parse(head_cell(head, row, column), head->separator, &number))
             break;
         const long double now = decimal_value(number);
         if (row && (counting ? now != last + 1 : now <= last))
             break;
         last = now;
     }
-    free(cells);
     return row == MIN(head->row_count, 256);
 }
 
-static bool find_stated_time(struct planning *plan, struct error *err)
+static bool find_stated_time(struct layout_builder *builder, struct error *err)
 {
-    struct layout *layout = plan->layout;
-    const char *stated = plan->options->time_column;
+    struct table_layout *layout = builder->layout;
+    const char *stated = builder->options->time_column;
     if (strcasecmp(stated, "none") == 0)
         return true;
     struct suggestion near = {.typed = stated};
@@ -122,17 +118,17 @@ static bool find_stated_time(struct planning *plan, struct error *err)
 }
 
 /* What a column is to the time axis. A name alone can mislead: "sample" may be the data. */
-static enum name_kind axis_kind(const struct planning *plan, size_t column)
+static enum name_kind axis_kind(const struct layout_builder *builder, size_t column)
 {
-    const struct head *head = plan->head;
-    const struct profile *profile = &plan->profiles[column];
+    const struct table_head *head = builder->head;
+    const struct column_profile *profile = &builder->profiles[column];
     enum time_unit unit;
-    const enum name_kind kind = head_name_kind(plan->names[column], &unit);
-    const struct dialect *dialect = plan->layout->dialect;
+    const enum name_kind kind = head_name_kind(builder->names[column], &unit);
+    const struct dialect *dialect = builder->layout->dialect;
     if (head->column_count == 1 || (is_line(profile) && profile->levels > 2 && column > 0))
         return NAME_OTHER;
     if (dialect->rows == ROWS_PER_CLOCK) {
-        const struct cell_text words = cell_words(plan->names[column]);
+        const struct cell_text words = cell_words(builder->names[column]);
         return cell_starts(cell_of(words.text), dialect->name_words) ? kind : NAME_OTHER;
     }
     if (kind == NAME_INDEX)
@@ -141,83 +137,84 @@ static enum name_kind axis_kind(const struct planning *plan, size_t column)
         return kind;
     if (profile->fractions && head->row_count > 1 && rises(head, 0, false))
         return NAME_TIME;
-    if (plan->names[0].length || head->row_count < RISING_ROWS_MIN)
+    if (builder->names[0].length || head->row_count < RISING_ROWS_MIN)
         return NAME_OTHER;
     return rises(head, 0, true) ? NAME_INDEX : rises(head, 0, false) ? NAME_TIME : NAME_OTHER;
 }
 
 /* Picks the time column, else a column that numbers the rows. Neither kind is ever a channel. */
-static bool find_axis(struct planning *plan, struct error *err)
+static bool find_axis(struct layout_builder *builder, struct error *err)
 {
-    struct layout *layout = plan->layout;
+    struct table_layout *layout = builder->layout;
     const size_t none = layout->column_count;
     size_t found[] = {[NAME_OTHER] = none, [NAME_TIME] = none, [NAME_INDEX] = none};
-    const bool stated = plan->options->time_column != NULL;
+    const bool stated = builder->options->time_column != NULL;
     for (size_t i = 0; i < layout->column_count; i++) {
         const bool skipped = strcmp(layout->columns[i].name, "-") == 0;
-        const enum name_kind kind = skipped ? NAME_OTHER : axis_kind(plan, i);
-        const bool axis = kind != NAME_OTHER && !(stated && plan->names[i].length == 0);
+        const enum name_kind kind = skipped ? NAME_OTHER : axis_kind(builder, i);
+        const bool axis = kind != NAME_OTHER && !(stated && builder->names[i].length == 0);
         layout->columns[i].role = skipped || axis ? COLUMN_UNUSED : COLUMN_VALUE;
         found[kind] = MIN(found[kind], i);
     }
     layout->time_column = stated ? none : found[found[NAME_TIME] < none ? NAME_TIME : NAME_INDEX];
-    if (stated && !find_stated_time(plan, err))
+    if (stated && !find_stated_time(builder, err))
         return false;
     const size_t time = layout->time_column;
     if (time == none)
         return true;
     layout->columns[time].role = COLUMN_TIME;
     enum time_unit unit;
-    head_name_kind(plan->names[time], &unit);
+    head_name_kind(builder->names[time], &unit);
     if (time == found[NAME_INDEX])
         unit = TIME_SAMPLES;
-    unit = unit ? unit : dialect_unit(plan->head, time);
-    layout->time_unit = plan->options->time_unit ? plan->options->time_unit : unit;
+    unit = unit ? unit : dialect_unit(builder->head, time);
+    layout->time_unit = builder->options->time_unit ? builder->options->time_unit : unit;
     return true;
 }
 
-static bool is_analog(const struct planning *plan, size_t column)
+static bool is_analog(const struct layout_builder *builder, size_t column)
 {
-    const struct profile *profile = &plan->profiles[column];
-    const struct cell name = plan->names[column];
-    return profile->fractions * 20 > plan->head->row_count + 20 ||
-           profile->fractions * 2 > plan->head->row_count || cell_find(name, "[V]", NULL) ||
+    const struct column_profile *profile = &builder->profiles[column];
+    const struct cell name = builder->names[column];
+    return profile->fractions * 20 > builder->head->row_count + 20 ||
+           profile->fractions * 2 > builder->head->row_count || cell_find(name, "[V]", NULL) ||
            cell_find(name, "(V)", NULL);
 }
 
-static size_t readable_cells(const struct profile *profile)
+static size_t readable_cells(const struct column_profile *profile)
 {
     return profile->levels + profile->unknowns + profile->numbers;
 }
 
-static enum column_role role_of(const struct planning *plan, size_t column)
+static enum column_role role_of(const struct layout_builder *builder, size_t column)
 {
-    const struct profile *profile = &plan->profiles[column];
-    const struct cell_text words = cell_words(plan->names[column]);
-    if (plan->layout->dialect->has_windows && strcmp(words.text, "sample in window") == 0)
+    const struct column_profile *profile = &builder->profiles[column];
+    const struct cell_text words = cell_words(builder->names[column]);
+    if (builder->layout->dialect->has_windows && strcmp(words.text, "sample in window") == 0)
         return COLUMN_WINDOW;
-    if (plan->layout->dialect->has_windows && strcmp(words.text, "gap") == 0)
+    if (builder->layout->dialect->has_windows && strcmp(words.text, "gap") == 0)
         return COLUMN_GAP;
     /* Empty cells do not count against a column: leaving out a VALID would be a misreading. */
     const bool numeric = readable_cells(profile) && readable_cells(profile) * 2 >= profile->filled;
-    return numeric && !is_analog(plan, column) ? COLUMN_VALUE : COLUMN_UNUSED;
+    return numeric && !is_analog(builder, column) ? COLUMN_VALUE : COLUMN_UNUSED;
 }
 
-static void size_column(const struct planning *plan, size_t index, bool alone)
+static void size_column(const struct layout_builder *builder, size_t index, bool alone)
 {
-    const struct dialect *dialect = plan->layout->dialect;
-    const struct profile *profile = &plan->profiles[index];
-    struct column *column = &plan->layout->columns[index];
-    column->width = layout_name_range(column->name).width;
+    const struct dialect *dialect = builder->layout->dialect;
+    const struct column_profile *profile = &builder->profiles[index];
+    struct table_column *column = &builder->layout->columns[index];
+    column->width = name_range_parse(column->name).width;
+    column->width = column->width > TABLE_BUS_BITS_MAX ? 0 : column->width;
     column->is_signed = profile->negative;
-    const unsigned choices[] = {plan->stated_radixes[index], plan->options->radix,
+    const unsigned choices[] = {builder->stated_radixes[index], builder->options->radix,
                                 profile->bit_strings ? 0 : dialect->radix,
                                 profile_radix(profile, column->width, dialect->pads_hex)};
     for (size_t i = 0; i < COUNT_OF(choices) && !column->radix; i++)
         column->radix = choices[i];
-    column->patchy =
-        (plan->head->row_count - readable_cells(profile)) * 16 > plan->head->row_count + 16;
-    column->radix_stated = plan->stated_radixes[index] != 0;
+    column->sparse =
+        (builder->head->row_count - readable_cells(profile)) * 16 > builder->head->row_count + 16;
+    column->radix_stated = builder->stated_radixes[index] != 0;
     column->radix_open = !column->radix && profile->open;
     if (column->width)
         return;
@@ -230,68 +227,69 @@ static void size_column(const struct planning *plan, size_t index, bool alone)
         column->width *= 2;
 }
 
-/* A qualifier may be high in every other row, and is no clock for that. */
+/* A VALID line can toggle in every row, but it is not a clock. */
 static bool is_qualifier(const char *name)
 {
-    const size_t end = layout_name_range(name).stem_length, length = strlen("valid");
+    const size_t end = name_range_parse(name).stem_bytes, length = strlen("valid");
     return end >= length && strncasecmp(name + end - length, "valid", length) == 0;
 }
 
-/* Rows are samples, not clocks, if a periodic line moves well more often than every bus. */
-static bool has_clock(const struct planning *plan)
+/* Rows are samples, not clocks, if some periodic line changes about as often as the busiest bus,
+ * or more often. */
+static bool has_clock(const struct layout_builder *builder)
 {
     size_t clock_changes = 0;
     size_t bus_changes = 0;
-    for (size_t i = 0; i < plan->layout->column_count; i++) {
-        const struct profile *profile = &plan->profiles[i];
-        if (plan->layout->columns[i].role != COLUMN_VALUE)
+    for (size_t i = 0; i < builder->layout->column_count; i++) {
+        const struct column_profile *profile = &builder->profiles[i];
+        if (builder->layout->columns[i].role != COLUMN_VALUE)
             continue;
-        if (plan->layout->columns[i].width > 1)
+        if (builder->layout->columns[i].width > 1)
             bus_changes = MAX(bus_changes, profile->changes);
-        else if (profile_is_periodic(profile) && !is_qualifier(plan->layout->columns[i].name))
+        else if (profile_is_periodic(profile) && !is_qualifier(builder->layout->columns[i].name))
             clock_changes = MAX(clock_changes, profile->changes);
     }
     return clock_changes * 4 > bus_changes * 3;
 }
 
-static bool explain_no_channels(const struct planning *plan, struct error *err)
+static bool explain_no_channels(const struct layout_builder *builder, struct error *err)
 {
-    for (size_t i = 0; i < plan->layout->column_count; i++)
-        if (plan->layout->columns[i].role != COLUMN_TIME && is_analog(plan, i))
+    for (size_t i = 0; i < builder->layout->column_count; i++)
+        if (builder->layout->columns[i].role != COLUMN_TIME && is_analog(builder, i))
             return FAIL(err,
                         "this table holds analog values only (such as '%s'), not the levels "
                         "of pins; export the digital channels instead",
-                        cell_show(plan->profiles[i].last).text);
+                        cell_show(builder->profiles[i].last).text);
     return FAIL(err,
                 "this text is not a capture: none of its columns holds levels or whole "
                 "numbers%s",
-                plan->options->columns ? " under a name from --columns" : "");
+                builder->options->columns ? " under a name from --columns" : "");
 }
 
-static bool plan_values(struct planning *plan, struct error *err)
+static bool plan_values(struct layout_builder *builder, struct error *err)
 {
-    struct layout *layout = plan->layout;
+    struct table_layout *layout = builder->layout;
     size_t values = 0;
     for (size_t i = 0; i < layout->column_count; i++) {
-        const struct profile *profile = &plan->profiles[i];
-        struct column *column = &layout->columns[i];
-        column->bare_bits = profile->bare_bits * 16 >= plan->head->row_count * 15;
+        const struct column_profile *profile = &builder->profiles[i];
+        struct table_column *column = &layout->columns[i];
+        column->bare_bits = profile->bare_bits * 16 >= builder->head->row_count * 15;
         const bool padded =
             profile->leading_zero || (layout->dialect->pads_hex && profile->lettered);
         column->fixed_length = padded ? profile->usual_length : 0;
         if (column->role == COLUMN_VALUE)
-            column->role = role_of(plan, i);
+            column->role = role_of(builder, i);
         values += column->role == COLUMN_VALUE;
     }
     if (values == 0)
-        return explain_no_channels(plan, err);
+        return explain_no_channels(builder, err);
     size_t nameless_buses = 0;
     for (size_t i = 0; i < layout->column_count; i++) {
-        const struct column *column = &layout->columns[i];
+        const struct table_column *column = &layout->columns[i];
         if (column->role != COLUMN_VALUE)
             continue;
         const bool alone = layout->column_count == 1 && !layout->dialect->above_mark;
-        size_column(plan, i, alone || layout->dialect->lines_in_bus);
+        size_column(builder, i, alone || layout->dialect->lines_in_bus);
         nameless_buses += !column->name[0] && column->width > 1;
     }
     if (nameless_buses >= WORD_LIST_COLUMNS_MIN && nameless_buses == values)
@@ -302,41 +300,39 @@ static bool plan_values(struct planning *plan, struct error *err)
     return true;
 }
 
-bool layout_plan(struct layout *layout, const struct head *head,
+bool layout_plan(struct table_layout *layout, const struct table_head *head,
                  const struct table_options *options, struct error *err)
 {
-    *layout = (struct layout){
+    *layout = (struct table_layout){
         .dialect = dialect_find(head),
         .separator = head->separator,
-        .columns = mem_zeroed(head->column_count, sizeof *layout->columns),
-        .column_count = head->column_count,
+        .columns = mem_try_zeroed(head->column_count, sizeof *layout->columns, err),
     };
-    struct planning plan = {
+    if (!layout->columns)
+        return false;
+    layout->column_count = head->column_count;
+    struct layout_builder builder = {
         .layout = layout,
         .head = head,
         .options = options,
-        .names = mem_zeroed(head->column_count, sizeof *plan.names),
-        .profiles = profile_columns(head),
-        .stated_radixes = mem_zeroed(head->column_count, sizeof *plan.stated_radixes),
+        .names = mem_try_zeroed(head->column_count, sizeof *builder.names, err),
+        .profiles = profile_columns(head, err),
+        .stated_radixes = mem_try_zeroed(head->column_count, sizeof *builder.stated_radixes, err),
     };
-    const bool planned =
-        name_columns(&plan, err) && find_axis(&plan, err) && plan_values(&plan, err);
-    if (planned) {
-        layout->has_clock = has_clock(&plan);
-        layout_make_signals(layout);
-    }
-    free(plan.names);
-    free(plan.profiles);
-    free(plan.stated_radixes);
+    const bool planned = builder.names && builder.profiles && builder.stated_radixes &&
+                         name_columns(&builder, err) && find_axis(&builder, err) &&
+                         plan_values(&builder, err);
+    layout->has_clock = planned && has_clock(&builder);
+    free(builder.names);
+    free(builder.profiles);
+    free(builder.stated_radixes);
     return planned;
 }
 
-void layout_free(struct layout *layout)
+void layout_free(struct table_layout *layout)
 {
     for (size_t i = 0; i < layout->column_count; i++)
         free(layout->columns[i].name);
-    for (size_t i = 0; i < layout->signal_count; i++)
-        free((char *)layout->signals[i].name);
     free(layout->columns);
-    free(layout->signals);
+    vectors_free(&layout->vectors);
 }

@@ -3,7 +3,6 @@
 #include "base/mem.h"
 #include "capture/formats/csv/number.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -18,7 +17,7 @@ enum {
 enum { IN_BINARY, IN_OCTAL, IN_DECIMAL, IN_HEX };
 static const unsigned radixes[] = {2, 8, 10, 16};
 
-static void note_behaviour(struct profile *profile, struct cell cell, size_t row)
+static void note_behaviour(struct column_profile *profile, struct cell cell, size_t row)
 {
     const struct cell last = profile->last;
     profile->last = cell;
@@ -35,7 +34,7 @@ static void note_behaviour(struct profile *profile, struct cell cell, size_t row
 }
 
 /* `cell` is all hex digits. */
-static void note_digits(struct profile *profile, struct cell cell)
+static void note_digits(struct column_profile *profile, struct cell cell)
 {
     size_t letters = 0;
     uint32_t hash = 0;
@@ -52,12 +51,12 @@ static void note_digits(struct profile *profile, struct cell cell)
     profile->leading_zero |= cell.length > 1 && cell.text[0] == '0';
 }
 
-static void note_number(struct profile *profile, struct cell cell, enum value_status status)
+static void note_number(struct column_profile *profile, struct cell cell, enum value_status status)
 {
     profile->open += status == VALUE_OPEN;
     bool read[COUNT_OF(radixes)];
     for (size_t i = 0; i < COUNT_OF(radixes); i++) {
-        struct value value;
+        struct cell_value value;
         read[i] = profile->width_in[i] != SIZE_MAX || i >= IN_DECIMAL;
         read[i] = read[i] && value_parse(cell, radixes[i], 0, &value) == VALUE_READ;
         if (read[i])
@@ -75,7 +74,7 @@ static void note_number(struct profile *profile, struct cell cell, enum value_st
         note_digits(profile, cell);
 }
 
-static void note_cell(struct profile *profile, struct cell cell)
+static void note_cell(struct column_profile *profile, struct cell cell)
 {
     if (cell.length == 1 && digit_value(cell.text[0]) < 2) {
         profile->filled++;
@@ -86,7 +85,7 @@ static void note_cell(struct profile *profile, struct cell cell)
         return;
     }
     profile->filled += cell.length > 0;
-    struct value value;
+    struct cell_value value;
     struct decimal number;
     enum value_status status = value_parse(cell, 0, 0, &value);
     if (status == VALUE_BAD && value_parse(cell, 2, 0, &value) == VALUE_READ)
@@ -104,7 +103,7 @@ static void note_cell(struct profile *profile, struct cell cell)
     profile->negative |= value.negative;
     note_number(profile, cell, status);
     /* A padded "001" is a bus that happens to be low. */
-    struct value as_hex;
+    struct cell_value as_hex;
     const bool padded =
         cell.length > 1 && cell.text[0] == '0' && value_parse(cell, 16, 0, &as_hex) == VALUE_READ;
     if (status == VALUE_READ && value.width <= 1 && !value.negative && !padded)
@@ -113,10 +112,12 @@ static void note_cell(struct profile *profile, struct cell cell)
         profile->numbers++;
 }
 
-struct profile *profile_columns(const struct head *head)
+struct column_profile *profile_columns(const struct table_head *head, struct error *err)
 {
-    struct profile *profiles = mem_zeroed(head->column_count, sizeof *profiles);
-    struct cell *cells = mem_zeroed(head->column_count, sizeof *cells);
+    struct column_profile *profiles = mem_try_zeroed(head->column_count, sizeof *profiles, err);
+    if (!profiles)
+        return NULL;
+    struct cell *cells = head->cells;
     for (size_t i = 0; i < head->column_count; i++)
         profiles[i].length_min = profiles[i].period_min = SIZE_MAX;
     for (size_t row = 0; row < head->row_count; row++) {
@@ -133,11 +134,10 @@ struct profile *profile_columns(const struct head *head)
             note_cell(&profiles[i], cells[i]);
         }
     }
-    free(cells);
     return profiles;
 }
 
-static size_t distinct_plain_cells(const struct profile *profile)
+static size_t distinct_plain_cells(const struct column_profile *profile)
 {
     size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(profile->seen); i++)
@@ -145,13 +145,13 @@ static size_t distinct_plain_cells(const struct profile *profile)
     return count;
 }
 
-static bool fits(const struct profile *profile, size_t in, size_t width)
+static bool fits(const struct column_profile *profile, size_t in, size_t width)
 {
     return profile->width_in[in] != SIZE_MAX && (!width || profile->width_in[in] <= width);
 }
 
 /* The radix of cells that have digits only. */
-static unsigned radix_of_digits(const struct profile *profile, size_t width, bool pads_hex)
+static unsigned radix_of_digits(const struct column_profile *profile, size_t width, bool pads_hex)
 {
     const size_t distinct = distinct_plain_cells(profile);
     const size_t length = profile->length_min == profile->length_max ? profile->length_max : 0;
@@ -171,7 +171,7 @@ static unsigned radix_of_digits(const struct profile *profile, size_t width, boo
                                                                                                : 0;
 }
 
-unsigned profile_radix(const struct profile *profile, size_t width, bool pads_hex)
+unsigned profile_radix(const struct column_profile *profile, size_t width, bool pads_hex)
 {
     if (profile->bit_strings && profile->bit_strings == profile->open)
         return 2;
@@ -183,7 +183,7 @@ unsigned profile_radix(const struct profile *profile, size_t width, bool pads_he
     return stray ? 0 : 16;
 }
 
-size_t profile_width(const struct profile *profile, unsigned radix)
+size_t profile_width(const struct column_profile *profile, unsigned radix)
 {
     for (size_t i = 0; i < COUNT_OF(radixes); i++)
         if (radixes[i] == radix && profile->width_in[i] != SIZE_MAX)
@@ -191,7 +191,7 @@ size_t profile_width(const struct profile *profile, unsigned radix)
     return profile->width_in[IN_HEX];
 }
 
-bool profile_is_periodic(const struct profile *profile)
+bool profile_is_periodic(const struct column_profile *profile)
 {
     return profile->changes >= CLOCK_CHANGES_MIN && profile->period_max <= CLOCK_PERIOD_ROWS_MAX &&
            profile->period_max <= 2 * profile->period_min + 1;

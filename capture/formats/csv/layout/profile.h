@@ -4,7 +4,7 @@
 
 #include "capture/formats/csv/layout/head.h"
 
-struct profile {
+struct column_profile {
     size_t filled; /* cells that are not empty */
 
     /* Those by kind; words are of none. */
@@ -32,16 +32,16 @@ struct profile {
     struct cell last;
 };
 
-/* One per column. Free it. */
-struct profile *profile_columns(const struct head *head);
+/* One per column. Free it. NULL on failure. */
+struct column_profile *profile_columns(const struct table_head *head, struct error *err);
 
 /* The radix that the cells prove, or 0. `width` is the bus's, or 0 if it is not known. */
-unsigned profile_radix(const struct profile *profile, size_t width, bool pads_hex);
+unsigned profile_radix(const struct column_profile *profile, size_t width, bool pads_hex);
 
 /* The bits that the widest cell needs. */
-size_t profile_width(const struct profile *profile, unsigned radix);
+size_t profile_width(const struct column_profile *profile, unsigned radix);
 
 /* Whether the column keeps toggling at a steady, short period. */
-bool profile_is_periodic(const struct profile *profile);
+bool profile_is_periodic(const struct column_profile *profile);
 
 #endif
