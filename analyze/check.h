@@ -91,8 +91,4 @@ void check_needs_code(struct check_result *result, const struct stream_params *p
 struct value value_number(double number);
 struct value value_text(const char *text);
 
-struct place place_at_tick(const struct stream_params *params, uint64_t row, int64_t tick);
-struct place place_in_rows(const struct stream_params *params, const struct rows *rows,
-                           size_t index);
-
 #endif

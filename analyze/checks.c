@@ -136,16 +136,3 @@ struct value value_text(const char *text)
     snprintf(value.text, sizeof value.text, "%s", text);
     return value;
 }
-
-struct place place_at_tick(const struct stream_params *params, uint64_t row, int64_t tick)
-{
-    const struct timebase *time = &params->time;
-    return (struct place){true, row,
-                          time->tick_s > 0 ? time->origin_s + (double)tick * time->tick_s : NAN};
-}
-
-struct place place_in_rows(const struct stream_params *params, const struct rows *rows,
-                           size_t index)
-{
-    return place_at_tick(params, rows->first + index, rows_tick(rows, index));
-}

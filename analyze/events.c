@@ -2,10 +2,10 @@
  * The limit counts rows and not seconds, so a file folds as the live stream did. */
 #include "analyze/events.h"
 
-#include "analyze/check.h"
 #include "base/mem.h"
 #include "base/units.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -16,6 +16,19 @@ enum {
     LATE_ROWS = 1 << 24,  /* a check may emit a fault this long after its place */
     RUN_ROWS = 1 << 16,   /* a run of wrong words is delivered at multiples of this, ended or not */
 };
+
+struct place place_at_tick(const struct stream_params *params, uint64_t row, int64_t tick)
+{
+    const struct timebase *time = &params->time;
+    return (struct place){true, row,
+                          time->tick_s > 0 ? time->origin_s + (double)tick * time->tick_s : NAN};
+}
+
+struct place place_in_rows(const struct stream_params *params, const struct rows *rows,
+                           size_t index)
+{
+    return place_at_tick(params, rows->first + index, rows_tick(rows, index));
+}
 
 static void notify_all(const struct check_events *events, const struct event *event)
 {
@@ -165,8 +178,9 @@ bool event_report(const struct check_events *events, unsigned kind, const char *
     if (!all->count)
         return false;
     event_locate(events, kind, result);
-    check_say(result, all->status, "%s (%s %s%s)", all->text, units_count(all->count).text, things,
-              units_plural(all->count));
+    result->status = all->status;
+    snprintf(result->message, sizeof result->message, "%s (%s %s%s)", all->text,
+             units_count(all->count).text, things, units_plural(all->count));
     return true;
 }
 

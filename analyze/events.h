@@ -56,6 +56,10 @@ struct check_events {
     struct fault_record kinds[FAULT_KINDS_MAX];
 };
 
+struct place place_at_tick(const struct stream_params *params, uint64_t row, int64_t tick);
+struct place place_in_rows(const struct stream_params *params, const struct rows *rows,
+                           size_t index);
+
 /* Emits an occurrence. With STATUS_SKIP it is counted but not delivered: that is for what only the
  * verdict can tell from a healthy bus. */
 void event_emit(struct check_events *events, unsigned kind, enum status status, struct place place,

@@ -46,8 +46,9 @@ static void print_option(FILE *out, const struct option_spec *spec)
 
 static void print_group(FILE *out, const struct option_group *group, const struct command *command)
 {
-    fprintf(out, "\n%c%s:\n", toupper((unsigned char)group->title[0]), group->title + 1);
-    for (const struct option_spec *spec = group->specs; spec->name; spec++)
+    if (group->title)
+        fprintf(out, "\n%c%s:\n", toupper((unsigned char)group->title[0]), group->title + 1);
+    for (const struct option_spec *spec = group->specs; spec && spec->name; spec++)
         if (!option_find(command->specs, spec->name))
             print_option(out, spec);
 }

@@ -7,11 +7,15 @@
 #include <string.h>
 #include <strings.h>
 
+#define CHECK_LIMITS(name)                                                                         \
+    {&check_##name.limits, offsetof(struct config, analysis.limits[CHECK_INDEX_##name])},
+
 const struct config_group config_groups[] = {
     {&options_capture, offsetof(struct config, decoder.capture)},
     {&options_bus, offsetof(struct config, decoder)},
     {&options_chip, offsetof(struct config, decoder.chip)},
     {&options_checks, offsetof(struct config, analysis)},
+    FOR_EACH_CHECK(CHECK_LIMITS) /* which the help lists under the title above */
     {&options_verdict, offsetof(struct config, expect)},
     {&options_table, offsetof(struct config, decoder.capture.table)},
     {&options_packets, offsetof(struct config, decoder.capture.packets)},

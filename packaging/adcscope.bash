@@ -26,7 +26,7 @@ _adcscope() {
     if [[ $word == -* ]]; then
         _adcscope_offer "$(sed -n 's/^  ....\(--[a-z0-9-]*\).*/\1/p' <<<"$help")" "$word"
     elif [[ $previous == --require ]]; then
-        argument=$(sed -n '/^Check ids:/,/^$/s/^  //p' <<<"$help" | tr -d ,)
+        argument=$(sed -n '/^Check ids:/,/^$/s/^  \([^ ][^ ]*\).*/\1/p' <<<"$help")
         mapfile -t COMPREPLY < <(compgen -P "${word%"${word##*,}"}" -W "$argument" -- "${word##*,}")
     elif [[ $previous =~ ^--[a-z0-9-]+$ ]]; then
         argument=$(sed -n "s/^  ....$previous \([^ ]*|[^ ]*\).*/\1/p" <<<"$help")

@@ -166,7 +166,7 @@ static void note_untied(struct obp_timing *obp, const struct stream_params *para
                "%s goes high, but is unused and must be held low", params->chip.pin_names[pin]);
 }
 
-/* The pin and the register never turn over at one instant, and until the first write the
+/* The pin and the register never change polarity at the same instant, and until the first write the
  * polarity was only assumed. */
 static void follow_polarity(struct obp_timing *obp, const struct rows *rows)
 {

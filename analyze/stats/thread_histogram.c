@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Successive rows take turns among a code's counters, so that a level signal does not wait for its
+/* Successive rows rotate among a code's counters, so that a level signal does not wait for its
  * own last count. A counter's parity is its lane. */
 enum { WAYS = 4, STEP_ROWS = 4 * WAYS };
 

@@ -205,11 +205,12 @@ static bool parse_jobs(void *target, const char *text, enum origin from, struct 
 
 static void list_checks(FILE *out)
 {
-    char ids[512] = "";
-    for (size_t i = 0; check_table[i]; i++)
-        text_append(ids, sizeof ids, "%s%s", i ? ", " : "", check_table[i]->id);
-    fputs("Check ids:\n  ", out);
-    terminal_wrap(out, ids, 2, 2, TERMINAL_COLUMNS);
+    enum { HELP_COLUMN = 18 };
+    fputs("Check ids:\n", out);
+    for (size_t i = 0; check_table[i]; i++) {
+        fprintf(out, "  %-*s", HELP_COLUMN - 2, check_table[i]->id);
+        terminal_wrap(out, check_table[i]->help, HELP_COLUMN, HELP_COLUMN, TERMINAL_COLUMNS);
+    }
 }
 
 #define AT(member) .offset = offsetof(struct verify_options, member)

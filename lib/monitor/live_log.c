@@ -1,6 +1,6 @@
-/* Compares successive results. */
 #include "lib/monitor/live_log.h"
 
+#include "base/os/monotonic.h"
 #include "base/text.h"
 #include "base/units.h"
 
@@ -22,19 +22,16 @@ void live_log_add(struct live_log_tap *tap, double time_s, enum status status, c
     va_end(args);
 }
 
-static void compare_check(struct live_log_tap *tap, const struct check_result *check, double time_s)
+void live_log_event(void *context, const struct event *event)
 {
-    size_t at = 0;
-    while (at + 1 < CHECK_COUNT && tap->checks[at].id && strcmp(tap->checks[at].id, check->id) != 0)
-        at++;
-    tap->checks[at].id = check->id;
-    if (tap->checks[at].status == check->status)
-        return;
-    tap->checks[at].status = check->status;
-    char place[48] = "";
-    if (check->first.known && check->status > STATUS_PASS)
-        text_append(place, sizeof place, "row %s: ", units_count(check->first.row).text);
-    live_log_add(tap, time_s, check->status, check->id, "%s%s", place, check->message);
+    struct live_log_tap *tap = context;
+    char place[64] = "";
+    if (event->place.known && event->status > STATUS_PASS)
+        text_append(place, sizeof place, "row %s: ", units_count(event->place.row).text);
+    if (event->count > 1 && !event->is_verdict)
+        text_append(place, sizeof place, "%s in all; ", units_count(event->count).text);
+    live_log_add(tap, monotonic_s() - tap->began_s, event->status, event->check, "%s%s", place,
+                 event->message);
 }
 
 static void compare_setting(struct live_log_tap *tap, const struct result_setting *now,
@@ -53,36 +50,23 @@ static void compare_setting(struct live_log_tap *tap, const struct result_settin
                      origin_names[now->from]);
 }
 
-static void compare_packets(struct live_log_tap *tap, const struct decoder_totals *totals,
-                            double time_s)
+/* Without a packet counter these leave no gap, and so no event. */
+static void compare_drops(struct live_log_tap *tap, const struct decoder_totals *totals,
+                          double time_s)
 {
-    const struct packet_stats new = packet_stats_since(&totals->capture.packets, &tap->packets);
-    const bool harmed = new.lost || new.truncated || new.kernel_drops;
-    const bool soon = tap->packets_logged_s && time_s - tap->packets_logged_s < LOSS_PERIOD_S;
-    if ((!harmed && !new.restarts) || (soon && !totals->ended))
+    const uint64_t drops = totals->capture.packets.kernel_drops - tap->kernel_drops;
+    const bool soon = tap->kernel_drops && time_s - tap->drops_logged_s < LOSS_PERIOD_S;
+    if (!drops || (soon && !totals->ended))
         return;
-    if (harmed)
-        live_log_add(tap, time_s, STATUS_FAIL, "packets",
-                     "%s lost, %s truncated, %s dropped by the kernel, before row %s",
-                     units_count(new.lost).text, units_count(new.truncated).text,
-                     units_count(new.kernel_drops).text, units_count(totals->rows).text);
-    if (new.restarts)
-        live_log_add(tap, time_s, STATUS_WARN, "packets", "the sender began again before row %s",
-                     units_count(totals->rows).text);
-    tap->packets = totals->capture.packets;
-    tap->packets_logged_s = time_s;
+    live_log_add(tap, time_s, STATUS_FAIL, "packets", "%s dropped by the kernel, before row %s",
+                 units_count(drops).text, units_count(totals->rows).text);
+    tap->kernel_drops += drops;
+    tap->drops_logged_s = time_s;
 }
 
 void live_log_compare(struct live_log_tap *tap, const struct results *results, double time_s)
 {
     for (size_t i = 0; i < results->setting_count; i++)
         compare_setting(tap, &results->settings[i], &tap->settings[i], time_s);
-    compare_packets(tap, &results->totals, time_s);
-    for (size_t i = 0; i < results->check_count; i++)
-        compare_check(tap, &results->checks[i], time_s);
-}
-
-void live_log_forget_verdicts(struct live_log_tap *tap)
-{
-    memset(tap->checks, 0, sizeof tap->checks);
+    compare_drops(tap, &results->totals, time_s);
 }

@@ -1,8 +1,8 @@
-/* A log of what changed: verdicts, settings, losses and the state of the source. */
+/* A log of the checks' events, and of changes to the settings and the source. */
 #ifndef LIB_MONITOR_LIVE_LOG_H
 #define LIB_MONITOR_LIVE_LOG_H
 
-#include "analyze/results.h"
+#include "analyze/events.h"
 
 enum { LIVE_LOG_MAX = 200 };
 
@@ -19,25 +19,22 @@ struct live_log {
     struct log_entry items[LIVE_LOG_MAX];
 };
 
-/* Starts zeroed. */
+/* Starts zeroed, but for `began_s`. */
 struct live_log_tap {
     struct live_log log;
-    struct {
-        const char *id;
-        enum status status;
-    } checks[CHECK_COUNT];
+    double began_s; /* on monotonic_s() */
     struct result_setting settings[RESULT_SETTINGS_MAX];
-    struct packet_stats packets; /* as last logged */
-    double packets_logged_s;
+    uint64_t kernel_drops; /* as last logged */
+    double drops_logged_s;
 };
 
 void live_log_add(struct live_log_tap *tap, double time_s, enum status status, const char *topic,
                   const char *format, ...) PRINTF_LIKE(5);
 
-/* Logs how `results` differ from those of the call before. */
-void live_log_compare(struct live_log_tap *tap, const struct results *results, double time_s);
+/* Its context is the tap. */
+event_subscriber live_log_event;
 
-/* After a reset every verdict is news again. */
-void live_log_forget_verdicts(struct live_log_tap *tap);
+/* Logs how the settings and the source in `results` differ from those of the call before. */
+void live_log_compare(struct live_log_tap *tap, const struct results *results, double time_s);
 
 #endif

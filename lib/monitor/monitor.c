@@ -166,7 +166,7 @@ static void reset(struct monitor *monitor)
     decoder_totals(monitor->run->decoder, &monitor->at_reset);
     memset(&monitor->taps.activity, 0, sizeof monitor->taps.activity);
     periodogram_fade(&monitor->taps.periodogram);
-    live_log_forget_verdicts(&monitor->log);
+
     live_log_add(&monitor->log, monotonic_s() - monitor->began_s, STATUS_SKIP, "reset",
                  "counting starts again at row %s", units_count(monitor->at_reset.rows).text);
 }
@@ -212,6 +212,8 @@ static void *ingest(void *context)
         return NULL;
     }
     mark_start(monitor);
+    monitor->log.began_s = monitor->began_s;
+    analysis_subscribe(monitor->run->analysis, live_log_event, &monitor->log);
     const struct row_sink tap = {.context = monitor, .rows = see_rows, .on_progress = on_progress};
     struct error err;
     const bool whole = analysis_run(monitor->run->analysis, &tap, &err);

@@ -18,16 +18,6 @@ static bool parse_stimulus(void *target, const char *text, enum origin from, str
 static const struct option_spec specs[] = {
     {"stimulus", "ramp|sine", "the test signal at the input, which lets linearity be judged",
      parse_stimulus, AT(stimulus)},
-    {"clamp-tolerance", "LSB", "how far black may lie from the clamp level", check_parse_lsb,
-     AT(limits[CHECK_INDEX_clamp_level][0])},
-    {"clock-tolerance", "N%", "how far the clock may lie from --clock", check_parse_percent,
-     AT(limits[CHECK_INDEX_clock][0])},
-    {"eye-min", "NS", "the narrowest eye that passes, in ns", check_parse_ns,
-     AT(limits[CHECK_INDEX_eye][0])},
-    {"dnl-max", "LSB", "the largest DNL that passes", check_parse_lsb,
-     AT(limits[CHECK_INDEX_linearity][0])},
-    {"inl-max", "LSB", "the largest peak-to-peak INL that passes", check_parse_lsb,
-     AT(limits[CHECK_INDEX_linearity][1])},
     {"digest", NULL, "report a CRC-32 of the decoded codes, for [expect]", option_flag, AT(digest)},
     {0},
 };
