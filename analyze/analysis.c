@@ -45,6 +45,15 @@ static void end_check(struct running_check *running)
     free(running->state);
 }
 
+static void judge_skipped(void *state, const struct check_context *context,
+                          const struct results *results, struct check_result *result)
+{
+    (void)state, (void)context, (void)results;
+    check_say(result, STATUS_SKIP, "left out by --skip");
+}
+
+static const struct check skipped_check = {.judge = judge_skipped};
+
 struct analysis *analysis_create(struct decoder *decoder, const struct analysis_options *options)
 {
     struct analysis *analysis = mem_zeroed(1, sizeof *analysis);
@@ -53,11 +62,13 @@ struct analysis *analysis_create(struct decoder *decoder, const struct analysis_
     analysis->options = options;
     kernels_init(&analysis->kernels, cpu_level());
     for (size_t i = 0; i < CHECK_COUNT; i++) {
+        if (check_table[i]->is_requested && !check_table[i]->is_requested(options))
+            continue;
         struct running_check *running = &analysis->checks[analysis->check_count++];
-        running->check = check_table[i];
+        running->check = options->skipped[i] ? &skipped_check : check_table[i];
         running->context =
             (struct check_context){analysis->params, options, options->limits[i], &running->events};
-        running->events.check = running->check->id;
+        running->events.check = check_table[i]->id;
         running->events.subscribers = &analysis->subscribers;
         start_check(running);
     }
@@ -199,7 +210,7 @@ static void put_root_cause_first(const struct analysis *analysis, struct results
 static void judge_check(struct running_check *running, const struct results *results,
                         struct check_result *result)
 {
-    *result = (struct check_result){.id = running->check->id};
+    *result = (struct check_result){.id = running->events.check};
     running->check->judge(running->state, &running->context, results, result);
     if (result->first.known && !result->places.count)
         result->places = (struct places){1, {{result->first.row, MAX(result->count, 1)}}};

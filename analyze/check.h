@@ -14,6 +14,8 @@ enum { CHECK_LIMITS_MAX = 4 };
 struct analysis_options {
     enum stimulus stimulus;
     bool digest;
+    bool skipped[CHECK_COUNT];                    /* not run, and reported as skips */
+    struct comparison *reference;                 /* NULL: none */
     double limits[CHECK_COUNT][CHECK_LIMITS_MAX]; /* what each check's options state */
 };
 
@@ -40,6 +42,9 @@ struct check {
     /* Judges the codes: starts afresh when the chip is first set up, and may fail merely because
      * the bus was misread. */
     bool reads_codes;
+
+    /* NULL: the check is in every report. */
+    bool (*is_requested)(const struct analysis_options *options);
 
     /* Each of these may be NULL. `rows` is on the hot path: it sees every batch. */
     void (*start)(void *state, const struct check_context *context);

@@ -22,6 +22,7 @@ struct option_spec {
     bool adds_to_list; /* so a setup file may repeat its key */
     /* Such an option is never taken from a setup file that was merely found beside a capture. */
     bool writes_file;
+    bool reads_file; /* in a setup file, the path may be relative to that file */
 };
 
 struct option_group {

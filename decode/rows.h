@@ -24,11 +24,12 @@ enum region {
 struct span {
     uint32_t first; /* index into the batch */
     uint32_t count;
-    uint8_t region;  /* enum region */
-    uint8_t lane;    /* the first row's parity, counted from the latest leading edge of OBP */
-    bool driven : 1; /* the words were read from a driven bus: no gap, no x, not floating */
-    bool known : 1;  /* the codes are known too; otherwise they are CODE_UNKNOWN */
-    bool window : 1; /* in the clamp's window, even if blanked */
+    uint8_t region;     /* enum region */
+    uint8_t lane;       /* the first row's parity, counted from the latest leading edge of OBP */
+    bool driven : 1;    /* the words were read from a driven bus: no gap, no x, not floating */
+    bool known : 1;     /* the codes are known too; otherwise they are CODE_UNKNOWN */
+    bool window : 1;    /* in the clamp's window, even if blanked */
+    bool undefined : 1; /* a data line is x or z, though the outputs are on */
 };
 
 /* Whether a span's rows show the signal at the input. */

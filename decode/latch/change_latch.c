@@ -29,8 +29,8 @@ struct change_latch {
     struct pin_change last; /* the change before the control cursor */
     int64_t first_tick, end_tick;
     int64_t rise_tick, fall_tick;
-    int64_t steps; /* without a clock: rows' worth of ticks since `first_tick` */
-    bool unread;
+    int64_t steps;           /* without a clock: rows' worth of ticks since `first_tick` */
+    enum event_kind reading; /* the latest of EVENT_READ, EVENT_UNREAD and EVENT_UNDEFINED */
 
     struct latched out;
     int64_t ticks[BATCH_ROWS];
@@ -45,6 +45,7 @@ struct change_latch *change_latch_create(const struct latch_config *config,
     latch->context = context;
     latch->reader = pin_reader_create(&config->map, config->info, ~PINS_CDS, true);
     latch->rise_tick = TICK_NONE;
+    latch->reading = EVENT_READ;
     latched_reset(&latch->out, BATCH_ROWS);
     return latch;
 }
@@ -88,10 +89,12 @@ static void add_event(struct change_latch *latch, enum event_kind kind,
 static inline void add_row(struct change_latch *latch, int64_t tick, const struct pin_change *data,
                            bool unread)
 {
-    unread |= data->word_unknown != 0;
-    if (unread != latch->unread)
-        add_event(latch, unread ? EVENT_UNREAD : EVENT_READ, data);
-    latch->unread = unread;
+    const enum event_kind reading = unread               ? EVENT_UNREAD
+                                    : data->word_unknown ? EVENT_UNDEFINED
+                                                         : EVENT_READ;
+    if (reading != latch->reading)
+        add_event(latch, reading, data);
+    latch->reading = reading;
     latch->ticks[latch->out.count] = tick;
     latch->out.words[latch->out.count] = data->word;
     if (++latch->out.count == BATCH_ROWS)

@@ -15,10 +15,11 @@
 #define TICK_NONE (INT64_MIN + 1)
 
 enum event_kind {
-    EVENT_PINS,   /* the slow pins changed */
-    EVENT_START,  /* their levels at the start, or after a gap */
-    EVENT_SKIP,   /* their levels after rows were left out, during which the port did not move */
-    EVENT_UNREAD, /* from this row on, words could not be read */
+    EVENT_PINS,      /* the slow pins changed */
+    EVENT_START,     /* their levels at the start, or after a gap */
+    EVENT_SKIP,      /* their levels after rows were left out, during which the port did not move */
+    EVENT_UNREAD,    /* from this row on, words could not be read */
+    EVENT_UNDEFINED, /* the same, because a data line is x or z */
     EVENT_READ,
 };
 

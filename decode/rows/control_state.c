@@ -26,8 +26,9 @@ void control_init(struct control_state *control, const struct control_setup *set
 bool control_event(struct control_state *control, const struct latch_event *event,
                    struct port_word *word)
 {
-    if (event->kind == EVENT_UNREAD || event->kind == EVENT_READ) {
-        control->unread = event->kind == EVENT_UNREAD;
+    if (event->kind >= EVENT_UNREAD) {
+        control->unread = event->kind != EVENT_READ;
+        control->undefined = event->kind == EVENT_UNDEFINED;
         control->unusual = true;
         return false;
     }

@@ -30,7 +30,7 @@ struct control_state {
     pin_set newly_known; /* or newly unknown, since that row: that is no edge */
     pin_set moved;       /* ever */
     bool restarts;       /* the next row has no past */
-    bool unread;
+    bool unread, undefined;
     struct {
         int64_t tick, edge_tick;
     } changed[PIN_COUNT];

@@ -146,9 +146,10 @@ static void allow_for_modes(struct row_decoder *row_decoder, uint64_t row, uint6
 {
     struct control_state *control = &row_decoder->control;
     const int32_t *value = control->state.value;
-    const bool floats = before_row(row, control->driven_row, end_row) || control->unread ||
+    const bool is_off = before_row(row, control->driven_row, end_row) ||
                         chip_state_is_asleep(&control->state) ||
                         pin_in(control->row_active | control->unknown, PIN_OUTPUT_OFF);
+    const bool floats = is_off || control->unread;
     const bool uncoded = before_row(row, control->coded_row, end_row) ||
                          (row_decoder->differential && pin_in(control->unknown, PIN_OBP));
     const bool unsettled = before_row(row, control->settled_row, end_row);
@@ -163,6 +164,7 @@ static void allow_for_modes(struct row_decoder *row_decoder, uint64_t row, uint6
         (unblanked && span->region == REGION_BLANK))
         span->region = REGION_MARGIN;
     span->driven = !floats;
+    span->undefined = control->undefined && !is_off;
     if (floats || uncoded)
         *method = READ_UNKNOWN;
     control->unusual = floats || uncoded || unsettled || unsure || unblanked || value[SETTING_TEST];
