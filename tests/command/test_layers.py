@@ -24,9 +24,9 @@ SHAPED = [path for path in SOURCES if not str(path).startswith(ANY_SHAPE)]
 COMMENT_OR_LITERAL = re.compile(r"""/\*.*?\*/|//[^\n]*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""", re.S)
 PRINTS_OR_EXITS = re.compile(
     r"\b(?:v?printf|puts|putchar|perror|exit|_exit|_Exit|quick_exit|abort)(?=\s*\()|\bstderr\b")
-# A line of `nm -f sysv`. Constants that hold addresses lie in .data.rel.ro, and AddressSanitizer
+# A line of `nm -A -f sysv`. Constants that hold addresses lie in .data.rel.ro, and AddressSanitizer
 # adds a flag to every global.
-WRITABLE = re.compile(r"^(?!__odr_asan)(\S+?) *\|.*\|(?:\.t?bss|\.t?data(?!\.rel\.ro)|\*COM\*)", re.M)
+WRITABLE = re.compile(r"^(\S+?) *\|.*\|(?:\.t?bss|\.t?data(?!\.rel\.ro)|\*COM\*)", re.M)
 
 
 def includes_of(path):
@@ -76,9 +76,7 @@ class Layers(unittest.TestCase):
 
     @needs("nm")
     def test_only_the_command_line_has_writable_static_data(self):
-        def symbols(path):
-            return subprocess.check_output(
-                ["nm", "-f", "sysv", Path(ADCSCOPE).parent / path.with_suffix(".o")], text=True)
-
-        self.assert_none(f"{path}: {name}" for path in BELOW_CLI if path.suffix == ".c"
-                         for name in WRITABLE.findall(symbols(path)))
+        objects = [path.with_suffix(".o") for path in BELOW_CLI if path.suffix == ".c"]
+        symbols = subprocess.check_output(["nm", "-A", "-f", "sysv", *objects], text=True,
+                                          cwd=Path(ADCSCOPE).parent)
+        self.assert_none(name for name in WRITABLE.findall(symbols) if "__odr_asan" not in name)
