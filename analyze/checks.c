@@ -1,6 +1,7 @@
 /* The table of checks, and what they share. */
 #include "analyze/check.h"
 
+#include "base/ascii.h"
 #include "base/text.h"
 #include "base/units.h"
 
@@ -27,7 +28,7 @@ static bool parse_with_unit(const char *text, const char *unit, double *value, s
 {
     char copy[64];
     const bool fits = snprintf(copy, sizeof copy, "%s", text) < (int)sizeof copy;
-    char *at = strcasestr(copy, unit);
+    char *at = (char *)ascii_find(copy, unit);
     if (at && strlen(at) == strlen(unit))
         *at = '\0';
     return (fits && units_parse_number(copy, value) && *value > 0) ||

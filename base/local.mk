@@ -1,4 +1,5 @@
 libadcscope_a_SOURCES += \
+	base/ascii.c base/ascii.h \
 	base/error.c base/error.h \
 	base/integer.h \
 	base/linear.c base/linear.h \

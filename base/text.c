@@ -1,5 +1,6 @@
 #include "base/text.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 
 #include <ctype.h>
@@ -8,7 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { SUGGEST_LENGTH_MAX = 48 };
 
@@ -76,14 +76,14 @@ char *text_trim(char *text)
 int text_index(const char *const *list, const char *word)
 {
     for (int i = 0; list[i]; i++)
-        if (strcasecmp(list[i], word) == 0)
+        if (ascii_compare(list[i], word) == 0)
             return i;
     return -1;
 }
 
 static bool same_letter(char a, char b)
 {
-    return tolower((unsigned char)a) == tolower((unsigned char)b);
+    return ascii_lower(a) == ascii_lower(b);
 }
 
 /* Insertions, deletions, replacements and swaps of neighbours each count one. */
@@ -113,7 +113,8 @@ void text_suggest(struct suggestion *suggestion, const char *candidate)
     if (typed > SUGGEST_LENGTH_MAX || length > SUGGEST_LENGTH_MAX)
         return;
     size_t distance = edit_distance(suggestion->typed, typed, candidate, length);
-    if (MIN(typed, length) >= 4 && !strncasecmp(suggestion->typed, candidate, MIN(typed, length)))
+    if (MIN(typed, length) >= 4 &&
+        !ascii_compare_n(suggestion->typed, candidate, MIN(typed, length)))
         distance = MIN(distance, 2);
     if (distance > typed / 3 + 1 || (suggestion->best && distance >= suggestion->distance))
         return;

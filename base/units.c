@@ -1,16 +1,15 @@
 #include "base/units.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { NUMBER_BYTES_MAX = 64 };
 
@@ -27,7 +26,7 @@ bool units_parse_integer(const char *text, int64_t *value)
     const char *at = trimmed_copy(copy, text);
     const bool negative = *at == '-';
     at += negative || *at == '+';
-    const int base = !strncasecmp(at, "0x", 2) ? 16 : !strncasecmp(at, "0b", 2) ? 2 : 10;
+    const int base = !ascii_compare_n(at, "0x", 2) ? 16 : !ascii_compare_n(at, "0b", 2) ? 2 : 10;
     if (base != 10)
         at += 2;
     if (!*at || at[strspn(at, "0123456789abcdefABCDEF")])
@@ -68,7 +67,7 @@ bool units_parse_hz(const char *text, double *hz)
     const char *rest = split_number(copy, text, hz);
     if (!rest)
         return false;
-    const char *prefix = *rest ? strchr(prefixes, tolower((unsigned char)*rest)) : NULL;
+    const char *prefix = *rest ? strchr(prefixes, ascii_lower(*rest)) : NULL;
     if (prefix) {
         *hz *= pow(1000, (double)(prefix - prefixes + 1));
         rest++;

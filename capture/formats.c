@@ -1,6 +1,7 @@
 /* The table of capture formats. */
 #include "capture/format.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "capture/capture.h"
@@ -8,7 +9,6 @@
 #include "capture/io/file_name.h"
 
 #include <string.h>
-#include <strings.h>
 
 /* Within a container, the first format to claim an input gets it. Raw samples claim nothing:
  * they are what is left. */
@@ -37,7 +37,8 @@ const struct capture_format *format_find(enum format_container container,
         const struct capture_format *format = formats[i];
         if (format->container != container)
             continue;
-        if (stated ? strcasecmp(stated, format->name) == 0 : format->sniff && format->sniff(input))
+        if (stated ? ascii_compare(stated, format->name) == 0
+                   : format->sniff && format->sniff(input))
             return format;
     }
     return NULL;
@@ -47,7 +48,7 @@ bool format_exists(const char *name, struct error *err)
 {
     struct suggestion suggestion = {.typed = name};
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (strcasecmp(name, formats[i]->name) == 0)
+        if (ascii_compare(name, formats[i]->name) == 0)
             return true;
         text_suggest(&suggestion, formats[i]->name);
     }

@@ -1,11 +1,11 @@
 /* --help, from the tables of commands and options. */
 #include "cli/help.h"
 
+#include "base/ascii.h"
 #include "base/string_buffer.h"
 #include "cli/command_line.h"
 #include "cli/terminal.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -47,7 +47,7 @@ static void print_option(FILE *out, const struct option_spec *spec)
 static void print_group(FILE *out, const struct option_group *group, const struct command *command)
 {
     if (group->title)
-        fprintf(out, "\n%c%s:\n", toupper((unsigned char)group->title[0]), group->title + 1);
+        fprintf(out, "\n%c%s:\n", ascii_upper(group->title[0]), group->title + 1);
     for (const struct option_spec *spec = group->specs; spec && spec->name; spec++)
         if (!option_find(command->specs, spec->name))
             print_option(out, spec);
@@ -69,7 +69,7 @@ void help_command(FILE *out, const struct command *command)
     fprintf(out, "Usage: adcscope %s%s%s [OPTION...]\n\n", command->name,
             *command->operands ? " " : "", command->operands);
     char *sentence = string_format("%s.", command->summary);
-    sentence[0] = (char)toupper((unsigned char)sentence[0]);
+    sentence[0] = ascii_upper(sentence[0]);
     terminal_wrap(out, sentence, 0, 0, TERMINAL_COLUMNS);
     free(sentence);
     fputs("\nOptions:\n", out);

@@ -1,11 +1,11 @@
 #include "lib/config.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "lib/options/groups.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #define CHECK_LIMITS(name)                                                                         \
     {&check_##name.limits, offsetof(struct config, analysis.limits[CHECK_INDEX_##name])},
@@ -92,7 +92,7 @@ static bool check_stated_once(const struct setup_file *file, const struct setup_
     for (const struct setup_entry *earlier = file->entries; earlier < entry; earlier++)
         if (strcmp(earlier->key, entry->key) == 0 &&
             is_expectation(earlier) == is_expectation(entry) &&
-            strcasecmp(earlier->value, entry->value) != 0)
+            ascii_compare(earlier->value, entry->value) != 0)
             return FAIL(err, "line %u has set it already, to '%s'", earlier->line, earlier->value);
     return true;
 }

@@ -1,11 +1,11 @@
 /* What the user demands of the checks: --require, and a setup file's [expect] section. */
 #include "lib/expect.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { DIGEST_DIGITS = 8 };
 
@@ -57,7 +57,7 @@ bool expect_knows(const char *key, struct suggestion *near)
 
 static bool state_digest(struct expectations *expect, const char *text, struct error *err)
 {
-    const char *digits = strncasecmp(text, "0x", 2) == 0 ? text + 2 : text;
+    const char *digits = ascii_compare_n(text, "0x", 2) == 0 ? text + 2 : text;
     if (strlen(digits) != DIGEST_DIGITS || digits[strspn(digits, "0123456789abcdefABCDEF")])
         return FAIL(err, "'%s' is not eight hex digits, as verify --digest prints them", text);
     expect->has_digest = true;

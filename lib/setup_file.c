@@ -2,6 +2,7 @@
  * since it knows only LF, takes an indented key for a continuation, and cuts long lines. */
 #include "lib/setup_file.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "capture/io/encoding.h"
@@ -87,7 +88,7 @@ static char *plain_name(const char *typed)
         if (between_words)
             *out++ = '-';
         between_words = false;
-        *out++ = *typed >= 'A' && *typed <= 'Z' ? (char)(*typed - 'A' + 'a') : *typed;
+        *out++ = ascii_lower(*typed);
     }
     *out = '\0';
     return name;
@@ -120,7 +121,9 @@ static char *next_line(char *buffer, int buffer_bytes, void *context)
     parser->number++;
     parser->indent = strspn(start, " \t");
     parser->line = text_trim(start);
-    snprintf(buffer, (size_t)buffer_bytes, "%s", continue_list(parser) ? "" : parser->line);
+    /* From r59 on, inih takes a full buffer with no newline for a line that is too long. */
+    snprintf(buffer, (size_t)buffer_bytes, "%.*s\n", buffer_bytes - 3,
+             continue_list(parser) ? "" : parser->line);
     return buffer;
 }
 
@@ -144,12 +147,13 @@ static int add_entry(void *context, const char *section, const char *name, const
         .section = plain_name(section),
         .key = key,
         /* Channel names in a legacy code page are then read as a capture's are. Paths are bytes. */
-        .value = strcmp(key, "map") == 0 ? encoding_name_to_utf8(value, strlen(value))
+        .value = strcmp(key, "map") == 0 ? encoding_to_utf8(value, strlen(value), parser->err)
                                          : mem_strdup(value),
         .line = parser->number,
     };
     parser->entry_indent = parser->indent;
-    return true;
+    parser->failed = !file->entries[file->count - 1].value;
+    return !parser->failed;
 }
 
 static bool read_text(struct stream *stream, char **text, struct error *err)

@@ -1,6 +1,7 @@
 /* The table of faults, and the parser of their names. */
 #include "synth/faults.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -8,7 +9,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #define OBP PIN_BIT(PIN_OBP)
 #define PBLK PIN_BIT(PIN_PBLK)
@@ -192,10 +192,10 @@ static bool find_kind(const char *name, enum synth_fault_kind *kind, struct erro
     const char *longer = NULL;
     for (*kind = 0; *kind < SYNTH_FAULT_COUNT; (*kind)++) {
         const char *candidate = synth_fault_specs[*kind].name;
-        if (strcasecmp(name, candidate) == 0)
+        if (ascii_compare(name, candidate) == 0)
             return true;
         text_suggest(&near, candidate);
-        if (!longer && *name && strcasestr(candidate, name))
+        if (!longer && *name && ascii_find(candidate, name))
             longer = candidate;
     }
     if (longer || near.best)

@@ -1,13 +1,13 @@
 /* The loop, the keys that work in every view, and the rows above and below a view. */
 #include "tui/viewer.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/os/monotonic.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "tui/views/view.h"
 
-#include <ctype.h>
 #include <curses.h>
 #include <string.h>
 
@@ -239,7 +239,7 @@ static void take_key(struct viewer *viewer, int key)
         return;
     viewer->remark_until_s = 0;
     if (key >= 'A' && key <= 'Z')
-        key = tolower(key);
+        key = (unsigned char)ascii_lower((char)key);
     if (key == 'q' || key == KEY_F(10))
         viewer->quit = true;
     else if (key >= '0' && key <= '9')

@@ -2,6 +2,7 @@
  * eight samples a byte. The probes' bits are interleaved into samples. */
 #include "capture/format.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/units.h"
 #include "capture/formats/signal_list.h"
@@ -12,7 +13,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { HEADER_BYTES_MAX = 1 << 20, PLANE_BYTES = 4096, PLANE_SAMPLES = 8 * PLANE_BYTES };
 
@@ -49,7 +49,7 @@ static bool dsl_sniff(const struct format_input *input)
 
 static void take_number(const char *key, const char *value, const char *wanted, int64_t *number)
 {
-    if (!strcasecmp(key, wanted) && !units_parse_integer(value, number))
+    if (!ascii_compare(key, wanted) && !units_parse_integer(value, number))
         *number = -1;
 }
 
@@ -63,9 +63,9 @@ static int take_key(void *user, const char *section, const char *key, const char
     take_number(key, value, "total samples", &header->samples);
     take_number(key, value, "total probes", &header->probe_count);
     take_number(key, value, "trigger pos", &header->trigger);
-    if (!strcasecmp(key, "samplerate") && !units_parse_hz(value, &header->rate_hz))
+    if (!ascii_compare(key, "samplerate") && !units_parse_hz(value, &header->rate_hz))
         header->rate_hz = 0;
-    if (strncasecmp(key, "probe", 5) != 0 || !units_parse_integer(key + 5, &probe) || probe < 0)
+    if (ascii_compare_n(key, "probe", 5) != 0 || !units_parse_integer(key + 5, &probe) || probe < 0)
         return 1;
     header->too_many_probes |= probe >= CAPTURE_LINES_MAX;
     if (probe < CAPTURE_LINES_MAX) {

@@ -2,6 +2,7 @@
  * numbered chunks. Analog channels are passed over. */
 #include "capture/format.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -13,7 +14,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { METADATA_BYTES_MAX = 1 << 20, VERSION_BYTES_MAX = 64, VERSION_NEWEST = 2 };
 
@@ -43,7 +43,7 @@ static bool sr_sniff(const struct format_input *input)
 static uint64_t number_after(const char *text, const char *prefix)
 {
     const size_t length = strlen(prefix);
-    if (strncasecmp(text, prefix, length) != 0 ||
+    if (ascii_compare_n(text, prefix, length) != 0 ||
         text[length + strspn(text + length, "0123456789")])
         return 0;
     return strtoull(text + length, NULL, 10);
@@ -65,14 +65,14 @@ static char *unescaped(const char *value)
 static int take_key(void *user, const char *section, const char *key, const char *value)
 {
     struct sr_metadata *metadata = user;
-    if (strcasecmp(section, "device 1") != 0)
+    if (ascii_compare(section, "device 1") != 0)
         return 1;
     metadata->has_analog |= number_after(key, "analog") > 0;
     const uint64_t probe = number_after(key, "probe");
     char **field = probe >= 1 && probe <= CAPTURE_LINES_MAX ? &metadata->probes[probe - 1]
-                   : strcasecmp(key, "capturefile") == 0    ? &metadata->capture_file
-                   : strcasecmp(key, "unitsize") == 0       ? &metadata->unit_size
-                   : strcasecmp(key, "samplerate") == 0     ? &metadata->rate
+                   : ascii_compare(key, "capturefile") == 0 ? &metadata->capture_file
+                   : ascii_compare(key, "unitsize") == 0    ? &metadata->unit_size
+                   : ascii_compare(key, "samplerate") == 0  ? &metadata->rate
                                                             : NULL;
     if (field) {
         free(*field);

@@ -122,12 +122,3 @@ char *encoding_to_utf8(const char *name, size_t length, struct error *err)
         iconv_close(converter);
     return result;
 }
-
-char *encoding_name_to_utf8(const char *name, size_t length)
-{
-    struct error ignored;
-    char *result = encoding_to_utf8(name, length, &ignored);
-    if (!result)
-        mem_exhausted();
-    return result;
-}

@@ -30,7 +30,5 @@ bool encoding_is_control(uint32_t character);
 
 /* A copy as UTF-8. Text that is not valid UTF-8 is read as Windows-1252. NULL on failure. */
 char *encoding_to_utf8(const char *name, size_t length, struct error *err);
-/* The same, for a short name. */
-char *encoding_name_to_utf8(const char *name, size_t length);
 
 #endif

@@ -1,14 +1,15 @@
 #include "capture/io/file_name.h"
 
+#include "base/ascii.h"
+
 #include <string.h>
-#include <strings.h>
 
 static const char zstd_ending[] = ".zst";
 
 static bool ends_in(const char *name, size_t length, const char *ending, size_t ending_length)
 {
     return length >= ending_length &&
-           strncasecmp(name + length - ending_length, ending, ending_length) == 0;
+           ascii_compare_n(name + length - ending_length, ending, ending_length) == 0;
 }
 
 bool file_name_is_zstd(const char *name)

@@ -1,17 +1,18 @@
 /* Parses and looks up udp://ADDRESS:PORT. */
 #include "capture/net/endpoint.h"
 
+#include "base/ascii.h"
+
 #include <netdb.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 static const char scheme[] = "udp://";
 
 bool endpoint_is_udp(const char *text)
 {
-    return strncasecmp(text, scheme, strlen(scheme)) == 0;
+    return ascii_compare_n(text, scheme, strlen(scheme)) == 0;
 }
 
 static bool split(const char *text, char host[NI_MAXHOST], const char **port, struct error *err)

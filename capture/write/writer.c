@@ -1,16 +1,15 @@
 /* The table of output formats, and the conversion between samples and changes. */
 #include "capture/write/writer.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "capture/io/file_name.h"
 #include "capture/wire.h"
 
-#include <ctype.h>
 #include <endian.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { RUN_SAMPLES = 4096 };
 
@@ -47,7 +46,7 @@ struct writer_kind writer_kind_of(const char *path, const char *stated)
     const char *start = stated ? stated : dot ? dot + 1 : end;
     const size_t length = stated ? length_unpacked(stated, &kind) : (size_t)(end - start);
     for (size_t i = 0; i < MIN(length, sizeof kind.format - 1); i++)
-        kind.format[i] = (char)tolower((unsigned char)start[i]);
+        kind.format[i] = ascii_lower(start[i]);
     return kind;
 }
 

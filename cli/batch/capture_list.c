@@ -1,6 +1,7 @@
 /* The captures that a command line names, with folders opened up, in a stable order. */
 #include "cli/batch/capture_list.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/os/outfile.h"
 #include "base/string_buffer.h"
@@ -11,7 +12,6 @@
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -59,7 +59,7 @@ static void pass_over(struct capture_list *list, const char *path)
 static bool is_setup_file(const char *path)
 {
     const char *extension = strrchr(path, '.');
-    return extension && strcasecmp(extension, ".ini") == 0;
+    return extension && ascii_compare(extension, ".ini") == 0;
 }
 
 /* A name such as a.sr.ini, with no a.sr. Its expectations then guard nothing. */

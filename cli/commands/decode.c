@@ -9,8 +9,9 @@
 #include "lib/config.h"
 #include "lib/warnings.h"
 
+#include "base/ascii.h"
+
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
 
 /* These follow enum code_format. */
@@ -160,7 +161,7 @@ static bool parse_frame(void *target, const char *text, enum origin from, struct
 {
     (void)from;
     int64_t number = 0;
-    const bool is_all = strcasecmp(text, "all") == 0;
+    const bool is_all = ascii_compare(text, "all") == 0;
     if (!is_all && (!units_parse_integer(text, &number) || number < 0))
         return FAIL(err, "'%s' is neither a number from 0 nor all", text);
     *(struct frame_request *)target =

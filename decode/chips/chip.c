@@ -1,10 +1,10 @@
 /* The table of chips, and their levels in millivolts. A new chip is one file and one line here. */
 #include "decode/chips/chip.h"
 
+#include "base/ascii.h"
 #include "base/text.h"
 
 #include <math.h>
-#include <strings.h>
 
 const struct chip *const chip_table[] = {
     &chip_hd49338, &chip_hd49323, &chip_ha118144, &chip_an2108, &chip_cxa2096, &chip_generic, NULL,
@@ -23,7 +23,7 @@ const struct chip *chip_find(const char *name, struct error *err)
     struct suggestion suggestion = {.typed = name};
     char names[128] = "";
     for (const struct chip *const *chip = chip_table; *chip; chip++) {
-        if (strcasecmp(name, (*chip)->name) == 0 || strcasecmp(name, (*chip)->title) == 0)
+        if (ascii_compare(name, (*chip)->name) == 0 || ascii_compare(name, (*chip)->title) == 0)
             return *chip;
         text_suggest(&suggestion, (*chip)->name);
         text_append(names, sizeof names, "%s%s", names[0] ? ", " : "", (*chip)->name);

@@ -1,5 +1,6 @@
 #include "decode/pinmap/channel_names.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -9,7 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { NAME_BYTES_MAX = 512, HINT_NAMES_MAX = 20, NO_MATCH = -1 };
 
@@ -34,7 +34,7 @@ static int match_rank(const char *name, size_t length, const char *wanted)
     if (wanted_length == 0 || wanted_length > length)
         return NO_MATCH;
     const char *tail = name + length - wanted_length;
-    if (strncasecmp(tail, wanted, wanted_length) != 0 || (tail > name && !ends_scope(tail[-1])))
+    if (ascii_compare_n(tail, wanted, wanted_length) != 0 || (tail > name && !ends_scope(tail[-1])))
         return NO_MATCH;
     int depth = 0;
     for (const char *at = name; at < tail; at++)
@@ -277,7 +277,7 @@ static enum lookup find_range(const struct capture_info *info, const char *text,
     if (!split_numbered(stem, &stem_length, &from) ||
         !split_numbered(second, &second_length, &to) ||
         (second_length &&
-         (second_length != stem_length || strncasecmp(stem, second, stem_length) != 0)))
+         (second_length != stem_length || ascii_compare_n(stem, second, stem_length) != 0)))
         return LOOKUP_NONE;
     stem[stem_length] = '\0';
     /* Names that are bare numbers come first, but only if the whole range has them. */

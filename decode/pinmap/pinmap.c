@@ -1,6 +1,7 @@
 /* Roles are placed by --map first, then by channel names, then by the raw default. */
 #include "decode/pinmap/pinmap.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -9,7 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { RAW_DATA_BITS = 12 };
 
@@ -101,7 +101,7 @@ static bool find_role(struct resolver *r, const char *role, enum pin *pin)
 {
     for (*pin = 0; *pin < PIN_COUNT; ++*pin) {
         const char *own = role_name(r->chip, *pin), *common = common_names[*pin];
-        if ((own && !strcasecmp(role, own)) || (common && !strcasecmp(role, common)))
+        if ((own && !ascii_compare(role, own)) || (common && !ascii_compare(role, common)))
             return true;
     }
     struct suggestion suggestion = {.typed = role};
@@ -123,10 +123,10 @@ static bool state_role(struct resolver *r, const char *role, char *channel)
 {
     const bool inverted = *channel == '!';
     channel = text_trim(channel + inverted);
-    if (!strcasecmp(role, "D"))
+    if (!ascii_compare(role, "D"))
         return state_bus(r, channel, inverted);
     int64_t index;
-    if (!strncasecmp(role, "D", 1) && units_parse_integer(role + 1, &index) && index >= 0 &&
+    if (!ascii_compare_n(role, "D", 1) && units_parse_integer(role + 1, &index) && index >= 0 &&
         index < (r->chip->bits ? r->chip->bits : BUS_BITS_MAX))
         return state_line(r, &r->map->data[index], channel, inverted);
     enum pin pin;
@@ -134,7 +134,7 @@ static bool state_role(struct resolver *r, const char *role, char *channel)
         return false;
     r->stated_pins |= PIN_BIT(pin);
     r->map->pins[pin] = (struct pin_source){0};
-    return !strcasecmp(channel, "none") || state_line(r, &r->map->pins[pin], channel, inverted);
+    return !ascii_compare(channel, "none") || state_line(r, &r->map->pins[pin], channel, inverted);
 }
 
 static bool state_map(struct resolver *r, const char *text)

@@ -1,10 +1,10 @@
 /* Options that say where the bus lies in a capture and when to read it. */
 #include "lib/options/groups.h"
 
+#include "base/ascii.h"
 #include "base/units.h"
 
 #include <math.h>
-#include <strings.h>
 
 enum { PHASE_SAMPLES_MAX = 1000000000 };
 
@@ -22,7 +22,7 @@ static bool parse_phase(void *target, const char *text, enum origin from, struct
 {
     (void)from;
     struct decoder_options *options = target;
-    if (strcasecmp(text, "auto") == 0) {
+    if (ascii_compare(text, "auto") == 0) {
         options->phase_unit = PHASE_AUTO;
         options->phase = 0;
         return true;

@@ -1,10 +1,10 @@
 #include "capture/formats/csv/cell.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 
 #include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
 static const char no_break_space[] = "\u00a0";
 
@@ -53,8 +53,7 @@ struct cell cell_trim(struct cell cell)
 bool cell_starts(struct cell cell, const char *prefix)
 {
     for (size_t i = 0; prefix[i]; i++)
-        if (i == cell.length ||
-            tolower((unsigned char)cell.text[i]) != tolower((unsigned char)prefix[i]))
+        if (i == cell.length || ascii_lower(cell.text[i]) != ascii_lower(prefix[i]))
             return false;
     return true;
 }
@@ -96,17 +95,17 @@ struct cell_text cell_words(struct cell cell)
     size_t used = 0;
     bool between = false;
     for (size_t i = 0; i < cell.length && used + 2 < sizeof out.text; i++) {
-        int c = (unsigned char)cell.text[i];
-        const bool greek_mu = c == 0xBC && i && (unsigned char)cell.text[i - 1] == 0xCE;
-        if (c == 0xB5 || greek_mu)
+        char c = cell.text[i];
+        const bool greek_mu = c == '\xBC' && i && cell.text[i - 1] == '\xCE';
+        if (c == '\xB5' || greek_mu)
             c = 'u';
-        if (!isascii(c) || !isalnum(c)) {
+        if (!ascii_is_alnum(c)) {
             between = used > 0;
             continue;
         }
         if (between)
             out.text[used++] = ' ';
-        out.text[used++] = (char)tolower(c);
+        out.text[used++] = ascii_lower(c);
         between = false;
     }
     return out;
@@ -244,7 +243,7 @@ enum line_kind line_kind(struct cell line, char separator)
         return LINE_CELLS;
     /* Among semicolons, "; Samplerate" is a comment and ";D0;D1" a row whose first cell is empty.
      */
-    const bool prose = text.length > 3 && text.text[1] == ' ' &&
-                       isalpha((unsigned char)text.text[2]) && isalpha((unsigned char)text.text[3]);
+    const bool prose = text.length > 3 && text.text[1] == ' ' && ascii_is_letter(text.text[2]) &&
+                       ascii_is_letter(text.text[3]);
     return separator != ';' || prose ? LINE_COMMENT : LINE_CELLS;
 }

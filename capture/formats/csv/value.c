@@ -1,6 +1,8 @@
 /* The value of a line or a bus, in any radix and with the prefixes that tools write. */
 #include "capture/formats/csv/number.h"
 
+#include "base/ascii.h"
+
 #include <ctype.h>
 #include <string.h>
 
@@ -37,8 +39,7 @@ static unsigned strip_verilog_base(struct cell *cell)
         at++;
     if (at + 2 >= cell->length || cell->text[at] != '\'')
         return 0;
-    const char *letter =
-        memchr(letters, tolower((unsigned char)cell->text[at + 1]), sizeof letters);
+    const char *letter = memchr(letters, ascii_lower(cell->text[at + 1]), sizeof letters);
     if (!letter)
         return 0;
     *cell = cell_after(*cell, at + 2);

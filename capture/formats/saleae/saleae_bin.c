@@ -1,6 +1,7 @@
 /* Saleae Logic 2's binary export: a folder with a digital_N.bin per channel, or one such file. */
 #include "capture/format.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "capture/formats/csv/layout/grid.h"
 #include "capture/formats/saleae/fields.h"
@@ -11,7 +12,6 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 
 enum { PEEKED_TOGGLES = 512, NUMBER_DIGITS_MAX = 4 };
 
@@ -26,12 +26,12 @@ struct saleae {
 /* N of "digital_N.bin" or "digital_N.bin.zst", for that `stem`; or -1. */
 static int channel_number(const char *name, const char *stem)
 {
-    if (strncasecmp(name, stem, strlen(stem)) != 0)
+    if (ascii_compare_n(name, stem, strlen(stem)) != 0)
         return -1;
     name += strlen(stem);
     const size_t digits = strspn(name, "0123456789");
     const bool ending =
-        !strcasecmp(name + digits, ".bin") || !strcasecmp(name + digits, ".bin.zst");
+        !ascii_compare(name + digits, ".bin") || !ascii_compare(name + digits, ".bin.zst");
     return digits && digits <= NUMBER_DIGITS_MAX && ending ? (int)strtol(name, NULL, 10) : -1;
 }
 

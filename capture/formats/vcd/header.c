@@ -1,11 +1,11 @@
 #include "capture/formats/vcd/header.h"
 
+#include "base/ascii.h"
 #include "base/text.h"
 #include "base/units.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 struct vcd_header {
     struct vcd_lexer *lexer;
@@ -109,10 +109,10 @@ static bool open_scope(struct vcd_header *header, struct error *err)
 
 static void note_ila_marker(struct vcd_header *header, const char *name, uint32_t code)
 {
-    header->has_trigger |= strcasecmp(name, "_TRIGGER") == 0;
-    if (strcasecmp(name, "_WINDOW") == 0)
+    header->has_trigger |= ascii_compare(name, "_TRIGGER") == 0;
+    if (ascii_compare(name, "_WINDOW") == 0)
         header->window_code = code;
-    if (strcasecmp(name, "_GAP") == 0)
+    if (ascii_compare(name, "_GAP") == 0)
         header->gap_code = code;
 }
 
@@ -126,10 +126,10 @@ static bool declare(struct vcd_header *header, struct error *err)
     int64_t width;
     if (header->text_is_cut)
         return refuse_length(err);
-    if (strcasecmp(type, "port") == 0)
+    if (ascii_compare(type, "port") == 0)
         return FAIL(err, "this is an extended VCD ($dumpports); write it with $dumpvars");
     if (!name || key == 0 || !units_parse_integer(size, &width) || width < 0 ||
-        strcasestr(name, "$var "))
+        ascii_find(name, "$var "))
         return FAIL(err, "$var takes a type, a width, an identifier and a name, then $end");
     if (width > VCD_WIDTH_MAX)
         return FAIL(err, "a vector is wider than %d bits, the limit", VCD_WIDTH_MAX);
@@ -166,9 +166,9 @@ static bool set_timescale(struct vcd_header *header, struct error *err)
 static void note_rate(struct vcd_header *header)
 {
     static const char lead[] = " channels at ";
-    const char *rate = strcasestr(header->text, lead);
+    const char *rate = ascii_find(header->text, lead);
     double rate_hz;
-    if (rate && strcasestr(header->text, "Acquisition with") &&
+    if (rate && ascii_find(header->text, "Acquisition with") &&
         units_parse_hz(rate + strlen(lead), &rate_hz))
         header->info->rate_hz = rate_hz;
 }
@@ -221,7 +221,7 @@ static bool apply_command(struct vcd_header *header, enum vcd_command command, s
         /* These tools write a vector bit by bit, most significant first. In other files the order
          * of declaration says nothing. */
         header->msb_first =
-            strcasestr(header->text, "ModelSim") || strcasestr(header->text, "Questa");
+            ascii_find(header->text, "ModelSim") || ascii_find(header->text, "Questa");
         return true;
     default:
         return true;

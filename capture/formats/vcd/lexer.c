@@ -1,11 +1,11 @@
 #include "capture/formats/vcd/lexer.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /* Every byte of a file passes through here, so it counts sixteen at a time. */
 static uint64_t count_of(uint8_t wanted, const uint8_t *bytes, size_t count)
@@ -82,7 +82,8 @@ enum vcd_next vcd_lexer_next(struct vcd_lexer *lexer, size_t from, struct vcd_to
 bool vcd_lexer_is(const struct vcd_lexer *lexer, struct vcd_token token, const char *word)
 {
     const size_t length = token.end - token.start;
-    return length == strlen(word) && strncasecmp(vcd_lexer_text(lexer, token), word, length) == 0;
+    return length == strlen(word) &&
+           ascii_compare_n(vcd_lexer_text(lexer, token), word, length) == 0;
 }
 
 bool vcd_lexer_locate(const struct vcd_lexer *lexer, struct error *err)

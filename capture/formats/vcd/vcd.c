@@ -1,6 +1,7 @@
 /* Value change dumps (IEEE 1364), from simulators and from logic analysers. */
 #include "capture/format.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "capture/formats/vcd/changes.h"
 #include "capture/formats/vcd/header.h"
@@ -8,7 +9,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 struct vcd {
     struct vcd_lexer lexer;
@@ -23,7 +23,7 @@ static bool starts_command(const char *text)
                                            "$scope", "$comment", "$var"};
     for (size_t i = 0; i < COUNT_OF(keywords); i++) {
         const size_t length = strlen(keywords[i]);
-        if (strncasecmp(text, keywords[i], length) == 0 &&
+        if (ascii_compare_n(text, keywords[i], length) == 0 &&
             (text[length] == '\0' || vcd_is_space((uint8_t)text[length])))
             return true;
     }
@@ -40,7 +40,7 @@ static bool vcd_sniff(const struct format_input *input)
     const char *const first = text + strspn(text, " \t\r\n");
     for (const char *line = first; *line; line += strspn(line, " \t\r\n")) {
         if (starts_command(line))
-            return line == first || strcasestr(line, "$end");
+            return line == first || ascii_find(line, "$end");
         line += strcspn(line, "\r\n");
     }
     return false;

@@ -1,5 +1,6 @@
 #include "capture/formats/csv/layout/head_search.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "capture/formats/csv/layout/dialect.h"
 #include "capture/formats/csv/number.h"
@@ -262,7 +263,7 @@ static enum first_row_kind judge_first_row(const struct header_search *search, s
     for (size_t c = 0; c < width; c++) {
         const bool level = first[c].length == 1 && digit_value(first[c].text[0]) - 2 >= 14;
         misfits += !(not_line >> c & 1) && !level && first[c].length;
-        words += first[c].length && isalpha((unsigned char)first[c].text[0]);
+        words += first[c].length && ascii_is_letter(first[c].text[0]);
         unlike_rows += has_letter(first[c]) && (!(lettered >> c & 1) || !(same_length >> c & 1));
     }
     if (rows == 0)

@@ -1,6 +1,7 @@
 /* Decides, from names, cells and options, what each column of a table is. */
 #include "capture/formats/csv/layout/layout.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -9,7 +10,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { GUESSED_WIDTH_MIN = 16, RISING_ROWS_MIN = 4, WORD_LIST_COLUMNS_MIN = 3 };
 
@@ -92,12 +92,12 @@ static bool find_stated_time(struct layout_builder *builder, struct error *err)
 {
     struct table_layout *layout = builder->layout;
     const char *stated = builder->options->time_column;
-    if (strcasecmp(stated, "none") == 0)
+    if (ascii_compare(stated, "none") == 0)
         return true;
     struct suggestion near = {.typed = stated};
     for (size_t i = 0; i < layout->column_count; i++) {
         text_suggest(&near, layout->columns[i].name);
-        if (strcasecmp(layout->columns[i].name, stated) == 0) {
+        if (ascii_compare(layout->columns[i].name, stated) == 0) {
             layout->time_column = i;
             return true;
         }
@@ -231,7 +231,7 @@ static void size_column(const struct layout_builder *builder, size_t index, bool
 static bool is_qualifier(const char *name)
 {
     const size_t end = name_range_parse(name).stem_bytes, length = strlen("valid");
-    return end >= length && strncasecmp(name + end - length, "valid", length) == 0;
+    return end >= length && ascii_compare_n(name + end - length, "valid", length) == 0;
 }
 
 /* Rows are samples, not clocks, if some periodic line changes about as often as the busiest bus,
