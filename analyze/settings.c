@@ -62,7 +62,6 @@ static void detect_input(const struct stream_params *params, const struct result
 void settings_list(const struct stream_params *params, struct results *results)
 {
     static const char *const levels[] = {"low", "high"}, *const answers[] = {"no", "yes"};
-    static const char *const blank_words[] = {"coded", "plain"};
     static const enum setting modes[] = {SETTING_TEST, SETTING_STANDBY, SETTING_SLEEP,
                                          SETTING_RESET, SETTING_LOW_POWER};
     struct chip_state state = results->totals.state;
@@ -72,11 +71,13 @@ void settings_list(const struct stream_params *params, struct results *results)
         stated_or(params->options->chip.name, ORIGIN_DEFAULT));
     add_named(results, &state, SETTING_CODE, code_names);
     add_named(results, &state, SETTING_INVERT, inversion_names);
-    if (state.value[SETTING_CODE] & CODE_DIFF)
+    if (state.value[SETTING_CODE] & CODE_DIFF) {
         add(results, setting_names[SETTING_STANDARD_ROW],
             value_number(state.value[SETTING_STANDARD_ROW]), state.from[SETTING_STANDARD_ROW]);
-    if (state.from[SETTING_PLAIN_BLANK])
-        add_named(results, &state, SETTING_PLAIN_BLANK, blank_words);
+        add_named(results, &state, SETTING_DIFF_REVERSED, diff_sign_names);
+    }
+    if (state.from[SETTING_BLANK_WORD])
+        add_named(results, &state, SETTING_BLANK_WORD, blank_word_names);
     if (params->chip.inputs[INPUT_ADC].present)
         add_named(results, &state, SETTING_INPUT, input_names);
     add(results, setting_names[SETTING_CLAMP],

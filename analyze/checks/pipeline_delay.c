@@ -20,7 +20,7 @@ struct pipeline_delay {
 static void start(void *state, const struct check_context *context)
 {
     const struct stream_params *params = context->params;
-    const struct delay_basis basis = {&params->chip, params->clock_hz, 0, CHIP_UNSTATED, 0};
+    const struct delay_basis basis = {&params->chip, params->clock_hz, 0, CHIP_UNSTATED};
     struct pipeline_delay *check = state;
     check->marks.events = context->events;
     check->lead_rows = delays_for(&basis, &params->state).blank_sure + 2;

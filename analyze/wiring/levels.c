@@ -79,9 +79,9 @@ static enum verdict weigh_blank(const struct scene *scene, const struct reading 
         return LEVEL_RIGHT;
     const struct coding coding = reading_coding(reading, scene->bits);
     /* A word that bypasses the coder is taken as such only where the decoder has seen it so. */
-    const bool is_plain = scene->state->value[SETTING_PLAIN_BLANK] &&
+    const bool is_plain = scene->state->value[SETTING_BLANK_WORD] &&
                           (reading->fault.kind == WIRING_SOUND ||
-                           chip_state_is_given(scene->state, SETTING_PLAIN_BLANK));
+                           chip_state_is_given(scene->state, SETTING_BLANK_WORD));
     uint16_t sources[WIRING_SOURCES_MAX];
     enum verdict best = LEVEL_ILLEGAL;
     for (unsigned i = scene_sources(scene, reading, index, sources); i-- > 0;) {

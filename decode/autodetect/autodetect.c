@@ -99,7 +99,7 @@ static bool detect_settings(struct autodetect *detect, size_t block_bytes,
     drop_still_pins(&params->map, &detect->probe.rows);
 
     *setup = (struct control_setup){
-        .basis = {chip, params->clock_hz, params->options->skew_rows, CHIP_UNSTATED, 0},
+        .basis = {chip, params->clock_hz, params->options->skew_rows, CHIP_UNSTATED},
         .state = params->state,
         .connected = params->map.connected,
         .period_ticks = params->period_ticks,

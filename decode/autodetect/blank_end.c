@@ -21,7 +21,7 @@ static void settle(struct blank_ends *ends, const struct rows *rows, uint64_t li
     ends->waiting = false;
     /* Differences that follow an uncoded blank word are unknown; otherwise that hides the end. */
     if (codes[0] == CODE_UNKNOWN ||
-        (codes[length] == CODE_UNKNOWN && !rows->state->value[SETTING_PLAIN_BLANK]))
+        (codes[length] == CODE_UNKNOWN && !rows->state->value[SETTING_BLANK_WORD]))
         return;
     if (!ends->lines++) {
         ends->first_row = ends->end_row;

@@ -360,10 +360,10 @@ static double level_bits(const struct cost_meter *meter)
     if (compares && apart > BLACK_NEAR_LSB)
         faults += 0.5;
     /* A wrong blank word must not pass for an uncoded one that happens to be a clamp level. */
-    if (state->value[SETTING_PLAIN_BLANK] && !(state->value[SETTING_CODE] & CODE_DIFF) &&
+    if (state->value[SETTING_BLANK_WORD] && !(state->value[SETTING_CODE] & CODE_DIFF) &&
         !state->from[SETTING_CLAMP] && !(compares && apart <= meter->chip->clamp.step_lsb))
         faults += compares && mean_of(meter->wrong_black) < 0.25 ? 1.5 : 0.5;
-    if (state->value[SETTING_PLAIN_BLANK] && meter->blank.count == 0)
+    if (state->value[SETTING_BLANK_WORD] && meter->blank.count == 0)
         faults += 4;
     if (meter->recoding_moves_blank)
         faults += 0.25;

@@ -12,7 +12,7 @@ enum {
 };
 
 /* The settings that a guess is made of are the first in enum setting. */
-enum { GUESSED = SETTING_PLAIN_BLANK + 1 };
+enum { GUESSED = SETTING_BLANK_WORD + 1 };
 
 struct guess {
     int32_t value[GUESSED];
@@ -44,7 +44,7 @@ static double oddness_bits(const struct guess *guess)
     const int pair_off = value[SETTING_CODE] & CODE_DIFF
                              ? value[SETTING_STANDARD_ROW] - chip_hd49338.standard_row
                              : 0;
-    return value[SETTING_CODE] + (value[SETTING_INVERT] ? 4 : 0) + 6 * value[SETTING_PLAIN_BLANK] +
+    return value[SETTING_CODE] + (value[SETTING_INVERT] ? 4 : 0) + 6 * value[SETTING_BLANK_WORD] +
            0.5 * (pair_off != 0) + 4 * abs(guess->pair_bias) + 8 * guess->ignores_port;
 }
 
@@ -55,7 +55,9 @@ static const struct guess *try_guess(struct search *search, struct guess guess)
         setup.state.value[setting] = guess.value[setting];
         setup.state.fixed[setting] |= guess.ignores_port;
     }
-    setup.basis.pair_bias = guess.pair_bias;
+    setup.pair_bias = guess.pair_bias;
+    if (is_stated(search, SETTING_STANDARD_ROW))
+        setup.state.value[SETTING_STANDARD_ROW] += guess.pair_bias;
     guess.cost.group_bits = mem_zeroed(search->groups, sizeof *guess.cost.group_bits);
     cost_meter_measure(search->meter, &setup, &guess.cost);
     guess.bits = guess.cost.rough_bits + guess.cost.level_bits + oddness_bits(&guess);
@@ -76,12 +78,12 @@ static void try_coding(struct search *search, struct guess guess)
     const bool has_pair =
         guess.value[SETTING_CODE] & CODE_DIFF && pin_in(setup->connected, PIN_OBP);
     const int32_t given_row = setup->state.value[SETTING_STANDARD_ROW];
-    for (int32_t plain = 0; plain < 2; plain++) {
-        if (is_stated(search, SETTING_PLAIN_BLANK)
-                ? plain != setup->state.value[SETTING_PLAIN_BLANK]
-                : plain && !may_be_plain)
+    for (int32_t plain = 0; plain < BLANK_WORD_COUNT; plain++) {
+        if (is_stated(search, SETTING_BLANK_WORD)
+                ? plain != setup->state.value[SETTING_BLANK_WORD]
+                : plain == BLANK_WORD_GRAY || (plain && !may_be_plain))
             continue;
-        guess.value[SETTING_PLAIN_BLANK] = plain;
+        guess.value[SETTING_BLANK_WORD] = plain;
         guess.value[SETTING_STANDARD_ROW] = given_row;
         try_guess(search, guess);
         for (int32_t row = PAIR_ROW_FIRST; has_pair && row <= PAIR_ROW_LAST; row++) {
@@ -104,8 +106,12 @@ static void try_all(struct search *search, bool open_choice, bool ignores_port)
             if ((code == given[SETTING_CODE] || (open_choice && chip->has_coder)) &&
                 (invert == given[SETTING_INVERT] ||
                  (open_choice && chip->has_inversion && !(invert && is_uninverted))))
-                try_coding(search,
-                           (struct guess){.value = {code, invert}, .ignores_port = ignores_port});
+                try_coding(
+                    search,
+                    (struct guess){
+                        .value = {code,
+                                  invert, [SETTING_DIFF_REVERSED] = given[SETTING_DIFF_REVERSED]},
+                        .ignores_port = ignores_port});
 }
 
 static bool obeys(const struct search *search, const struct guess *guess)
@@ -237,11 +243,12 @@ struct code_evidence code_search(struct latched *probe, struct control_setup *se
     if (contradicts && !best->ignores_port)
         chosen = nearest_obedient(search, best, chosen);
     bool sure[GUESSED];
-    for (enum setting setting = 0; setting < SETTING_PLAIN_BLANK; setting++)
+    for (enum setting setting = 0; setting < SETTING_BLANK_WORD; setting++)
         sure[setting] = is_sure(search, chosen, setting);
     sure[SETTING_STANDARD_ROW] &=
         (chosen->value[SETTING_CODE] & CODE_DIFF) && pin_in(setup->connected, PIN_OBP);
-    sure[SETTING_PLAIN_BLANK] = chosen->value[SETTING_PLAIN_BLANK];
+    sure[SETTING_DIFF_REVERSED] = false;
+    sure[SETTING_BLANK_WORD] = chosen->value[SETTING_BLANK_WORD];
     struct code_evidence found = {
         .weighed = open_choice,
         .code_sure = sure[SETTING_CODE],
@@ -259,7 +266,9 @@ struct code_evidence code_search(struct latched *probe, struct control_setup *se
             setup->state.from[setting] = ORIGIN_DETECTED;
         setup->state.value[setting] = chosen->value[setting];
     }
-    setup->basis.pair_bias = chosen->pair_bias;
+    setup->pair_bias = chosen->pair_bias;
+    if (is_stated(search, SETTING_STANDARD_ROW))
+        setup->state.value[SETTING_STANDARD_ROW] += chosen->pair_bias;
     for (size_t i = 0; i < search->count; i++)
         free(search->guesses[i].cost.group_bits);
     cost_meter_destroy(search->meter);

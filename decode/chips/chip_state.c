@@ -5,13 +5,16 @@
 const char *const origin_names[] = {"default", "detected", "serial", "setup", "option", NULL};
 const char *const code_names[] = {"binary", "gray", "diff", "diff-gray", NULL};
 const char *const inversion_names[] = {"none", "low", "msb", "all", NULL};
+const char *const diff_sign_names[] = {"minus", "plus", NULL};
+const char *const blank_word_names[] = {"coded", "plain", "gray", NULL};
 const char *const input_names[] = {"cds", "adc", "y", NULL};
 
 const char *const setting_names[SETTING_COUNT + 1] = {
     [SETTING_CODE] = "code",
     [SETTING_INVERT] = "invert",
     [SETTING_STANDARD_ROW] = "standard-row",
-    [SETTING_PLAIN_BLANK] = "blank-word",
+    [SETTING_DIFF_REVERSED] = "diff-sign",
+    [SETTING_BLANK_WORD] = "blank-word",
     [SETTING_INPUT] = "input",
     [SETTING_CLAMP] = "clamp",
     [SETTING_OBP_HIGH] = "obp-active",

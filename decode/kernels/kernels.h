@@ -61,7 +61,7 @@ struct kernels {
     /* Keeps every sample. `words` may be `plane`, or lie before it. */
     void (*take_all)(const uint16_t *plane, size_t count, struct word_shape shape, uint16_t *words);
 
-    /* Undoes inversion and gray code. */
+    /* Undoes inversion and gray code. `codes` may be `words`. */
     void (*plain)(const uint16_t *words, size_t count, struct coding coding, uint16_t *codes);
     /* The same, and adds each to the code two rows before. Reads codes[-2] and codes[-1]. */
     void (*differential)(const uint16_t *words, size_t count, struct coding coding,

@@ -60,6 +60,12 @@ static void postpone(uint64_t *until_row, uint64_t row)
     *until_row = MAX(*until_row, row);
 }
 
+static void shift_written_pair(struct chip_state *state, int rows)
+{
+    if (state->from[SETTING_STANDARD_ROW] == ORIGIN_SERIAL)
+        state->value[SETTING_STANDARD_ROW] += rows;
+}
+
 void control_write(struct control_state *control, const struct port_word *word, uint64_t row)
 {
     static const enum setting recoding[] = {
@@ -69,7 +75,9 @@ void control_write(struct control_state *control, const struct port_word *word, 
         return;
     const struct chip *chip = control->setup.basis.chip;
     const struct chip_state before = control->state, *now = &control->state;
+    shift_written_pair(&control->state, -control->setup.pair_bias);
     port_apply(chip, word->word, ORIGIN_SERIAL, &control->state);
+    shift_written_pair(&control->state, control->setup.pair_bias);
     adopt_state(control);
     control->has_written = true;
 

@@ -14,6 +14,7 @@ struct control_setup {
     /* A PBLK that is active from the start counts. Otherwise it must move first: a probe that is
      * not connected reads as a steady level too. */
     bool trust_pblk;
+    int pair_bias;       /* where the capture shows the pair, less where a register puts it */
     double period_ticks; /* 0: not known */
     double sample_period_ticks;
 };

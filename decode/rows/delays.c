@@ -77,11 +77,8 @@ struct delays delays_for(const struct delay_basis *basis, const struct chip_stat
     const int pipeline = chip_pipeline_clocks(basis->chip, state);
     const double enable_ns = basis->chip->output_enable_ns > 0 ? basis->chip->output_enable_ns
                                                                : chip_hd49338.output_enable_ns;
-    const bool from_register =
-        state->from[SETTING_STANDARD_ROW] >= ORIGIN_SERIAL && !state->fixed[SETTING_STANDARD_ROW];
     struct delays delays = {
-        .pair = skewed(basis,
-                       state->value[SETTING_STANDARD_ROW] + (from_register ? basis->pair_bias : 0)),
+        .pair = skewed(basis, state->value[SETTING_STANDARD_ROW]),
         .refill = skewed(basis, (pipeline < 0 ? PIPELINE_GUESS_MAX_CLOCKS : pipeline) + 3),
         .drive = skewed(basis, rows_in(basis, enable_ns) + 2),
         .recode = MAX(skewed(basis, RECODE_ROWS), RECODE_ROWS),

@@ -10,7 +10,6 @@ struct delay_basis {
     double clock_hz; /* 0: not known */
     int skew_rows;
     int blank_end_clocks; /* as the capture shows it; or CHIP_UNSTATED */
-    int pair_bias;        /* where the capture shows the pair, less where a register puts it */
 };
 
 /* Each is the first row of the new condition, counted from the first row that shows the edge. */

@@ -12,7 +12,7 @@ enum read_method {
     READ_UNKNOWN,
     READ_ABSOLUTE,
     READ_DIFFERENCE,
-    READ_UNCODED,
+    READ_BLANK,
     READ_TEST,
     METHOD_COUNT
 };
@@ -26,7 +26,7 @@ struct row_decoder {
     uint16_t past_words[ROWS_HISTORY], past_codes[ROWS_HISTORY];
 
     struct coding codings[METHOD_COUNT];
-    bool differential, plain_blank;
+    bool differential, reversed, blank_skips_coder;
     unsigned lanes_known; /* how many of the last two rows a difference can build on */
     bool pins_changed;
     struct span usual_spans[1 << CONDITION_COUNT];
@@ -88,10 +88,15 @@ static void adopt_coding(struct row_decoder *row_decoder)
     const uint16_t lines = (uint16_t)((1u << bits) - 1);
     row_decoder->codings[READ_ABSOLUTE] = row_decoder->codings[READ_DIFFERENCE] =
         (struct coding){flip, lines, value[SETTING_CODE] & CODE_GRAY};
-    row_decoder->codings[READ_UNCODED] = (struct coding){0, lines, false};
+    row_decoder->codings[READ_BLANK] = value[SETTING_BLANK_WORD] == BLANK_WORD_GRAY
+                                           ? row_decoder->codings[READ_ABSOLUTE]
+                                           : (struct coding){0, lines, false};
     row_decoder->codings[READ_TEST] = (struct coding){flip, lines, false};
     row_decoder->differential = value[SETTING_CODE] & CODE_DIFF;
-    row_decoder->plain_blank = value[SETTING_PLAIN_BLANK];
+    row_decoder->blank_skips_coder =
+        value[SETTING_BLANK_WORD] == BLANK_WORD_PLAIN ||
+        (value[SETTING_BLANK_WORD] == BLANK_WORD_GRAY && row_decoder->differential);
+    row_decoder->reversed = value[SETTING_DIFF_REVERSED];
 }
 
 void row_decoder_start(struct row_decoder *row_decoder, const struct control_setup *setup,
@@ -123,7 +128,14 @@ static void decode_run(struct row_decoder *row_decoder, size_t end)
     row_decoder->run_start = end;
     if (!count)
         return;
-    if (row_decoder->run_method == READ_DIFFERENCE) {
+    if (row_decoder->run_method == READ_DIFFERENCE && row_decoder->reversed) {
+        /* Reversed differences are the usual ones of the codes' complements. */
+        codes[-2] ^= coding.lines;
+        codes[-1] ^= coding.lines;
+        row_decoder->kernels.differential(words, count, coding, codes);
+        row_decoder->kernels.plain(codes - 2, count + 2,
+                                   (struct coding){coding.lines, coding.lines, false}, codes - 2);
+    } else if (row_decoder->run_method == READ_DIFFERENCE) {
         row_decoder->kernels.differential(words, count, coding, codes);
     } else if (row_decoder->run_method == READ_UNKNOWN) {
         memset(codes, 0xFF, count * sizeof *codes);
@@ -178,14 +190,15 @@ static enum read_method read_around_blank(const struct row_decoder *row_decoder,
     const struct control_state *control = &row_decoder->control;
     const uint64_t row = row_decoder->rows + index;
     if (schedule_in(&control->schedule, IN_BLANK))
-        return READ_UNCODED;
+        return READ_BLANK;
     if (!schedule_in(&control->schedule, IN_MARGIN))
         return otherwise;
     *end_row = row + 1;
-    if (row_decoder->block->words[index] != control->state.value[SETTING_CLAMP])
+    if (coding_undo(row_decoder->codings[READ_BLANK], row_decoder->block->words[index]) !=
+        control->state.value[SETTING_CLAMP])
         return otherwise;
     /* Past its usual end, this is blanking a clock late, or a pixel with the same word. */
-    return control->unblank_row && row >= control->unblank_row ? READ_UNKNOWN : READ_UNCODED;
+    return control->unblank_row && row >= control->unblank_row ? READ_UNKNOWN : READ_BLANK;
 }
 
 static inline struct span *new_span(struct latched *block)
@@ -211,7 +224,7 @@ static void take_spans(struct row_decoder *row_decoder, size_t end)
                                       ? READ_ABSOLUTE
                                   : row_decoder->lanes_known == 2 ? READ_DIFFERENCE
                                                                   : READ_UNKNOWN;
-        if (row_decoder->plain_blank)
+        if (row_decoder->blank_skips_coder)
             method = read_around_blank(row_decoder, index, method, &end_row);
         if (control->unusual)
             allow_for_modes(row_decoder, row, &end_row, span, &method);
@@ -292,7 +305,7 @@ static void take_event(struct row_decoder *row_decoder, const struct latch_event
     struct control_state *control = &row_decoder->control;
     struct port_word word;
     row_decoder->pins_changed = true;
-    if (control_needs_earlier_rows(control, event) || row_decoder->plain_blank ||
+    if (control_needs_earlier_rows(control, event) || row_decoder->blank_skips_coder ||
         schedule_is_crowded(&control->schedule))
         take_spans(row_decoder, index);
     if (!control_event(control, event, &word))
@@ -338,7 +351,7 @@ static void take_pins(struct row_decoder *row_decoder, size_t index)
 static size_t take_lone_edges(struct row_decoder *row_decoder, size_t event)
 {
     const struct latched *block = row_decoder->block;
-    if (event + 1 >= block->event_count || row_decoder->plain_blank)
+    if (event + 1 >= block->event_count || row_decoder->blank_skips_coder)
         return event;
     const size_t most = MIN(block->event_count - 1 - event, SCHEDULE_CROWDED);
     const size_t taken =

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { CODE_MAX = (1 << BUS_BITS_MAX) - 1, STANDARD_ROW_MAX = 9, WINDOW_MAX = 127 };
+enum { CODE_MAX = (1 << BUS_BITS_MAX) - 1, WINDOW_MAX = 127 };
 
 static const char *const level_names[] = {"low", "high", NULL};
 
@@ -65,19 +65,19 @@ static bool state_auto(struct chip_options *options, enum setting setting, const
         return option_flag(&on, text, from, err) && state_setting(target, setting, on, from);      \
     }
 
-static const char *const blank_word_names[] = {"coded", "plain", NULL};
 static const char *const pulse_names[] = {"normal", "inverted", NULL};
 
 CHOICE_SETTING(parse_code, SETTING_CODE, code_names)
 CHOICE_SETTING(parse_invert, SETTING_INVERT, inversion_names)
 CHOICE_SETTING(parse_input, SETTING_INPUT, input_names)
-CHOICE_SETTING(parse_blank_word, SETTING_PLAIN_BLANK, blank_word_names)
+CHOICE_SETTING(parse_diff_sign, SETTING_DIFF_REVERSED, diff_sign_names)
+CHOICE_SETTING(parse_blank_word, SETTING_BLANK_WORD, blank_word_names)
 CHOICE_SETTING(parse_obp_active, SETTING_OBP_HIGH, level_names)
 CHOICE_SETTING(parse_pblk_active, SETTING_PBLK_HIGH, level_names)
 CHOICE_SETTING(parse_cds_pulses, SETTING_CDS_INVERTED, pulse_names)
 CHOICE_SETTING(parse_obp_edge, SETTING_OBP_FALLING, option_edge_names)
 NUMBER_SETTING(parse_clamp, SETTING_CLAMP, 0, CODE_MAX)
-NUMBER_SETTING(parse_standard_row, SETTING_STANDARD_ROW, 1, STANDARD_ROW_MAX)
+NUMBER_SETTING(parse_standard_row, SETTING_STANDARD_ROW, PAIR_ROW_FIRST, PAIR_ROW_LAST)
 FLAG_SETTING(parse_test_pattern, SETTING_TEST)
 FLAG_SETTING(parse_low_power, SETTING_LOW_POWER)
 
@@ -306,8 +306,10 @@ static const struct option_spec specs[] = {
      .adds_to_list = true},
     {"standard-row", "N", "rows from OBP to a differential code's standard pair",
      parse_standard_row, .offset = 0},
-    {"blank-word", "coded|plain", "whether the blank word passes through the coder",
-     parse_blank_word, .offset = 0},
+    {"diff-sign", "minus|plus", "the difference is x[n] - x[n-2], or its reverse", parse_diff_sign,
+     .offset = 0},
+    {"blank-word", "KIND", "coded, plain, or gray: coded but not differenced", parse_blank_word,
+     .offset = 0},
     {"obp-active", "low|high", "the polarity of OBP", parse_obp_active, .offset = 0},
     {"obp-edge", "rising|falling", "the clock edge on which the coder reads OBP", parse_obp_edge,
      .offset = 0},

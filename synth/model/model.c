@@ -245,13 +245,16 @@ static void take_differences(struct synth_model *model, const pin_set *active, s
 {
     const uint16_t *codes = model->codes;
     const unsigned mask = (unsigned)model->converter.codes - 1;
+    const bool is_reversed = model->state.value[SETTING_DIFF_REVERSED];
+    const bool skips_blank = model->state.value[SETTING_BLANK_WORD] == BLANK_WORD_GRAY;
     /* OBP as it was when this row's word, or the one before, was made the first of a pair. */
     const pin_set *pair = active - model->state.value[SETTING_STANDARD_ROW];
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++) {
         const unsigned leading = (pair[i] & ~pair[i - 1]) | (pair[i - 1] & ~pair[i - 2]);
         const unsigned earlier = i < LANES ? model->lane_history[i] : codes[i - LANES];
-        model->words[i] =
-            (uint16_t)((codes[i] - (leading & PIN_BIT(PIN_OBP) ? 0 : earlier)) & mask);
+        const unsigned difference = is_reversed ? earlier - codes[i] : codes[i] - earlier;
+        const bool is_whole = leading & PIN_BIT(PIN_OBP) || (skips_blank && model->blanked[i]);
+        model->words[i] = (uint16_t)((is_whole ? codes[i] : difference) & mask);
     }
 }
 
@@ -267,7 +270,7 @@ static void encode(struct synth_model *model, const pin_set *active, size_t coun
     const uint16_t *plain = differential ? model->words : model->codes;
     for (size_t i = 0; i < count; i++)
         model->words[i] = plain[i] ^ (plain[i] >> 1 & gray) ^ inverted;
-    for (size_t i = 0; value[SETTING_PLAIN_BLANK] && i < count; i++)
+    for (size_t i = 0; value[SETTING_BLANK_WORD] == BLANK_WORD_PLAIN && i < count; i++)
         model->words[i] = model->blanked[i] ? model->codes[i] : model->words[i];
     model->lane_history[0] = count > 1 ? model->codes[count - 2] : model->lane_history[1];
     model->lane_history[1] = model->codes[count - 1];
