@@ -1,5 +1,6 @@
 #include "analyze/analysis.h"
 
+#include "analyze/coverage.h"
 #include "analyze/settings.h"
 #include "analyze/stats/histogram.h"
 #include "analyze/stats/thread_histogram.h"
@@ -27,8 +28,10 @@ struct analysis {
     struct running_check checks[CHECK_COUNT + 1]; /* ends with a NULL check */
     struct event_subscribers subscribers;
     struct black_meter black;
+    struct coverage coverage;
     struct thread_histogram *histograms[DECODER_THREADS_MAX]; /* each made by its own thread */
     uint32_t digest;
+    struct line_summarizer lines;
 };
 
 static void start_check(struct running_check *running)
@@ -54,6 +57,14 @@ static void judge_skipped(void *state, const struct check_context *context,
 
 static const struct check skipped_check = {.judge = judge_skipped};
 
+static void on_line(void *context, const struct line_summary *line)
+{
+    struct analysis *analysis = context;
+    for (struct running_check *running = analysis->checks; running->check; running++)
+        if (running->check->line)
+            running->check->line(running->state, &running->context, line);
+}
+
 struct analysis *analysis_create(struct decoder *decoder, const struct analysis_options *options)
 {
     struct analysis *analysis = mem_zeroed(1, sizeof *analysis);
@@ -61,6 +72,7 @@ struct analysis *analysis_create(struct decoder *decoder, const struct analysis_
     analysis->params = decoder_params(decoder);
     analysis->options = options;
     kernels_init(&analysis->kernels, cpu_level());
+    line_summarizer_init(&analysis->lines, analysis->params, on_line, analysis);
     for (size_t i = 0; i < CHECK_COUNT; i++) {
         if (check_table[i]->is_requested && !check_table[i]->is_requested(options))
             continue;
@@ -95,6 +107,7 @@ void analysis_destroy(struct analysis *analysis)
 
 static void restart_checks(struct analysis *analysis, bool all)
 {
+    line_summarizer_flush(&analysis->lines);
     for (struct running_check *running = analysis->checks; running->check; running++) {
         if (all || running->check->reads_codes) {
             end_check(running);
@@ -134,6 +147,8 @@ static bool on_rows(void *context, const struct rows *rows)
     for (struct running_check *running = analysis->checks; running->check; running++)
         if (running->check->rows)
             running->check->rows(running->state, &running->context, rows);
+    coverage_see_rows(&analysis->coverage, rows);
+    line_summarizer_feed(&analysis->lines, rows);
     black_meter_feed(&analysis->black, analysis->params, rows, on_black, analysis);
     for (struct running_check *running = analysis->checks; running->check; running++)
         if (running->events.pending_kinds)
@@ -151,6 +166,7 @@ static void on_window(void *context, const struct timing_window *window,
     for (struct running_check *running = analysis->checks; running->check; running++)
         if (running->check->window)
             running->check->window(running->state, &running->context, window, state);
+    coverage_see_window(&analysis->coverage, analysis->params, window);
     if (analysis->tap.window)
         analysis->tap.window(analysis->tap.context, window, state);
 }
@@ -178,6 +194,7 @@ bool analysis_run(struct analysis *analysis, const struct row_sink *tap, struct 
     analysis->tap = tap ? *tap : (struct row_sink){0};
     const struct row_sink sink = {analysis, on_rows, on_window, on_spans, on_progress};
     const bool whole = decoder_run(analysis->decoder, &sink, err);
+    line_summarizer_flush(&analysis->lines);
     for (struct running_check *running = analysis->checks; running->check; running++)
         events_flush(&running->events, UINT64_MAX);
     return whole;
@@ -207,13 +224,43 @@ static void put_root_cause_first(const struct analysis *analysis, struct results
     results->checks[0] = cause;
 }
 
-static void judge_check(struct running_check *running, const struct results *results,
-                        struct check_result *result)
+/* A figure in a setup file describes the part, and is no demand on each capture of it. */
+static const char *stated_limit(const struct running_check *running)
 {
-    *result = (struct check_result){.id = running->events.check};
+    const struct check *check = running->check;
+    for (const struct option_spec *spec = check->limits.specs; spec && spec->name; spec++)
+        if (running->context.limits[spec->offset / sizeof(double)] > 0)
+            return spec->name;
+    const struct stated_figure *figures = running->context.params->options->chip.figures;
+    for (uint32_t left = check->limit_figures; left; left &= left - 1)
+        if (figures[__builtin_ctz(left)].from == ORIGIN_OPTION)
+            return "";
+    return NULL;
+}
+
+static void warn_of_unjudged_limit(const struct running_check *running, struct check_result *result)
+{
+    const char *option = result->status == STATUS_SKIP ? stated_limit(running) : NULL;
+    if (!option)
+        return;
+    char reason[sizeof result->message];
+    memcpy(reason, result->message, sizeof reason);
+    check_say(result, STATUS_WARN, "%s%s was not judged: %s", *option ? "--" : "the stated limit",
+              option, reason);
+    result->unjudged = true;
+}
+
+static void judge_check(const struct analysis *analysis, struct running_check *running,
+                        const struct results *results, struct check_result *result)
+{
+    *result = (struct check_result){
+        .id = running->events.check,
+        .coverage = coverage_share(&analysis->coverage, running->check, &results->totals)};
     running->check->judge(running->state, &running->context, results, result);
     if (result->first.known && !result->places.count)
         result->places = (struct places){1, {{result->first.row, MAX(result->count, 1)}}};
+    warn_of_unjudged_limit(running, result);
+    coverage_state(result);
     events_announce(&running->events, result);
 }
 
@@ -246,12 +293,13 @@ void analysis_results(struct analysis *analysis, struct results *results)
         if (analysis->histograms[i])
             thread_histogram_add_to(analysis->histograms[i], &results->histogram);
     black_meter_trend(&analysis->black, &results->black);
+    results->lead_in_rows = analysis->coverage.lead_in_rows;
     results->has_digest = analysis->options->digest;
     results->digest = analysis->digest;
 
     results->check_count = analysis->check_count;
     for (size_t i = 0; i < results->check_count; i++)
-        judge_check(&analysis->checks[i], results, &results->checks[i]);
+        judge_check(analysis, &analysis->checks[i], results, &results->checks[i]);
     put_root_cause_first(analysis, results);
     settings_list(params, results);
 }

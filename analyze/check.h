@@ -4,6 +4,7 @@
 
 #include "analyze/events.h"
 #include "analyze/stats/black.h"
+#include "analyze/stats/line_summary.h"
 #include "base/option.h"
 
 enum stimulus { STIMULUS_NONE, STIMULUS_RAMP, STIMULUS_SINE };
@@ -28,7 +29,7 @@ struct check_context {
 };
 
 /* The offset of a check's nth option. */
-#define CHECK_LIMIT(n) .offset = (n) * sizeof(double)
+#define CHECK_LIMIT(n) .offset = ((n) * sizeof(double))
 
 /* Faults that spoil the codes themselves. Of those that fail, the highest is the root cause. */
 enum cause_rank { CAUSE_NONE, CAUSE_CODING, CAUSE_CLOCK, CAUSE_SAMPLING, CAUSE_WIRING };
@@ -37,11 +38,13 @@ struct check {
     const char *id;
     const char *help;           /* what a pass claims */
     struct option_group limits; /* its options, with no title; each stores a double above 0 */
+    uint32_t limit_figures; /* the chip's figures that are its limits too, as 1 << enum figure */
     enum cause_rank cause_rank;
     size_t state_bytes; /* zeroed at the start and at a reset */
     /* Judges the codes: starts afresh when the chip is first set up, and may fail merely because
      * the bus was misread. */
     bool reads_codes;
+    bool samples_timing; /* its verdict rests on the timing windows, and not on every row */
 
     /* NULL: the check is in every report. */
     bool (*is_requested)(const struct analysis_options *options);
@@ -49,6 +52,8 @@ struct check {
     /* Each of these may be NULL. `rows` is on the hot path: it sees every batch. */
     void (*start)(void *state, const struct check_context *context);
     void (*rows)(void *state, const struct check_context *context, const struct rows *rows);
+    /* Comes after `rows` has seen the batch in which the line ends. */
+    void (*line)(void *state, const struct check_context *context, const struct line_summary *line);
     void (*window)(void *state, const struct check_context *context,
                    const struct timing_window *window, const struct chip_state *chip_state);
     void (*black)(void *state, const struct check_context *context,
@@ -56,7 +61,8 @@ struct check {
     void (*release)(void *state);
 
     /* Gives the verdict on what has been seen; a live run asks several times a second and goes
-     * on. `results` lacks only the checks. `result` comes zeroed, which is a skip. */
+     * on. `results` lacks only the checks. `result` comes as a skip, with the coverage of a check
+     * that uses all that it is shown. */
     void (*judge)(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result);
 };

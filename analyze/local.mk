@@ -3,6 +3,7 @@ libadcscope_a_SOURCES += \
 	analyze/check.h \
 	analyze/check_list.h \
 	analyze/checks.c \
+	analyze/coverage.c analyze/coverage.h \
 	analyze/events.c analyze/events.h \
 	analyze/results.h \
 	analyze/settings.c analyze/settings.h

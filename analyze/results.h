@@ -43,6 +43,9 @@ struct check_result {
     struct place first;
     struct places places;
     uint64_t count;    /* how often it went wrong */
+    double coverage;   /* the share of the capture that the check saw, from 0 to 1 */
+    bool unjudged;     /* the warning only says that a stated limit could not be judged */
+    bool bars_pass;    /* the warning says that the capture holds no evidence of a working bus */
     bool spares_codes; /* the failure makes no word misread, so others do not follow from it */
     uint16_t lines;    /* the data lines at fault, one bit each */
     /* A pass fits 56 columns. A skip says what to capture. A failure gives what was measured and
@@ -84,6 +87,9 @@ struct results {
     int64_t phase_ticks;
     int clamp_lsb; /* or CHIP_UNSTATED */
     struct decoder_totals totals;
+    /* The unknown rows at the start that are to be expected: while the bus is idle, and for a line
+     * after that. */
+    uint64_t lead_in_rows;
 
     /* The final settings. Those the decoder has no origin for (chip, rate, edge and so on) say
      * ORIGIN_OPTION when stated at all; only cli/ knows whether a setup file did that. */

@@ -1,6 +1,7 @@
 #include "lib/verdict.h"
 
 #include "base/mem.h"
+#include "base/units.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -18,7 +19,8 @@ static struct value digest_value(uint32_t digest)
 static void judge_digest(uint32_t expected, const struct results *results,
                          struct check_result *result)
 {
-    *result = (struct check_result){.id = "digest", .expected = digest_value(expected)};
+    *result =
+        (struct check_result){.id = "digest", .coverage = 1, .expected = digest_value(expected)};
     if (results->has_digest)
         result->measured = digest_value(results->digest);
     if (results->has_digest && results->digest == expected)
@@ -30,11 +32,53 @@ static void judge_digest(uint32_t expected, const struct results *results,
                   result->measured.text, result->expected.text);
 }
 
-static bool meets(struct check_demand demand, enum status status)
+static bool meets(struct check_demand demand, const struct check_result *result)
 {
-    if (demand.required && status == STATUS_SKIP)
+    const bool is_skip = result->status == STATUS_SKIP || result->unjudged;
+    if (demand.required && is_skip)
         return false;
-    return demand.has_status ? status == demand.status : status != STATUS_FAIL;
+    if (!demand.has_status)
+        return result->status != STATUS_FAIL;
+    return result->status == demand.status || (is_skip && demand.status == STATUS_SKIP);
+}
+
+/* Over three in five, so that a bus with one of its two colours unknown falls clearly short. */
+static bool has_known_rows(const struct results *results, struct error *cause)
+{
+    const struct decoder_totals *totals = &results->totals;
+    if (5 * (totals->rows - totals->unknown_rows) > 3 * (totals->rows - results->lead_in_rows))
+        return true;
+    const bool lacks_pair =
+        totals->unknown_rows == totals->rows && totals->state.value[SETTING_CODE] & CODE_DIFF;
+    return FAIL(cause, "%s of %s rows are unknown, so the capture cannot pass: %s",
+                units_count(totals->unknown_rows).text, units_count(totals->rows).text,
+                lacks_pair ? "a differential code needs an OBP pulse for its standard pair"
+                           : "the bus floats or is x there, or samples were lost");
+}
+
+/* For a capture in which nothing failed: whether it holds the evidence for a pass. */
+static bool can_pass(const struct judgement *judgement, const struct results *results,
+                     struct error *cause)
+{
+    const struct check_result *objection = NULL;
+    bool judged = false;
+    for (size_t i = 0; i < judgement->check_count; i++) {
+        const struct judged_check *check = &judgement->checks[i];
+        const struct check_result *result = &check->result;
+        if (result->status == STATUS_SKIP || result->unjudged)
+            continue;
+        /* A known-bad capture is not meant to show a working bus. */
+        if (check->demand.has_status && result->status != STATUS_PASS)
+            return true;
+        judged = true;
+        objection = result->bars_pass ? result : objection;
+    }
+    if (objection)
+        return FAIL(cause, "the capture shows no working bus, so it cannot pass; see %s",
+                    objection->id);
+    if (!judged)
+        return FAIL(cause, "no check could be judged; each skipped check says what it needs");
+    return has_known_rows(results, cause);
 }
 
 void judgement_make(struct judgement *judgement, const struct results *results,
@@ -52,20 +96,19 @@ void judgement_make(struct judgement *judgement, const struct results *results,
          check++) {
         const enum status status = check->result.status;
         check->demand = expect_demand(expect, check->result.id);
-        check->ok = meets(check->demand, status);
+        check->ok = meets(check->demand, &check->result);
         gravest = MAX(gravest, !check->ok              ? STATUS_FAIL
                                : status == STATUS_FAIL ? STATUS_PASS
                                                        : status);
     }
     judgement->whole = !failure;
-    judgement->status = failure && gravest != STATUS_FAIL ? STATUS_SKIP : gravest;
+    judgement->cause = failure ? *failure : (struct error){""};
+    if (gravest != STATUS_FAIL && (failure || !can_pass(judgement, results, &judgement->cause)))
+        gravest = STATUS_SKIP;
+    judgement->status = gravest;
     judgement->verdict = failure || gravest == STATUS_SKIP ? VERDICT_ERROR
                          : gravest == STATUS_FAIL          ? VERDICT_FAIL
                                                            : VERDICT_PASS;
-    judgement->cause = failure ? *failure : (struct error){""};
-    if (!failure && gravest == STATUS_SKIP)
-        error_set(&judgement->cause,
-                  "no check could be judged; each skipped check says what it needs");
 }
 
 enum verdict judgement_of_measurement(const struct judgement *judgement)

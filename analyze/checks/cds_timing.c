@@ -333,6 +333,7 @@ const struct check check_cds_timing = {
     .id = "cds-timing",
     .help = "the sampling pulses have the datasheet's widths and places",
 
+    .samples_timing = true,
     .state_bytes = sizeof(struct cds_timing),
     .rows = see_rows,
     .window = see_window,

@@ -336,6 +336,9 @@ const struct check check_clock = {
     .help = "the clock's frequency and duty are in range, and no pulse is missing or short",
     .limits.specs = limit_options,
     .cause_rank = CAUSE_CLOCK,
+    .limit_figures =
+        1U << FIGURE_CLOCK_MIN_HZ | 1U << FIGURE_CLOCK_MAX_HZ | 1U << FIGURE_CLOCK_PULSE_S,
+    .samples_timing = true,
     .state_bytes = sizeof(struct clock_check),
     .rows = on_rows,
     .window = on_window,

@@ -131,6 +131,7 @@ static void judge(void *state, const struct check_context *context, const struct
     if (result->status != STATUS_SKIP) {
         result->measured = value_number((double)lost_packets(&stats));
         result->expected = value_number(0);
+        result->coverage = 1;
     }
 }
 

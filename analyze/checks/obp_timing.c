@@ -288,6 +288,7 @@ static void judge(void *state, const struct check_context *context, const struct
 const struct check check_obp_timing = {
     .id = "obp-timing",
     .help = "the clamp pulse is wide enough, regular, and lies on optical black",
+    .limit_figures = 1U << FIGURE_OBP_CLOCKS | 1U << FIGURE_OBP_CLEARANCE_S,
     .state_bytes = sizeof(struct obp_timing),
     .start = start,
     .rows = see_rows,

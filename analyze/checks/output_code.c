@@ -1,8 +1,11 @@
 /* output-code: the data bears out the code, the inversion and the standard pair's place. */
 #include "analyze/check.h"
-#include "analyze/stats/histogram.h"
+#include "analyze/stats/still_bus.h"
 
-enum { STILL_ROWS_MIN = 256 };
+struct output_code_check {
+    struct place start;
+    struct still_bus bus;
+};
 
 static void add_coding(struct check_result *result, enum output_code code, enum inversion invert,
                        int standard_row, bool has_obp)
@@ -22,46 +25,29 @@ static void add_state(struct check_result *result, const struct chip_state *stat
 
 static void note_start(void *state, const struct check_context *context, const struct rows *rows)
 {
-    struct place *start = state;
+    struct place *start = &((struct output_code_check *)state)->start;
     if (!start->known && rows->count)
         *start = place_in_rows(context->params, rows, 0);
 }
 
-/* A converter has noise, but a simulation of the dark has none: only a rail is odd. */
-static bool report_still_bus(const struct stream_params *params, const struct results *results,
-                             struct check_result *result)
+static void see_line(void *state, const struct check_context *context,
+                     const struct line_summary *line)
 {
-    if (params->chip.any_bus || results->totals.state.value[SETTING_TEST])
-        return false;
-    const struct code_stats stats = histogram_region_stats(&results->histogram, REGIONS_ALL);
-    if (!stats.count && results->totals.rows >= STILL_ROWS_MIN &&
-        !(results->totals.state.value[SETTING_CODE] & CODE_DIFF)) {
-        check_say(result, STATUS_WARN,
-                  "no row has a known code: the bus is x or z, or the outputs "
-                  "are off throughout. Check output enable, standby and reset");
-        return true;
-    }
-    if (stats.count < STILL_ROWS_MIN || stats.min != stats.max ||
-        (stats.min != 0 && stats.min != results->histogram.codes - 1))
-        return false;
-    check_say(result, STATUS_WARN,
-              "every code is %u, as if nothing drove the bus. Check the data probes, the "
-              "converter's supply, output enable and standby, and that its input is in range",
-              (unsigned)stats.min);
-    return true;
+    still_bus_see(&((struct output_code_check *)state)->bus, context, line);
 }
 
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
     const struct stream_params *params = context->params;
+    const struct output_code_check *check = state;
     const struct code_evidence *evidence = &params->evidence;
     const struct chip_state *last = &results->totals.state;
     const enum output_code code = (enum output_code)last->value[SETTING_CODE];
     const bool has_obp = pin_in(params->map.connected, PIN_OBP);
     if (chip_state_is_given(last, SETTING_CODE))
         result->expected = value_text(code_names[code]);
-    if (!evidence->contradicts && report_still_bus(params, results, result))
+    if (!evidence->contradicts && still_bus_report(&check->bus, context, results, result))
         return;
     if (evidence->contradicts) {
         check_say(result, STATUS_FAIL, "the data is ");
@@ -71,7 +57,7 @@ static void judge(void *state, const struct check_context *context, const struct
         check_add(result, ". Check the output settings that the firmware writes, or leave out "
                           "--code, --invert and --standard-row to have them detected");
         result->measured = value_text(code_names[evidence->code]);
-        result->first = *(const struct place *)state;
+        result->first = check->start;
         result->count = 1;
     } else if (!evidence->weighed && (params->state.value[SETTING_TEST] ||
                                       !params->chip.has_inversion || params->chip.any_bus)) {
@@ -105,8 +91,9 @@ const struct check check_output_code = {
     .id = "output-code",
     .help = "the data bears out the output code and the inversion",
     .cause_rank = CAUSE_CODING,
-    .state_bytes = sizeof(struct place),
+    .state_bytes = sizeof(struct output_code_check),
     .reads_codes = true,
     .rows = note_start,
+    .line = see_line,
     .judge = judge,
 };

@@ -2,7 +2,7 @@
 
 #include "base/mem.h"
 
-enum { ANCHOR_USES = 64, FLAT_ROWS = 32 };
+enum { FLAT_ROWS = 32 };
 
 static void halve_trend(struct black_trend *trend)
 {
@@ -51,17 +51,8 @@ void black_meter_trend(const struct black_meter *meter, struct black_trend *tren
 static void open_window(struct black_meter *meter, const struct stream_params *params,
                         const struct rows *rows, size_t index)
 {
-    const uint64_t row = rows->first + index;
-    if (!meter->anchor_uses_left || params->period_ticks == 0 ||
-        params->map.pins[PIN_VALID].connected) {
-        meter->anchor_row = row;
-        meter->anchor_tick = rows_tick(rows, index);
-        meter->anchor_uses_left = ANCHOR_USES;
-    }
-    meter->anchor_uses_left--;
-    meter->window.row = row;
-    meter->window.tick = meter->anchor_tick +
-                         (int64_t)((double)(row - meter->anchor_row) * params->period_ticks + 0.5);
+    meter->window.row = rows->first + index;
+    meter->window.tick = row_timer_tick(&meter->timer, params, rows, index);
     meter->sum = meter->squares = 0;
 }
 
@@ -100,7 +91,7 @@ void black_meter_feed(struct black_meter *meter, const struct stream_params *par
                       const struct rows *rows, black_consumer *consume, void *context)
 {
     if (rows->gap)
-        meter->anchor_uses_left = 0;
+        meter->timer = (struct row_timer){0};
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         if (span->region != REGION_BLACK || !span->known) {
             if (meter->window.count)

@@ -3,6 +3,7 @@
 #define ANALYZE_STATS_BLACK_H
 
 #include "analyze/results.h"
+#include "analyze/stats/row_timer.h"
 
 struct black_reading {
     uint64_t row;
@@ -18,10 +19,7 @@ typedef void black_consumer(void *context, const struct black_reading *window,
 struct black_meter {
     struct black_reading window;
     uint64_t sum, squares;
-    /* A row whose time is known exactly; finding one costs too much to do it for every line. */
-    uint64_t anchor_row;
-    int64_t anchor_tick;
-    unsigned anchor_uses_left;
+    struct row_timer timer;
 
     struct black_trend trend; /* its last point may be incomplete */
     uint64_t windows_in_point;

@@ -109,6 +109,15 @@ static json_t *lines_json(uint16_t lines)
     return names;
 }
 
+static json_t *places_json(const struct places *places)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < places->count; i++)
+        json_array_append_new(list, json_pack("{s:I, s:I}", "row", (json_int_t)places->items[i].row,
+                                              "count", (json_int_t)places->items[i].count));
+    return list;
+}
+
 static void put_message(json_t *check, const char *source, const struct config *config,
                         const struct check_result *result)
 {
@@ -144,6 +153,9 @@ static json_t *check_json(const char *source, const struct config *config,
     }
     if (result->count)
         put_number(check, "count", (double)result->count);
+    if (result->places.count)
+        json_object_set_new(check, "places", places_json(&result->places));
+    put_number(check, "coverage", result->coverage);
     if (result->lines || strcmp(result->id, check_bus_wiring.id) == 0)
         json_object_set_new(check, "lines", lines_json(result->lines));
     put_text(check, "repair_map", result->repair_map);

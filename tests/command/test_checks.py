@@ -284,7 +284,8 @@ class StillBus(CheckTest):
     def test_one_word_proves_neither_code_nor_level(self):
         for options in (), ("--clamp", 128):
             report = self.stuck_at(128, *options)
-            for check in "output-code", "clamp-level", "preblank-code":
+            self.assert_is(report, "warn")
+            for check in "clamp-level", "preblank-code":
                 self.assertEqual(report.status(check), "skip", check)
         self.assertEqual(self.stuck_at(128)["settings"]["clamp"]["from"], "default")
 
