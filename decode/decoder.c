@@ -159,8 +159,8 @@ static bool hand_on_window(void *context, struct timing_window *window)
     const int64_t first_tick = window->changes[0].tick;
     /* The rows lag the timing sampler by up to this much, so a later write may not have been seen.
      */
-    const int64_t lag_ticks =
-        OVERLAP_LAG_SAMPLES + llabs(config->phase_ticks) + config->sample_period_ticks;
+    const int64_t lag_ticks = OVERLAP_LAG_SAMPLES + llabs(config->phase_ticks) +
+                              config->shift_max_ticks + config->sample_period_ticks;
     size_t first, last;
     const struct chip_state *state = state_at(decoder, first_tick, &first);
     state_at(decoder, window->changes[window->count - 1].tick - lag_ticks, &last);
@@ -185,7 +185,7 @@ static bool decode_rows(void *context, struct latched *latched)
 
 static void sample_timing(struct decoder *decoder, const struct capture_block *block)
 {
-    timing_sampler_feed(decoder->sampler, block);
+    timing_sampler_feed(decoder->sampler, block, NULL);
     size_t needed;
     state_at(decoder, timing_sampler_pending_tick(decoder->sampler), &needed);
     decoder->log_count -= needed;
@@ -242,9 +242,9 @@ bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct er
     decoder->row_decoder = row_decoder_create();
     row_decoder_start(decoder->row_decoder, &decoder->setup, hand_on_rows, decoder);
     if (!params->map.per_clock) {
-        const struct timing_sampler_setup setup = {
-            decoder->config.falling_edge, params->chip.active_high,
-            params->time.sample_period_ticks, hand_on_window, decoder};
+        struct timing_sampler_setup setup = decoder->config.sampling;
+        setup.hook = hand_on_window;
+        setup.context = decoder;
         decoder->sampler = timing_sampler_create(&decoder->config.map, params->info, &setup);
         log_state(decoder, INT64_MIN, &params->state);
     }

@@ -18,6 +18,7 @@ struct block_job {
     struct capture_block block;
     struct capture_stats stats;
     struct joined_block joined;
+    struct phase_steps steps;
 };
 
 struct worker {
@@ -46,7 +47,9 @@ struct pipeline {
     bool stopped;
 
     _Alignas(CACHE_LINE_BYTES) atomic_uint_fast64_t tickets;
-    struct block_overlap overlap; /* is guarded by `reading` */
+    /* These two are guarded by `reading`. */
+    struct block_overlap overlap;
+    struct timing_sampler *phase_sampler; /* NULL: the phase is fixed */
 };
 
 static bool deliver_and_sum(void *context, struct latched *latched)
@@ -66,6 +69,8 @@ static void fill(struct pipeline *pipeline, uint64_t ticket, struct block_job *j
     if (job->filled) {
         rewind_buffer_read(pipeline->rewindable, &job->block);
         rewind_buffer_stats(pipeline->rewindable, &job->stats);
+        if (pipeline->phase_sampler)
+            timing_sampler_feed(pipeline->phase_sampler, &job->block, &job->steps);
         if (!pipeline->change_latch)
             job->joined = block_overlap_join(&pipeline->overlap, &job->block,
                                              pipeline->config->info->sample_bytes);
@@ -86,7 +91,7 @@ static bool deliver(struct worker *worker, const struct block_job *job)
         goes_on = pipeline->sums_outside_lock ? stages->rows(stages->context, &worker->latched)
                                               : deliver_and_sum(pipeline, &worker->latched);
     } else {
-        goes_on = change_latch_feed(pipeline->change_latch, &job->block);
+        goes_on = change_latch_feed(pipeline->change_latch, &job->block, &job->steps);
         pipeline->edge_tick = change_latch_edge_tick(pipeline->change_latch);
     }
     return goes_on && stages->block(stages->context, &job->block, &job->stats, pipeline->edge_tick);
@@ -98,7 +103,7 @@ static bool process(struct worker *worker, uint64_t ticket, const struct block_j
     struct pipeline *pipeline = worker->pipeline;
     const bool filled = job->filled;
     if (filled && worker->latch)
-        sample_latch_run(worker->latch, &job->joined, &worker->latched);
+        sample_latch_run(worker->latch, &job->joined, &job->steps, &worker->latched);
 
     ticket_lock_wait(&pipeline->delivering, ticket);
     const bool delivers = filled && !pipeline->stopped;
@@ -137,6 +142,7 @@ static void *work(void *context)
     latched_free(&worker->latched);
     if (!worker->ahead)
         capture_block_free(&own.block);
+    free(own.steps.items);
     return NULL;
 }
 
@@ -180,8 +186,10 @@ static bool run_reading_ahead(struct pipeline *pipeline)
         filled = ahead[ticket % AHEAD_BLOCKS].filled;
     }
     pthread_join(worker.thread, NULL);
-    for (size_t i = 0; i < AHEAD_BLOCKS; i++)
+    for (size_t i = 0; i < AHEAD_BLOCKS; i++) {
         capture_block_free(&ahead[i].block);
+        free(ahead[i].steps.items);
+    }
     return true;
 }
 
@@ -198,6 +206,11 @@ bool pipeline_run(struct rewind_buffer *rewindable, const struct latch_config *c
     ticket_lock_init(&pipeline.delivering);
     if (!sample_latch_suits(config))
         pipeline.change_latch = change_latch_create(config, deliver_and_sum, &pipeline);
+    /* A block is latched before the one ahead of it is delivered, so the phase cannot wait for the
+     * timing sampler that the checks use. */
+    if (config->shift_max_ticks)
+        pipeline.phase_sampler =
+            timing_sampler_create(&config->map, config->info, &config->sampling);
 
     if (threads == 1 || !config->info->packed || !run_reading_ahead(&pipeline))
         run_side_by_side(&pipeline, threads);
@@ -207,6 +220,7 @@ bool pipeline_run(struct rewind_buffer *rewindable, const struct latch_config *c
     if (failure)
         *err = *failure;
     change_latch_destroy(pipeline.change_latch);
+    timing_sampler_destroy(pipeline.phase_sampler);
     ticket_lock_destroy(&pipeline.reading);
     ticket_lock_destroy(&pipeline.delivering);
     return !failure;

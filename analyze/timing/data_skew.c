@@ -2,39 +2,23 @@
 
 #include <math.h>
 
-enum { MOVES_MIN = 16, LINES_MIN = 4, LATE_LINES_MAX = 2 };
+enum { LINES_MIN = 4, LATE_LINES_MAX = 2 };
 
 /* A line is late when it trails the rest by this share of the period, and by their own spread. */
 static const double late_share = 0.15;
-
-/* NAN for a line that hardly moves, or that moves at any time. */
-static double arrival_ticks(const struct eye *eye, unsigned line)
-{
-    double count = 0, x = 0, y = 0;
-    for (unsigned bin = 0; bin < EYE_BINS; bin++) {
-        const double moves = (double)eye->line_moves[line][bin];
-        const double angle = 2 * M_PI * (bin + 0.5) / EYE_BINS;
-        count += moves;
-        x += moves * cos(angle);
-        y += moves * sin(angle);
-    }
-    if (count < MOVES_MIN || hypot(x, y) < 0.5 * count)
-        return NAN;
-    return atan2(y, x) / (2 * M_PI) * eye->period_ticks;
-}
 
 struct late_lines data_skew_late(const struct eye *eye, const struct stream_params *params,
                                  const struct chip_state *state)
 {
     const double period = eye->period_ticks;
     const double typical = eye->centre_ticks + period / 2;
-    double ticks[BUS_BITS_MAX];
+    double arrivals[BUS_BITS_MAX], ticks[BUS_BITS_MAX];
     unsigned lines[BUS_BITS_MAX], count = 0;
+    eye_arrivals(eye, arrivals);
     for (unsigned line = 0; eye->open_ticks > 0 && line < params->chip.bits; line++) {
-        double arrival = arrival_ticks(eye, line);
-        if (isnan(arrival))
+        if (isnan(arrivals[line]))
             continue;
-        arrival = typical + remainder(arrival - typical, period);
+        const double arrival = typical + remainder(arrivals[line] - typical, period);
         unsigned at = count++;
         for (; at && ticks[at - 1] > arrival; at--) {
             ticks[at] = ticks[at - 1];

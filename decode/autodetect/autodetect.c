@@ -33,19 +33,19 @@ static bool detect_timing(struct autodetect *detect, size_t block_bytes,
                           struct stream_params *params, struct latch_config *config,
                           struct error *err)
 {
-    const struct timing_sampler_setup setup = {params->options->falling_edge,
-                                               params->chip.active_high, 0, NULL, NULL};
+    const struct timing_sampler_setup setup = {.falling_edge = params->options->falling_edge,
+                                               .active_high = params->chip.active_high};
     struct timing_sampler *sampler = timing_sampler_create(&params->map, params->info, &setup);
     const struct timing_totals *totals = timing_totals(sampler);
     struct capture_block block;
     capture_block_init(&block, block_bytes);
     do {
         rewind_buffer_read(detect->rewindable, &block);
-        timing_sampler_feed(sampler, &block);
+        timing_sampler_feed(sampler, &block, NULL);
     } while (!timing_sampler_has_enough(sampler) &&
              goes_on(detect, &block, totals->eye.total >= STALL_MOVES_MIN));
     block.kind = BLOCK_END;
-    timing_sampler_feed(sampler, &block);
+    timing_sampler_feed(sampler, &block, NULL);
     const bool ok = latch_config_clocked(params, totals, config, err);
     capture_block_free(&block);
     timing_sampler_destroy(sampler);

@@ -84,11 +84,17 @@ static bool refuse_low_rate(const struct stream_params *params, const char *sign
     return false;
 }
 
-/* A clock beyond half the sample rate shows as a slower one, but the data gives it away. */
+/* A clock beyond half the sample rate shows as a slower one, but the data gives it away: its
+ * lines move in successive samples. So do edges that ring. But such a clock launches a word within
+ * any two sample periods, so a longer rest in each period rules it out. */
 static bool is_aliased(const struct timing_totals *timing, double samples_per_clock)
 {
     const uint64_t one_in = samples_per_clock < 3 ? 50 : 8;
-    return __builtin_popcount(timing->quick_lines) >= 3 &&
+    const struct eye *eye = &timing->eye;
+    const double rest_ticks =
+        eye->period_ticks - eye_transitions(eye).length_ticks - eye->blur_ticks;
+    return rest_ticks < 2.25 * eye->sample_period_ticks &&
+           __builtin_popcount(timing->quick_lines) >= 3 &&
            one_in * timing->quick_toggles > timing->toggles;
 }
 
@@ -223,6 +229,15 @@ bool latch_config_clocked(struct stream_params *params, const struct timing_tota
                         params->phase_ticks <= params->phase_max_ticks;
     config->phase_min_ticks = in_eye ? params->phase_min_ticks : params->phase_ticks;
     config->phase_max_ticks = in_eye ? params->phase_max_ticks : params->phase_ticks;
+    config->sampling = (struct timing_sampler_setup){
+        .falling_edge = config->falling_edge,
+        .active_high = params->chip.active_high,
+        .sample_period_ticks = timing->sample_period_ticks,
+    };
+    if (params->eye.found && params->options->phase_unit == PHASE_AUTO) {
+        phase_follower_start(&config->sampling.follower, &params->eye, config->phase_ticks);
+        config->shift_max_ticks = (int64_t)params->period_ticks;
+    }
     /* In a narrower eye, one sample may have the end of one word change before it and the start
      * of the next after it. */
     config->watch_steadiness = params->eye.found && in_eye &&

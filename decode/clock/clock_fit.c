@@ -59,7 +59,8 @@ static void mark_regular(struct clock_fit *fit, double sample_period_ticks)
 }
 
 /* Fits one run of regular periods. Returns the phases within a sample that its edges fell on. */
-static uint32_t fit_run(struct fitted_edge *edges, size_t count, double sample_period_ticks)
+static uint32_t fit_run(struct clock_fit *fit, struct fitted_edge *edges, size_t count,
+                        double sample_period_ticks)
 {
     const double n = (double)count, middle = (n - 1) / 2;
     double sum = 0, moment = 0;
@@ -79,6 +80,7 @@ static uint32_t fit_run(struct fitted_edge *edges, size_t count, double sample_p
         const double late =
             (double)(edges[i].tick - edges[0].tick) - mean - slope * ((double)i - middle);
         edges[i].late_ticks = MAX(-half, MIN(late, half));
+        fit->misfit_ticks = MAX(fit->misfit_ticks, fabs(late) - half);
         phases |= 1u << (unsigned)((edges[i].late_ticks + half) * per_tick);
     }
     return phases;
@@ -97,7 +99,7 @@ void clock_fit(struct clock_fit *fit, const struct pin_change *changes, size_t c
 {
     find_edges(fit, changes, count, falling_edge);
     fit->regular_count = 0;
-    fit->period_ticks = 0;
+    fit->period_ticks = fit->misfit_ticks = 0;
     fit->phase_step_ticks = sample_period_ticks;
     if (fit->count < 2)
         return;
@@ -108,7 +110,7 @@ void clock_fit(struct clock_fit *fit, const struct pin_change *changes, size_t c
             continue;
         const size_t length = last + 1 - first;
         const uint32_t phases =
-            length > 1 ? fit_run(fit->edges + first, length, sample_period_ticks) : 0;
+            length > 1 ? fit_run(fit, fit->edges + first, length, sample_period_ticks) : 0;
         if (length > longest)
             fit->phase_step_ticks = sample_period_ticks * widest_step(phases) / PHASE_BINS;
         longest = MAX(longest, length);

@@ -22,6 +22,8 @@ struct clock_fit {
     /* The widest part of a sample period in which no edge fell: the whole of it when clock and
      * analyser are in step. */
     double phase_step_ticks;
+    /* How far the edges stray from the line beyond what sampling explains: jitter, or spread. */
+    double misfit_ticks;
 };
 
 /* `count` is at most FIT_CHANGES_MAX. */

@@ -7,6 +7,11 @@
 /* Glitches may put this share of the moves anywhere without closing the eye. */
 enum { STRAY_ONE_IN = 1000 };
 
+/* A spike beside a line's edge moves that edge by a sample, which is commoner than a glitch. */
+enum { DISPLACED_ONE_IN = 50 };
+
+enum { ARRIVAL_MOVES_MIN = 16 };
+
 struct arc {
     unsigned first, length; /* bins */
 };
@@ -127,6 +132,57 @@ void eye_find(struct eye *eye, bool keep_edge)
     /* Data that moves with the edge has an eye on either side, and a flip-flop reads the first. */
     if (eye->centre_ticks > period / 2 - 1.5 * bin_ticks - 0.15 * eye->blur_ticks)
         eye->centre_ticks -= period;
+}
+
+void eye_add(struct eye *eye, const struct eye *part, double earlier_ticks)
+{
+    if (!part->total)
+        return;
+    const unsigned turn = (unsigned)lround(earlier_ticks / part->period_ticks * EYE_BINS);
+    for (unsigned bin = 0; bin < EYE_BINS; bin++) {
+        const unsigned from = (bin + turn) % EYE_BINS;
+        if (!part->moves[from])
+            continue;
+        eye->moves[bin] += part->moves[from];
+        eye->first_moves[bin] += part->first_moves[from];
+        for (unsigned line = 0; line < BUS_BITS_MAX; line++)
+            eye->line_moves[line][bin] += part->line_moves[line][from];
+    }
+    eye->total += part->total;
+}
+
+void eye_arrivals(const struct eye *eye, double ticks[BUS_BITS_MAX])
+{
+    double count[BUS_BITS_MAX] = {0}, x[BUS_BITS_MAX] = {0}, y[BUS_BITS_MAX] = {0};
+    for (unsigned bin = 0; bin < EYE_BINS; bin++) {
+        if (!eye->moves[bin])
+            continue;
+        const double angle = 2 * M_PI * (bin + 0.5) / EYE_BINS;
+        const double cosine = cos(angle), sine = sin(angle);
+        for (unsigned line = 0; line < BUS_BITS_MAX; line++) {
+            const double moves = (double)eye->line_moves[line][bin];
+            count[line] += moves;
+            x[line] += moves * cosine;
+            y[line] += moves * sine;
+        }
+    }
+    for (unsigned line = 0; line < BUS_BITS_MAX; line++)
+        ticks[line] = count[line] < ARRIVAL_MOVES_MIN || hypot(x[line], y[line]) < count[line] / 2
+                          ? NAN
+                          : atan2(y[line], x[line]) / (2 * M_PI) * eye->period_ticks;
+}
+
+struct transitions eye_transitions(const struct eye *eye)
+{
+    uint64_t total = 0;
+    for (unsigned bin = 0; bin < EYE_BINS; bin++)
+        total += eye->first_moves[bin];
+    const struct arc quiet =
+        quietest(eye->first_moves, (struct arc){0, 2 * EYE_BINS}, total / DISPLACED_ONE_IN);
+    const double period = eye->period_ticks;
+    const double seen = period - arc_ticks(eye, quiet), blur = fmin(eye->blur_ticks, seen);
+    const double first = (quiet.first + quiet.length + 0.5) * period / EYE_BINS;
+    return (struct transitions){fmod(first + blur / 2, period), seen - blur};
 }
 
 double eye_bin_ticks(const struct eye *eye, unsigned bin)

@@ -33,6 +33,8 @@ struct timing_sampler {
     struct pin_change changes[FIT_CHANGES_MAX];
     size_t count;
     struct clock_fit fit;
+    struct eye eye; /* of the latest window */
+    struct phase_follower follower;
     struct timing_totals totals;
     double blur_sum;
 };
@@ -50,6 +52,7 @@ struct timing_sampler *timing_sampler_create(const struct pinmap *map,
     sampler->output_off_high = setup->active_high;
     sampler->hook = setup->hook;
     sampler->context = setup->context;
+    sampler->follower = setup->follower;
     sampler->gap_max = info->sample_bytes ? GAP_SAMPLES_MAX : GAP_CHANGES_MAX;
 
     double *sample_ticks = &sampler->totals.sample_period_ticks;
@@ -94,35 +97,54 @@ static inline uint16_t moved_lines(const struct timing_sampler *sampler,
     return pin_in(off, PIN_OUTPUT_OFF) ? 0 : (change->word ^ change[-1].word) & (uint16_t)~unknown;
 }
 
+/* Those of `lines` that move in the sample after change `i` too. */
+static inline uint16_t moved_again(const struct timing_sampler *sampler, size_t i, uint16_t lines)
+{
+    const struct pin_change *change = &sampler->changes[i];
+    const bool follows = i + 1 < sampler->count && (double)(change[1].tick - change->tick) <
+                                                       1.5 * sampler->totals.sample_period_ticks;
+    return follows ? lines & (change[1].word ^ change->word) : 0;
+}
+
 static void add_toggles(struct timing_sampler *sampler)
 {
     struct timing_totals *totals = &sampler->totals;
-    uint16_t before = 0;
     for (size_t i = 1; i < sampler->count; i++) {
         const uint16_t lines = moved_lines(sampler, &sampler->changes[i]);
-        const double ticks = (double)(sampler->changes[i].tick - sampler->changes[i - 1].tick);
+        const uint16_t quick = moved_again(sampler, i, lines);
         totals->word_changes += lines != 0;
         totals->toggles += (uint64_t)__builtin_popcount(lines);
-        if (lines & before && ticks < 1.5 * totals->sample_period_ticks) {
-            totals->quick_toggles += (uint64_t)__builtin_popcount(lines & before);
-            totals->quick_lines |= lines & before;
-        }
-        before = lines;
+        totals->quick_toggles += (uint64_t)__builtin_popcount(quick);
+        totals->quick_lines |= quick;
     }
 }
 
-static void add_period(struct timing_sampler *sampler, const struct fitted_edge *edge,
-                       double bins_per_tick)
+static void gather_eye(struct timing_sampler *sampler)
 {
-    struct eye *eye = &sampler->totals.eye;
-    for (uint32_t i = edge->change; i < edge[1].change; i++) {
-        unsigned lines = moved_lines(sampler, &sampler->changes[i]);
-        const double ticks = (double)(sampler->changes[i].tick - edge->tick) + edge->late_ticks;
-        const unsigned bin = (unsigned)(ticks * bins_per_tick + EYE_BINS) % EYE_BINS;
-        eye->moves[bin] += lines != 0;
-        eye->total += lines != 0;
-        for (; lines; lines &= lines - 1)
-            eye->line_moves[__builtin_ctz(lines)][bin]++;
+    const struct clock_fit *fit = &sampler->fit;
+    const double sample_ticks = sampler->totals.sample_period_ticks;
+    struct eye *eye = &sampler->eye;
+    *eye = (struct eye){.period_ticks = fit->period_ticks,
+                        .sample_period_ticks = sample_ticks,
+                        .blur_ticks = sample_ticks - fit->phase_step_ticks};
+    if (fit->period_ticks == 0)
+        return;
+    const double bins_per_tick = EYE_BINS / fit->period_ticks;
+    uint16_t quick = 0; /* the lines that move with the next change and have just moved */
+    for (const struct fitted_edge *edge = fit->edges; edge + 1 < fit->edges + fit->count; edge++) {
+        for (uint32_t i = edge->change; edge->regular && i < edge[1].change; i++) {
+            uint16_t lines = moved_lines(sampler, &sampler->changes[i]);
+            const uint16_t bounces = quick;
+            quick = moved_again(sampler, i, lines);
+            const uint16_t spikes = quick ? quick & ~moved_again(sampler, i + 1, quick) : 0;
+            const double ticks = (double)(sampler->changes[i].tick - edge->tick) + edge->late_ticks;
+            const unsigned bin = (unsigned)(ticks * bins_per_tick + EYE_BINS) % EYE_BINS;
+            eye->moves[bin] += lines != 0;
+            eye->first_moves[bin] += (lines & ~bounces & ~spikes) != 0;
+            eye->total += lines != 0;
+            for (; lines; lines &= lines - 1)
+                eye->line_moves[__builtin_ctz(lines)][bin]++;
+        }
     }
 }
 
@@ -131,7 +153,6 @@ static void add_window(struct timing_sampler *sampler)
     const struct clock_fit *fit = &sampler->fit;
     struct timing_totals *totals = &sampler->totals;
     struct eye *eye = &totals->eye;
-    const uint64_t moves_before = eye->total;
     totals->edges += fit->count;
     for (size_t i = 0; i + 1 < fit->count; i++) {
         const double ticks = (double)(fit->edges[i + 1].tick - fit->edges[i].tick);
@@ -142,10 +163,9 @@ static void add_window(struct timing_sampler *sampler)
         totals->regular_periods++;
         totals->regular_ticks += ticks;
         totals->high_ticks += (double)fit->edges[i].high_ticks;
-        add_period(sampler, &fit->edges[i], EYE_BINS / fit->period_ticks);
     }
-    sampler->blur_sum +=
-        (totals->sample_period_ticks - fit->phase_step_ticks) * (double)(eye->total - moves_before);
+    eye_add(eye, &sampler->eye, (double)sampler->follower.shift_ticks);
+    sampler->blur_sum += sampler->eye.blur_ticks * (double)sampler->eye.total;
     eye->sample_period_ticks = totals->sample_period_ticks;
     eye->blur_ticks =
         fmin(sampler->blur_sum / (double)MAX(eye->total, 1), eye->sample_period_ticks);
@@ -158,7 +178,19 @@ static void add_window(struct timing_sampler *sampler)
     }
 }
 
-static void close_window(struct timing_sampler *sampler)
+static void follow_phase(struct timing_sampler *sampler, const struct timing_window *window,
+                         struct phase_steps *steps)
+{
+    phase_follower_see(&sampler->follower, window->eye, window->resolution_ticks);
+    if (!steps || sampler->follower.shift_ticks == window->shift_ticks)
+        return;
+    steps->items =
+        mem_reserve(steps->items, &steps->capacity, steps->count + 1, sizeof *steps->items);
+    steps->items[steps->count++] =
+        (struct phase_step){window->changes[window->count - 1].tick, sampler->follower.shift_ticks};
+}
+
+static void close_window(struct timing_sampler *sampler, struct phase_steps *steps)
 {
     double *sample_ticks = &sampler->totals.sample_period_ticks;
     if (sampler->estimates_sample_period && sampler->count > 1) {
@@ -171,10 +203,22 @@ static void close_window(struct timing_sampler *sampler)
                   *sample_ticks);
         /* Three standard errors of a mean of intervals whose ends are each a sample uncertain. */
         const double scatter = 1.25 * *sample_ticks / sqrt((double)MAX(fit->regular_count, 1));
-        struct timing_window window = {sampler->changes, sampler->count, 0, fit->period_ticks,
-                                       fmin(*sample_ticks, fit->phase_step_ticks + scatter)};
+        const double resolution = fit->phase_step_ticks + scatter;
+        gather_eye(sampler);
+        struct timing_window window = {
+            .changes = sampler->changes,
+            .count = sampler->count,
+            .period_ticks = fit->period_ticks,
+            .resolution_ticks = fmin(*sample_ticks, resolution),
+            .eye = &sampler->eye,
+            .eye_error_ticks = fmin(*sample_ticks, resolution + fit->misfit_ticks),
+            .shift_ticks = sampler->follower.shift_ticks,
+        };
         if (!sampler->hook || sampler->hook(sampler->context, &window))
             add_window(sampler);
+        /* A shorter window was ended by a gap, so its last change lies in an earlier block. */
+        if (sampler->count == FIT_CHANGES_MAX)
+            follow_phase(sampler, &window, steps);
     }
     sampler->count = 0;
     pin_reader_restart(sampler->reader);
@@ -197,10 +241,15 @@ static void seek_data(struct timing_sampler *sampler, const struct capture_block
     }
 }
 
-void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_block *block)
+void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_block *block,
+                         struct phase_steps *steps)
 {
+    if (steps) {
+        steps->shift_ticks = sampler->follower.shift_ticks;
+        steps->count = 0;
+    }
     if (block->kind == BLOCK_GAP || block->kind == BLOCK_END)
-        close_window(sampler);
+        close_window(sampler, steps);
     if (block->kind != BLOCK_SAMPLES && block->kind != BLOCK_CHANGES)
         return;
     const uint64_t start = sampler->position;
@@ -216,7 +265,7 @@ void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_bl
                                                  FIT_CHANGES_MAX - sampler->count);
             if (sampler->count < FIT_CHANGES_MAX)
                 continue;
-            close_window(sampler);
+            close_window(sampler, steps);
             if (!sampler->is_autodetect && ++sampler->windows >= TOUCHING_WINDOWS)
                 sampler->next_position =
                     start + next + MIN((start + next) / GAP_ONE_IN, sampler->gap_max);

@@ -3,7 +3,7 @@
 #ifndef DECODE_CLOCK_TIMING_SAMPLER_H
 #define DECODE_CLOCK_TIMING_SAMPLER_H
 
-#include "decode/clock/eye.h"
+#include "decode/clock/phase_follower.h"
 #include "decode/pinmap/pinmap.h"
 
 #include <stddef.h>
@@ -17,6 +17,9 @@ struct timing_window {
     /* How far the mean of an interval that recurs with the clock may be off: a whole sample when
      * clock and analyser are in step, far less when the clock slides past the samples. */
     double resolution_ticks;
+    const struct eye *eye;  /* of this window alone; not yet searched */
+    double eye_error_ticks; /* how far a move in it may be misplaced, beyond its blur */
+    int64_t shift_ticks;    /* its rows were read this much later than those of the head */
 };
 
 /* Sums over the windows so far. */
@@ -29,7 +32,7 @@ struct timing_totals {
     uint64_t word_changes, toggles, quick_toggles;
     uint16_t quick_lines;
     double sample_period_ticks;
-    struct eye eye; /* not yet searched */
+    struct eye eye; /* not yet searched; without the drift that the phase has followed */
 };
 
 /* Sees each window; false leaves it out of the totals. */
@@ -45,6 +48,7 @@ struct timing_sampler_setup {
     double sample_period_ticks;
     timing_window_hook *hook; /* may be NULL */
     void *context;
+    struct phase_follower follower;
 };
 
 struct timing_sampler *timing_sampler_create(const struct pinmap *map,
@@ -52,8 +56,10 @@ struct timing_sampler *timing_sampler_create(const struct pinmap *map,
                                              const struct timing_sampler_setup *setup);
 void timing_sampler_destroy(struct timing_sampler *sampler);
 
-/* Takes every block in order. */
-void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_block *block);
+/* Takes every block in order. `steps` may be NULL; its items are the caller's to free. Samplers
+ * with the same follower find the same steps, whatever their hooks say. */
+void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_block *block,
+                         struct phase_steps *steps);
 
 const struct timing_totals *timing_totals(const struct timing_sampler *sampler);
 

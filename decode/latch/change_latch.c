@@ -32,6 +32,10 @@ struct change_latch {
     int64_t steps;           /* without a clock: rows' worth of ticks since `first_tick` */
     enum event_kind reading; /* the latest of EVENT_READ, EVENT_UNREAD and EVENT_UNDEFINED */
 
+    int64_t shift_ticks;    /* in force */
+    struct phase_step *due; /* the steps that the control cursor has not reached */
+    size_t due_count, due_capacity;
+
     struct latched out;
     int64_t ticks[BATCH_ROWS];
 };
@@ -56,6 +60,7 @@ void change_latch_destroy(struct change_latch *latch)
         return;
     pin_reader_destroy(latch->reader);
     latched_free(&latch->out);
+    free(latch->due);
     free(latch);
 }
 
@@ -162,14 +167,19 @@ static void take_edge(struct change_latch *latch, int64_t tick)
     latch->rise_tick = tick;
     if (!is_valid(latch, &latch->last))
         return;
-    const int64_t read_tick = tick + config->phase_ticks;
+    while (latch->due_count && latch->due[0].tick <= tick) {
+        latch->shift_ticks = latch->due[0].shift_ticks;
+        memmove(latch->due, latch->due + 1, --latch->due_count * sizeof *latch->due);
+    }
+    const int64_t shifted_tick = tick + latch->shift_ticks;
+    const int64_t read_tick = shifted_tick + config->phase_ticks;
     while (latch->data + 1 < latch->count && latch->window[latch->data + 1].tick <= read_tick)
         latch->data++;
     if (config->watch_steadiness && is_unsteady(latch, read_tick))
         latched_add_fault(&latch->out, latch->out.count, FAULT_UNSTEADY, tick, 0);
     add_row(latch, tick, &latch->window[latch->data],
-            tick + config->phase_max_ticks < latch->first_tick ||
-                tick + config->phase_min_ticks >= latch->end_tick);
+            shifted_tick + config->phase_max_ticks < latch->first_tick ||
+                shifted_tick + config->phase_min_ticks >= latch->end_tick);
 }
 
 static void follow(struct change_latch *latch, const struct pin_change *change)
@@ -206,8 +216,8 @@ static void follow(struct change_latch *latch, const struct pin_change *change)
 static void advance(struct change_latch *latch, int64_t known_tick)
 {
     const struct latch_config *config = latch->config;
-    const int64_t until_tick =
-        known_tick - MAX(config->phase_ticks, 0) - config->sample_period_ticks;
+    const int64_t until_tick = known_tick - MAX(config->phase_ticks + config->shift_max_ticks, 0) -
+                               config->sample_period_ticks;
     const size_t overdue = latch->count - MIN(latch->count, WINDOW_CHANGES / 4);
     for (; latch->control < latch->count &&
            (latch->window[latch->control].tick <= until_tick || latch->control < overdue);
@@ -216,8 +226,9 @@ static void advance(struct change_latch *latch, int64_t known_tick)
     if (!latch->control)
         return;
 
-    const int64_t needed_tick =
-        latch->last.tick + MIN(config->phase_ticks, 0) - config->sample_period_ticks;
+    const int64_t needed_tick = latch->last.tick +
+                                MIN(config->phase_ticks - config->shift_max_ticks, 0) -
+                                config->sample_period_ticks;
     size_t keep = latch->control - 1;
     while (keep && latch->window[keep].tick > needed_tick &&
            latch->control - keep < WINDOW_CHANGES / 4)
@@ -228,8 +239,14 @@ static void advance(struct change_latch *latch, int64_t known_tick)
     memmove(latch->window, latch->window + keep, latch->count * sizeof *latch->window);
 }
 
-bool change_latch_feed(struct change_latch *latch, const struct capture_block *block)
+bool change_latch_feed(struct change_latch *latch, const struct capture_block *block,
+                       const struct phase_steps *steps)
 {
+    for (size_t i = 0; i < steps->count; i++) {
+        latch->due =
+            mem_reserve(latch->due, &latch->due_capacity, latch->due_count + 1, sizeof *latch->due);
+        latch->due[latch->due_count++] = steps->items[i];
+    }
     if (block->kind == BLOCK_SAMPLES || block->kind == BLOCK_CHANGES) {
         latch->end_tick = INT64_MAX;
         for (size_t next = 0; next < block->count && !latch->stopped;) {

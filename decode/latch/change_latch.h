@@ -16,7 +16,8 @@ void change_latch_destroy(struct change_latch *latch);
 
 /* Takes every block in order; a gap or the end flushes the last rows. False once the consumer has
  * had enough. */
-bool change_latch_feed(struct change_latch *latch, const struct capture_block *block);
+bool change_latch_feed(struct change_latch *latch, const struct capture_block *block,
+                       const struct phase_steps *steps);
 
 /* NULL unless the latch itself ended the latching. */
 const struct error *change_latch_error(const struct change_latch *latch);

@@ -3,6 +3,7 @@
 #define DECODE_LATCH_LATCHED_H
 
 #include "base/mem.h"
+#include "decode/clock/timing_sampler.h"
 #include "decode/kernels/clock_rules.h"
 #include "decode/pinmap/pinmap.h"
 #include "decode/rows.h"
@@ -68,11 +69,13 @@ struct latch_config {
     double step_ticks;   /* without a clock: ticks per row */
     double period_ticks; /* 0: a strobe */
     int64_t sample_period_ticks;
-    int64_t phase_ticks;
+    int64_t phase_ticks;     /* at the head; see struct phase_steps */
+    int64_t shift_max_ticks; /* the most by which the phase is moved, either way */
     /* The eye's extent. Where a capture's end cuts off `phase_ticks`, any phase in it will do. */
     int64_t phase_min_ticks, phase_max_ticks;
     bool watch_steadiness;
     struct clock_rules rules;
+    struct timing_sampler_setup sampling; /* without a hook */
 };
 
 /* Empties it and makes room for `rows`. */

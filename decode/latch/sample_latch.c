@@ -10,7 +10,7 @@
 enum {
     CHUNK_GROUPS = 128,
     PERIOD_MAX_SAMPLES = 40, /* a missing pulse then still shows within PULSE_REACH_MAX */
-    PHASE_MAX_SAMPLES = 60,
+    PHASE_MAX_SAMPLES = 61,
     /* A chunk's planes reach one group back for the clock and one ahead for a late eye. */
     PLANE_GROUPS = CHUNK_GROUPS + 3,
 };
@@ -37,6 +37,7 @@ struct sample_latch {
     uint16_t list[CHUNK_GROUPS + KERNEL_SLACK];
     uint64_t faulty[CHUNK_GROUPS + KERNEL_SLACK];
     uint64_t scratch[CHUNK_GROUPS + KERNEL_SLACK];
+    uint64_t unsteady[CHUNK_GROUPS + KERNEL_SLACK];
     uint64_t slow_moves[PLANE_GROUPS + KERNEL_SLACK],
         data_moves[PLANE_GROUPS + KERNEL_SLACK]; /* from group -1 */
 
@@ -44,6 +45,7 @@ struct sample_latch {
     const uint8_t *samples;
     int64_t tick;
     size_t count;
+    int64_t phase_ticks; /* in force */
 };
 
 bool sample_latch_suits(const struct latch_config *config)
@@ -51,7 +53,7 @@ bool sample_latch_suits(const struct latch_config *config)
     if (!config->info->sample_bytes || config->map.per_clock)
         return config->info->sample_bytes != 0;
     return config->period_ticks > 0 && config->period_ticks <= PERIOD_MAX_SAMPLES &&
-           llabs(config->phase_ticks) <= PHASE_MAX_SAMPLES;
+           llabs(config->phase_ticks) + config->shift_max_ticks <= PHASE_MAX_SAMPLES;
 }
 
 static uint64_t *new_mask(size_t groups)
@@ -225,7 +227,7 @@ static void mark_rows(struct sample_latch *latch, const struct group_range *chun
 static void take_rows(struct sample_latch *latch, const struct group_range *chunk,
                       struct latched *out)
 {
-    const uint16_t *data = view(latch, 0) + latch->config->phase_ticks;
+    const uint16_t *data = view(latch, 0) + latch->phase_ticks;
     uint16_t *words = out->words + out->count;
     size_t count = MIN(chunk->groups * GROUP_SAMPLES, latch->count - chunk->first * GROUP_SAMPLES);
     if (latch->takes_all) {
@@ -263,18 +265,55 @@ static void note_slow_pins(struct sample_latch *latch, const struct group_range 
     }
 }
 
+static void mark_unsteady(const struct sample_latch *latch, const struct group_range *chunk,
+                          uint64_t *mask)
+{
+    const unsigned at = (unsigned)(GROUP_SAMPLES + latch->phase_ticks);
+    latch->kernels.unsteady(latch->data_moves + at / GROUP_SAMPLES, at % GROUP_SAMPLES,
+                            latch->taken + chunk->first, chunk->groups, mask);
+}
+
+/* Reads the chunk's rows from `position` on again, at the phase that is now in force. */
+static void retake_rows(struct sample_latch *latch, const struct group_range *chunk,
+                        size_t position, struct latched *out)
+{
+    uint16_t words[CHUNK_GROUPS * GROUP_SAMPLES / 2 + 2 * KERNEL_SLACK];
+    uint32_t before[CHUNK_GROUPS + KERNEL_SLACK] = {0};
+    const size_t first = rows_before(latch, position), count = out->count - first;
+    latch->kernels.take(view(latch, 0) + latch->phase_ticks, chunk->groups,
+                        latch->taken + chunk->first, latch->planes.shape, words, before);
+    planes_order(&latch->planes, words, before[chunk->groups]);
+    memcpy(out->words + first, words + before[chunk->groups] - count, count * sizeof *words);
+
+    uint64_t *unsteady = latch->unsteady, kept = below(position);
+    mark_unsteady(latch, chunk, latch->scratch);
+    for (size_t g = position / GROUP_SAMPLES - chunk->first; g < chunk->groups; g++, kept = 0)
+        unsteady[g] = (unsteady[g] & kept) | (latch->scratch[g] & ~kept);
+}
+
+/* Takes the steps from `*next` on that fall into the chunk. Each counts from `lag` before its tick,
+ * which is the one place that this block is sure to own, wherever blocks are cut. */
+static void follow_steps(struct sample_latch *latch, const struct group_range *chunk,
+                         const struct phase_steps *steps, size_t *next, struct latched *out)
+{
+    for (; *next < steps->count; ++*next) {
+        const struct phase_step *step = &steps->items[*next];
+        const size_t position = (size_t)(step->tick - latch->tick) - latch->lag;
+        if (position >= (chunk->first + chunk->groups) * GROUP_SAMPLES)
+            return;
+        latch->phase_ticks = latch->config->phase_ticks + step->shift_ticks;
+        retake_rows(latch, chunk, position, out);
+    }
+}
+
 static void note_faults(struct sample_latch *latch, const struct group_range *chunk,
                         struct latched *out)
 {
     const struct kernels *kernels = &latch->kernels;
-    const uint64_t *unsteady = latch->scratch;
+    const uint64_t *unsteady = latch->unsteady;
     size_t marked = kernels->list_marked(latch->faulty, chunk->groups, latch->list);
-    if (latch->config->watch_steadiness) {
-        const unsigned at = (unsigned)(GROUP_SAMPLES + latch->config->phase_ticks);
-        kernels->unsteady(latch->data_moves + at / GROUP_SAMPLES, at % GROUP_SAMPLES,
-                          latch->taken + chunk->first, chunk->groups, latch->scratch);
+    if (latch->config->watch_steadiness)
         marked += kernels->list_marked(unsteady, chunk->groups, latch->list);
-    }
     for (size_t g = 0; marked && g < chunk->groups; g++) {
         const uint64_t reads = latch->config->watch_steadiness ? unsteady[g] : 0;
         for (uint64_t marks = reads | latch->faulty[g]; marks; marks &= marks - 1) {
@@ -315,7 +354,7 @@ static void note_unread_rows(const struct sample_latch *latch, int64_t from_tick
 }
 
 void sample_latch_run(struct sample_latch *latch, const struct joined_block *joined,
-                      struct latched *out)
+                      const struct phase_steps *steps, struct latched *out)
 {
     const size_t sample_bytes = latch->planes.sample_bytes;
     const bool is_padding = joined->tick == joined->end_tick;
@@ -326,6 +365,7 @@ void sample_latch_run(struct sample_latch *latch, const struct joined_block *joi
     latch->samples = joined->samples - latch->lag * sample_bytes;
     latch->tick = joined->tick - (int64_t)latch->lag;
     latch->before[0] = 0;
+    latch->phase_ticks = latch->config->phase_ticks + steps->shift_ticks;
     /* Words that replace their samples leave a third more of the cache free. They lie a group
      * behind, which the next chunk looks back at, and are taken after the pins have been read. */
     if (latch->takes_all && sample_bytes >= sizeof *out->words)
@@ -339,7 +379,7 @@ void sample_latch_run(struct sample_latch *latch, const struct joined_block *joi
     }
 
     const size_t groups = (latch->count + GROUP_SAMPLES - 1) / GROUP_SAMPLES;
-    for (size_t first = 0; first < groups; first += CHUNK_GROUPS) {
+    for (size_t first = 0, next_step = 0; first < groups; first += CHUNK_GROUPS) {
         struct group_range chunk = {first, MIN(CHUNK_GROUPS, groups - first), UINT64_MAX};
         if (first + chunk.groups == groups && latch->count % GROUP_SAMPLES)
             chunk.last_valid = below(latch->count);
@@ -353,17 +393,21 @@ void sample_latch_run(struct sample_latch *latch, const struct joined_block *joi
         note_slow_pins(latch, &chunk, out);
         if (latch->takes_all)
             take_rows(latch, &chunk, out);
-        if (latch->clocked)
-            note_faults(latch, &chunk, out);
+        if (!latch->clocked)
+            continue;
+        if (latch->config->watch_steadiness)
+            mark_unsteady(latch, &chunk, latch->unsteady);
+        follow_steps(latch, &chunk, steps, &next_step, out);
+        note_faults(latch, &chunk, out);
     }
 
     if (latch->clocked) {
         const struct latch_config *config = latch->config;
-        note_unread_rows(latch, joined->first_tick, joined->first_tick - config->phase_max_ticks,
-                         out);
+        note_unread_rows(latch, joined->first_tick,
+                         joined->first_tick - config->phase_max_ticks - steps->shift_ticks, out);
         if (is_padding)
-            note_unread_rows(latch, joined->end_tick - config->phase_min_ticks, joined->end_tick,
-                             out);
+            note_unread_rows(latch, joined->end_tick - config->phase_min_ticks - steps->shift_ticks,
+                             joined->end_tick, out);
     }
     out->times = (struct row_times){.mask = latch->takes_all ? NULL : latch->taken,
                                     .before = latch->before,

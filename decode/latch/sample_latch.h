@@ -42,7 +42,7 @@ void sample_latch_destroy(struct sample_latch *latch);
 /* `out` refers to the latch's memory until the next run. Without a clock it may refer to the
  * block's too, whose samples are then gone. */
 void sample_latch_run(struct sample_latch *latch, const struct joined_block *joined,
-                      struct latched *out);
+                      const struct phase_steps *steps, struct latched *out);
 
 /* Call it in block order: completes what depends on the last clock edge of earlier blocks, which
  * `*edge_tick` carries along. */
