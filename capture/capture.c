@@ -4,6 +4,7 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "capture/detect.h"
+#include "capture/io/record.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -50,7 +51,9 @@ static struct capture *start(const char *source, struct stream *stream,
 {
     struct capture *capture = mem_zeroed(1, sizeof *capture);
     capture->options = *options;
-    capture->input = (struct format_input){mem_strdup(source), &capture->options, stream, NULL};
+    capture->input = (struct format_input){mem_strdup(source), &capture->options, .stream = stream};
+    if (options->record_path)
+        capture->input.recorder = recorder_create(options->run, options->record_path);
     capture->format = detect_format(&capture->input, err);
     if (capture->format &&
         (capture->reader = capture->format->open(&capture->input, &capture->info, err))) {
@@ -73,8 +76,7 @@ struct capture *capture_open(const char *source, const struct capture_options *o
 struct capture *capture_open_stream(struct stream *stream, const struct capture_options *options,
                                     struct error *err)
 {
-    stream->run = options->run;
-    return start("-", stream_unpacked(stream), options, err);
+    return start("-", stream, options, err);
 }
 
 void capture_close(struct capture *capture)
@@ -85,6 +87,7 @@ void capture_close(struct capture *capture)
         capture->format->close(capture->reader);
     stream_close(capture->input.stream);
     archive_close(capture->input.archive);
+    recorder_destroy(capture->input.recorder);
     free((char *)capture->input.source);
     free(capture);
 }
@@ -92,6 +95,11 @@ void capture_close(struct capture *capture)
 const struct capture_info *capture_info(const struct capture *capture)
 {
     return &capture->info;
+}
+
+bool capture_accept(struct capture *capture, struct error *err)
+{
+    return !capture->input.recorder || recorder_accept(capture->input.recorder, err);
 }
 
 void capture_stats(const struct capture *capture, struct capture_stats *stats)
@@ -131,7 +139,9 @@ static bool finish(struct capture *capture, struct error *err)
     const struct archive *archive = capture->input.archive;
     if (archive && archive_damage(archive))
         return FAIL(err, "%s", archive_damage(archive)->text);
-    return stream_finish(capture->input.stream, err);
+    struct recorder *recorder = capture->input.recorder;
+    return stream_finish(capture->input.stream, err) &&
+           (!recorder || recorder_finish(recorder, err));
 }
 
 static void read_block(struct capture *capture, struct capture_block *block)

@@ -32,6 +32,10 @@ void capture_stats(const struct capture *capture, struct capture_stats *stats);
 bool capture_select(struct capture *capture, const struct capture_line *lines, size_t count,
                     struct error *err);
 
+/* Says that the options have proved to fit the source. Only then may `record_path` replace a file
+ * that holds something. Not at the same time as a read. */
+bool capture_accept(struct capture *capture, struct error *err);
+
 /* Fills `block`. Damaged or cut-off input first yields all that was readable, then fails.
  * Successive calls may come from different threads, one at a time, with different blocks. */
 bool capture_read(struct capture *capture, struct capture_block *block, struct error *err);

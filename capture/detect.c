@@ -3,6 +3,7 @@
 #include "base/mem.h"
 #include "capture/formats/foreign.h"
 #include "capture/io/file_name.h"
+#include "capture/io/record.h"
 #include "capture/io/sniff.h"
 
 #include <ctype.h>
@@ -127,12 +128,12 @@ const struct capture_format *detect_format(struct format_input *input, struct er
     const struct capture_options *options = input->options;
     if (options->format && !format_exists(options->format, err))
         return NULL;
-    if (!input->stream && options->memory) {
-        struct stream *stream = stream_from_memory(options->memory, options->memory_bytes, 0);
-        stream->run = options->run;
-        input->stream = stream_unpacked(stream);
-    }
-    if (!input->stream) {
+    if (!input->stream && options->memory)
+        input->stream = stream_from_memory(options->memory, options->memory_bytes, 0);
+    if (input->stream) {
+        input->stream->run = options->run;
+        input->stream = stream_unpacked(input->stream, input->source);
+    } else {
         /* An address says what it is, whatever format a setup file states for captures. */
         const struct capture_options unstated = {0};
         const struct format_input address = {.source = input->source, .options = &unstated};
@@ -144,6 +145,9 @@ const struct capture_format *detect_format(struct format_input *input, struct er
         if (!(input->stream = stream_open(input->source, options, err)))
             return NULL;
     }
+    if (input->recorder && !recorder_start(input->recorder, NULL, 0, err))
+        return NULL;
+    input->stream->recorder = input->recorder;
     if (!has_bytes(input->stream, err))
         return NULL;
     return options->format ? open_as_stated(input, err) : detect_by_content(input, err);

@@ -20,6 +20,7 @@ struct format_input {
     const struct capture_options *options;
     struct stream *stream;
     struct archive *archive;
+    struct recorder *recorder; /* NULL, or not yet started if the source is an address */
 };
 
 struct capture_format {

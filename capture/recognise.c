@@ -34,7 +34,7 @@ bool capture_recognises(const char *path)
     const bool exists = stat(path, &status) == 0;
     if (exists && S_ISDIR(status.st_mode)) {
         const struct capture_options options = {0};
-        return format_find(CONTAINER_FOLDER, &(struct format_input){path, &options, NULL, NULL});
+        return format_find(CONTAINER_FOLDER, &(struct format_input){path, .options = &options});
     }
     if ((exists && !S_ISREG(status.st_mode)) || file_name_ends_in(path, others))
         return false;

@@ -19,6 +19,7 @@ struct state_change {
 
 struct decoder {
     struct decoder_options options; /* with the defaults filled in */
+    struct capture *capture;        /* owned by `rewindable` */
     struct rewind_buffer *rewindable;
     struct stream_params params;
     struct latch_config config;
@@ -56,6 +57,7 @@ static bool open_source(struct decoder *decoder, const char *source, struct erro
     struct capture *capture = capture_open(source, &options->capture, err);
     if (!capture)
         return false;
+    decoder->capture = capture;
     params->info = capture_info(capture);
     decoder->rewindable =
         rewind_buffer_create(capture, source, &options->capture, &decoder->config.map);
@@ -81,7 +83,8 @@ struct decoder *decoder_open(const char *source, const struct decoder_options *o
         own->block_bytes ? MAX(own->block_bytes, sizeof(struct capture_change)) : BLOCK_BYTES;
     if (!open_source(decoder, source, err) ||
         !autodetect_stream(decoder->rewindable, own->block_bytes, &decoder->params,
-                           &decoder->config, &decoder->setup, err)) {
+                           &decoder->config, &decoder->setup, err) ||
+        !capture_accept(decoder->capture, err)) {
         decoder_close(decoder);
         return NULL;
     }

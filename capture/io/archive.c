@@ -15,6 +15,9 @@
 
 enum { LOCAL_HEADER_BYTES = 30, NAME_BYTES_MAX = 1024, COPY_BYTES = 64 << 10 };
 
+/* ZIP_ER_TRUNCATED_ZIP. The library that is loaded may be newer than the headers. */
+enum { LIBZIP_TRUNCATED = 35 };
+
 bool archive_sniff(struct stream *stream)
 {
     const uint8_t *head;
@@ -42,7 +45,7 @@ static bool copy_to_file(struct stream *stream, int file, struct error *err)
 /* A zip's directory is at its end, so it cannot be read as it flows past. */
 static int seekable_file(struct stream *stream, struct error *err)
 {
-    if (stream->file >= 0) {
+    if (stream->file >= 0 && !stream->recorder) {
         const int file = fcntl(stream->file, F_DUPFD_CLOEXEC, 0);
         if (file < 0)
             error_set(err, "cannot open: %s", strerror(errno));
@@ -166,9 +169,13 @@ static bool list_members(struct archive *archive, struct error *err)
     int code;
     if ((archive->zip = zip_fdopen(file, 0, &code)))
         return list_directory(archive, err);
+    const int cause = errno;
     close(file);
+    if (code == ZIP_ER_OPEN || code == ZIP_ER_READ || code == ZIP_ER_MEMORY)
+        return FAIL(err, "cannot open: %s", strerror(code == ZIP_ER_MEMORY ? ENOMEM : cause));
     error_set(&archive->damage, "the zip is %s: no directory is found at the end of its %ju bytes",
-              code == ZIP_ER_NOZIP ? "cut off" : "damaged", (uintmax_t)archive->file_bytes);
+              code == ZIP_ER_NOZIP || code == LIBZIP_TRUNCATED ? "cut off" : "damaged",
+              (uintmax_t)archive->file_bytes);
     return salvage(archive, err);
 }
 

@@ -39,11 +39,9 @@ void stream_pass_end(const struct stream *below, enum stream_state *state, struc
 
 static void record(struct stream *stream, const uint8_t *bytes, size_t count)
 {
-    struct error ignored;
     if (!stream->recorder || recorder_write(stream->recorder, bytes, count, &stream->error))
         return;
     stream->state = STREAM_FAILED;
-    recorder_close(stream->recorder, &ignored);
     stream->recorder = NULL;
 }
 
@@ -62,10 +60,7 @@ bool stream_finish(struct stream *stream, struct error *err)
     struct recorder *recorder = stream->recorder;
     stream->recorder = NULL;
     const size_t end = stream->state == STREAM_STOPPED ? stream->start : stream->end;
-    struct error later;
-    const bool written =
-        recorder_write(recorder, stream->buffer + stream->recorded, end - stream->recorded, err);
-    return recorder_close(recorder, written ? err : &later) && written;
+    return recorder_write(recorder, stream->buffer + stream->recorded, end - stream->recorded, err);
 }
 
 void stream_close(struct stream *stream)

@@ -47,8 +47,8 @@ struct stream {
     int file; /* borrowed descriptor of a regular file that holds just these bytes, or -1 */
 
     /* Bytes are recorded once consumed, so a run that is stopped leaves whole records. */
-    struct recorder *recorder;
-    size_t recorded; /* at most `start` */
+    struct recorder *recorder; /* borrowed; or NULL */
+    size_t recorded;           /* at most `start` */
 };
 
 /* A stream that takes over `below`. */
@@ -58,7 +58,7 @@ struct stream *stream_stack(struct stream *below, const struct stream_source *so
 /* For a layer whose input has run out: ends it as `below` ended. */
 void stream_pass_end(const struct stream *below, enum stream_state *state, struct error *err);
 
-/* A file, a FIFO or "-", with zstd undone. Honours the duration and the recording path,
+/* A file, a FIFO or "-", with zstd undone. Honours the duration,
  * and protects the path from being overwritten. NULL on failure. */
 struct stream *stream_open(const char *path, const struct capture_options *options,
                            struct error *err);
@@ -66,7 +66,7 @@ struct stream *stream_create(const struct stream_source *source, void *context);
 /* Borrows `bytes`, and hands them over at most `chunk_bytes` at a time. */
 struct stream *stream_from_memory(const void *bytes, size_t count, size_t chunk_bytes);
 /* Takes over `stream`, and undoes zstd if that is what it holds. */
-struct stream *stream_unpacked(struct stream *stream);
+struct stream *stream_unpacked(struct stream *stream, const char *name);
 /* Takes over `stream`: drops a byte-order mark and turns UTF-16 and UTF-32 into UTF-8. */
 struct stream *stream_as_text(struct stream *stream);
 void stream_close(struct stream *stream);
@@ -99,7 +99,7 @@ struct stream_origin {
 };
 struct stream_origin stream_origin(const struct stream *stream);
 
-/* Completes the recording, if there is one. Closing does too, but cannot report a failure. */
+/* Hands the recorder its last bytes. Closing does too, but cannot report a failure. */
 bool stream_finish(struct stream *stream, struct error *err);
 
 #endif

@@ -3,7 +3,6 @@
 
 #include "base/mem.h"
 #include "base/os/monotonic.h"
-#include "capture/io/record.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -108,15 +107,9 @@ struct stream *stream_open(const char *path, const struct capture_options *optio
         fcntl(descriptor, F_SETPIPE_SZ, CAPTURE_PIPE_BYTES);
     if (S_ISREG(status.st_mode) && lseek(descriptor, 0, SEEK_CUR) == 0) {
         stream->bytes_total = file->bytes_total = (uint64_t)status.st_size;
-        stream->file = options->record_path ? -1 : descriptor;
+        stream->file = descriptor;
         posix_fadvise(descriptor, 0, 0, POSIX_FADV_SEQUENTIAL);
     }
 
-    stream = stream_unpacked(stream);
-    if (options->record_path &&
-        !(stream->recorder = recorder_open(options->run, options->record_path, err))) {
-        stream_close(stream);
-        return NULL;
-    }
-    return stream;
+    return stream_unpacked(stream, path);
 }

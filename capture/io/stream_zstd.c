@@ -2,6 +2,7 @@
 #include "capture/io/stream.h"
 
 #include "base/mem.h"
+#include "capture/io/file_name.h"
 #include "capture/wire.h"
 
 #include <stdlib.h>
@@ -98,7 +99,7 @@ static bool is_skippable(uint64_t magic)
 }
 
 /* Two bus samples can spell a skippable frame's mark, so another frame has to follow it. */
-static bool holds_zstd(struct stream *stream)
+static bool holds_zstd(struct stream *stream, const char *name)
 {
     const uint8_t *bytes;
     if (stream_peek(stream, 4, &bytes) < 4)
@@ -107,18 +108,20 @@ static bool holds_zstd(struct stream *stream)
         return true;
     if (!is_skippable(wire_get(bytes, 4, false)) || stream_peek(stream, 8, &bytes) < 8)
         return false;
-    const size_t next = 8 + (size_t)wire_get(bytes + 4, 4, false);
+    const uint64_t next = 8 + wire_get(bytes + 4, 4, false);
+    /* The frame may be 4 GiB long, too far to look. Unless it cannot fit, take it for one: if that
+     * is wrong the run ends in an error, and not in false samples. */
     if (next + 4 > STREAM_PEEK_MAX)
-        return false;
+        return file_name_is_zstd(name) || !stream->bytes_total || next <= stream->bytes_total;
     return stream_peek(stream, next + 4, &bytes) < next + 4 ||
            wire_get(bytes + next, 4, false) == ZSTD_MAGICNUMBER ||
            is_skippable(wire_get(bytes + next, 4, false));
 }
 
-struct stream *stream_unpacked(struct stream *stream)
+struct stream *stream_unpacked(struct stream *stream, const char *name)
 {
     static const struct stream_source source = {unpack, reader_close};
-    if (!holds_zstd(stream))
+    if (!holds_zstd(stream, name))
         return stream;
     struct zstd_reader *reader = mem_zeroed(1, sizeof *reader);
     *reader = (struct zstd_reader){.packed = stream, .zstd = ZSTD_createDCtx(), .wanted = 1};

@@ -188,7 +188,7 @@ static void *open_file(const struct format_input *input, struct capture_info *in
     if (file->kind.next_generation)
         info->detail = "pcapng";
     const struct packet_source source = {file, file->pcap, false, next, close_file};
-    return packet_reader_open(&source, input->options, info, err);
+    return packet_reader_open(&source, input, info, err);
 }
 
 const struct capture_format format_pcap = {

@@ -175,7 +175,7 @@ static void *open_interface(const struct format_input *input, struct capture_inf
     interface->run = input->options->run;
     interface->deadline_s = options->duration_s ? monotonic_s() + options->duration_s : INFINITY;
     const struct packet_source source = {interface, interface->dead, true, next, close_interface};
-    return packet_reader_open(&source, options, info, err);
+    return packet_reader_open(&source, input, info, err);
 }
 
 const struct capture_format format_pcap_live = {

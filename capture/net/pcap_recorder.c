@@ -2,10 +2,8 @@
 #include "capture/net/pcap_recorder.h"
 
 #include "base/mem.h"
-#include "capture/io/record.h"
 #include "capture/wire.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -23,20 +21,17 @@ struct pcap_recorder {
     uint8_t record[RECORD_HEADER_BYTES + SOURCE_SNAP_BYTES];
 };
 
-struct pcap_recorder *pcap_recorder_open(struct run_context *run, const char *path, int link_type,
-                                         struct error *err)
+struct pcap_recorder *pcap_recorder_create(struct recorder *recorder, int link_type,
+                                           struct error *err)
 {
-    struct recorder *recorder = recorder_open(run, path, err);
-    if (!recorder)
-        return NULL;
     uint8_t header[FILE_HEADER_BYTES] = {0};
     wire_put(header, 4, false, 0xA1B23C4D); /* times in nanoseconds */
     wire_put(header + 4, 2, false, PCAP_VERSION_MAJOR);
     wire_put(header + 6, 2, false, PCAP_VERSION_MINOR);
     wire_put(header + 16, 4, false, SOURCE_SNAP_BYTES);
     wire_put(header + 20, 4, false, link_type == DLT_RAW ? LINKTYPE_RAW : (unsigned)link_type);
-    recorder_write(recorder, header, sizeof header, err); /* the next write reports a failure */
-
+    if (!recorder_start(recorder, header, sizeof header, err))
+        return NULL;
     struct pcap_recorder *recording = mem_zeroed(1, sizeof *recording);
     recording->recorder = recorder;
     return recording;
@@ -65,13 +60,6 @@ bool pcap_recorder_write(struct pcap_recorder *recording, const struct packet_ev
     wire_put(recording->record + 12, 4, false, length);
     return recorder_write(recording->recorder, recording->record, RECORD_HEADER_BYTES + captured,
                           err);
-}
-
-bool pcap_recorder_close(struct pcap_recorder *recording, struct error *err)
-{
-    const bool ok = recorder_close(recording->recorder, err);
-    free(recording);
-    return ok;
 }
 
 void pcap_recorder_restore(struct packet_event *event)

@@ -163,25 +163,25 @@ static bool preview(struct packet_reader *reader, struct error *err)
     return !useless || FAIL(err, "%s", reader->failure.text);
 }
 
-static bool prepare(struct packet_reader *reader, const struct capture_options *options,
+static bool prepare(struct packet_reader *reader, const struct format_input *input,
                     struct error *err)
 {
-    if (!payload_resolve(&reader->layout, options, err))
+    if (!payload_resolve(&reader->layout, input->options, err))
         return false;
     reader->stats = (struct packet_stats){.present = true, .counted = reader->layout.counter.bytes};
     reader->queue = sample_queue_create(&reader->layout);
     reader->sequence = sequence_create(&reader->layout, reader->queue, &reader->stats);
-    reader->intake = intake_open(&reader->source, options, reader->sequence, &reader->stats, err);
+    reader->intake = intake_open(&reader->source, input, reader->sequence, &reader->stats, err);
     return reader->intake && preview(reader, err);
 }
 
-void *packet_reader_open(const struct packet_source *source, const struct capture_options *options,
+void *packet_reader_open(const struct packet_source *source, const struct format_input *input,
                          struct capture_info *info, struct error *err)
 {
     struct packet_reader *reader = mem_zeroed(1, sizeof *reader);
     reader->source = *source;
     reader->stalls = source->live_network;
-    if (!prepare(reader, options, err)) {
+    if (!prepare(reader, input, err)) {
         packet_reader_close(reader);
         return NULL;
     }

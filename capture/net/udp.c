@@ -261,7 +261,7 @@ static void *open_listener(const struct format_input *input, struct capture_info
         return NULL;
     }
     const struct packet_source source = {listener, listener->dead, true, next, close_listener};
-    return packet_reader_open(&source, input->options, info, err);
+    return packet_reader_open(&source, input, info, err);
 }
 
 const struct capture_format format_udp = {

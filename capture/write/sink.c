@@ -8,15 +8,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <poll.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 #include <zstd.h>
 
-enum { BUFFER_BYTES = 128 << 10, PRINT_BYTES_MAX = 512, STALL_MS = 250 };
+enum { BUFFER_BYTES = 128 << 10, PRINT_BYTES_MAX = 512 };
 
 struct sink {
     const struct run_context *run;
@@ -42,7 +40,7 @@ struct sink *sink_open(struct run_context *run, const char *path, bool compresse
 
 #ifdef F_SETPIPE_SZ
     /* A roomy pipe wakes its reader less often. On anything but a pipe this does nothing. */
-    fcntl(fileno(outfile_stream(out)), F_SETPIPE_SZ, CAPTURE_PIPE_BYTES);
+    fcntl(outfile_descriptor(out), F_SETPIPE_SZ, CAPTURE_PIPE_BYTES);
 #endif
     if (compressed) {
         sink->zstd = ZSTD_createCCtx();
@@ -72,21 +70,8 @@ int sink_error(const struct sink *sink)
 
 static void store(struct sink *sink, const uint8_t *bytes, size_t count)
 {
-    struct pollfd file = {.fd = fileno(outfile_stream(sink->out)), .events = POLLOUT};
-    while (count && !sink->error_number) {
-        /* After Ctrl-C, a reader that has stalled is not waited for. */
-        if (run_context_stopped(sink->run) && poll(&file, 1, STALL_MS) == 0) {
-            sink_fail(sink, EINTR);
-            return;
-        }
-        const ssize_t written = write(file.fd, bytes, count);
-        if (written < 0 && errno == EAGAIN)
-            poll(&file, 1, STALL_MS);
-        else if (written < 0 && errno != EINTR)
-            sink_fail(sink, errno);
-        bytes += MAX(written, 0);
-        count -= (size_t)MAX(written, 0);
-    }
+    if (!sink->error_number)
+        sink->error_number = outfile_write(sink->out, bytes, count);
 }
 
 static void pass_on(struct sink *sink, const void *bytes, size_t count, ZSTD_EndDirective directive)

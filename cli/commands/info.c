@@ -123,6 +123,8 @@ static enum exit_status describe(const struct config *config, const char *source
     report->failure = whole ? NULL : &err;
     const bool mapped = map_channels(report, &chip, &config->decoder.map);
     enum exit_status status = EXIT_PASSED;
+    if (mapped && !capture_accept(capture, &unwritten))
+        status = command_fail(NULL, &unwritten);
     if (!write_report(report, json_path, &unwritten))
         status = command_fail(NULL, &unwritten);
     fflush(stdout);

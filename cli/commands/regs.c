@@ -65,7 +65,8 @@ static bool open_port(struct port_source *source, const char *path,
         return false;
     if (source->map.per_clock && time->tick_s == 0 && options->clock_hz > 0)
         time->tick_s = 1 / options->clock_hz;
-    return require_port(source, chip, err) && pinmap_select(&source->map, source->capture, err);
+    return require_port(source, chip, err) && pinmap_select(&source->map, source->capture, err) &&
+           capture_accept(source->capture, err);
 }
 
 static void list_block(struct regs_report *report, struct pin_reader *pins,

@@ -44,7 +44,7 @@ static void *ila_open(const struct format_input *input, struct capture_info *inf
         return NULL;
     struct ila *ila = mem_zeroed(1, sizeof *ila);
     ila->stream = stream_as_text(packed);
-    const struct format_input inner = {input->source, input->options, ila->stream, NULL};
+    const struct format_input inner = {input->source, input->options, .stream = ila->stream};
     ila->table = format_table.open(&inner, info, err);
     if (ila->table)
         return ila;

@@ -33,7 +33,7 @@ struct intake {
     uint8_t rebuilt[LINK_HEADER_MAX_BYTES + PLAIN_HEADERS_MAX_BYTES + IP_PAYLOAD_MAX_BYTES];
 };
 
-static bool prepare(struct intake *intake, pcap_t *pcap, const struct capture_options *options,
+static bool prepare(struct intake *intake, pcap_t *pcap, const struct format_input *input,
                     struct error *err)
 {
     if (!frame_link_supported(intake->link_type))
@@ -41,22 +41,20 @@ static bool prepare(struct intake *intake, pcap_t *pcap, const struct capture_op
                     "its link type is %s; those that can be read are Ethernet, Linux cooked, "
                     "loopback and raw IP",
                     pcap_datalink_val_to_description_or_dlt(intake->link_type));
-    const char *filter = options->packets.filter;
+    const char *filter = input->options->packets.filter;
     if (filter && *filter) {
         if (!filter_compile(&intake->filter, pcap, filter, err))
             return false;
         intake->filter_text = filter;
     }
-    if (!intake->live_network || !options->record_path)
+    if (!intake->live_network || !input->recorder)
         return true;
-    intake->recording =
-        pcap_recorder_open(options->run, options->record_path, intake->link_type, err);
+    intake->recording = pcap_recorder_create(input->recorder, intake->link_type, err);
     return intake->recording != NULL;
 }
 
-struct intake *intake_open(const struct packet_source *source,
-                           const struct capture_options *options, struct sequence *sequence,
-                           struct packet_stats *stats, struct error *err)
+struct intake *intake_open(const struct packet_source *source, const struct format_input *input,
+                           struct sequence *sequence, struct packet_stats *stats, struct error *err)
 {
     struct intake *intake = mem_zeroed(1, sizeof *intake);
     intake->link_type = pcap_datalink(source->pcap);
@@ -65,7 +63,7 @@ struct intake *intake_open(const struct packet_source *source,
     intake->fragments = fragments_create(stats->counted ? FRAGMENT_PATIENCE : 0);
     intake->sequence = sequence;
     intake->stats = stats;
-    if (prepare(intake, source->pcap, options, err))
+    if (prepare(intake, source->pcap, input, err))
         return intake;
     intake_close(intake);
     return NULL;
@@ -75,8 +73,7 @@ void intake_close(struct intake *intake)
 {
     if (!intake)
         return;
-    if (intake->recording)
-        pcap_recorder_close(intake->recording, &intake->recording_failure);
+    free(intake->recording);
     if (intake->filter_text)
         filter_free(&intake->filter);
     fragments_destroy(intake->fragments);
@@ -219,10 +216,6 @@ bool intake_finish(struct intake *intake, struct error *err)
 {
     fragments_finish(intake->fragments);
     take_joined(intake);
-    if (intake->recording)
-        intake->recording_failed |=
-            !pcap_recorder_close(intake->recording, &intake->recording_failure);
-    intake->recording = NULL;
     return check_recording(intake, err);
 }
 

@@ -3,15 +3,16 @@
 #ifndef CAPTURE_NET_REASSEMBLY_INTAKE_H
 #define CAPTURE_NET_REASSEMBLY_INTAKE_H
 
+#include "capture/format.h"
 #include "capture/net/reassembly/sequence.h"
 #include "capture/net/source.h"
 
 struct intake;
 
 /* `sequence` and `stats` must outlive it. NULL on failure. */
-struct intake *intake_open(const struct packet_source *source,
-                           const struct capture_options *options, struct sequence *sequence,
-                           struct packet_stats *stats, struct error *err);
+struct intake *intake_open(const struct packet_source *source, const struct format_input *input,
+                           struct sequence *sequence, struct packet_stats *stats,
+                           struct error *err);
 void intake_close(struct intake *intake);
 
 /* These two fail only if the recording does. */
