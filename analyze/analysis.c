@@ -1,5 +1,7 @@
 #include "analyze/analysis.h"
 
+#include "analyze/advice/adviser.h"
+#include "analyze/advice/root_cause.h"
 #include "analyze/coverage.h"
 #include "analyze/settings.h"
 #include "analyze/stats/histogram.h"
@@ -32,6 +34,7 @@ struct analysis {
     struct thread_histogram *histograms[DECODER_THREADS_MAX]; /* each made by its own thread */
     uint32_t digest;
     struct line_summarizer lines;
+    struct adviser adviser;
 };
 
 static void start_check(struct running_check *running)
@@ -148,6 +151,8 @@ static bool on_rows(void *context, const struct rows *rows)
         if (running->check->rows)
             running->check->rows(running->state, &running->context, rows);
     coverage_see_rows(&analysis->coverage, rows);
+    if (!analysis->options->is_trial)
+        kept_rows_add(&analysis->adviser.kept, rows);
     line_summarizer_feed(&analysis->lines, rows);
     black_meter_feed(&analysis->black, analysis->params, rows, on_black, analysis);
     for (struct running_check *running = analysis->checks; running->check; running++)
@@ -200,28 +205,26 @@ bool analysis_run(struct analysis *analysis, const struct row_sink *tap, struct 
     return whole;
 }
 
-/* `results->checks` is in the order of `analysis->checks` until this moves the root cause. */
-static void put_root_cause_first(const struct analysis *analysis, struct results *results)
+static bool is_within_trial(void *context, const struct rows *rows)
 {
-    enum cause_rank highest = CAUSE_NONE;
-    size_t root = 0;
-    for (size_t i = 0; i < results->check_count; i++) {
-        const enum cause_rank rank = analysis->checks[i].check->cause_rank;
-        if (rank > highest && results->checks[i].status == STATUS_FAIL &&
-            !results->checks[i].spares_codes) {
-            highest = rank;
-            root = i;
-        }
-    }
-    if (highest == CAUSE_NONE)
-        return;
-    const struct check_result cause = results->checks[root];
-    for (size_t i = 0; i < results->check_count; i++)
-        if (i != root && analysis->checks[i].check->reads_codes &&
-            results->checks[i].status == STATUS_FAIL)
-            results->checks[i].follows = cause.id;
-    memmove(results->checks + 1, results->checks, root * sizeof cause);
-    results->checks[0] = cause;
+    (void)context;
+    return rows->first <= KEPT_ROWS_MAX;
+}
+
+static bool run_trial(const char *source, const struct decoder_options *decoding,
+                      const struct analysis_options *options, struct results *results)
+{
+    struct error ignored;
+    struct decoder *decoder = decoder_open(source, decoding, &ignored);
+    if (!decoder)
+        return false;
+    struct analysis *analysis = analysis_create(decoder, options);
+    const bool whole =
+        analysis_run(analysis, &(struct row_sink){.rows = is_within_trial}, &ignored);
+    analysis_results(analysis, results);
+    analysis_destroy(analysis);
+    decoder_close(decoder);
+    return whole;
 }
 
 /* A figure in a setup file describes the part, and is no demand on each capture of it. */
@@ -260,8 +263,6 @@ static void judge_check(const struct analysis *analysis, struct running_check *r
     if (result->first.known && !result->places.count)
         result->places = (struct places){1, {{result->first.row, MAX(result->count, 1)}}};
     warn_of_unjudged_limit(running, result);
-    coverage_state(result);
-    events_announce(&running->events, result);
 }
 
 static void describe_bus(const struct stream_params *params, struct results *results)
@@ -300,6 +301,14 @@ void analysis_results(struct analysis *analysis, struct results *results)
     results->check_count = analysis->check_count;
     for (size_t i = 0; i < results->check_count; i++)
         judge_check(analysis, &analysis->checks[i], results, &results->checks[i]);
-    put_root_cause_first(analysis, results);
+    const struct check *advised =
+        adviser_advise(&analysis->adviser, params, analysis->options, run_trial, results);
+    root_cause_find(results, advised, analysis->adviser.cleared);
+    for (struct running_check *running = analysis->checks; running->check; running++) {
+        struct check_result *result =
+            &results->checks[check_position(results, check_by_id(running->events.check))];
+        coverage_state(result);
+        events_announce(&running->events, result);
+    }
     settings_list(params, results);
 }

@@ -15,8 +15,10 @@ enum { CHECK_LIMITS_MAX = 4 };
 struct analysis_options {
     enum stimulus stimulus;
     bool digest;
-    bool skipped[CHECK_COUNT];                    /* not run, and reported as skips */
-    struct comparison *reference;                 /* NULL: none */
+    bool is_trial;                /* of advice, so it gives none */
+    const char *stored_source;    /* the path, if the source can be read again; or NULL */
+    bool skipped[CHECK_COUNT];    /* not run, and reported as skips */
+    struct comparison *reference; /* NULL: none */
     double limits[CHECK_COUNT][CHECK_LIMITS_MAX]; /* what each check's options state */
 };
 
@@ -32,7 +34,14 @@ struct check_context {
 #define CHECK_LIMIT(n) .offset = ((n) * sizeof(double))
 
 /* Faults that spoil the codes themselves. Of those that fail, the highest is the root cause. */
-enum cause_rank { CAUSE_NONE, CAUSE_CODING, CAUSE_CLOCK, CAUSE_SAMPLING, CAUSE_WIRING };
+enum cause_rank {
+    CAUSE_NONE,
+    CAUSE_CODING,
+    CAUSE_CLOCK,
+    CAUSE_SAMPLING,
+    CAUSE_WIRING,
+    CAUSE_SETUP
+};
 
 struct check {
     const char *id;
@@ -73,6 +82,17 @@ FOR_EACH_CHECK(CHECK_DECLARATION)
 
 /* In the order of the report; ends with NULL. */
 extern const struct check *const check_table[];
+
+/* One bit for each check. */
+typedef uint32_t check_set;
+_Static_assert(CHECK_COUNT <= 32, "check_set is too narrow");
+check_set check_bit(const struct check *check);
+
+/* `id` is that of a check's result. */
+const struct check *check_by_id(const char *id);
+
+/* The index of its result. The check must be in the report. */
+size_t check_position(const struct results *results, const struct check *check);
 
 /* Finds an id in check_table. A near miss gets a suggestion. */
 bool check_choose(const char *text, int *index, struct error *err);

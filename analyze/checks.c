@@ -15,6 +15,32 @@ const struct check *const check_table[] = {FOR_EACH_CHECK(CHECK_ADDRESS) NULL};
 
 const char *const status_names[] = {"skip", "pass", "warn", "fail", NULL};
 
+static size_t index_of(const char *id)
+{
+    size_t index = 0;
+    while (index + 1 < CHECK_COUNT && check_table[index]->id != id)
+        index++;
+    return index;
+}
+
+check_set check_bit(const struct check *check)
+{
+    return (check_set)1 << index_of(check->id);
+}
+
+const struct check *check_by_id(const char *id)
+{
+    return check_table[index_of(id)];
+}
+
+size_t check_position(const struct results *results, const struct check *check)
+{
+    size_t position = 0;
+    while (position + 1 < results->check_count && results->checks[position].id != check->id)
+        position++;
+    return position;
+}
+
 bool check_choose(const char *text, int *index, struct error *err)
 {
     const char *ids[CHECK_COUNT + 1] = {0};

@@ -5,7 +5,7 @@
 
 #include "analyze/results.h"
 
-enum { FAULT_KINDS_MAX = 8, EVENT_SUBSCRIBERS_MAX = 4, EVENT_TEXT_BYTES = 400 };
+enum { FAULT_KINDS_MAX = 10, EVENT_SUBSCRIBERS_MAX = 4, EVENT_TEXT_BYTES = 400 };
 
 /* An occurrence of a fault, or a check's new verdict. Valid during the call that delivers it. */
 struct event {

@@ -8,6 +8,7 @@ libadcscope_a_SOURCES += \
 	analyze/results.h \
 	analyze/settings.c analyze/settings.h
 
+include analyze/advice/local.mk
 include analyze/checks/local.mk
 include analyze/info/local.mk
 include analyze/measure/local.mk

@@ -42,14 +42,17 @@ struct check_result {
     struct value measured, expected;
     struct place first;
     struct places places;
-    uint64_t count;    /* how often it went wrong */
-    double coverage;   /* the share of the capture that the check saw, from 0 to 1 */
-    bool unjudged;     /* the warning only says that a stated limit could not be judged */
-    bool bars_pass;    /* the warning says that the capture holds no evidence of a working bus */
-    bool spares_codes; /* the failure makes no word misread, so others do not follow from it */
-    uint16_t lines;    /* the data lines at fault, one bit each */
+    uint64_t count;       /* how often it went wrong */
+    double coverage;      /* the share of the capture that the check saw, from 0 to 1 */
+    bool unjudged;        /* the warning only says that a stated limit could not be judged */
+    bool bars_pass;       /* the warning says that the capture holds no evidence of a working bus */
+    bool spares_codes;    /* the failure makes no word misread, so others do not follow from it */
+    bool may_spoil_codes; /* the warning is the root cause, and fails, if the codes are wrong */
+    bool misplaces_black; /* the clamp's window is not on black, so clamp-level follows from it */
+    int late_rows;  /* how late blanking starts or ends on every line, for advice to be tried */
+    uint16_t lines; /* the data lines at fault, one bit each */
     /* A pass fits 56 columns. A skip says what to capture. A failure gives what was measured and
-     * expected, how often, and the likely cause; reports add the place. */
+     * expected, how often, and then, after a full stop, the usual causes; reports add the place. */
     char message[640];
     char repair_map[256]; /* the --map that undoes a wiring fault */
     const char *follows;  /* the id of the failed check that probably caused this failure */

@@ -4,6 +4,7 @@
 #include "base/units.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void give_up(struct run *run, const struct error *failure)
 {
@@ -65,6 +66,8 @@ bool run_open(struct run *run)
         give_up(run, &err);
         return false;
     }
+    if (!decoder_params(run->decoder)->info->live && strcmp(run->source, "-") != 0)
+        run->config.analysis.stored_source = run->source;
     run->analysis = analysis_create(run->decoder, &run->config.analysis);
     if (run->measures)
         run->meter = meter_create(decoder_params(run->decoder), run->config.analysis.stimulus,

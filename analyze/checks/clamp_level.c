@@ -1,10 +1,13 @@
 /* clamp-level: the optical-black windows sit at the clamp level, all through the capture. */
+#include "analyze/stats/histogram.h"
 #include "analyze/stats/input_level.h"
 #include "analyze/stats/level_series.h"
+#include "analyze/stats/pull_in.h"
 #include "base/mem.h"
 #include "base/units.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static const double mean_sigmas = 4;
 
@@ -13,6 +16,8 @@ enum { LEAD_IN_LINES_MAX = 50 };
 
 /* Among fewer lines, one that lies out is no exception. */
 enum { LINES_PER_OUTLIER_MIN = 8 };
+
+enum { EVENT_STRAYS };
 
 struct band {
     bool known;
@@ -24,7 +29,16 @@ struct clamp {
     struct band held_to;             /* of the last line in `held` */
     struct chip_state state;
     unsigned lead_in_lines, settle_lines;
-    uint64_t settling_lines;
+
+    struct level_series disturbed; /* lines that came too soon after a write to be held */
+    uint64_t settling_lines;       /* those, and the lines of a pull-in */
+
+    /* The first lines, and the first after each write, wait here until their trend is known. */
+    bool is_steady;
+    struct band start_band;
+    struct pull_in start;
+    uint64_t unexplained_lines; /* of a pull-in that no write came before */
+    struct level_run unexplained_from;
 };
 
 static struct band band_for(const struct check_context *context, const struct chip_state *state)
@@ -43,6 +57,47 @@ static struct band band_for(const struct check_context *context, const struct ch
 static void start(void *state, const struct check_context *context)
 {
     ((struct clamp *)state)->state = context->params->state;
+}
+
+/* `events` is NULL while a copy of the state is being judged. */
+static void add_line(struct clamp *clamp, const struct stream_params *params,
+                     struct check_events *events, const struct black_reading *window,
+                     struct band band)
+{
+    if (!band.known) {
+        level_series_add(&clamp->loose, window, 0, INFINITY);
+        return;
+    }
+    const uint64_t departures = clamp->held.departures;
+    const struct level_run *run = &clamp->held.last_outside;
+    clamp->held_to = band;
+    level_series_add(&clamp->held, window, band.level_lsb, band.tolerance_lsb);
+    if (events && clamp->held.departures > departures)
+        event_emit(events, EVENT_STRAYS,
+                   params->chip.blank.level == BLANK_ANALOG &&
+                           !pin_in(params->map.connected, PIN_PBLK)
+                       ? STATUS_SKIP
+                       : STATUS_FAIL,
+                   place_at_tick(params, run->row, run->tick), 1,
+                   "black strays to %.1f LSB, expected %g +/-%.3g",
+                   band.level_lsb + run->offset_lsb, band.level_lsb, band.tolerance_lsb);
+}
+
+static void end_start(struct clamp *clamp, const struct stream_params *params,
+                      struct check_events *events)
+{
+    const struct band band = clamp->start_band;
+    const struct black_reading *lines = clamp->start.lines;
+    const size_t settling =
+        pull_in_length(&clamp->start, band.known ? band.level_lsb : NAN, band.tolerance_lsb);
+    if (settling && !clamp->settling_lines) {
+        clamp->unexplained_lines = settling;
+        clamp->unexplained_from = (struct level_run){lines->mean, 1, lines->row, lines->tick};
+    }
+    clamp->settling_lines += settling;
+    for (size_t i = settling; i < clamp->start.count; i++)
+        add_line(clamp, params, events, &lines[i], band);
+    clamp->start.count = 0;
 }
 
 static bool is_rewritten(const struct chip_state *was, const struct chip_state *now,
@@ -68,6 +123,10 @@ static void on_rows(void *state, const struct check_context *context, const stru
         was->value[SETTING_SLEEP] > now->value[SETTING_SLEEP])
         clamp->settle_lines = (unsigned)MAX(context->params->chip.clamp.standby_settle_lines,
                                             now->value[SETTING_SETTLE_LINES]);
+    if (clamp->lead_in_lines || clamp->settle_lines || is_rewritten(was, now, SETTING_CLAMP)) {
+        end_start(clamp, context->params, context->events);
+        clamp->is_steady = false;
+    }
     clamp->state = *now;
 }
 
@@ -90,11 +149,16 @@ static void on_black(void *state, const struct check_context *context,
     const struct band band = band_for(context, chip_state);
     if (is_settling(clamp, &context->params->chip.clamp, window->mean - band.level_lsb)) {
         clamp->settling_lines++;
-    } else if (band.known) {
-        clamp->held_to = band;
-        level_series_add(&clamp->held, window, band.level_lsb, band.tolerance_lsb);
+        if (band.known)
+            level_series_add(&clamp->disturbed, window, band.level_lsb, band.tolerance_lsb);
+    } else if (clamp->is_steady) {
+        add_line(clamp, context->params, context->events, window, band);
     } else {
-        level_series_add(&clamp->loose, window, 0, INFINITY);
+        clamp->start_band = band;
+        clamp->start.lines[clamp->start.count++] = *window;
+        clamp->is_steady = clamp->start.count == PULL_IN_LINES_MAX;
+        if (clamp->is_steady)
+            end_start(clamp, context->params, context->events);
     }
 }
 
@@ -130,11 +194,10 @@ static bool has_many_outliers(const struct level_series *series)
     return outliers(series) * LINES_PER_OUTLIER_MIN > series->lines;
 }
 
-static void judge_held(const struct clamp *clamp, const struct stream_params *params,
-                       struct check_result *result)
+static void judge_held(const struct level_series *series, struct band band,
+                       const struct stream_params *params, struct check_result *result)
 {
-    const struct band band = clamp->held_to;
-    const struct level_series *series = &clamp->held;
+
     const double lines = (double)series->lines, offset = series->offset_sum / lines;
     const double error = level_series_error(series, series->lines), allowed = band.tolerance_lsb;
     /* Where the level was changed on the way, the figures are given for the last one judged. */
@@ -163,8 +226,8 @@ static void judge_held(const struct clamp *clamp, const struct stream_params *pa
     } else if (strays) {
         check_say(result, STATUS_FAIL,
                   "black strays to %.1f LSB (mean of %s lines from row %s), expected %g +/-%.3g; "
-                  "outside that on %s of %s lines, whose mean is %.1f. The clamp loop lets go: "
-                  "look for warm-up, a moving supply, or a write that the capture does not show",
+                  "outside that on %s of %s lines, whose mean is %.1f. Look for warm-up, a moving "
+                  "supply, or a write that the capture does not show",
                   band.level_lsb + worst.offset_lsb, units_count(worst.lines).text,
                   units_count(worst.row).text, band.level_lsb, allowed,
                   units_count(series->lines_outside).text, units_count(series->lines).text, level);
@@ -206,8 +269,8 @@ static void judge_loose(const struct level_series *series, const struct stream_p
     } else if (runs.high_lsb - runs.low_lsb > 2 * allowed) {
         check_say(result, STATUS_FAIL,
                   "black moves between %.1f LSB (row %s) and %.1f (row %s), which no clamp level "
-                  "+/-%.3g covers. The clamp loop lets go: look for warm-up, a moving supply, or a "
-                  "write that the capture does not show",
+                  "+/-%.3g covers. Look for warm-up, a moving supply, a write that the capture "
+                  "does not show, or a window that is not on black",
                   runs.low.offset_lsb, units_count(runs.low.row).text, runs.high.offset_lsb,
                   units_count(runs.high.row).text, allowed);
         fail_at(result, params, runs.low.row > runs.high.row ? runs.low : runs.high, 1);
@@ -247,24 +310,91 @@ static bool may_be_blanking(const struct clamp *clamp)
     return runs.low_lsb < runs.high_lsb && mean - runs.low_lsb > runs.high_lsb - mean;
 }
 
-static void judge(void *state, const struct check_context *context, const struct results *results,
-                  struct check_result *result)
+/* Writes came so often that few lines or none were left to hold. If black keeps its level all the
+ * same, or keeps another one for longer than any lead-in, that decides. */
+static bool judge_disturbed(const struct clamp *clamp, const struct stream_params *params,
+                            struct band band, struct check_result *result)
 {
-    const struct clamp *clamp = state;
+    const struct level_series *series = &clamp->disturbed;
+    const bool is_long = series->lines > PULL_IN_LINES_MAX;
+    if (result->status == STATUS_FAIL || series->lines <= clamp->held.lines ||
+        (!is_long && clamp->held.lines))
+        return false;
+    struct check_result verdict = *result;
+    judge_held(series, band, params, &verdict);
+    const double offset = series->offset_sum / (double)series->lines;
+    const bool is_off = series->lines_outside >= series->lines * 9 / 10 &&
+                        fabs(offset) > band.tolerance_lsb + level_series_error(series, 1);
+    if (verdict.status == STATUS_PASS || (is_long && is_off)) {
+        *result = verdict;
+        return true;
+    }
+    if (is_long && verdict.status == STATUS_FAIL &&
+        series->lines > LINES_PER_OUTLIER_MIN * clamp->held.lines) {
+        check_say(result, STATUS_WARN,
+                  "black is outside %g +/-%.3g on %s of %s lines, but writes come too often for "
+                  "the clamp to settle. Capture with the gain held",
+                  band.level_lsb, band.tolerance_lsb, units_count(series->lines_outside).text,
+                  units_count(series->lines).text);
+        result_locate(result, verdict.first, series->lines_outside);
+        return true;
+    }
+    return false;
+}
+
+static void warn_of_pull_in(const struct clamp *clamp, const struct stream_params *params,
+                            struct check_result *result)
+{
+    const bool has_settled = clamp->held.lines || clamp->loose.lines;
+    check_say(result, STATUS_WARN,
+              "the clamp is still settling: black starts at %.1f LSB and %s %s lines",
+              clamp->unexplained_from.offset_lsb,
+              has_settled ? "comes to rest after" : "is on its way for all",
+              units_count(clamp->unexplained_lines).text);
+    if (result->measured.kind == VALUE_NUMBER)
+        check_add(result, ", at %g", result->measured.number);
+    check_add(result, ". That is normal after power-on, standby or a gain change; capture later");
+    fail_at(result, params, clamp->unexplained_from, clamp->unexplained_lines);
+}
+
+/* Black at a level that was given, with nothing inverted, is no guess about the inversion. */
+static bool proves_inversion(const struct stream_params *params, const struct results *results)
+{
+    const struct chip_state *last = &results->totals.state;
+    if (last->value[SETTING_INPUT] == INPUT_ADC) /* inverting the bus leaves a centre where it is */
+        return params->evidence.code_sure;
+    return params->evidence.code_sure && chip_state_is_given(last, SETTING_CLAMP) &&
+           last->value[SETTING_INVERT] == INVERT_NONE &&
+           histogram_region_stats(&results->histogram, REGIONS_INPUT).sigma > 0;
+}
+
+static void judge_lines(const struct clamp *clamp, const struct check_context *context,
+                        const struct results *results, struct check_result *result)
+{
     const struct stream_params *params = context->params;
     const struct chip_state *last = &results->totals.state;
     const struct band band = band_for(context, last);
+    uint64_t judged = clamp->held.lines + clamp->loose.lines;
+    const uint64_t lines = judged + clamp->settling_lines;
     if (clamp->loose.lines)
         judge_loose(&clamp->loose, params, band.tolerance_lsb, result);
     if (clamp->held.lines && result->status != STATUS_FAIL)
-        judge_held(clamp, params, result);
+        judge_held(&clamp->held, clamp->held_to, params, result);
+    if (result->status == STATUS_FAIL && event_count(context->events, EVENT_STRAYS) > 1)
+        result->places = context->events->kinds[EVENT_STRAYS].places;
     if (result->status == STATUS_FAIL && params->chip.blank.level == BLANK_ANALOG &&
         !pin_in(params->map.connected, PIN_PBLK) && may_be_blanking(clamp)) {
         result->status = STATUS_WARN;
         check_add(result, ". Or those lines are blanked: capture %s",
                   check_pin_name(params, PIN_PBLK));
     }
-    if (!clamp->held.lines && !clamp->loose.lines) {
+    if (judge_disturbed(clamp, params, band, result))
+        judged += clamp->disturbed.lines;
+    if (judged)
+        result->coverage *= (double)judged / (double)lines;
+    if (clamp->unexplained_lines && result->status < STATUS_WARN) {
+        warn_of_pull_in(clamp, params, result);
+    } else if (!judged) {
         if (last->value[SETTING_INPUT] == INPUT_ADC)
             input_level_judge_centre(context, results, result);
         else if (last->value[SETTING_INPUT] == INPUT_Y)
@@ -272,9 +402,18 @@ static void judge(void *state, const struct check_context *context, const struct
         else
             explain_no_windows(clamp, params, results, result);
     }
-    /* Inverting the whole bus leaves a centre where it is. */
-    if (last->value[SETTING_INPUT] != INPUT_ADC || !params->evidence.code_sure)
+    if (result->status == STATUS_PASS && !proves_inversion(params, results))
         check_needs_code(result, params);
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    struct clamp *clamp = mem_zeroed(1, sizeof *clamp);
+    *clamp = *(const struct clamp *)state; /* a live run goes on with its first lines undecided */
+    end_start(clamp, context->params, NULL);
+    judge_lines(clamp, context, results, result);
+    free(clamp);
 }
 
 static const struct option_spec limit_options[] = {

@@ -11,6 +11,8 @@ enum {
     LINES_TO_TELL = 4, /* before a pin is called dead or upside down */
     /* Line lengths further apart than one part in this many are different lines, not jitter. */
     JITTER_PARTS = 8,
+    SILENT_LINES_MIN = 8, /* of video; a timing generator may leave out a few pulses */
+    LIT_SHIFT = 4,        /* a picture spans over full scale divided by 2 to this power */
 };
 
 enum {
@@ -18,8 +20,12 @@ enum {
     EVENT_NARROW,
     EVENT_IRREGULAR,
     EVENT_EXTRA,
-    EVENT_NEAR_CLOCK
+    EVENT_NEAR_CLOCK,
+    EVENT_SILENT
 };
+
+/* An edge that lies near the clock's may be read a row early or late. */
+static const double slack_rows = 1.25;
 
 /* A pulse's edge. Time is counted in rows too, for a clock that is a strobe. */
 struct pulse_edge {
@@ -31,17 +37,31 @@ struct pulse_edge {
 struct obp_rhythm {
     bool started; /* `start` holds */
     struct pulse_edge start;
-    bool start_blanked;
+    bool start_blanked, is_active;
     double width_clocks;
     unsigned length_count;
-    double lengths[LINES_KEPT]; /* in clocks, the latest last */
+    /* The latest last. A spread clock upsets the times and a lost clock pulse the rows, so a fault
+     * of OBP must show in both. */
+    double clocks[LINES_KEPT], rows[LINES_KEPT];
     unsigned to_ignore;
+};
+
+/* Video that passes without a pulse. */
+struct obp_silence {
+    double lines;
+    struct place start;
+    bool has_pulsed, emitted;
+    uint64_t line_rows;   /* the longest line that had a pulse */
+    double longest_lines; /* that a pulse has ended */
+    bool recurs;          /* two were that long, as when only some lines of a frame are clamped */
 };
 
 struct obp_timing {
     struct check_events *events;
     bool active_high;
     struct obp_rhythm rhythm;
+    struct obp_silence silence;
+    bool unused; /* under the latest state the chip needs no OBP */
     uint64_t pulses, lines, mostly_active_lines;
     uint64_t width_rows; /* the shortest */
     struct place first;
@@ -71,15 +91,15 @@ static bool differ_a_little(double a, double b)
     return fabs(a - b) > 0.5 && fabs(a - b) < a / JITTER_PARTS;
 }
 
+enum beat { BEAT_KEPT, BEAT_IRREGULAR, BEAT_EXTRA_PULSE };
+
 /* Frames may leave lines without a pulse, and end on a line of another length. Neither gives
  * three uneven lines running, nor two odd ones that together keep the beat. */
-static void judge_rhythm(struct obp_timing *obp, const struct stream_params *params,
-                         struct pulse_edge now)
+static enum beat classify_beat(const double *lengths, double slack)
 {
-    const double *lengths = obp->rhythm.lengths;
-    const double slack = 1.25 + 2 * sample_period_clocks(params), line = lengths[0];
+    const double line = lengths[0];
     if (fabs(lengths[1] - line) <= 0.5)
-        return;
+        return BEAT_KEPT;
     const double spread = fmax(fmax(line, lengths[1]), fmax(lengths[2], lengths[3])) -
                           fmin(fmin(line, lengths[1]), fmin(lengths[2], lengths[3]));
     const bool jitters = spread > slack && differ_a_little(line, lengths[1]) &&
@@ -87,17 +107,29 @@ static void judge_rhythm(struct obp_timing *obp, const struct stream_params *par
                          differ_a_little(lengths[2], lengths[3]);
     const bool returns = fabs(lengths[3] - line) <= slack && fabs(lengths[1] - line) > slack;
     const double both = lengths[1] + lengths[2];
-    const char *name = params->chip.pin_names[PIN_OBP];
     if (jitters || (returns && fabs(both - 2 * line) <= slack))
+        return BEAT_IRREGULAR;
+    return returns && fabs(both - line) <= slack ? BEAT_EXTRA_PULSE : BEAT_KEPT;
+}
+
+static void judge_rhythm(struct obp_timing *obp, const struct stream_params *params,
+                         struct pulse_edge now)
+{
+    const double *rows = obp->rhythm.rows;
+    const enum beat beat = classify_beat(rows, slack_rows);
+    const char *name = params->chip.pin_names[PIN_OBP];
+    if (beat == BEAT_EXTRA_PULSE)
+        event_emit(obp->events, EVENT_EXTRA, STATUS_WARN, place_at_tick(params, now.row, now.tick),
+                   1, "%s has an extra pulse %.0f clocks into a line of %.0f. Look for crosstalk",
+                   name, rows[1], rows[0]);
+    else if (beat == BEAT_IRREGULAR &&
+             classify_beat(obp->rhythm.clocks, slack_rows + 2 * sample_period_clocks(params)) !=
+                 BEAT_KEPT)
         event_emit(obp->events, EVENT_IRREGULAR, STATUS_FAIL,
                    place_at_tick(params, now.row, now.tick), 1,
-                   "%s is irregular: %.0f, %.0f, %.0f and %.0f clocks from one pulse to the next; "
-                   "the timing generator may not be locked to ADCLK",
-                   name, line, lengths[1], lengths[2], lengths[3]);
-    else if (returns && fabs(both - line) <= slack)
-        event_emit(obp->events, EVENT_EXTRA, STATUS_WARN, place_at_tick(params, now.row, now.tick),
-                   1, "%s has an extra pulse %.0f clocks into a line of %.0f; look for crosstalk",
-                   name, lengths[1], line);
+                   "%s is irregular: %.0f, %.0f, %.0f and %.0f clocks from one pulse to the next. "
+                   "The timing generator may not be locked to ADCLK",
+                   name, rows[0], rows[1], rows[2], rows[3]);
 }
 
 static void pulse_starts(struct obp_timing *obp, const struct stream_params *params,
@@ -109,16 +141,19 @@ static void pulse_starts(struct obp_timing *obp, const struct stream_params *par
         const double length = clocks_between(params, rhythm->start, now);
         obp->lines++;
         obp->mostly_active_lines += rhythm->width_clocks > length / 2;
-        for (int i = 1; i < LINES_KEPT; i++)
-            rhythm->lengths[i - 1] = rhythm->lengths[i];
-        rhythm->lengths[LINES_KEPT - 1] = length;
+        for (int i = 1; i < LINES_KEPT; i++) {
+            rhythm->clocks[i - 1] = rhythm->clocks[i];
+            rhythm->rows[i - 1] = rhythm->rows[i];
+        }
+        rhythm->clocks[LINES_KEPT - 1] = length;
+        rhythm->rows[LINES_KEPT - 1] = (double)(now.row - rhythm->start.row);
         /* In vertical blanking the pulses may do as they like. */
         rhythm->length_count =
             blanked && rhythm->start_blanked ? 0 : MIN(rhythm->length_count + 1, LINES_KEPT);
         if (rhythm->length_count == LINES_KEPT)
             judge_rhythm(obp, params, now);
     }
-    rhythm->started = true;
+    rhythm->started = rhythm->is_active = true;
     rhythm->start = now;
     rhythm->start_blanked = blanked;
 }
@@ -130,6 +165,7 @@ static void pulse_ends(struct obp_timing *obp, const struct stream_params *param
     const struct pulse_edge start = rhythm->start;
     const uint64_t rows = now.row - start.row;
     const int limit = params->chip.obp.longer_than_clocks;
+    rhythm->is_active = false;
     rhythm->width_clocks = clocks_between(params, start, now);
     if (obp->pulses++ == 0) {
         obp->first = place_at_tick(params, start.row, start.tick);
@@ -140,7 +176,7 @@ static void pulse_ends(struct obp_timing *obp, const struct stream_params *param
         rhythm->width_clocks <= limit + sample_period_clocks(params) + 0.05)
         event_emit(obp->events, EVENT_NARROW, STATUS_FAIL,
                    place_at_tick(params, start.row, start.tick), 1,
-                   "%s lasts %u clock%s, and must last more than %d; widen it in the timing "
+                   "%s lasts %u clock%s, and must last more than %d. Widen it in the timing "
                    "generator, or look for a glitch",
                    params->chip.pin_names[PIN_OBP], (unsigned)rows, units_plural(rows), limit);
 }
@@ -202,6 +238,9 @@ static void see_rows(void *state, const struct check_context *context, const str
             note_untied(obp, params, pin, place_in_rows(params, rows, 0));
 
     const bool resting = rows->state->value[SETTING_RESET] || chip_state_is_asleep(rows->state);
+    obp->unused = resting || rows->state->value[SETTING_TEST] ||
+                  (rows->state->value[SETTING_INPUT] != INPUT_CDS &&
+                   !(rows->state->value[SETTING_CODE] & CODE_DIFF));
     if (resting)
         obp->rhythm = (struct obp_rhythm){0};
     pin_set active = rows->active;
@@ -219,6 +258,85 @@ static void see_rows(void *state, const struct check_context *context, const str
         black_window_see(&obp->window, context, rows);
 }
 
+static void end_silence(struct obp_silence *silence, const struct line_summary *line)
+{
+    if (silence->has_pulsed && silence->lines >= SILENT_LINES_MIN) {
+        silence->recurs |= fabs(silence->lines - silence->longest_lines) <= 1;
+        silence->longest_lines = fmax(silence->longest_lines, silence->lines);
+    }
+    silence->lines = 0;
+    silence->has_pulsed = true;
+    silence->emitted = false;
+    if (line->begins_line && line->rows < SUMMARY_ROWS_MAX)
+        silence->line_rows = MAX(silence->line_rows, line->rows);
+}
+
+/* Without PBLK, only light tells video from vertical blanking. */
+static double video_lines(const struct obp_silence *silence, const struct stream_params *params,
+                          const struct line_summary *line)
+{
+    if (line->source == LINES_FROM_PBLK)
+        return line->begins_line;
+    const bool is_lit =
+        line->input_rows && line->sums.max - line->sums.min > (1 << params->chip.bits) >> LIT_SHIFT;
+    return is_lit && silence->line_rows ? (double)line->rows / (double)silence->line_rows : 0;
+}
+
+static void see_line(void *state, const struct check_context *context,
+                     const struct line_summary *line)
+{
+    struct obp_timing *obp = state;
+    struct obp_silence *silence = &obp->silence;
+    const struct stream_params *params = context->params;
+    if (line->windows) {
+        end_silence(silence, line);
+        return;
+    }
+    if (obp->unused || !pin_in(params->map.connected, PIN_OBP))
+        return;
+    if (silence->lines == 0)
+        silence->start = place_at_tick(params, line->row, line->tick);
+    silence->lines += video_lines(silence, params, line);
+    if (silence->emitted || !silence->has_pulsed ||
+        silence->lines < fmax(SILENT_LINES_MIN, silence->longest_lines + 2))
+        return;
+    silence->emitted = true;
+    event_emit(obp->events, EVENT_SILENT, STATUS_WARN, silence->start, 1,
+               "%s stops while the video goes on", params->chip.pin_names[PIN_OBP]);
+}
+
+static bool report_silence(const struct obp_timing *obp, const struct stream_params *params,
+                           const struct results *results, struct check_result *result)
+{
+    const struct obp_silence *silence = &obp->silence;
+    const char *name = params->chip.pin_names[PIN_OBP];
+    const struct units_text lines = units_count((uint64_t)silence->lines);
+    if (!obp->pulses && silence->lines >= SILENT_LINES_MIN) {
+        check_say(result, STATUS_WARN, "%s never pulses in %s lines of video", name, lines.text);
+        result_locate(result, silence->start, 1);
+    } else if (silence->emitted) {
+        check_say(result, obp->rhythm.is_active ? STATUS_FAIL : STATUS_WARN,
+                  "%s %s for the last %s lines of video", name,
+                  obp->rhythm.is_active ? "stays active" : "does not pulse", lines.text);
+        event_locate(obp->events, EVENT_SILENT, result);
+    } else if (event_count(obp->events, EVENT_SILENT) > silence->recurs) {
+        check_say(result, STATUS_WARN, "%s does not pulse for %s lines of video", name,
+                  units_count((uint64_t)silence->longest_lines).text);
+        event_locate(obp->events, EVENT_SILENT, result);
+    } else {
+        return false;
+    }
+    check_add(result, ". Check its probe first, then the timing generator");
+    /* With no standard pair at all, a differential code may have been taken for another. */
+    const struct chip_state *state = &results->totals.state;
+    result->may_spoil_codes =
+        state->value[SETTING_CODE] & CODE_DIFF ||
+        (!obp->pulses && params->chip.has_coder && !chip_state_is_given(state, SETTING_CODE) &&
+         !params->evidence.code_sure);
+    result->spares_codes = !result->may_spoil_codes;
+    return true;
+}
+
 static bool report_upside_down(const struct obp_timing *obp, const struct stream_params *params,
                                const struct chip_state *state, struct check_result *result)
 {
@@ -229,9 +347,11 @@ static bool report_upside_down(const struct obp_timing *obp, const struct stream
     result->first = assumed ? (struct place){0} : obp->first;
     result->count = assumed ? 0 : obp->mostly_active_lines;
     check_say(result, assumed ? STATUS_SKIP : STATUS_FAIL,
-              "%s is active for most of each line, so it is upside down; if the chip is set for "
-              "that, give --obp-active %s",
-              params->chip.pin_names[PIN_OBP], obp->active_high ? "low" : "high");
+              "%s is active for most of each line, so it is upside down%s",
+              params->chip.pin_names[PIN_OBP],
+              assumed ? ": state its polarity with --obp-active" : "");
+    result->misplaces_black = !assumed;
+    result->spares_codes = !(state->value[SETTING_CODE] & CODE_DIFF);
     return true;
 }
 
@@ -253,6 +373,7 @@ static void judge(void *state, const struct check_context *context, const struct
 {
     const struct obp_timing *obp = state;
     const struct stream_params *params = context->params;
+    result->spares_codes = true;
     if (obp->pulses)
         result->measured = value_number((double)obp->width_rows);
     if (obp->pulses && params->chip.obp.longer_than_clocks)
@@ -261,7 +382,9 @@ static void judge(void *state, const struct check_context *context, const struct
         !check_has_pins(params, PIN_BIT(PIN_OBP), result))
         return;
     if (obp->pulses == 0) {
-        check_say(result, STATUS_SKIP, "capture a whole %s pulse", params->chip.pin_names[PIN_OBP]);
+        if (!report_silence(obp, params, results, result))
+            check_say(result, STATUS_SKIP, "capture a whole %s pulse",
+                      params->chip.pin_names[PIN_OBP]);
         return;
     }
     if (report_upside_down(obp, params, &results->totals.state, result) ||
@@ -275,6 +398,7 @@ static void judge(void *state, const struct check_context *context, const struct
         (event_report(obp->events, EVENT_IRREGULAR, "time", result) ||
          report_dummy_clamp(obp, params, result) ||
          black_window_report(&obp->window, context, result) ||
+         report_silence(obp, params, results, result) ||
          event_report(obp->events, EVENT_EXTRA, "time", result)))
         return;
     if (timed && clearance.status != STATUS_PASS)
@@ -289,8 +413,10 @@ const struct check check_obp_timing = {
     .id = "obp-timing",
     .help = "the clamp pulse is wide enough, regular, and lies on optical black",
     .limit_figures = 1U << FIGURE_OBP_CLOCKS | 1U << FIGURE_OBP_CLEARANCE_S,
+    .cause_rank = CAUSE_SETUP,
     .state_bytes = sizeof(struct obp_timing),
     .start = start,
     .rows = see_rows,
+    .line = see_line,
     .judge = judge,
 };

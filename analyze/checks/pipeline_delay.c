@@ -9,13 +9,54 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { BLANK_LINES_MIN = 4, DARK_SPREAD_LSB = 16 };
+enum { BLANK_LINES_MIN = 4, DARK_SPREAD_LSB = 16, LATE_RUN_LINES_MIN = 8 };
+enum { EVENT_LATE_END = EVENT_SLIP + 1 };
+
+/* A run of late ends is a fault if chance would give it less than once in so many powers of ten. */
+static const double late_run_decades = 12;
 
 struct pipeline_delay {
     struct mark_steps marks;
     struct blank_ends ends;
     unsigned lead_rows;
+
+    /* A dark word may lengthen any one line's blanking, so only a run of lines shows a late end. */
+    const struct check_context *context;
+    int due_end;                /* under the latest state; or CHIP_UNSTATED */
+    uint64_t lines, late_lines; /* before the run, and since the last register write */
+    uint64_t run_lines;
+    int run_end_clocks; /* the earliest in the run */
+    bool run_failed;
+    struct place run_start;
 };
+
+static void see_blank_end(void *state, uint64_t row, int64_t tick, int end_clocks, int step_lsb)
+{
+    struct pipeline_delay *check = state;
+    if (check->due_end == CHIP_UNSTATED || end_clocks <= check->due_end + 1) {
+        check->lines += check->run_failed ? 1 : check->run_lines + 1;
+        check->late_lines += check->run_failed ? 0 : check->run_lines;
+        check->run_lines = 0;
+        check->run_failed = false;
+        return;
+    }
+    if (abs(step_lsb) > DARK_SPREAD_LSB) /* black without noise, and then the picture */
+        return;
+    if (!check->run_lines++) {
+        check->run_start = place_at_tick(check->context->params, row, tick);
+        check->run_end_clocks = end_clocks;
+    }
+    check->run_end_clocks = MIN(check->run_end_clocks, end_clocks);
+    /* The rate so far, raised by what so few lines could have missed. */
+    const double chance = ((double)check->late_lines + 4) / ((double)check->lines + 4);
+    if (check->run_failed || check->run_lines < LATE_RUN_LINES_MIN || chance > 0.5 ||
+        -log10(chance) * (double)check->run_lines < late_run_decades)
+        return;
+    check->run_failed = true;
+    event_emit(check->context->events, EVENT_LATE_END, STATUS_FAIL, check->run_start, 1,
+               "blanking moves to end %d clocks after %s, expected %d +/-1", check->run_end_clocks,
+               check_pin_name(check->context->params, PIN_PBLK), check->due_end);
+}
 
 static void start(void *state, const struct check_context *context)
 {
@@ -23,6 +64,10 @@ static void start(void *state, const struct check_context *context)
     const struct delay_basis basis = {&params->chip, params->clock_hz, 0, CHIP_UNSTATED};
     struct pipeline_delay *check = state;
     check->marks.events = context->events;
+    check->context = context;
+    check->ends.on_line = see_blank_end;
+    check->ends.context = check;
+    check->due_end = delays_blank_end(&params->chip, &params->state);
     check->lead_rows = delays_for(&basis, &params->state).blank_sure + 2;
 }
 
@@ -31,6 +76,10 @@ static void on_rows(void *state, const struct check_context *context, const stru
     struct pipeline_delay *check = state;
     const struct stream_params *params = context->params;
     mark_steps_feed(&check->marks, params, rows);
+    if (rows->write) {
+        check->due_end = delays_blank_end(&params->chip, rows->state);
+        check->lines = check->late_lines = check->run_lines = 0;
+    }
     if (params->chip.blank.level != BLANK_ANALOG)
         blank_ends_feed(&check->ends, rows, check->lead_rows, params->options->skew_rows);
 }
@@ -68,7 +117,11 @@ static int proven_blank_end(const struct blank_ends *ends, int expected,
                             const struct histogram *histogram)
 {
     const int end = blank_ends_estimate(ends);
-    if (end == CHIP_UNSTATED || expected == CHIP_UNSTATED)
+    /* A bus that moves while it is blanked shows no end, and fails preblank-code. */
+    const struct code_stats blank = histogram_region_stats(histogram, 1 << REGION_BLANK);
+    const bool moves =
+        end == 0 && 2 * histogram_count(histogram, REGION_BLANK, blank.mode) < blank.count;
+    if (end == CHIP_UNSTATED || expected == CHIP_UNSTATED || moves)
         return CHIP_UNSTATED;
     const double chance = pow(chance_of_blank(histogram), (double)ends->lines);
     if (end < expected - 1)
@@ -98,7 +151,7 @@ static bool looks_direct(const struct stream_params *params, const struct result
     return is_late || !results->black.count;
 }
 
-static void add_causes(const struct stream_params *params, int measured, int expected,
+static void add_causes(const struct stream_params *params, int measured,
                        struct check_result *result)
 {
     const struct chip_input *direct = &params->chip.inputs[INPUT_ADC];
@@ -106,9 +159,8 @@ static void add_causes(const struct stream_params *params, int measured, int exp
         check_add(result, ". That is the delay of ADCIN and Y-IN: check CSEL and YSEL");
     else if (direct->present && measured == params->chip.inputs[INPUT_CDS].pipeline_clocks)
         check_add(result, ". That is the delay of CDSIN: check CSEL and YSEL");
-    check_add(result, ". If the data passes %s registers than the control pins, give --skew %d",
-              measured > expected ? "more" : "fewer",
-              measured - expected + params->options->skew_rows);
+    else
+        check_add(result, ". Look for registers between the chip and the probes, or another part");
 }
 
 static void judge_marks(const struct pipeline_delay *check, const struct stream_params *params,
@@ -149,7 +201,7 @@ static void judge_marks(const struct pipeline_delay *check, const struct stream_
         result->first = check->marks.start;
         result->count = reading.steps;
         check_add(result, ", expected %d", expected);
-        add_causes(params, measured, expected, result);
+        add_causes(params, measured, result);
     }
 }
 
@@ -211,15 +263,21 @@ static void judge(void *state, const struct check_context *context, const struct
         if (end_is_off) {
             fail_blank_end(check, params, result);
             check_add(result, ", expected %d", expected);
-            add_causes(params, measured, expected, result);
+            add_causes(params, measured, result);
         }
     } else {
         explain_skip(check, params, blanking_tells, result);
     }
+    if (result->status != STATUS_FAIL && !end_is_off &&
+        event_report(context->events, EVENT_LATE_END, "time", result))
+        check_add(result, ". Look for a change of input mode, or a register on the way that has "
+                          "lost its timing margin");
+    /* Without MARK, another --blank-delay would only hide a wrong pipeline delay. */
+    result->late_rows = end_is_off && reading.found ? end - due_end : 0;
     if (end_is_off && end_is_given && result->status != STATUS_FAIL) {
         check_say(result, STATUS_FAIL,
                   "blanking ends %d clocks after %s on %s lines, expected %d +/-1. Check that the "
-                  "probe is on the chip's own pin, and --blank-delay",
+                  "probe is on the chip's own pin",
                   end, check_pin_name(params, PIN_PBLK), units_count(check->ends.lines).text,
                   due_end);
         fail_blank_end(check, params, result);

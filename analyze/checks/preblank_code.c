@@ -19,8 +19,9 @@ struct preblank {
     int unheld;
     uint64_t unheld_rows;
 
-    uint64_t next_row; /* after the latest blank span */
-    uint64_t pulses, opening_wrong;
+    uint64_t next_row;            /* after the latest blank span */
+    uint64_t pulses, late_pulses; /* the latter begin with a wrong word */
+    uint64_t opening_wrong, last_late_pulse;
     bool opening; /* no row of this pulse has been right yet */
 };
 
@@ -62,6 +63,10 @@ static void take_wrong(struct preblank *check, const struct stream_params *param
     }
     event_emit_wrong_words(check->events, EVENT_WRONG_WORD, params, rows, span, rows->codes,
                            (uint16_t)expected, "a blanked word");
+    if (check->opening && check->last_late_pulse != check->pulses) {
+        check->last_late_pulse = check->pulses;
+        check->late_pulses++;
+    }
     for (; check->opening && index < end && rows->codes[index] != expected; index++)
         check->opening_wrong++;
     check->opening &= index == end;
@@ -133,12 +138,13 @@ static void explain_wrong(const struct preblank *check, const struct stream_para
                   "polarity",
                   pblk);
     } else if (10 * check->opening_wrong >= 9 * wrong && check->pulses > 1 &&
-               4 * wrong >= 3 * check->pulses) {
-        const double rows = round((double)wrong / (double)check->pulses);
+               10 * check->late_pulses >= 9 * (check->pulses - 1) && check->late_pulses > 1) {
+        result->late_rows = (int)lround((double)check->opening_wrong / (double)check->late_pulses);
         check_add(result,
-                  ": blanking starts %g row%s late on every line. If the data passes more "
-                  "registers than %s, give --skew %g",
-                  rows, rows == 1 ? "" : "s", pblk, rows + params->options->skew_rows);
+                  ": blanking starts %d row%s late on %s of %s lines. Look for registers between "
+                  "the chip and the probes",
+                  result->late_rows, result->late_rows == 1 ? "" : "s",
+                  units_count(check->late_pulses).text, units_count(check->pulses).text);
     } else {
         check_add(result, "; the first is %d", check->first_code);
         const unsigned flipped = (unsigned)(check->first_code ^ expected);
@@ -245,9 +251,8 @@ static void explain_upside_down(const struct stream_params *params, const struct
     const char *pblk = check_pin_name(params, PIN_PBLK);
     check_say(result, STATUS_FAIL,
               "the bus moves on the %s rows that %s blanks, and is steady at %u on the others, so "
-              "%s is upside down; if the chip is set for that, give --pblk-active %s",
-              units_count(blank_rows).text, pblk, active.mode, pblk,
-              results->totals.state.value[SETTING_PBLK_HIGH] ? "low" : "high");
+              "%s is upside down",
+              units_count(blank_rows).text, pblk, active.mode, pblk);
 }
 
 static void say_right(const struct preblank *check, struct code_stats blank, uint64_t commonest,

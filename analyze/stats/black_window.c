@@ -124,7 +124,7 @@ static void close_window(struct black_window *window, const struct check_context
                               : 0;
     if (window->blanked_run >= BLANKED_RUN)
         note_blanked(window, context, rows, index, length);
-    else if (window->black_rows == length)
+    else if (2 * window->black_rows > length)
         see_levels(window, context, rows, index);
     window->open = window->video_since = false;
 }
@@ -171,7 +171,8 @@ void black_window_see(struct black_window *window, const struct check_context *c
             window->blank_rows = window->black_rows = 0;
         }
         window->blank_rows += span->region == REGION_BLANK ? span->count : 0;
-        window->black_rows += span->region == REGION_BLACK && span->known ? span->count : 0;
+        window->black_rows =
+            span->region == REGION_BLACK && span->known ? window->black_rows + span->count : 0;
     }
 }
 
@@ -188,6 +189,7 @@ bool black_window_report(const struct black_window *window, const struct check_c
     event_locate(events, EVENT_LIT, result);
     if (!result->count)
         return event_report(events, EVENT_PARTLY_BLANKED, "line", result);
+    result->misplaces_black = true;
     check_add(result, " (%s line%s)", units_count(result->count).text, units_plural(result->count));
     return true;
 }

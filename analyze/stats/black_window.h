@@ -17,7 +17,8 @@ struct contrast {
 struct black_window {
     bool open;
     uint64_t first_row;
-    uint32_t blank_rows, black_rows;
+    uint32_t blank_rows;
+    uint32_t black_rows; /* unbroken, up to the latest row */
 
     bool video_since;     /* active rows have passed since the window before */
     uint32_t blanked_run; /* successive windows that were blanked, with video between them */

@@ -60,11 +60,19 @@ static void note_runs(struct level_series *series, double tolerance_lsb)
             series->lowest[scale] = run;
         if (!series->highest[scale].lines || run.offset_lsb > series->highest[scale].offset_lsb)
             series->highest[scale] = run;
-        if (fabs(run.offset_lsb) > tolerance_lsb && !series->first_outside.lines &&
-            series->lines >= NOISE_LINES_MIN &&
-            fabs(run.offset_lsb) >
+        if (fabs(run.offset_lsb) <= tolerance_lsb || series->lines < NOISE_LINES_MIN ||
+            fabs(run.offset_lsb) <=
                 tolerance_lsb + run_sigmas * level_series_error(series, run.lines))
-            series->first_outside = departure(series, run, tolerance_lsb);
+            continue;
+        /* A run that overlaps the last one outside belongs to the same departure. */
+        if (!series->departures || series->lines > series->outside_lines + run.lines) {
+            series->last_outside = departure(series, run, tolerance_lsb);
+            if (!series->departures++)
+                series->first_outside = series->last_outside;
+        }
+        if (fabs(last_run(series, scale_lines[0]).offset_lsb) > tolerance_lsb ||
+            series->lines > series->outside_lines + run.lines)
+            series->outside_lines = series->lines;
     }
 }
 

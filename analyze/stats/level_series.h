@@ -33,7 +33,11 @@ struct level_series {
         double offset_lsb;
     } outlier;
     uint64_t ignored_lines;
-    struct level_run start, first_outside;
+    struct level_run start;
+    /* How often the level has surely left the tolerance, and where it did so first and last. */
+    uint64_t departures;
+    struct level_run first_outside, last_outside;
+    uint64_t outside_lines; /* `lines` when a run was last surely outside */
     struct level_run lowest[SERIES_SCALES], highest[SERIES_SCALES];
 };
 

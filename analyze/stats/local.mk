@@ -6,6 +6,7 @@ libadcscope_a_SOURCES += \
 	analyze/stats/level_series.c analyze/stats/level_series.h \
 	analyze/stats/line_summary.c analyze/stats/line_summary.h \
 	analyze/stats/mark_steps.c analyze/stats/mark_steps.h \
+	analyze/stats/pull_in.c analyze/stats/pull_in.h \
 	analyze/stats/row_sums.c analyze/stats/row_sums.h \
 	analyze/stats/row_timer.h \
 	analyze/stats/still_bus.c analyze/stats/still_bus.h \

@@ -27,6 +27,9 @@ static void settle(struct blank_ends *ends, const struct rows *rows, uint64_t li
         ends->first_row = ends->end_row;
         ends->first_tick = ends->end_tick;
     }
+    if (ends->on_line)
+        ends->on_line(ends->context, ends->end_row, ends->end_tick, (int)length - 1,
+                      codes[length] - codes[0]);
     ends->at[length - 1]++;
     ends->faint_lines += abs(codes[length] - codes[0]) == 1;
 }

@@ -15,6 +15,10 @@ struct blank_ends {
     uint64_t first_row;          /* PBLK's first inactive row in the first of them */
     int64_t first_tick;
 
+    /* If set, it is told of each line that is counted, and of the step that ends its blanking. */
+    void (*on_line)(void *context, uint64_t row, int64_t tick, int end_clocks, int step_lsb);
+    void *context;
+
     bool blanking;
     uint64_t start_row;
     bool waiting; /* for the rows after `end_row` */

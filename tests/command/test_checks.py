@@ -98,7 +98,8 @@ class PipelineDelay(CheckTest):
         samples = bench.per_clock(np.roll(bench.words(), 2))
         report = self.rows(samples)
         self.assertIn("--skew 2", self.assert_is(report, "fail", 14)["message"])
-        self.assertIn("--skew 2", report.check("preblank-code")["message"])
+        self.assertEqual(report.check("preblank-code")["follows"], "pipeline-delay")
+        self.assertNotIn("give", report.check("preblank-code")["message"])
         self.assert_is(self.rows(samples, "--skew", 2), "pass", 12)
         self.assert_is(self.rows(bench.per_clock(np.roll(bench.words(), -1)), "--skew", -1), "pass", 12)
 

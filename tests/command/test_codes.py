@@ -132,7 +132,8 @@ class Detection(CodeTest):
         capture = self.save(bench.per_clock())
         report = self.verify(*capture)
         self.assertEqual(report["settings"]["code"]["from"], "default")
-        self.assertEqual({report.status(name) for name in ("output-code", "clamp-level", "preblank-code")}, {"skip"})
+        self.assertEqual([report.status(name) for name in ("output-code", "clamp-level", "preblank-code")],
+                         ["warn", "skip", "skip"])
         self.assertEqual(self.verify(*capture, "--code", "gray").status("clamp-level"), "skip")
         stated = self.verify(*capture, "--code", "gray", "--invert", "none")
         self.assertEqual(stated.check("clamp-level")["measured"], 128)
