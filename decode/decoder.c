@@ -32,6 +32,7 @@ struct decoder {
     struct state_change *log;
     size_t log_count, log_capacity;
     int64_t first_tick;
+    struct code_watch code_watch;
     struct decoder_totals totals;
 };
 
@@ -100,6 +101,7 @@ void decoder_close(struct decoder *decoder)
     timing_sampler_destroy(decoder->sampler);
     row_decoder_destroy(decoder->row_decoder);
     rewind_buffer_destroy(decoder->rewindable);
+    code_watch_free(&decoder->code_watch);
     free(decoder->log);
     free(decoder);
 }
@@ -141,6 +143,7 @@ static bool hand_on_rows(void *context, const struct rows *rows)
         log_state(decoder, rows->write->tick, rows->state);
     if (rows->first == 0 && rows->count)
         decoder->first_tick = rows_tick(rows, 0);
+    code_watch_feed(&decoder->code_watch, &decoder->params, rows);
     return !decoder->sink->rows || decoder->sink->rows(decoder->sink->context, rows);
 }
 
@@ -257,6 +260,7 @@ bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct er
         pipeline_run(decoder->rewindable, &decoder->config, decoder->options.block_bytes,
                      one_will_do ? 1 : decoder->options.threads, &stages, err);
     update_totals(decoder);
+    code_watch_finish(&decoder->code_watch, params);
     if (!decoder->totals.ended || !rewind_buffer_error(decoder->rewindable))
         return latched;
     *err = *rewind_buffer_error(decoder->rewindable);
@@ -265,7 +269,11 @@ bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct er
 
 void decoder_totals(const struct decoder *decoder, struct decoder_totals *totals)
 {
+    const struct code_watch *watch = &decoder->code_watch;
     *totals = decoder->totals;
+    totals->code_change = watch->change;
+    totals->code_coverage =
+        watch->sees_levels ? 1 : (double)watch->window_rows / (double)MAX(totals->rows, 1);
     if (decoder->sampler && decoder->params.period_ticks > 0) {
         totals->eye = timing_totals(decoder->sampler)->eye;
         eye_find(&totals->eye, decoder->params.chip.any_bus);

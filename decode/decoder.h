@@ -3,6 +3,7 @@
 #ifndef DECODE_DECODER_H
 #define DECODE_DECODER_H
 
+#include "decode/autodetect/code_watch.h"
 #include "decode/clock/timing_sampler.h"
 #include "decode/rows.h"
 #include "decode/stream_params.h"
@@ -15,6 +16,8 @@ struct decoder_totals {
     bool ended;
     struct chip_state state;
     struct eye eye; /* over every timing window */
+    struct code_change code_change;
+    double code_coverage; /* the share of the rows in which such a change would have been seen */
     struct capture_stats capture;
 };
 

@@ -28,13 +28,20 @@ struct decoder_options {
     void *wait_context;
 };
 
+/* Why no output code fits. */
+enum code_misfit {
+    MISFIT_NONE,
+    MISFIT_NOISE,  /* the words are as good as random under every code */
+    MISFIT_LANES,  /* they are differences, but do not lead back to one blank level */
+    MISFIT_LEVELS, /* neither blanking nor black is where the chip can put it */
+};
+
 /* What the probe rows say about the output code. */
 struct code_evidence {
     bool weighed; /* false: the chip has one code only, or nothing is assumed of the data */
     bool code_sure, invert_sure; /* every other choice fits clearly worse */
-    enum output_code code;       /* the best fit, whatever was stated */
-    enum inversion invert;
-    int standard_row;
+    struct chip_state fit;       /* the best fit, whatever was stated */
+    enum code_misfit misfit;
     bool confirms;    /* the data alone would give the code in use */
     bool contradicts; /* it fits clearly better than what was stated or written */
 };

@@ -11,22 +11,37 @@ static struct error *warnings_add(struct warnings *warnings)
     return &warnings->items[warnings->count++];
 }
 
-static void doubt_code(const struct stream_params *params, struct warnings *warnings)
+static void doubt_code(const struct stream_params *params, const struct code_change *change,
+                       struct warnings *warnings)
 {
     const struct code_evidence *evidence = &params->evidence;
     const char *code = code_names[params->state.value[SETTING_CODE]];
     const char *invert = inversion_names[params->state.value[SETTING_INVERT]];
-    if (evidence->contradicts) {
+    const int32_t *fit = evidence->fit.value;
+    if (evidence->misfit) {
+        error_set(warnings_add(warnings),
+                  "no output code fits the data, so these codes, read as --code %s --invert %s, "
+                  "are probably wrong; verify says more",
+                  code, invert);
+    } else if (evidence->contradicts) {
         struct error *warning = warnings_add(warnings);
-        error_set(warning, "the data fits --code %s --invert %s", code_names[evidence->code],
-                  inversion_names[evidence->invert]);
-        if (evidence->code & CODE_DIFF)
-            text_append(warning->text, sizeof warning->text, " --standard-row %d",
-                        evidence->standard_row);
+        error_set(warning, "the data fits --code %s --invert %s", code_names[fit[SETTING_CODE]],
+                  inversion_names[fit[SETTING_INVERT]]);
+        if (fit[SETTING_CODE] & CODE_DIFF)
+            text_append(warning->text, sizeof warning->text, " --standard-row %d%s",
+                        fit[SETTING_STANDARD_ROW],
+                        fit[SETTING_DIFF_REVERSED]                   ? " --diff-sign plus"
+                        : params->state.value[SETTING_DIFF_REVERSED] ? " --diff-sign minus"
+                                                                     : "");
         text_append(warning->text, sizeof warning->text,
                     " clearly better than the stated setting, which was used (--code %s "
                     "--invert %s); leave those options out to have them detected",
                     code, invert);
+    } else if (change->found) {
+        error_set(warnings_add(warnings),
+                  "the output code no longer fits the data at row %s, so the codes there are "
+                  "wrong; verify says more",
+                  units_count(change->row).text);
     } else if (evidence->weighed && !evidence->code_sure) {
         error_set(warnings_add(warnings),
                   "the data does not decide the output code, so it was read as %s: give --code%s",
@@ -81,7 +96,7 @@ void warnings_find(const struct stream_params *params, const struct decoder_tota
                    struct warnings *warnings)
 {
     warnings->count = 0;
-    doubt_code(params, warnings);
+    doubt_code(params, &totals->code_change, warnings);
     doubt_rows(params, totals, warnings);
     doubt_packets(&totals->capture.packets, warnings);
 }

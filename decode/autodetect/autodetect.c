@@ -118,6 +118,27 @@ static bool detect_settings(struct autodetect *detect, size_t block_bytes,
     return has_rows;
 }
 
+/* Rows are decoded in order, so what an edge causes on the bus must not come before the edge. */
+static bool check_skew(const struct stream_params *params, struct error *err)
+{
+    const int skew = params->options->skew_rows;
+    const int32_t *value = params->state.value;
+    const int pipeline = chip_pipeline_clocks(&params->chip, &params->state);
+    if (value[SETTING_CODE] & CODE_DIFF && pin_in(params->map.connected, PIN_OBP) &&
+        skew < -value[SETTING_STANDARD_ROW])
+        return FAIL(err,
+                    "--skew %d puts the standard pair before the edge of OBP that causes it, and "
+                    "cannot be decoded: the limit is --skew %d. Delay the data in the capture, or "
+                    "the control pins less",
+                    skew, -value[SETTING_STANDARD_ROW]);
+    if (pipeline != CHIP_UNSTATED && skew < -pipeline - 1)
+        return FAIL(err,
+                    "--skew %d puts each pixel before the control pins' edges that mark it: the "
+                    "limit is --skew %d",
+                    skew, -pipeline - 1);
+    return true;
+}
+
 bool autodetect_stream(struct rewind_buffer *rewindable, size_t block_bytes,
                        struct stream_params *params, struct latch_config *config,
                        struct control_setup *setup, struct error *err)
@@ -131,6 +152,7 @@ bool autodetect_stream(struct rewind_buffer *rewindable, size_t block_bytes,
                   params->map.pins[PIN_VALID].connected
                       ? "there are no rows: VALID is never active (--map VALID=!CHANNEL inverts it)"
                       : "there are no rows: no samples came");
+    ok = ok && check_skew(params, err);
     /* With nothing to show, the damage is the likelier cause. */
     if (!ok && rewind_buffer_error(rewindable))
         *err = *rewind_buffer_error(rewindable);

@@ -1,20 +1,15 @@
 #include "decode/autodetect/chip_settings.h"
 
 #include "decode/autodetect/blank_end.h"
-#include "decode/autodetect/code_cost.h"
 #include "decode/autodetect/code_search.h"
+#include "decode/autodetect/majority.h"
 #include "decode/autodetect/polarity.h"
 #include "decode/autodetect/probe_rows.h"
+#include "decode/rows/row_decoder.h"
 
 #include <math.h>
 
 enum { TEST_ROWS_MIN = 32, CENTRE_NEAR_LSB = 128 };
-
-/* Boyer and Moore's vote: `value` is the majority, if there is one. */
-struct majority {
-    int value;
-    size_t lead;
-};
 
 struct level_census {
     struct majority word, code; /* the code only while no clamp level has been given */
@@ -24,21 +19,14 @@ struct level_census {
     int skew_rows;
 };
 
-static void vote(struct majority *majority, int value)
-{
-    if (!majority->lead)
-        majority->value = value;
-    majority->lead += majority->value == value ? 1 : (size_t)-1;
-}
-
 static bool count_levels(void *context, const struct rows *rows)
 {
     struct level_census *levels = context;
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         for (size_t i = 0; span->region == REGION_BLANK && span->driven && i < span->count; i++) {
-            vote(&levels->word, rows->words[span->first + i]);
+            majority_vote(&levels->word, rows->words[span->first + i]);
             if (span->known && !rows->state->from[SETTING_CLAMP])
-                vote(&levels->code, rows->codes[span->first + i]);
+                majority_vote(&levels->code, rows->codes[span->first + i]);
         }
     }
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {

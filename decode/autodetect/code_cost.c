@@ -1,389 +1,388 @@
 #include "decode/autodetect/code_cost.h"
 
-#include "decode/kernels/kernels.h"
+#include "decode/autodetect/majority.h"
+#include "decode/rows/coding.h"
+#include "decode/signal/levels.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    GROUP = COST_GROUP_ROWS,
-    LOOKBACK = 4,
-    GROUPS_MEASURED = 128, /* and those around OBP, where the standard pair is */
-    LEVEL_PENALTY_BITS = 48,
-    LEVEL_LINE_BITS = 24, /* and this for each line that shows it */
-    JUMP_LSB = 12,
-    WRAP_PENALTY_BITS = 24,
-    BLACK_NEAR_LSB = 40,
-    BLACK_FAR_LSB = 256,
+    RUN_ROWS_MIN = SIGNAL_LEAD_ROWS + 6,
+    /* A run around the pair scores every row in which it may lie, and the two that build on it. */
+    PAIR_RUN_ROWS = SIGNAL_LEAD_ROWS + PAIR_ROW_LAST + 3,
+    PAIR_RUNS_MAX = 32,
+    /* Levels count once for each video line, up to as many as have their pair scored. */
+    LEVEL_LINES_MAX = PAIR_RUNS_MAX,
+    STRAY_LINES_MIN = 4,
+    STRAY_LANE_BITS = 8, /* a lane that is blanked at another level than before */
+    UNCONFIRMED_BITS =
+        10,               /* a level that needs an unusual setting, for which nothing else speaks */
+    NEAR_LEVEL_LSB = 128, /* from the centre of ADCIN, or the sync tip of Y-IN */
+    DRIFT_LSB = 16,       /* a step at which a lane leaves 12 bits within a video line */
 };
 
-struct mean {
-    double sum, count;
+struct run_list {
+    struct signal_run *runs; /* in the probe rows, in order */
+    size_t count, capacity;
+    size_t next; /* to be filled */
+    struct code_runs decoded;
+};
+
+/* What the rows since the latest write show. */
+struct level_sums {
+    struct majority blank;
+    double black_sum, black_rows, tip_rows, active_rows, rows;
 };
 
 struct cost_meter {
-    struct latched *evidence;
+    struct latched *probe;
     struct row_decoder *row_decoder;
-    int32_t *signal; /* the codes, with the unknown ones carried on from their differences */
-    uint8_t *near_obp;
+    struct run_list lists[RUN_SETS];
+    size_t lines;
+    double step_bits; /* of the signal, as last scored */
+    float run_step_bits[RUNS_MAX];
 
-    const struct chip *chip;
+    /* Of the measurement in progress. */
+    const struct control_setup *hypothesis;
     struct code_cost *cost;
-    struct mean blank, black, wrong_blank, wrong_black, active;
-    unsigned last_blank, lines;
-    int32_t last_coding; /* the code and inversion that `last_blank` was read with */
-    bool recoding_moves_blank;
     struct chip_state state;
+    struct level_sums levels;
+    double level_row_bits, level_rows;
+    int last_blank; /* or CHIP_UNSTATED */
+    bool just_recoded;
+    size_t blanks, stray_blanks, stray_lanes;
+    /* Differences that no standard pair anchors. */
+    int64_t loose_sum, loose_size, loose_rows;
 };
 
-struct cost_meter *cost_meter_create(struct latched *evidence)
+static void add_run(struct run_list *list, size_t first, size_t end)
+{
+    if (first + RUN_ROWS_MIN > end)
+        return;
+    list->runs = mem_reserve(list->runs, &list->capacity, list->count + 1, sizeof *list->runs);
+    list->runs[list->count++] =
+        (struct signal_run){(uint32_t)first, (uint16_t)(end - first), false};
+}
+
+/* Runs overlap by their lead rows. Those of one word throughout say nothing of the signal. */
+static void add_signal_runs(struct cost_meter *meter, size_t first, size_t end)
+{
+    const uint16_t *words = meter->probe->words;
+    for (; first + RUN_ROWS_MIN <= end; first += RUN_ROWS - SIGNAL_LEAD_ROWS) {
+        const size_t rows = MIN(end - first, RUN_ROWS);
+        if (memcmp(words + first, words + first + 1, (rows - 1) * sizeof *words) != 0)
+            add_run(&meter->lists[RUNS_SIGNAL], first, first + rows);
+    }
+}
+
+/* Divides the batch's rows from `first` to `end` between the two sets of runs. */
+static void add_runs(struct cost_meter *meter, const struct rows *rows, int64_t first, int64_t end)
+{
+    const size_t base = rows->first;
+    int64_t from = first;
+    for (const struct row_edge *edge = rows->edges; edge < rows->edges + rows->edge_count; edge++) {
+        const int64_t pair =
+            (int64_t)edge->index + meter->hypothesis->basis.skew_rows + PAIR_ROW_FIRST;
+        if (edge->pin != PIN_OBP || !edge->active || pair < from || pair >= end)
+            continue;
+        const int64_t stop = MIN(pair - SIGNAL_LEAD_ROWS + PAIR_RUN_ROWS, end);
+        add_signal_runs(meter, base + (size_t)from, base + (size_t)pair);
+        add_run(&meter->lists[RUNS_PAIR], base + (size_t)MAX(pair - SIGNAL_LEAD_ROWS, first),
+                base + (size_t)stop);
+        from = stop;
+    }
+    add_signal_runs(meter, base + (size_t)from, base + (size_t)end);
+}
+
+static bool is_scored(const struct span *span)
+{
+    return span->driven && span->region != REGION_TEST;
+}
+
+static bool list_runs(void *context, const struct rows *rows)
+{
+    struct cost_meter *meter = context;
+    uint32_t first = 0;
+    for (size_t i = 0; i < rows->span_count; i++) {
+        const struct span *span = &rows->spans[i];
+        if (!is_scored(span))
+            first = span->first + span->count;
+        else if (i + 1 == rows->span_count || !is_scored(span + 1))
+            add_runs(meter, rows, first, span->first + span->count);
+    }
+    for (size_t i = 0; i < rows->edge_count; i++)
+        meter->lines += rows->edges[i].pin == PIN_PBLK && rows->edges[i].active;
+    return true;
+}
+
+static void thin_evenly(struct run_list *list, size_t most)
+{
+    for (size_t i = 0; list->count > most && i < most; i++)
+        list->runs[i] = list->runs[(2 * i + 1) * list->count / (2 * most)];
+    list->count = MIN(list->count, most);
+    list->decoded.count = list->count;
+    for (size_t i = 0; i < list->count; i++)
+        list->decoded.rows[i] = list->runs[i].rows;
+}
+
+struct cost_meter *cost_meter_create(struct latched *probe, const struct control_setup *setup)
 {
     struct cost_meter *meter = mem_zeroed(1, sizeof *meter);
-    meter->evidence = evidence;
+    meter->probe = probe;
+    meter->hypothesis = setup;
     meter->row_decoder = row_decoder_create();
-    meter->signal = mem_zeroed(evidence->count + 2, sizeof *meter->signal);
-    meter->near_obp = mem_zeroed(evidence->count / GROUP + 2, 1);
+    row_decoder_start(meter->row_decoder, setup, list_runs, meter);
+    row_decoder_feed(meter->row_decoder, probe);
+    meter->lines = MAX(meter->lines, meter->lists[RUNS_PAIR].count);
+    thin_evenly(&meter->lists[RUNS_SIGNAL], RUNS_MAX);
+    thin_evenly(&meter->lists[RUNS_PAIR], PAIR_RUNS_MAX);
     return meter;
 }
 
 void cost_meter_destroy(struct cost_meter *meter)
 {
     row_decoder_destroy(meter->row_decoder);
-    free(meter->signal);
-    free(meter->near_obp);
+    for (enum run_set set = 0; set < RUN_SETS; set++)
+        free(meter->lists[set].runs);
     free(meter);
 }
 
-static void add_to(struct mean *mean, double value, double count)
+size_t cost_meter_signal_rows(const struct cost_meter *meter)
 {
-    mean->sum += value * count;
-    mean->count += count;
+    const struct run_list *list = &meter->lists[RUNS_SIGNAL];
+    size_t rows = 0;
+    for (size_t i = 0; i < list->count; i++)
+        rows += list->runs[i].rows - (size_t)SIGNAL_LEAD_ROWS;
+    return rows;
 }
 
-static double mean_of(struct mean mean)
+/* Of unknown codes only the differences count. They are summed so that they join the known code
+ * that follows them, or else the one before them, or else start at mid-scale. */
+static void fill_lane(struct cost_meter *meter, const uint16_t *words, uint16_t *codes, size_t lane,
+                      size_t rows)
 {
-    return mean.count > 0 ? mean.sum / mean.count : 0;
-}
-
-static float capped_sum(const float *errors, float cap)
-{
-    float sums[4] = {0};
-    for (int i = 0; i < GROUP; i += 4)
-        for (int j = 0; j < 4; j++)
-            sums[j] += MIN(errors[i + j], cap);
-    return sums[0] + sums[1] + sums[2] + sums[3];
-}
-
-/* An edge in the picture is of another height under each guess, so all count as equally high. */
-static float sum_without_jumps(const float *errors)
-{
-    float typical = INFINITY;
-    for (int pass = 0; pass < 3; pass++)
-        typical = capped_sum(errors, typical) / GROUP;
-    /* Up to an LSB of it is what a full-scale edge leaves behind, and no noise. */
-    return capped_sum(errors, JUMP_LSB + 12 * MAX(typical - 1, 0));
-}
-
-static float error_about_lane_means(const float *x)
-{
-    float sums[4] = {0}, errors[4] = {0};
-    for (int i = 0; i < GROUP; i += 4)
-        for (int j = 0; j < 4; j++)
-            sums[j] += x[i + j];
-    const float even = (sums[0] + sums[2]) * 2 / GROUP, odd = (sums[1] + sums[3]) * 2 / GROUP;
-    const float means[4] = {even, odd, even, odd};
-    for (int i = 0; i < GROUP; i += 4)
-        for (int j = 0; j < 4; j++)
-            errors[j] += fabsf(x[i + j] - means[j]);
-    /* With the two rows before, or a jump between two groups would cost nothing. */
-    return errors[0] + errors[1] + errors[2] + errors[3] + fabsf(x[-2] - even) + fabsf(x[-1] - odd);
-}
-
-static float error_of_lane_steps(const float *x)
-{
-    float errors[GROUP];
-    for (int i = 0; i < GROUP; i++)
-        errors[i] = fabsf(x[i] - x[i - 2]);
-    return sum_without_jumps(errors);
-}
-
-static float error_of_resonator(const float *x)
-{
-    float steps[GROUP + 4], power[4] = {0}, cross[4] = {0}, errors[4] = {0};
-    steps[0] = 0;
-    for (int i = 1; i < GROUP + 4; i++)
-        steps[i] = x[i - 4] - x[i - 5];
-    const float *now = steps + 4;
-    for (int i = 0; i < GROUP; i += 4) {
-        for (int j = 0; j < 4; j++) {
-            power[j] += now[i + j - 1] * now[i + j - 1];
-            cross[j] += now[i + j - 1] * (now[i + j] + now[i + j - 2]);
+    const struct coding coding = coding_of(&meter->state, meter->hypothesis->basis.chip->bits);
+    const int half = coding.lines / 2 + 1,
+              sign = meter->state.value[SETTING_DIFF_REVERSED] ? -1 : 1;
+    for (size_t i = lane; i < rows; i += 2) {
+        const size_t first = i;
+        int level = i >= 2 ? codes[i - 2] : half;
+        for (; i < rows && codes[i] == CODE_UNKNOWN; i += 2) {
+            const int step = i == first ? 0 : (coding_undo(coding, words[i]) ^ half) - half;
+            level += sign * step;
+            codes[i] = (uint16_t)(level & coding.lines);
+            meter->loose_sum += step;
+            meter->loose_size += abs(step);
+            meter->loose_rows++;
         }
-    }
-    const float gain = (cross[0] + cross[1] + cross[2] + cross[3]) /
-                       (power[0] + power[1] + power[2] + power[3] + 1e-3F);
-    for (int i = 0; i < GROUP; i += 4)
-        for (int j = 0; j < 4; j++)
-            errors[j] += fabsf(now[i + j] + now[i + j - 2] - gain * now[i + j - 1]);
-    return errors[0] + errors[1] + errors[2] + errors[3];
-}
-
-/* Noise about either middle code reads as well as inverted differences about zero, and must cost
- * no more when it is read plainly. The ends of the scale count too, to favour no inversion. */
-static float error_about_mid_scale(const float *x, float range)
-{
-    const float half = range / 2, middle = x[0] < half / 2           ? 0
-                                           : x[0] < range - half / 2 ? half
-                                                                     : range;
-    float below = 0, above = 0;
-    for (int i = 0; i < GROUP; i++) {
-        if (fabsf(x[i] - middle) > BLACK_NEAR_LSB)
-            return INFINITY;
-        below += fabsf(x[i] - (middle - 1));
-        above += fabsf(x[i] - middle);
-    }
-    return MIN(below, above);
-}
-
-/* By the best of a few predictors: for noise, for a picture, for a sine, and for a slope. Without
- * the last, a clean picture's differences would look smoother than the picture. */
-static float group_bits(const float *x, float range)
-{
-    float slopes[GROUP + 2];
-    for (int i = -2; i < GROUP; i++)
-        slopes[i + 2] = x[i] - x[i - 2];
-    const float errors[] = {error_about_lane_means(x),       error_of_lane_steps(x),
-                            error_of_resonator(x),           error_about_lane_means(slopes + 2),
-                            error_of_lane_steps(slopes + 2), error_about_mid_scale(x, range)};
-    float least = errors[0];
-    for (size_t i = 1; i < COUNT_OF(errors); i++)
-        least = MIN(least, errors[i]);
-    return GROUP * log2f(1 + 4 * least / GROUP);
-}
-
-/* 1 or -1 for a step that is shorter the other way round. */
-static inline int32_t turns_of(float step, float range)
-{
-    return (step > range / 2) - (step < -range / 2);
-}
-
-/* A signal does not pass smoothly from full scale to zero, but it may well jump there, and an
- * inversion that shortens a jump is none the likelier for it. So jumps are costed the short way
- * round, and only the smooth passages are held against the guess. */
-static float wrapped_group_bits(const float *x, float range)
-{
-    const float bits = group_bits(x + LOOKBACK, range);
-    /* A wrong guess wraps at random, so nothing here branches on a single row. */
-    float steps[LOOKBACK + GROUP];
-    int32_t turns[LOOKBACK + GROUP], wraps = 0;
-    for (int i = 2; i < LOOKBACK; i++)
-        wraps |= turns[i] = turns_of(x[i] - x[i - 2], range);
-    for (int i = LOOKBACK; i < LOOKBACK + GROUP; i++) /* apart, to fill whole vectors */
-        wraps |= turns[i] = turns_of(x[i] - x[i - 2], range);
-    if (!wraps)
-        return bits;
-    float unwrapped[LOOKBACK + GROUP] = {x[0], x[1]}, step_sum = 0;
-    for (int i = 2; i < LOOKBACK + GROUP; i++) {
-        steps[i] = x[i] - x[i - 2] - range * (float)turns[i];
-        unwrapped[i] = unwrapped[i - 2] + steps[i];
-        step_sum += fabsf(steps[i]);
-    }
-    int32_t passages = 0;
-    for (int i = LOOKBACK; i < LOOKBACK + GROUP; i++)
-        passages += (turns[i] != 0) & (fabsf(steps[i]) <= 4 * step_sum / GROUP + 4);
-    const float other =
-        group_bits(unwrapped + LOOKBACK, range) + (float)(passages * WRAP_PENALTY_BITS);
-    return MIN(bits, other);
-}
-
-/* Works backwards from the rows that follow, so that the join costs nothing. */
-static void carry_unknown(struct cost_meter *meter, const struct rows *rows, size_t first,
-                          size_t end)
-{
-    const int32_t *value = rows->state->value;
-    const unsigned bits = meter->chip->bits;
-    const struct coding coding = {inversion_mask((enum inversion)value[SETTING_INVERT], bits), 0,
-                                  value[SETTING_CODE] & CODE_GRAY};
-    const int32_t half = 1 << (bits - 1);
-    int32_t *signal = meter->signal + rows->first, low = INT32_MAX, high = INT32_MIN;
-    for (size_t i = end; i-- > first;) {
-        if (!(value[SETTING_CODE] & CODE_DIFF))
-            signal[i] = coding_undo(coding, rows->words[i]);
-        else if (i + 2 < end)
-            signal[i] = signal[i + 2] - ((coding_undo(coding, rows->words[i + 2]) ^ half) - half);
-        else
-            signal[i] = i + 2 < rows->count && rows->codes[i + 2] != CODE_UNKNOWN
-                            ? rows->codes[i + 2]
-                            : half;
-        low = MIN(low, signal[i]);
-        high = MAX(high, signal[i]);
-    }
-    /* No signal leaves the converter's range. And quiet data in mid-range reads as well as
-     * inverted differences as it does plainly, which is far likelier. */
-    if (high - low > 4 * half || (value[SETTING_CODE] & CODE_DIFF && value[SETTING_INVERT]))
-        meter->cost->rough_bits += (high - low > 4 * half ? 1 : 0.02) * (double)(end - first);
-}
-
-static void measure_groups(struct cost_meter *meter, const struct rows *rows, size_t first,
-                           size_t end)
-{
-    const size_t stride = meter->evidence->count / GROUP / GROUPS_MEASURED + 1;
-    const int32_t *signal = meter->signal;
-    const uint16_t *codes = meter->evidence->codes;
-    for (size_t group = (rows->first + first + LOOKBACK + GROUP - 1) / GROUP;
-         (group + 1) * GROUP <= rows->first + end; group++) {
-        if (group % stride && !meter->near_obp[group])
-            continue;
-        float x[LOOKBACK + GROUP];
-        const size_t start = group * GROUP - LOOKBACK;
-        for (size_t i = 0; i < LOOKBACK + GROUP; i++) {
-            const int32_t code = codes[start + i], carried = signal[start + i];
-            x[i] = (float)(code == CODE_UNKNOWN ? carried : code);
-        }
-        meter->cost->group_bits[group] = wrapped_group_bits(x, (float)(1 << meter->chip->bits));
-        meter->cost->rough_bits += meter->cost->group_bits[group];
+        for (size_t at = first; i < rows && at < i; at += 2)
+            codes[at] = (uint16_t)((codes[at] + codes[i] - level) & coding.lines);
     }
 }
 
-static void note_blank(struct cost_meter *meter, const struct chip_state *state,
-                       const uint16_t *codes, size_t count)
+static void fill_run(struct cost_meter *meter, const struct signal_run *run, uint16_t *codes)
 {
-    const struct chip *chip = meter->chip;
-    const int code = codes[count - 1];
-    const bool is_right = chip->blank.level == BLANK_AT_CODE    ? code == chip->blank.code_lsb
-                          : chip->blank.level != BLANK_AT_CLAMP ? true
-                          : state->from[SETTING_CLAMP] ? code == state->value[SETTING_CLAMP]
-                                                       : clamp_is_level(&chip->clamp, code);
-    add_to(&meter->wrong_blank, !is_right, (double)count);
-    add_to(&meter->blank, code, (double)count);
-    /* Lanes that go astray are steady while blanked, but somewhere else on each line. */
-    if (chip->blank.level != BLANK_ANALOG && meter->blank.count > (double)count)
-        meter->cost->rough_bits += meter->last_blank == (unsigned)code ? 0 : 8;
+    const struct coding coding = coding_of(&meter->state, meter->hypothesis->basis.chip->bits);
+    const uint16_t *words = meter->probe->words + run->first;
+    memcpy(codes, meter->probe->codes + run->first, run->rows * sizeof *codes);
+    if (!memchr(codes, 0xFF, run->rows * sizeof *codes))
+        return;
+    if (meter->state.value[SETTING_CODE] & CODE_DIFF) {
+        fill_lane(meter, words, codes, 0, run->rows);
+        fill_lane(meter, words, codes, 1, run->rows);
+        return;
+    }
+    for (size_t i = 0; i < run->rows; i++)
+        codes[i] = codes[i] == CODE_UNKNOWN ? coding_undo(coding, words[i]) : codes[i];
+}
+
+static double level_bits(const struct cost_meter *meter)
+{
+    const struct chip *chip = meter->hypothesis->basis.chip;
+    const struct chip_state *state = &meter->state;
+    const struct level_sums *sums = &meter->levels;
+    struct signal_levels seen = {sums->blank.lead ? sums->blank.value : -1,
+                                 sums->black_rows > 0 ? sums->black_sum / sums->black_rows : -1};
+    double bits = 0;
+    /* Many a wrong blank word is some clamp level when read uncoded: black must agree with it. */
+    if (state->value[SETTING_BLANK_WORD] && !state->fixed[SETTING_BLANK_WORD] &&
+        !(state->value[SETTING_CODE] & CODE_DIFF) && !state->from[SETTING_CLAMP] &&
+        !(seen.black_lsb >= 0 && fabs(seen.black_lsb - seen.blank_lsb) <= chip->clamp.step_lsb))
+        bits += seen.black_lsb >= 0 ? 2 * UNCONFIRMED_BITS : UNCONFIRMED_BITS;
+    if (sums->tip_rows < sums->active_rows / 100)
+        bits += 3 * UNCONFIRMED_BITS;
+    /* Only the uninverted hypothesis would pay for a wrong blank word. */
+    if (chip->blank.plain_output_only)
+        seen.blank_lsb = -1;
+
+    const struct chip_input *direct = &chip->inputs[INPUT_ADC];
+    if (direct->present && !state->from[SETTING_INPUT] &&
+        fabs(seen.black_lsb - direct->level_lsb) <= NEAR_LEVEL_LSB) {
+        seen.black_lsb = -1;
+        bits += UNCONFIRMED_BITS / 2.0;
+    }
+    const int clamp_lsb =
+        state->from[SETTING_CLAMP] ? state->value[SETTING_CLAMP] : chip->clamp.default_lsb;
+    const int blank_lsb = chip->blank.level == BLANK_AT_CODE ? chip->blank.code_lsb : clamp_lsb;
+    const struct signal_levels ideal = {seen.blank_lsb < 0 ? -1 : blank_lsb,
+                                        seen.black_lsb < 0 ? -1 : clamp_lsb};
+    return bits +
+           fmax(signal_level_bits(chip, state, seen) - signal_level_bits(chip, state, ideal), 0);
+}
+
+static bool are_impossible(const struct chip *chip, const struct level_sums *sums)
+{
+    const struct chip_clamp *clamp = &chip->clamp;
+    if (chip->blank.level != BLANK_AT_CLAMP || !sums->blank.lead || sums->black_rows == 0)
+        return false;
+    return !clamp_is_level(clamp, sums->blank.value) &&
+           sums->black_sum / sums->black_rows > clamp_max_lsb(clamp) + NEAR_LEVEL_LSB;
+}
+
+static void close_levels(struct cost_meter *meter)
+{
+    meter->cost->levels_impossible = are_impossible(meter->hypothesis->basis.chip, &meter->levels);
+    if (meter->levels.rows > 0)
+        meter->level_row_bits += level_bits(meter) * meter->levels.rows;
+    meter->level_rows += meter->levels.rows;
+    meter->levels = (struct level_sums){0};
+}
+
+static void note_blank(struct cost_meter *meter, const struct rows *rows, const struct span *span)
+{
+    const struct chip *chip = meter->hypothesis->basis.chip;
+    const size_t last = span->first + span->count - 1;
+    if (chip->blank.level == BLANK_ANALOG || span->count < 2)
+        return;
+    meter->blanks++;
+    if (!span->known) {
+        const struct coding coding = coding_of(rows->state, chip->bits);
+        for (size_t i = last - 1; rows->state->value[SETTING_CODE] & CODE_DIFF && i <= last; i++)
+            meter->stray_lanes += span->count > 3 && coding_undo(coding, rows->words[i]) != 0;
+        return;
+    }
+    const int code = rows->codes[last];
+    const bool has_moved = meter->last_blank != CHIP_UNSTATED && code != meter->last_blank;
+    const bool lanes_differ = code != rows->codes[last - 1];
+    meter->stray_lanes += (size_t)has_moved + lanes_differ;
+    meter->stray_blanks += has_moved || lanes_differ;
     /* A write that changes only the coding leaves the level where it was. */
-    const int32_t coding = state->value[SETTING_CODE] * INVERT_COUNT + state->value[SETTING_INVERT];
-    meter->recoding_moves_blank |=
-        chip->blank.level == BLANK_AT_CLAMP && !state->from[SETTING_CLAMP] &&
-        meter->blank.count > (double)count && coding != meter->last_coding &&
-        meter->last_blank != (unsigned)code;
-    meter->last_coding = coding;
-    meter->last_blank = (unsigned)code;
-}
-
-static void note_black(struct cost_meter *meter, const struct chip_state *state,
-                       const uint16_t *codes, size_t count)
-{
-    const struct chip_clamp *clamp = &meter->chip->clamp;
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += codes[i];
-    const double mean = sum / (double)count, top = clamp->min_lsb + clamp->steps * clamp->step_lsb;
-    const bool is_far =
-        state->from[SETTING_CLAMP]
-            ? fabs(mean - state->value[SETTING_CLAMP]) > BLACK_FAR_LSB
-            : clamp->steps && (mean > top + BLACK_FAR_LSB || mean < clamp->min_lsb / 4.0);
-    const struct chip_input *direct = &meter->chip->inputs[INPUT_ADC];
-    const bool may_be_centre = direct->present && !state->from[SETTING_INPUT] &&
-                               fabs(mean - direct->level_lsb) <= BLACK_NEAR_LSB;
-    add_to(&meter->wrong_black, may_be_centre ? 0.5 : is_far, (double)count);
-    add_to(&meter->black, mean, (double)count);
+    if (has_moved && meter->just_recoded)
+        meter->cost->level_bits += STRAY_LINES_MIN * STRAY_LANE_BITS;
+    meter->just_recoded = false;
+    meter->last_blank = code;
+    majority_vote(&meter->levels.blank, code);
+    meter->levels.rows += span->count;
 }
 
 static void note_levels(struct cost_meter *meter, const struct rows *rows, const struct span *span)
 {
+    struct level_sums *sums = &meter->levels;
     const uint16_t *codes = rows->codes + span->first;
     const enum input_mode input = (enum input_mode)rows->state->value[SETTING_INPUT];
-    if (span->region == REGION_BLANK)
-        note_blank(meter, rows->state, codes, span->count);
-    else if (span->region == REGION_BLACK && input == INPUT_CDS)
-        note_black(meter, rows->state, codes, span->count);
-    for (size_t i = 0; span->region == REGION_ACTIVE && input == INPUT_Y && i < span->count; i++)
-        add_to(&meter->active,
-               abs(codes[i] - meter->chip->inputs[INPUT_Y].level_lsb) <= BLACK_FAR_LSB / 2, 1);
-}
-
-static void note_guesses(struct cost_meter *meter, const struct rows *rows, size_t count)
-{
-    const struct chip_state *state = rows->state;
-    for (enum setting setting = SETTING_CODE; setting <= SETTING_STANDARD_ROW; setting++) {
-        if (state->from[setting] != ORIGIN_SERIAL)
-            meter->cost->rows_on_guess[setting] += count;
-        else
-            meter->cost->rewritten = true;
+    if (span->region == REGION_BLANK) {
+        note_blank(meter, rows, span);
+    } else if (span->known && span->region == REGION_BLACK && input == INPUT_CDS) {
+        for (size_t i = 0; i < span->count; i++)
+            sums->black_sum += codes[i];
+        sums->black_rows += span->count;
+        sums->rows += span->count;
+    } else if (span->known && span->region == REGION_ACTIVE && input == INPUT_Y) {
+        const int tip_lsb = meter->hypothesis->basis.chip->inputs[INPUT_Y].level_lsb;
+        for (size_t i = 0; i < span->count; i++)
+            sums->tip_rows += abs(codes[i] - tip_lsb) <= NEAR_LEVEL_LSB;
+        sums->active_rows += span->count;
+        sums->rows += span->count;
     }
 }
 
-static bool is_measured(const struct span *span)
+static void follow_write(struct cost_meter *meter, const struct chip_state *state)
 {
-    return span->driven && span->region != REGION_TEST;
+    const int32_t *before = meter->state.value, *now = state->value;
+    close_levels(meter);
+    meter->just_recoded |=
+        before[SETTING_CODE] != now[SETTING_CODE] || before[SETTING_INVERT] != now[SETTING_INVERT];
+    if (state->from[SETTING_CLAMP] == ORIGIN_SERIAL)
+        meter->last_blank = CHIP_UNSTATED;
+    meter->state = *state;
 }
 
 static bool measure_rows(void *context, const struct rows *rows)
 {
     struct cost_meter *meter = context;
-    meter->state = *rows->state;
-    for (size_t i = 0; i < rows->edge_count; i++) {
-        const size_t row = rows->first + rows->edges[i].index;
-        meter->lines += rows->edges[i].pin == PIN_PBLK && rows->edges[i].active;
-        if (rows->edges[i].pin == PIN_OBP && rows->edges[i].active)
-            meter->near_obp[row / GROUP] = meter->near_obp[(row + GROUP / 2) / GROUP] = 1;
-    }
-    size_t measured_from = 0, unknown_from = 0;
-    for (size_t i = 0; i < rows->span_count; i++) {
-        const struct span *span = &rows->spans[i];
-        const bool is_last = i + 1 == rows->span_count;
-        const size_t end = span->first + span->count;
-        if (span->known || !span->driven)
-            unknown_from = end;
-        else if (is_last || span[1].known || !span[1].driven)
-            carry_unknown(meter, rows, unknown_from, end);
-        if (!is_measured(span)) {
-            measured_from = end;
-            continue;
-        }
-        if (span->known)
+    if (rows->write)
+        follow_write(meter, rows->state);
+    size_t scored_rows = 0;
+    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
+        if (is_scored(span)) {
             note_levels(meter, rows, span);
-        if (is_last || !is_measured(span + 1)) {
-            measure_groups(meter, rows, measured_from, end);
-            note_guesses(meter, rows, end - measured_from);
+            scored_rows += span->count;
         }
     }
+    for (enum setting setting = 0; scored_rows && setting <= SETTING_STANDARD_ROW; setting++) {
+        if (rows->state->from[setting] == ORIGIN_SERIAL)
+            meter->cost->rewritten = true;
+        else
+            meter->cost->unwritten_rows[setting] += scored_rows;
+    }
+    for (struct run_list *list = meter->lists; list < meter->lists + RUN_SETS; list++)
+        for (; list->next < list->count && list->runs[list->next].first < rows->first + rows->count;
+             list->next++)
+            fill_run(meter, &list->runs[list->next], list->decoded.codes[list->next]);
     return true;
 }
 
-static double level_bits(const struct cost_meter *meter)
+/* Fills the runs, and all of `cost` but their bits. */
+static void decode_probe(struct cost_meter *meter, const struct control_setup *hypothesis,
+                         struct code_cost *cost)
 {
-    const struct chip_state *state = &meter->state;
-    double faults = mean_of(meter->wrong_blank) + mean_of(meter->wrong_black);
-    const bool compares = meter->chip->blank.level == BLANK_AT_CLAMP && meter->blank.count > 0 &&
-                          meter->black.count > 0;
-    const double apart = fabs(mean_of(meter->blank) - mean_of(meter->black));
-    if (compares && apart > BLACK_NEAR_LSB)
-        faults += 0.5;
-    /* A wrong blank word must not pass for an uncoded one that happens to be a clamp level. */
-    if (state->value[SETTING_BLANK_WORD] && !(state->value[SETTING_CODE] & CODE_DIFF) &&
-        !state->from[SETTING_CLAMP] && !(compares && apart <= meter->chip->clamp.step_lsb))
-        faults += compares && mean_of(meter->wrong_black) < 0.25 ? 1.5 : 0.5;
-    if (state->value[SETTING_BLANK_WORD] && meter->blank.count == 0)
-        faults += 4;
-    if (meter->recoding_moves_blank)
-        faults += 0.25;
-    if (meter->active.count > 0 && mean_of(meter->active) < 0.01)
-        faults += 1; /* no sync tips */
-    return faults * (double)(LEVEL_PENALTY_BITS + LEVEL_LINE_BITS * meter->lines);
+    *cost = (struct code_cost){0};
+    meter->hypothesis = hypothesis;
+    meter->cost = cost;
+    meter->state = hypothesis->state;
+    meter->level_row_bits = meter->level_rows = 0;
+    meter->last_blank = CHIP_UNSTATED;
+    meter->just_recoded = false;
+    meter->blanks = meter->stray_blanks = meter->stray_lanes = 0;
+    meter->loose_sum = meter->loose_size = meter->loose_rows = 0;
+    meter->lists[RUNS_SIGNAL].next = meter->lists[RUNS_PAIR].next = 0;
+    row_decoder_start(meter->row_decoder, hypothesis, measure_rows, meter);
+    row_decoder_feed(meter->row_decoder, meter->probe);
+    close_levels(meter);
+
+    const double line_bits =
+        meter->level_row_bits / fmax(meter->level_rows, 1) +
+        STRAY_LANE_BITS * (double)meter->stray_lanes / (double)MAX(meter->blanks, 1);
+    cost->level_bits += line_bits * (double)MIN(MAX(meter->lines, 1), LEVEL_LINES_MAX);
+    /* A fitted model predicts a constant step, but no signal keeps going one way. */
+    if (llabs(meter->loose_sum) > MAX(DRIFT_LSB * meter->loose_rows, meter->loose_size * 9 / 10))
+        cost->level_bits += (double)meter->loose_rows;
+    cost->lanes_stray = meter->state.value[SETTING_CODE] & CODE_DIFF &&
+                        meter->stray_blanks >= STRAY_LINES_MIN &&
+                        2 * meter->stray_blanks > meter->blanks;
 }
 
-void cost_meter_measure(struct cost_meter *meter, const struct control_setup *guess,
-                        struct code_cost *cost)
+double cost_meter_fit(struct cost_meter *meter, const struct control_setup *hypothesis,
+                      struct run_model *model)
 {
-    *cost = (struct code_cost){.group_bits = cost->group_bits};
-    meter->chip = guess->basis.chip;
-    meter->cost = cost;
-    meter->lines = 0;
-    meter->recoding_moves_blank = false;
-    meter->state = guess->state;
-    meter->blank = meter->black = meter->wrong_blank = meter->wrong_black = meter->active =
-        (struct mean){0};
-    row_decoder_start(meter->row_decoder, guess, measure_rows, meter);
-    row_decoder_feed(meter->row_decoder, meter->evidence);
-    cost->level_bits = level_bits(meter);
+    struct code_cost cost;
+    decode_probe(meter, hypothesis, &cost);
+    return run_model_fit(model, &meter->lists[RUNS_SIGNAL].decoded, hypothesis->basis.chip->bits);
+}
+
+void cost_meter_measure(struct cost_meter *meter, const struct control_setup *hypothesis,
+                        const struct run_model *model, bool same_steps, struct code_cost *cost)
+{
+    decode_probe(meter, hypothesis, cost);
+    if (!same_steps)
+        meter->step_bits =
+            run_scores(&meter->lists[RUNS_SIGNAL].decoded, model, meter->run_step_bits);
+    cost->set_bits[RUNS_SIGNAL] = cost->step_bits = meter->step_bits;
+    memcpy(cost->run_bits[RUNS_SIGNAL], meter->run_step_bits, sizeof meter->run_step_bits);
+    cost->set_bits[RUNS_PAIR] =
+        run_scores(&meter->lists[RUNS_PAIR].decoded, model, cost->run_bits[RUNS_PAIR]);
+    for (enum run_set set = 0; set < RUN_SETS; set++)
+        cost->set_bits[set] +=
+            run_wrap_bits(&meter->lists[set].decoded, model, cost->run_bits[set]);
 }

@@ -2,276 +2,428 @@
 
 #include "decode/autodetect/code_cost.h"
 #include "decode/autodetect/probe_rows.h"
+#include "decode/rows/coding.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    SURE_BITS = 20, /* a guess that costs this much more, beyond chance, is ruled out */
-    GUESSES_MAX = 512,
+    SURE_BITS = 20, /* a hypothesis that costs this much more, beyond chance, is ruled out */
+    NOISE_ROWS_MIN = 256,
 };
 
-/* The settings that a guess is made of are the first in enum setting. */
-enum { GUESSED = SETTING_BLANK_WORD + 1 };
+/* The signal model predicts steps. That suits a signal, or its running sum, by up to this much a
+ * row better than the other, whichever is on the bus: white noise gains 0.13 bits by being summed.
+ */
+static const double model_error_bits = 0.25;
 
-struct guess {
-    int32_t value[GUESSED];
-    int pair_bias;
+/* The settings that a hypothesis is made of are the first in enum setting. */
+enum { SEARCHED = SETTING_BLANK_WORD + 1 };
+
+struct hypothesis {
+    int32_t value[SEARCHED];
+    int pair_bias;     /* from where a register word puts the pair */
     bool ignores_port; /* holds throughout, whatever is written */
     struct code_cost cost;
-    double bits;
 };
 
-struct search {
+struct code_search {
     const struct control_setup *setup;
     struct cost_meter *meter;
-    size_t groups;
+    size_t probe_rows;
     int blank_word;
-    bool is_one_word; /* which a stuck bus would give too, so it proves no code */
-    struct guess guesses[GUESSES_MAX];
-    size_t count;
+    bool is_one_word;              /* which a stuck bus would give too, so it proves no code */
+    const struct run_model *model; /* of the coding that is being tried */
+    struct hypothesis *tried;
+    size_t count, capacity;
 };
 
-static bool is_stated(const struct search *search, enum setting setting)
+static const struct hypothesis *tried_end(const struct code_search *search)
+{
+    return search->tried + search->count;
+}
+
+static bool is_stated(const struct code_search *search, enum setting setting)
 {
     return chip_state_is_given(&search->setup->state, setting);
 }
 
-/* Breaks ties in favour of what boards usually do. */
-static double oddness_bits(const struct guess *guess)
+/* --reg gives the pair's row by the datasheet's figure, which may be off by one. */
+static bool is_pair_preset(const struct code_search *search)
 {
-    const int32_t *value = guess->value;
-    const int pair_off = value[SETTING_CODE] & CODE_DIFF
-                             ? value[SETTING_STANDARD_ROW] - chip_hd49338.standard_row
-                             : 0;
-    return value[SETTING_CODE] + (value[SETTING_INVERT] ? 4 : 0) + 6 * value[SETTING_BLANK_WORD] +
-           0.5 * (pair_off != 0) + 4 * abs(guess->pair_bias) + 8 * guess->ignores_port;
+    return is_stated(search, SETTING_STANDARD_ROW) &&
+           !search->setup->state.fixed[SETTING_STANDARD_ROW];
 }
 
-static const struct guess *try_guess(struct search *search, struct guess guess)
+static bool is_differential(const struct hypothesis *hypothesis)
+{
+    return hypothesis->value[SETTING_CODE] & CODE_DIFF;
+}
+
+/* Without a standard pair, binary differences with MINV or LINV are the very words of a binary
+ * signal about mid-scale. */
+static bool mimics_mid_scale(const struct code_search *search, const struct hypothesis *hypothesis)
+{
+    const int32_t invert = hypothesis->value[SETTING_INVERT];
+    return hypothesis->value[SETTING_CODE] == CODE_DIFF &&
+           (invert == INVERT_MSB || invert == INVERT_LOW) &&
+           !pin_in(search->setup->connected, PIN_OBP);
+}
+
+/* Breaks ties in favour of what boards usually do. */
+static double prior_bits(const struct hypothesis *hypothesis)
+{
+    const int32_t *value = hypothesis->value;
+    const bool is_pair_moved =
+        is_differential(hypothesis) && value[SETTING_STANDARD_ROW] != chip_hd49338.standard_row;
+    return value[SETTING_CODE] + (value[SETTING_INVERT] ? 4 : 0) + 0.5 * is_pair_moved +
+           4 * abs(hypothesis->pair_bias) + 6 * value[SETTING_DIFF_REVERSED] +
+           (value[SETTING_BLANK_WORD] ? 5 + value[SETTING_BLANK_WORD] : 0) +
+           8 * hypothesis->ignores_port;
+}
+
+static double total_bits(const struct hypothesis *hypothesis)
+{
+    const struct code_cost *cost = &hypothesis->cost;
+    return cost->set_bits[RUNS_SIGNAL] + cost->set_bits[RUNS_PAIR] + cost->level_bits +
+           prior_bits(hypothesis);
+}
+
+/* The clamp level that the blank word stands for, if it does not pass through the whole coder. */
+static int blank_level(const struct code_search *search, const struct chip_state *state)
+{
+    const struct coding coding = coding_of(state, search->setup->basis.chip->bits);
+    return state->value[SETTING_BLANK_WORD] == BLANK_WORD_GRAY
+               ? coding_undo(coding, (uint16_t)search->blank_word)
+               : search->blank_word;
+}
+
+static struct control_setup setup_for(const struct code_search *search,
+                                      const struct hypothesis *hypothesis)
 {
     struct control_setup setup = *search->setup;
-    for (enum setting setting = 0; setting < (enum setting)GUESSED; setting++) {
-        setup.state.value[setting] = guess.value[setting];
-        setup.state.fixed[setting] |= guess.ignores_port;
+    struct chip_state *state = &setup.state;
+    for (enum setting setting = 0; setting < (enum setting)SEARCHED; setting++) {
+        state->value[setting] = hypothesis->value[setting];
+        state->fixed[setting] |= hypothesis->ignores_port;
     }
-    setup.pair_bias = guess.pair_bias;
-    if (is_stated(search, SETTING_STANDARD_ROW))
-        setup.state.value[SETTING_STANDARD_ROW] += guess.pair_bias;
-    guess.cost.group_bits = mem_zeroed(search->groups, sizeof *guess.cost.group_bits);
-    cost_meter_measure(search->meter, &setup, &guess.cost);
-    guess.bits = guess.cost.rough_bits + guess.cost.level_bits + oddness_bits(&guess);
-    search->guesses[search->count] = guess;
-    return &search->guesses[search->count++];
+    setup.pair_bias = hypothesis->pair_bias;
+    if (is_pair_preset(search))
+        state->value[SETTING_STANDARD_ROW] += hypothesis->pair_bias;
+    /* The row decoder tells such a blank word by the clamp level. */
+    if (state->value[SETTING_BLANK_WORD] && !state->from[SETTING_CLAMP] &&
+        search->blank_word != CHIP_UNSTATED)
+        state->value[SETTING_CLAMP] = blank_level(search, state);
+    return setup;
 }
 
-/* Tries one code and inversion with each place of the pair and each kind of blank word. */
-static void try_coding(struct search *search, struct guess guess)
+static const struct code_cost *measure(struct code_search *search, struct hypothesis hypothesis,
+                                       bool same_steps)
 {
-    const struct control_setup *setup = search->setup;
-    const struct chip *chip = setup->basis.chip;
-    const bool is_coded = guess.value[SETTING_CODE] || guess.value[SETTING_INVERT] ||
-                          pin_in(setup->connected, PIN_SCK);
-    const bool may_be_plain = is_coded && chip->blank.level == BLANK_AT_CLAMP &&
-                              search->blank_word != CHIP_UNSTATED &&
-                              clamp_is_level(&chip->clamp, search->blank_word);
-    const bool has_pair =
-        guess.value[SETTING_CODE] & CODE_DIFF && pin_in(setup->connected, PIN_OBP);
-    const int32_t given_row = setup->state.value[SETTING_STANDARD_ROW];
-    for (int32_t plain = 0; plain < BLANK_WORD_COUNT; plain++) {
-        if (is_stated(search, SETTING_BLANK_WORD)
-                ? plain != setup->state.value[SETTING_BLANK_WORD]
-                : plain == BLANK_WORD_GRAY || (plain && !may_be_plain))
-            continue;
-        guess.value[SETTING_BLANK_WORD] = plain;
-        guess.value[SETTING_STANDARD_ROW] = given_row;
-        try_guess(search, guess);
-        for (int32_t row = PAIR_ROW_FIRST; has_pair && row <= PAIR_ROW_LAST; row++) {
-            guess.value[SETTING_STANDARD_ROW] = row;
-            if (row != given_row)
-                try_guess(search, guess);
-        }
+    const struct control_setup setup = setup_for(search, &hypothesis);
+    cost_meter_measure(search->meter, &setup, search->model, same_steps, &hypothesis.cost);
+    /* The longer a capture goes without the OBP that differences need, the less likely they are. */
+    if (mimics_mid_scale(search, &hypothesis))
+        hypothesis.cost.level_bits += fmin((double)search->probe_rows / 128, 1.5 * SURE_BITS);
+    search->tried =
+        mem_reserve(search->tried, &search->capacity, search->count + 1, sizeof *search->tried);
+    search->tried[search->count] = hypothesis;
+    return &search->tried[search->count++].cost;
+}
+
+static bool may_be_blank_word(const struct code_search *search, const struct hypothesis *hypothesis,
+                              bool rewritten)
+{
+    const struct chip *chip = search->setup->basis.chip;
+    const int32_t *value = hypothesis->value, kind = value[SETTING_BLANK_WORD];
+    if (is_stated(search, SETTING_BLANK_WORD))
+        return kind == search->setup->state.value[SETTING_BLANK_WORD];
+    if (kind == BLANK_WORD_CODED)
+        return true;
+    if (chip->blank.level != BLANK_AT_CLAMP || search->blank_word == CHIP_UNSTATED)
+        return false;
+    const struct chip_state state = {
+        .value = {value[SETTING_CODE], value[SETTING_INVERT], [SETTING_BLANK_WORD] = kind}};
+    const bool is_level = clamp_is_level(&chip->clamp, blank_level(search, &state));
+    if (kind == BLANK_WORD_GRAY)
+        return rewritten || (is_level && is_differential(hypothesis));
+    return is_level && (value[SETTING_CODE] || value[SETTING_INVERT] ||
+                        pin_in(search->setup->connected, PIN_SCK));
+}
+
+/* Tries each place of the pair, except the one that `hypothesis` has. */
+static void try_pairs(struct code_search *search, struct hypothesis hypothesis, bool rewritten)
+{
+    const int32_t given_row = hypothesis.value[SETTING_STANDARD_ROW];
+    for (int32_t row = PAIR_ROW_FIRST; row <= PAIR_ROW_LAST; row++) {
+        const bool is_next = abs(row - given_row) == 1;
+        struct hypothesis moved = hypothesis;
+        moved.pair_bias = row - given_row;
+        if (is_next && (rewritten || is_pair_preset(search)))
+            measure(search, moved, true);
+        moved.pair_bias = 0;
+        moved.value[SETTING_STANDARD_ROW] = row;
+        if (row != given_row && is_differential(&hypothesis) &&
+            !(is_next && is_pair_preset(search)))
+            measure(search, moved, true);
     }
 }
 
-static void try_all(struct search *search, bool open_choice, bool ignores_port)
+/* Tries the coding that was measured last under each other reading of the datasheet. No pair or
+ * sign can save one whose steps cost more than `hopeless_bits`. */
+static void try_readings(struct code_search *search, struct hypothesis given, double hopeless_bits)
+{
+    const struct code_cost *cost = &search->tried[search->count - 1].cost;
+    const bool rewritten = cost->rewritten;
+    const bool has_pairs =
+        (is_differential(&given) || rewritten) && pin_in(search->setup->connected, PIN_OBP);
+    for (int32_t other = 0; other < BLANK_WORD_COUNT; other++) {
+        struct hypothesis hypothesis = given;
+        hypothesis.value[SETTING_BLANK_WORD] =
+            (given.value[SETTING_BLANK_WORD] + other) % BLANK_WORD_COUNT;
+        if (!may_be_blank_word(search, &hypothesis, rewritten))
+            continue;
+        if (other)
+            cost = measure(search, hypothesis, false);
+        if (!has_pairs || cost->step_bits > hopeless_bits)
+            continue;
+        try_pairs(search, hypothesis, rewritten);
+        hypothesis.value[SETTING_DIFF_REVERSED] ^= 1;
+        measure(search, hypothesis, true);
+        try_pairs(search, hypothesis, rewritten);
+    }
+}
+
+struct candidate {
+    struct hypothesis given;
+    struct run_model model;
+    double bits;
+};
+
+static size_t list_codings(const struct code_search *search, bool open_choice, bool ignores_port,
+                           struct candidate *list)
 {
     const struct chip *chip = search->setup->basis.chip;
     const int32_t *given = search->setup->state.value;
     /* Such a chip does not blank at all while it inverts. */
     const bool is_uninverted =
         chip->blank.plain_output_only && search->blank_word == chip->blank.code_lsb;
-    for (int32_t code = 0; code < CODE_COUNT; code++)
-        for (int32_t invert = 0; invert < INVERT_COUNT; invert++)
+    struct hypothesis hypothesis = {.ignores_port = ignores_port};
+    memcpy(hypothesis.value, given, sizeof hypothesis.value);
+    size_t count = 0;
+    for (int32_t code = 0; code < CODE_COUNT; code++) {
+        for (int32_t invert = 0; invert < INVERT_COUNT; invert++) {
+            hypothesis.value[SETTING_CODE] = code;
+            hypothesis.value[SETTING_INVERT] = invert;
             if ((code == given[SETTING_CODE] || (open_choice && chip->has_coder)) &&
                 (invert == given[SETTING_INVERT] ||
                  (open_choice && chip->has_inversion && !(invert && is_uninverted))))
-                try_coding(
-                    search,
-                    (struct guess){
-                        .value = {code,
-                                  invert, [SETTING_DIFF_REVERSED] = given[SETTING_DIFF_REVERSED]},
-                        .ignores_port = ignores_port});
+                list[count++].given = hypothesis;
+        }
+    }
+    return count;
 }
 
-static bool obeys(const struct search *search, const struct guess *guess)
+static void try_all(struct code_search *search, bool open_choice, bool ignores_port)
 {
-    for (enum setting setting = 0; setting < (enum setting)GUESSED; setting++)
+    struct candidate list[CODE_COUNT * INVERT_COUNT];
+    const size_t count = list_codings(search, open_choice, ignores_port, list);
+    const struct candidate *best = list;
+    for (struct candidate *one = list; one < list + count; one++) {
+        const struct control_setup setup = setup_for(search, &one->given);
+        one->bits = cost_meter_fit(search->meter, &setup, &one->model);
+        best = one->bits < best->bits ? one : best;
+    }
+    /* Codings that give much the same signal share the best one's model, or the luck of the fit
+     * would decide between them. */
+    const double error_bits = model_error_bits * (double)cost_meter_signal_rows(search->meter);
+    for (const struct candidate *one = list; one < list + count; one++) {
+        search->model = &best->model;
+        if (measure(search, one->given, false)->step_bits > one->bits + error_bits) {
+            search->count--;
+            search->model = &one->model;
+            measure(search, one->given, false);
+        }
+        try_readings(search, one->given, best->bits + 3 * error_bits + 10 * SURE_BITS);
+    }
+    search->model = NULL;
+}
+
+/* Takes the model's own error out of the lead that differential codes have, or that the others
+ * have. */
+static void discount_model_error(struct code_search *search)
+{
+    double least[2] = {INFINITY, INFINITY};
+    bool is_mimic = false;
+    for (size_t i = 0; i < search->count; i++) {
+        const struct hypothesis *other = &search->tried[i];
+        const double bits = other->cost.set_bits[RUNS_SIGNAL];
+        if (bits < fmin(least[0], least[1]))
+            is_mimic = mimics_mid_scale(search, other);
+        least[is_differential(other)] = fmin(least[is_differential(other)], bits);
+    }
+    const double lead = fabs(least[0] - least[1]);
+    const double discount =
+        is_mimic ? lead
+                 : fmin(lead, model_error_bits * (double)cost_meter_signal_rows(search->meter));
+    for (size_t i = 0; isfinite(lead) && i < search->count; i++)
+        if (is_differential(&search->tried[i]) == (least[1] < least[0]))
+            search->tried[i].cost.set_bits[RUNS_SIGNAL] += discount;
+}
+
+static bool obeys(const struct code_search *search, const struct hypothesis *hypothesis)
+{
+    for (enum setting setting = 0; setting < (enum setting)SEARCHED; setting++)
         if (is_stated(search, setting) &&
-            guess->value[setting] != search->setup->state.value[setting])
+            hypothesis->value[setting] != search->setup->state.value[setting])
             return false;
-    return !guess->ignores_port;
+    return !hypothesis->ignores_port;
 }
 
-/* The cheapest guess; with `obedient`, among those that agree with what was stated and written. */
-static const struct guess *cheapest(const struct search *search, bool obedient)
+/* With `obedient`, among those that agree with what was stated and written. */
+static const struct hypothesis *cheapest(const struct code_search *search, bool obedient)
 {
-    const struct guess *best = NULL;
-    for (size_t i = 0; i < search->count; i++) {
-        const struct guess *guess = &search->guesses[i];
-        if ((!obedient || obeys(search, guess)) && (!best || guess->bits < best->bits))
-            best = guess;
+    const struct hypothesis *best = NULL;
+    for (const struct hypothesis *other = search->tried; other < tried_end(search); other++)
+        if ((!obedient || obeys(search, other)) && (!best || total_bits(other) < total_bits(best)))
+            best = other;
+    return best ? best : search->tried;
+}
+
+/* The runs that favour `other` show how much of the difference may be chance. */
+static bool rules_out(const struct hypothesis *best, const struct hypothesis *other,
+                      double margin_bits)
+{
+    double bits = other->cost.level_bits - best->cost.level_bits;
+    for (enum run_set set = 0; set < RUN_SETS; set++) {
+        double against = 0;
+        for (size_t i = 0; i < RUNS_MAX; i++) {
+            const double gain = MAX(best->cost.run_bits[set][i] - other->cost.run_bits[set][i], 0);
+            against += gain * gain;
+        }
+        const double lead = other->cost.set_bits[set] - best->cost.set_bits[set];
+        bits += copysign(fmax(fabs(lead) - 4 * sqrt(2 * against), 0), lead);
     }
-    return best ? best : search->guesses;
+    return bits >= margin_bits;
 }
 
-/* The groups that favour the dearer guess show how much of the difference may be chance. */
-static bool rules_out(const struct search *search, const struct guess *best,
-                      const struct guess *other, double margin_bits)
+static bool is_sure(const struct code_search *search, const struct hypothesis *best,
+                    enum setting setting)
 {
-    double against = 0;
-    for (size_t i = 0; i < search->groups; i++) {
-        const double gain = fmax(best->cost.group_bits[i] - other->cost.group_bits[i], 0);
-        against += gain * gain;
-    }
-    const double rough = other->cost.rough_bits - best->cost.rough_bits;
-    const double chance = 4 * sqrt(2 * against);
-    const double beyond_chance = rough > 0 ? fmax(rough - chance, 0) : rough;
-    return beyond_chance + other->cost.level_bits - best->cost.level_bits >= margin_bits;
-}
-
-static bool is_sure(const struct search *search, const struct guess *best, enum setting setting)
-{
-    const size_t rows = best->cost.rows_on_guess[setting];
-    if (is_stated(search, setting) ||
-        (best->cost.rewritten && 8 * rows < search->groups * COST_GROUP_ROWS))
+    if (is_stated(search, setting))
         return true;
-    if (!rows)
-        return false;
-    for (size_t i = 0; i < search->count; i++) {
-        const struct guess *other = &search->guesses[i];
+    if (setting <= SETTING_STANDARD_ROW) {
+        const size_t rows = best->cost.unwritten_rows[setting];
+        if (best->cost.rewritten && 8 * rows < search->probe_rows)
+            return true;
+        if (!rows)
+            return false;
+    }
+    for (const struct hypothesis *other = search->tried; other < tried_end(search); other++) {
         bool is_rival = obeys(search, other) && other->value[setting] != best->value[setting];
-        for (enum setting earlier = 0; earlier < setting; earlier++)
+        for (enum setting earlier = 0; earlier < MIN(setting, SETTING_STANDARD_ROW); earlier++)
             is_rival &= other->value[earlier] == best->value[earlier];
-        if (is_rival && (search->is_one_word || !rules_out(search, best, other, SURE_BITS)))
+        if (is_rival && (search->is_one_word || !rules_out(best, other, SURE_BITS)))
             return false;
     }
     return true;
 }
 
 /* Whether the data bears the code out, whoever gave it. */
-static bool confirms_code(const struct search *search, const struct guess *chosen)
+static bool confirms_code(const struct code_search *search, const struct hypothesis *chosen)
 {
     unsigned codes_left = 0;
-    for (size_t i = 0; i < search->count; i++) {
-        const struct guess *other = &search->guesses[i];
-        if (other->ignores_port == chosen->cost.rewritten &&
-            !rules_out(search, chosen, other, SURE_BITS))
+    for (const struct hypothesis *other = search->tried; other < tried_end(search); other++)
+        if (other->ignores_port == chosen->cost.rewritten && !rules_out(chosen, other, SURE_BITS))
             codes_left |= 1u << other->value[SETTING_CODE];
-    }
     return !search->is_one_word && __builtin_popcount(codes_left) <= 1;
 }
 
-/* Where the data cannot tell guesses apart, chance must not choose among them. */
-static const struct guess *likeliest(const struct search *search)
+/* Where the data cannot tell hypotheses apart, chance must not choose among them. */
+static const struct hypothesis *likeliest(const struct code_search *search)
 {
-    const struct guess *best = cheapest(search, true), *choice = best;
-    for (size_t i = 0; i < search->count; i++) {
-        const struct guess *other = &search->guesses[i];
-        if (obeys(search, other) && oddness_bits(other) < oddness_bits(choice) &&
-            other->cost.level_bits <= best->cost.level_bits + 1 &&
-            !rules_out(search, best, other, SURE_BITS / 2.0))
+    const struct hypothesis *best = cheapest(search, true), *choice = best;
+    for (const struct hypothesis *other = search->tried; other < tried_end(search); other++)
+        if (obeys(search, other) && prior_bits(other) < prior_bits(choice) &&
+            other->cost.level_bits <= best->cost.level_bits + SURE_BITS / 4.0 &&
+            !rules_out(best, other, SURE_BITS / 2.0))
             choice = other;
-    }
     return choice;
 }
 
 /* What was left open follows the best fit, and does not bend to make up for a wrong statement. */
-static const struct guess *nearest_obedient(const struct search *search, const struct guess *best,
-                                            const struct guess *otherwise)
+static const struct hypothesis *nearest_obedient(const struct code_search *search,
+                                                 const struct hypothesis *best,
+                                                 const struct hypothesis *otherwise)
 {
-    for (size_t i = 0; i < search->count; i++) {
-        const struct guess *guess = &search->guesses[i];
-        bool agrees = obeys(search, guess) && !guess->pair_bias;
+    for (const struct hypothesis *other = search->tried; other < tried_end(search); other++) {
+        bool agrees = obeys(search, other) && !other->pair_bias;
         for (enum setting setting = SETTING_CODE; setting <= SETTING_INVERT; setting++)
-            agrees &= is_stated(search, setting) || guess->value[setting] == best->value[setting];
+            agrees &= is_stated(search, setting) || other->value[setting] == best->value[setting];
         if (agrees)
-            return guess;
+            return other;
     }
     return otherwise;
 }
 
-/* A register word puts the pair where the datasheet's figure is read to, give or take a row. */
-static void try_biases(struct search *search)
+static enum code_misfit find_misfit(const struct code_search *search, const struct hypothesis *best)
 {
-    const struct chip_state *state = &search->setup->state;
-    struct guess guess = *cheapest(search, true);
-    const bool preset =
-        is_stated(search, SETTING_STANDARD_ROW) && !state->fixed[SETTING_STANDARD_ROW];
-    for (guess.pair_bias = -1; (preset || guess.cost.rewritten) && guess.pair_bias <= 1;
-         guess.pair_bias += 2)
-        try_guess(search, guess);
+    const size_t rows = cost_meter_signal_rows(search->meter);
+    const unsigned bits = search->setup->basis.chip->bits;
+    if (rows >= NOISE_ROWS_MIN && code_bits_are_noise(best->cost.set_bits[RUNS_SIGNAL], rows, bits))
+        return MISFIT_NOISE;
+    return best->cost.lanes_stray         ? MISFIT_LANES
+           : best->cost.levels_impossible ? MISFIT_LEVELS
+                                          : MISFIT_NONE;
 }
 
 struct code_evidence code_search(struct latched *probe, struct control_setup *setup, int blank_word,
                                  bool open_choice)
 {
-    struct search *search = mem_zeroed(1, sizeof *search);
-    search->setup = setup;
-    search->meter = cost_meter_create(probe);
-    search->groups = probe->count / COST_GROUP_ROWS;
-    search->blank_word = blank_word;
-    search->is_one_word = probe_rows_are_one_word(probe);
-    try_all(search, open_choice, false);
-    try_biases(search);
-    if (open_choice && search->guesses[0].cost.rewritten)
-        try_all(search, true, true);
+    struct code_search search = {.setup = setup,
+                                 .meter = cost_meter_create(probe, setup),
+                                 .probe_rows = probe->count,
+                                 .blank_word = blank_word,
+                                 .is_one_word = probe_rows_are_one_word(probe)};
+    try_all(&search, open_choice, false);
+    if (open_choice && search.tried[0].cost.rewritten)
+        try_all(&search, true, true);
+    discount_model_error(&search);
 
-    const struct guess *chosen = likeliest(search), *best = cheapest(search, false);
-    const bool contradicts = !obeys(search, best) && rules_out(search, best, chosen, 2 * SURE_BITS);
-    const struct guess *fit = contradicts ? best : chosen;
+    const struct hypothesis *chosen = likeliest(&search), *best = cheapest(&search, false);
+    const enum code_misfit misfit = open_choice ? find_misfit(&search, best) : MISFIT_NONE;
+    const bool contradicts =
+        misfit != MISFIT_NOISE && !obeys(&search, best) && rules_out(best, chosen, 2 * SURE_BITS);
+    const struct hypothesis *fit = contradicts ? best : chosen;
     if (contradicts && !best->ignores_port)
-        chosen = nearest_obedient(search, best, chosen);
-    bool sure[GUESSED];
+        chosen = nearest_obedient(&search, best, chosen);
+    bool sure[SEARCHED];
     for (enum setting setting = 0; setting < SETTING_BLANK_WORD; setting++)
-        sure[setting] = is_sure(search, chosen, setting);
-    sure[SETTING_STANDARD_ROW] &=
-        (chosen->value[SETTING_CODE] & CODE_DIFF) && pin_in(setup->connected, PIN_OBP);
-    sure[SETTING_DIFF_REVERSED] = false;
+        sure[setting] = misfit == MISFIT_NOISE ? is_stated(&search, setting)
+                                               : is_sure(&search, chosen, setting);
+    const bool has_pairs = pin_in(setup->connected, PIN_OBP);
+    sure[SETTING_STANDARD_ROW] &= has_pairs && is_differential(chosen);
+    sure[SETTING_DIFF_REVERSED] &= has_pairs && (is_differential(chosen) || chosen->cost.rewritten);
     sure[SETTING_BLANK_WORD] = chosen->value[SETTING_BLANK_WORD];
-    struct code_evidence found = {
+    const struct code_evidence found = {
         .weighed = open_choice,
         .code_sure = sure[SETTING_CODE],
         .invert_sure = sure[SETTING_INVERT],
-        .code = (enum output_code)fit->value[SETTING_CODE],
-        .invert = (enum inversion)fit->value[SETTING_INVERT],
-        .standard_row = fit->value[SETTING_STANDARD_ROW],
+        .fit = setup_for(&search, fit).state,
         .contradicts = contradicts,
-        .confirms = confirms_code(search, chosen),
+        .confirms = confirms_code(&search, chosen),
+        .misfit = misfit,
     };
 
-    for (enum setting setting = 0; setting < (enum setting)GUESSED; setting++) {
-        const bool was_choice = open_choice || setting >= SETTING_STANDARD_ROW;
-        if (!is_stated(search, setting) && sure[setting] && was_choice)
-            setup->state.from[setting] = ORIGIN_DETECTED;
-        setup->state.value[setting] = chosen->value[setting];
-    }
-    setup->pair_bias = chosen->pair_bias;
-    if (is_stated(search, SETTING_STANDARD_ROW))
-        setup->state.value[SETTING_STANDARD_ROW] += chosen->pair_bias;
-    for (size_t i = 0; i < search->count; i++)
-        free(search->guesses[i].cost.group_bits);
-    cost_meter_destroy(search->meter);
-    free(search);
+    struct control_setup settled = setup_for(&search, chosen);
+    for (enum setting setting = 0; setting < (enum setting)SEARCHED; setting++)
+        if (!is_stated(&search, setting) && sure[setting] &&
+            (open_choice || setting >= SETTING_STANDARD_ROW))
+            settled.state.from[setting] = ORIGIN_DETECTED;
+    if (chosen->pair_bias && is_pair_preset(&search))
+        settled.state.from[SETTING_STANDARD_ROW] = ORIGIN_DETECTED;
+    *setup = settled;
+    cost_meter_destroy(search.meter);
+    free(search.tried);
     return found;
 }

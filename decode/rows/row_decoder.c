@@ -1,6 +1,6 @@
 #include "decode/rows/row_decoder.h"
 
-#include "decode/kernels/kernels.h"
+#include "decode/rows/coding.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -84,14 +84,12 @@ static void adopt_coding(struct row_decoder *row_decoder)
 {
     const int32_t *value = row_decoder->control.state.value;
     const unsigned bits = row_decoder->control.setup.basis.chip->bits;
-    const uint16_t flip = inversion_mask((enum inversion)value[SETTING_INVERT], bits);
-    const uint16_t lines = (uint16_t)((1u << bits) - 1);
-    row_decoder->codings[READ_ABSOLUTE] = row_decoder->codings[READ_DIFFERENCE] =
-        (struct coding){flip, lines, value[SETTING_CODE] & CODE_GRAY};
+    const struct coding coding = coding_of(&row_decoder->control.state, bits);
+    row_decoder->codings[READ_ABSOLUTE] = row_decoder->codings[READ_DIFFERENCE] = coding;
     row_decoder->codings[READ_BLANK] = value[SETTING_BLANK_WORD] == BLANK_WORD_GRAY
-                                           ? row_decoder->codings[READ_ABSOLUTE]
-                                           : (struct coding){0, lines, false};
-    row_decoder->codings[READ_TEST] = (struct coding){flip, lines, false};
+                                           ? coding
+                                           : (struct coding){0, coding.lines, false};
+    row_decoder->codings[READ_TEST] = (struct coding){coding.flip, coding.lines, false};
     row_decoder->differential = value[SETTING_CODE] & CODE_DIFF;
     row_decoder->blank_skips_coder =
         value[SETTING_BLANK_WORD] == BLANK_WORD_PLAIN ||
