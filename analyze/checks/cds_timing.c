@@ -7,7 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { EVENT_WRONG };
+enum { EVENT_WRONG, EVENT_DOUBTFUL };
 enum { BLACK, SIGNAL, HOLD, PIXELS_TO_TELL = 256 };
 
 /* Lost or extra pulses below this share may be a timing generator's way of ending a line. */
@@ -24,7 +24,7 @@ struct cds_measurement {
 };
 
 struct cds_timing {
-
+    uint64_t windows;             /* that had pulses */
     struct cds_measurement worst; /* the first that failed, else the nearest to a limit */
     uint64_t resolved;            /* windows in which every limit could be judged */
     double needed_hz;             /* the rate that the others would have needed */
@@ -102,11 +102,19 @@ static void hold_to_limit(struct cds_window *judged, enum cds_interval interval,
         needs_rate(judged, measurement.name, needed_ns);
         return;
     }
+    const bool is_doubtful = verdict == LIMIT_MISSED && limit->may_be_forbidden;
     if (!event_count(judged->events, EVENT_WRONG) &&
-        (verdict == LIMIT_MISSED || !cds->worst.taken ||
+        ((verdict == LIMIT_MISSED && !is_doubtful) || !cds->worst.taken ||
          measurement.margin_ns < cds->worst.margin_ns))
         cds->worst = measurement;
-    if (verdict != LIMIT_MISSED || !first_failure(judged))
+    if (is_doubtful)
+        event_emit(
+            judged->events, EVENT_DOUBTFUL, STATUS_WARN, judged->place, 1,
+            "%s is %.1f ns, outside the datasheet's \"inhibition time\" of %g to %g ns. That "
+            "is wrong if the range is required, as those beside it are, and right if it is "
+            "forbidden; --cds-limit %s=%gns:%gns or =off settles it",
+            measurement.name, ns, min, max, cds_interval_names[interval], min, max);
+    if (verdict != LIMIT_MISSED || is_doubtful || !first_failure(judged))
         return;
     char hint[96] = "";
     if (limit->inferred)
@@ -236,6 +244,7 @@ static void judge_window(struct cds_timing *cds, struct check_events *events,
                       black->error);
     if (black->regular && judged.shapes[SIGNAL].regular)
         judge_pair(&judged);
+    cds->windows++;
     cds->resolved += !judged.unresolved;
 }
 
@@ -317,8 +326,11 @@ static void judge(void *state, const struct check_context *context, const struct
         result->expected = value_number(round(worst->limit_ns * 100) / 100);
     }
     if (event_report(context->events, EVENT_WRONG, "time", result) ||
+        event_report(context->events, EVENT_DOUBTFUL, "time", result) ||
         !check_has_pins(params, pair, result))
         return;
+    if (cds->resolved < cds->windows)
+        result->coverage *= (double)cds->resolved / (double)cds->windows;
     if (cds->resolved == 0)
         explain_skip(cds, params, &results->totals.state, result);
     else if (worst->taken)

@@ -31,6 +31,8 @@ struct clock_check {
     double ticks, high_ticks;
     double least_hz, most_hz;
     struct place start;
+    struct place mode_written; /* the first row under the latest LoPwr that was given */
+    bool low_power;
     double range_limit_hz[2]; /* that was first broken: from above, from below */
     int64_t first_missing_ticks, first_extra_ticks;
     uint64_t last_extra_row, pauses;
@@ -86,6 +88,12 @@ static void on_rows(void *state, const struct check_context *context, const stru
     struct clock_check *clock = state;
     const struct stream_params *params = context->params;
     const bool resting = chip_state_is_asleep(rows->state);
+    if (chip_state_is_given(rows->state, SETTING_LOW_POWER) &&
+        (!clock->mode_written.known || clock->low_power != rows->state->value[SETTING_LOW_POWER])) {
+        clock->mode_written =
+            place_at_tick(params, rows->first, rows->write ? rows->write->tick : 0);
+        clock->low_power = rows->state->value[SETTING_LOW_POWER];
+    }
     for (size_t i = 0; !resting && i < rows->fault_count; i++) {
         const struct row_fault *fault = &rows->faults[i];
         if (fault->kind != FAULT_UNSTEADY && !(clock->may_rest && fault->index == 0))
@@ -280,10 +288,9 @@ static void report_pulses(const struct clock_check *clock, const struct check_co
     }
 }
 
-static void judge(void *state, const struct check_context *context, const struct results *results,
-                  struct check_result *result)
+static void judge_clock(const struct clock_check *clock, const struct check_context *context,
+                        const struct results *results, struct check_result *result)
 {
-    const struct clock_check *clock = state;
     const struct stream_params *params = context->params;
     if (params->map.per_clock || is_strobe(clock, context, results->totals.rows)) {
         check_say(
@@ -323,6 +330,27 @@ static void judge(void *state, const struct check_context *context, const struct
     else
         check_say(result, STATUS_PASS, "%s, duty %.0f %%, no missing or runt pulse",
                   units_si(hz, "Hz").text, 100 * clock->high_ticks / clock->ticks);
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    const struct clock_check *clock = state;
+    const struct stream_params *params = context->params;
+    const struct chip_state *last = &results->totals.state;
+    judge_clock(clock, context, results, result);
+    const double hz = params->clock_hz * (1 + stated_tolerance);
+    const double least_hz = params->chip.clock.low_power_max_hz;
+    if (result->status > STATUS_PASS || !chip_state_is_given(last, SETTING_LOW_POWER) ||
+        last->value[SETTING_LOW_POWER] || hz == 0 || hz >= least_hz)
+        return;
+    if (clock->mode_written.known)
+        result_locate(result, clock->mode_written, 1);
+    result->expected = value_number(least_hz);
+    result->coverage = 1;
+    check_say(result, STATUS_WARN,
+              "ADCLK runs at %s with LoPwr = 0, which is specified from %s up. Set LoPwr",
+              units_si(params->clock_hz, "Hz").text, units_si(least_hz, "Hz").text);
 }
 
 static const struct option_spec limit_options[] = {

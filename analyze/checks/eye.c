@@ -1,6 +1,8 @@
-/* eye: the data lines are steady where they are read. */
+/* eye: the data lines are steady where they are read, and move when the datasheet says. */
 #include "analyze/check.h"
 #include "analyze/timing/data_skew.h"
+#include "analyze/timing/output_delay.h"
+#include "analyze/timing/output_enable.h"
 #include "base/units.h"
 
 #include <math.h>
@@ -9,13 +11,31 @@
 enum { MOVES_MIN = 16, UNSTEADY_FAILS_ONE_IN = 10000 };
 
 enum { LIMIT_OPEN_NS };
-enum { EVENT_UNSTEADY };
+enum {
+    EVENT_UNSTEADY,
+    EVENT_DELAY_MISSED,
+    EVENT_DELAY_NEAR,   /* missed by no more than the probes' skew */
+    EVENT_DELAY_DIRECT, /* missed on CDSIN, which is only assumed, and met on ADCIN */
+};
+
+struct eye_check {
+    struct place start;
+    struct place left; /* the first window whose eye had left the phase */
+    uint64_t delay_windows;
+    double cds_missed_ns; /* the worst of EVENT_DELAY_DIRECT */
+    bool has_marks;
+    struct output_enable enable;
+};
 
 static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
-    struct place *start = state;
-    if (!start->known && rows->count)
-        *start = place_in_rows(context->params, rows, 0);
+    struct eye_check *check = state;
+    if (!check->start.known && rows->count)
+        check->start = place_in_rows(context->params, rows, 0);
+    output_enable_feed(&check->enable, context->params, rows);
+    if (pin_in(context->params->map.connected, PIN_MARK))
+        for (size_t i = 0; i < rows->edge_count && !check->has_marks; i++)
+            check->has_marks = rows->edges[i].pin == PIN_MARK;
     const struct span *span = rows->spans;
     for (size_t i = 0; i < rows->fault_count; i++) {
         const struct row_fault *fault = &rows->faults[i];
@@ -48,6 +68,54 @@ static double overlap_ticks(const struct eye *eye, const struct stream_params *p
     const double off =
         remainder((double)params->phase_ticks + 0.5 - eye->centre_ticks, eye->period_ticks);
     return fabs(off) - (eye->open_ticks - eye->blur_ticks) / 2;
+}
+
+static bool has_left_phase(const struct stream_params *params, const struct timing_window *window)
+{
+    const struct eye *eye = window->eye;
+    const struct transitions moves = eye_transitions(eye);
+    const double read_ticks = (double)(params->phase_ticks + window->shift_ticks) + 0.5;
+    const double off =
+        remainder(read_ticks - moves.first_ticks - moves.length_ticks / 2, eye->period_ticks);
+    return eye->total >= MOVES_MIN && fabs(off) < (moves.length_ticks + eye->blur_ticks) / 2;
+}
+
+static void on_window(void *state, const struct check_context *context,
+                      const struct timing_window *window, const struct chip_state *chip_state)
+{
+    struct eye_check *check = state;
+    const struct stream_params *params = context->params;
+    const struct chip_input *inputs = params->chip.inputs;
+    const struct place place = place_at_tick(params, window->row, window->changes[0].tick);
+    if (!check->left.known && has_left_phase(params, window))
+        check->left = place;
+    struct output_delay delay, direct = {.missed_ns = INFINITY};
+    if (!output_delay_measure(params, window, &inputs[chip_state->value[SETTING_INPUT]], &delay))
+        return;
+    check->delay_windows++;
+    if (delay.missed_ns <= 0)
+        return;
+    if (inputs[INPUT_ADC].present && !chip_state->from[SETTING_INPUT])
+        output_delay_measure(params, window, &inputs[INPUT_ADC], &direct);
+    const bool is_near = fmin(delay.missed_ns, direct.missed_ns) <= PROBE_SKEW_NS;
+    unsigned kind = is_near ? EVENT_DELAY_NEAR : EVENT_DELAY_MISSED;
+    enum status status = is_near ? STATUS_WARN : STATUS_FAIL;
+    const char *advice = is_near ? "Skew between the probes could explain it: match their leads"
+                                 : "Look for a heavy load on the bus, or a buffer or a long lead "
+                                   "between the chip and a probe";
+    if (direct.missed_ns <= 0) {
+        check->cds_missed_ns = fmax(check->cds_missed_ns, delay.missed_ns);
+        kind = EVENT_DELAY_DIRECT;
+        status = STATUS_SKIP;
+        advice = "On CDSIN, look for a heavy load on the bus; on ADCIN it is in time, so give "
+                 "--input adc";
+    }
+    event_emit(
+        context->events, kind, status, place, 1,
+        delay.is_hold
+            ? "the old word is held for %.1f ns after the clock edge, expected %g ns or more. %s"
+            : "the new word is valid %.1f ns after the clock edge, expected %g ns or less. %s",
+        delay.ns, delay.limit_ns, advice);
 }
 
 static void say_closed(const struct eye *eye, const struct stream_params *params,
@@ -99,16 +167,16 @@ static void say_outside(const struct eye *eye, const struct stream_params *param
                   "--phase reads the bus while it moves; the eye is %s open "
                   "around --phase %g. Leave the option out",
                   length(params, eye->open_ticks).text, best);
-    else if (eye->open_ticks < 2 * eye->sample_period_ticks)
+    else if (params->eye.open_ticks < 2 * eye->sample_period_ticks)
         check_say(result, STATUS_WARN,
                   "the eye is %s open, little more than a sample, so some "
                   "words may be misread: sample faster",
                   length(params, eye->open_ticks).text);
     else
         check_say(result, STATUS_FAIL,
-                  "the data's timing moves after the head of the capture, and "
-                  "leaves the point where it is read. Look for a change of input "
-                  "mode, warm-up, a moving supply, or a line half a period late");
+                  "the data's timing moves faster than the phase can follow, so some words may be "
+                  "misread. "
+                  "Look for a change of input mode, a moving supply, or a line half a period late");
 }
 
 static void judge_open(const struct check_context *context, const struct results *results,
@@ -147,10 +215,9 @@ static void judge_open(const struct check_context *context, const struct results
     }
 }
 
-static void judge(void *state, const struct check_context *context, const struct results *results,
-                  struct check_result *result)
+static void judge_eye(const struct eye_check *check, const struct check_context *context,
+                      const struct results *results, struct check_result *result)
 {
-    const struct place *start = state;
     const struct stream_params *params = context->params;
     /* A clock nearly in step with the analyser slips by a whole sample now and then, which closes
      * an eye of two samples without harm to any word. */
@@ -168,6 +235,8 @@ static void judge(void *state, const struct check_context *context, const struct
                                               : "the data lines hardly move: capture a signal");
         return;
     }
+    if (eye->total < results->totals.eye.total)
+        result->coverage *= (double)eye->total / (double)results->totals.eye.total;
     if (params->time.tick_s > 0)
         result->measured = value_number(round(eye->open_ticks * params->time.tick_s * 1e10) / 10);
     if (context->limits[LIMIT_OPEN_NS] > 0)
@@ -188,7 +257,77 @@ static void judge(void *state, const struct check_context *context, const struct
     if (result->status > STATUS_PASS && event_count(context->events, EVENT_UNSTEADY))
         event_locate(context->events, EVENT_UNSTEADY, result);
     else if (result->status > STATUS_PASS)
-        result_locate(result, *start, 1);
+        result_locate(result, check->left.known ? check->left : check->start, 1);
+}
+
+/* Makes a finding about the chip's delays the verdict, unless there is one as grave. */
+static bool outranks(enum status status, struct check_result *result)
+{
+    if (status <= result->status || status < STATUS_WARN)
+        return false;
+    *result = (struct check_result){.id = result->id,
+                                    .status = status,
+                                    .measured = result->measured,
+                                    .coverage = result->coverage,
+                                    .spares_codes = true};
+    return true;
+}
+
+/* With the input unstated, the pipeline delay may tell: exactly from MARK, else to a clock. */
+static enum status direct_status(const struct eye_check *check, const struct chip *chip,
+                                 const struct results *results)
+{
+    const struct check_result *pipeline = &results->checks[CHECK_INDEX_pipeline_delay];
+    if (pipeline->status != STATUS_PASS)
+        return STATUS_WARN;
+    if (pipeline->expected.number == chip->inputs[INPUT_ADC].pipeline_clocks)
+        return STATUS_PASS;
+    return check->has_marks && check->cds_missed_ns > PROBE_SKEW_NS ? STATUS_FAIL : STATUS_WARN;
+}
+
+static void report_delay(const struct check_events *events, unsigned kind, enum status status,
+                         struct check_result *result)
+{
+    if (!event_count(events, kind) || !outranks(status, result))
+        return;
+    event_locate(events, kind, result);
+    check_add(result, "%s", events->kinds[kind].all.text);
+}
+
+/* A picture can mimic one late edge, but not most of them. */
+static void report_enable(const struct enable_edges *edges, const char *what,
+                          const struct stream_params *params, struct check_result *result)
+{
+    if (2 * edges->late <= edges->judged ||
+        !outranks(edges->late > 1 ? STATUS_FAIL : STATUS_WARN, result))
+        return;
+    result_locate(result, edges->first_late, edges->late);
+    check_add(result,
+              "the bus %s %.0f ns or more after %s, expected %g ns or less, at %s of %s edge%s. "
+              "Look for a slow edge or a gate on its way to the chip, or another driver on the bus",
+              what, edges->first_late_ns, params->chip.pin_names[PIN_OUTPUT_OFF],
+              params->chip.output_enable_ns, units_count(edges->late).text,
+              units_count(edges->judged).text, units_plural(edges->judged));
+}
+
+static void judge(void *state, const struct check_context *context, const struct results *results,
+                  struct check_result *result)
+{
+    const struct eye_check *check = state;
+    const struct stream_params *params = context->params;
+    const struct stated_figure *figures = params->options->chip.figures;
+    judge_eye(check, context, results, result);
+    if (result->status == STATUS_PASS && !check->delay_windows &&
+        (figures[FIGURE_DATA_HOLD_S].from || figures[FIGURE_DATA_VALID_S].from))
+        check_say(
+            result, STATUS_SKIP,
+            "the eye is open, but its place needs a time scale, finer samples and more signal");
+    report_delay(context->events, EVENT_DELAY_MISSED, STATUS_FAIL, result);
+    report_delay(context->events, EVENT_DELAY_DIRECT, direct_status(check, &params->chip, results),
+                 result);
+    report_delay(context->events, EVENT_DELAY_NEAR, STATUS_WARN, result);
+    report_enable(&check->enable.floats, "floats", params, result);
+    report_enable(&check->enable.drives, "is driven", params, result);
 }
 
 static const struct option_spec limit_options[] = {
@@ -199,12 +338,13 @@ static const struct option_spec limit_options[] = {
 
 const struct check check_eye = {
     .id = "eye",
-    .help = "the data lines are steady where they are read",
+    .help = "the data lines are steady where they are read, and move in time",
     .limits.specs = limit_options,
     .cause_rank = CAUSE_SAMPLING,
     .limit_figures = 1U << FIGURE_DATA_HOLD_S | 1U << FIGURE_DATA_VALID_S,
     .samples_timing = true,
-    .state_bytes = sizeof(struct place),
+    .state_bytes = sizeof(struct eye_check),
     .rows = on_rows,
+    .window = on_window,
     .judge = judge,
 };

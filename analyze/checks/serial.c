@@ -26,6 +26,11 @@ struct serial {
 
     struct port_timing unresolved;
 
+    /* The trial of the other bit order. */
+    bool reversed_is_bad; /* some write would be bad in that order too */
+    /* A bit per register: those of the bad writes as they are read, and of all in that order. */
+    unsigned bad_registers, reversed_registers;
+
     struct power_sequence sequence;
     bool starting_up;
     int64_t last_write_tick;
@@ -57,6 +62,18 @@ static void note_contradictions(struct serial *serial, const struct rows *rows,
     }
 }
 
+static void try_reversed(struct serial *serial, const struct port_spec *spec,
+                         const struct rows *rows)
+{
+    struct register_write write;
+    registers_decode(spec, NULL, word_bits_reversed(rows->write->word, 0, spec->bits), &write);
+    serial->reversed_registers |= 1u << write.address;
+    serial->reversed_is_bad |= write.fault[0] != 0;
+    for (int setting = 0; setting < SETTING_COUNT; setting++)
+        serial->reversed_is_bad |= write.sets[setting] && rows->state->fixed[setting] &&
+                                   write.values[setting] != rows->state->value[setting];
+}
+
 static void take_word(struct serial *serial, const struct stream_params *params,
                       const struct rows *rows, struct place place, char *fault, size_t fault_bytes)
 {
@@ -75,6 +92,9 @@ static void take_word(struct serial *serial, const struct stream_params *params,
     serial->last_write_tick = word->tick;
 
     note_contradictions(serial, rows, &write, place, fault, fault_bytes);
+    try_reversed(serial, spec, rows);
+    if (fault[0] && !write.fault_is_analog)
+        serial->bad_registers |= 1u << write.address;
     if (write.clock_min_hz > 0 || write.clock_max_hz > 0) {
         serial->clock_word = write;
         serial->clock_place = place;
@@ -122,6 +142,7 @@ static void take_write(struct serial *serial, const struct stream_params *params
                     params->chip.pin_names[PIN_SCK]);
     }
     const struct port_timing timing = port_timing_judge(&params->chip, &params->time, word);
+    serial->reversed_is_bad |= !word->taken || timing.verdict == LIMIT_MISSED;
     if (timing.verdict == LIMIT_MISSED)
         text_append(fault, sizeof fault, "%s%s", fault[0] ? "; " : "", timing.text);
     if (timing.verdict == LIMIT_UNRESOLVED && timing.rate_hz > serial->unresolved.rate_hz)
@@ -183,7 +204,45 @@ static bool report_clock_range(const struct serial *serial, const struct stream_
     return true;
 }
 
-static bool report_bad_writes(const struct serial *serial, struct check_result *result)
+/* About one random word in three is valid, mostly as a gain. So the order is blamed only if it
+ * mends words of two registers, or sets three; otherwise it is one possibility. */
+static void suggest_order(const struct serial *serial, const struct port_spec *spec,
+                          struct check_result *result)
+{
+    const char *order = spec->msb_first ? "lsb" : "msb";
+    if (serial->reversed_is_bad || !serial->bad_registers)
+        return;
+    if (__builtin_popcount(serial->bad_registers) < 2 &&
+        __builtin_popcount(serial->reversed_registers) < 3) {
+        check_add(result,
+                  ". Or the bit order is the other: every write is valid with --serial-order %s",
+                  order);
+        return;
+    }
+    result->spares_codes = false;
+    check_say(result, STATUS_FAIL,
+              "%s of %s writes make no sense as they are read, and all are valid in the other bit "
+              "order. Give --serial-order %s",
+              units_count(result->count).text, units_count(serial->writes).text, order);
+}
+
+/* A --reg word with any other fault has been refused. */
+static bool report_presets(const struct stream_params *params, struct check_result *result)
+{
+    const struct chip_options *options = &params->options->chip;
+    for (unsigned i = 0; i < options->preset_count; i++) {
+        struct register_write write;
+        registers_decode(&params->chip.port, NULL, options->presets[i], &write);
+        if (write.fault[0]) {
+            check_say(result, STATUS_WARN, "--reg 0x%04X: %s", options->presets[i], write.fault);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool report_bad_writes(const struct serial *serial, const struct port_spec *spec,
+                              struct check_result *result)
 {
     event_locate(serial->events, EVENT_BAD, result);
     check_add(result, "%s", serial->events->kinds[EVENT_BAD].all.text);
@@ -202,6 +261,7 @@ static bool report_bad_writes(const struct serial *serial, struct check_result *
     result->status = STATUS_FAIL;
     check_add(result, " (%s bad write%s)", units_count(result->count).text,
               units_plural(result->count));
+    suggest_order(serial, spec, result);
     return true;
 }
 
@@ -216,7 +276,9 @@ static void judge(void *state, const struct check_context *context, const struct
         check_say(result, STATUS_SKIP, "the %s has no serial port", params->chip.title);
         return;
     }
-    if (!check_has_pins(params, port_pins(spec), result))
+    result->spares_codes = true;
+    if ((serial->writes == 0 && report_presets(params, result)) ||
+        !check_has_pins(params, port_pins(spec), result))
         return;
     if (serial->writes == 0) {
         if (serial->empty_selects)
@@ -229,10 +291,10 @@ static void judge(void *state, const struct check_context *context, const struct
     }
 
     result->expected = value_number(0);
-    if (report_bad_writes(serial, result) ||
+    if (report_bad_writes(serial, spec, result) ||
         event_report(serial->events, EVENT_IN_VIDEO, "write", result) ||
         event_report(serial->events, EVENT_OVERLONG, "write", result) ||
-        report_clock_range(serial, params, result))
+        report_clock_range(serial, params, result) || report_presets(params, result))
         return;
     const bool untimed = port_has_limits(spec) && params->time.tick_s == 0;
     if (serial->unresolved.verdict == LIMIT_UNRESOLVED)
@@ -248,6 +310,7 @@ static void judge(void *state, const struct check_context *context, const struct
 const struct check check_serial = {
     .id = "serial",
     .help = "every register write is well formed, in time and legal",
+    .cause_rank = CAUSE_CODING,
     .state_bytes = sizeof(struct serial),
     .start = start,
     .rows = see_rows,

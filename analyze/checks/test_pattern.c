@@ -9,6 +9,7 @@ struct test_pattern {
     uint16_t lines;       /* that were ever wrong */
     uint16_t first_wrong; /* the word, and what it should have been */
     uint16_t expected;
+    uint16_t ever_right; /* the lines that were right in any row */
 
     bool guessed; /* nobody has said which inversion is on, so the first word chose it */
     enum inversion guess;
@@ -38,9 +39,12 @@ static void see_span(struct test_pattern *test, const struct check_context *cont
     const uint16_t *words = rows->words + span->first;
     const uint16_t expected =
         pattern(&params->chip, inversion_of(test, &params->chip, rows->state, words[0]));
-    uint16_t lines = 0;
-    for (uint32_t i = 0; i < span->count; i++)
+    uint16_t lines = 0, right = 0;
+    for (uint32_t i = 0; i < span->count; i++) {
         lines |= words[i] ^ expected;
+        right |= (uint16_t) ~(words[i] ^ expected);
+    }
+    test->ever_right |= right;
     if (!test->lines)
         test->expected = expected;
     for (uint32_t i = 0; lines && !test->lines; i++) {
@@ -63,13 +67,24 @@ static void see_rows(void *state, const struct check_context *context, const str
             see_span(state, context, rows, span);
 }
 
-static void report_wrong(const struct test_pattern *test, unsigned bits,
-                         struct check_result *result)
+static void report_wrong(const struct test_pattern *test, const struct chip *chip,
+                         const struct results *results, struct check_result *result)
 {
+    const unsigned bits = chip->bits;
+    const uint16_t steady_word = (uint16_t)chip->test_word ^ (uint16_t)~test->ever_right;
+    const unsigned word = steady_word & ((1u << bits) - 1);
+    result->measured = value_number(test->first_wrong);
+    if (chip_other_test_word(chip, word) &&
+        results->checks[CHECK_INDEX_bus_wiring].status != STATUS_FAIL) {
+        check_say(result, STATUS_FAIL,
+                  "0x%03X where 0x%03X is due, in all %s rows. The datasheet can be read to give "
+                  "either, and every row passes with --test-word 0x%03X; a picture would tell that "
+                  "from a wiring fault",
+                  test->first_wrong, test->expected, units_count(test->rows).text, word);
+        return;
+    }
     /* Most lines wrong is no wiring fault: the chip is sending something else. */
     const bool few = (unsigned)__builtin_popcount(test->lines) <= bits / 3;
-    result->measured = value_number(test->first_wrong);
-
     result->lines = few ? test->lines : 0;
     check_say(result, STATUS_FAIL, "0x%03X where 0x%03X is due, in %s of %s rows; wrong on ",
               test->first_wrong, test->expected, units_count(result->count).text,
@@ -83,7 +98,6 @@ static void report_wrong(const struct test_pattern *test, unsigned bits,
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
-    (void)results;
     const struct test_pattern *test = state;
     const struct chip *chip = &context->params->chip;
     if (chip->test_word == CHIP_UNSTATED) {
@@ -97,7 +111,7 @@ static void judge(void *state, const struct check_context *context, const struct
     result->measured = result->expected = value_number(test->expected);
     event_locate(context->events, EVENT_WRONG_WORD, result);
     if (result->count)
-        report_wrong(test, chip->bits, result);
+        report_wrong(test, chip, results, result);
     else if (test->guess == INVERT_MSB)
         check_say(result, STATUS_SKIP, "D%u is faulty unless MINV is on: give --invert",
                   chip->bits - 1);

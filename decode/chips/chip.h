@@ -23,8 +23,9 @@ struct chip_input {
 };
 
 struct chip_clock {
-    double min_hz, max_hz, low_power_max_hz;
-    double pulse_min_ns; /* high and low */
+    double min_hz, max_hz;
+    double low_power_max_hz; /* and the least that is specified outside that mode */
+    double pulse_min_ns;     /* high and low */
 };
 
 struct chip_clamp {
@@ -86,6 +87,8 @@ struct cds_bound {
 struct cds_limit {
     struct cds_bound min, max;
     bool inferred; /* the datasheet leaves the range open, so a failure names the override */
+    /* The datasheet may mean that the range is to be avoided, so a time outside it only warns. */
+    bool may_be_forbidden;
 };
 
 struct chip_cds {
@@ -105,6 +108,7 @@ struct chip_obp {
 struct power_step {
     const char *what; /* NULL ends the sequence */
     double wait_s;    /* since the step before */
+    double clocked_s; /* of that wait, the clock must run for this long */
     uint32_t mask, value;
     uint32_t same_mask; /* bits that must be as in the step before */
     bool calibrates;    /* starts clamp.calibration_clocks, in which nothing may be written */
@@ -128,7 +132,8 @@ struct chip {
     bool has_coder;     /* gray and differential codes */
     bool has_inversion; /* LINV and MINV */
     int test_word;      /* before inversion; CHIP_UNSTATED: no test mode */
-    double span_mv;     /* the ADC's full scale */
+    bool test_word_unsure;   /* the datasheet can be read to give its complement */
+    double span_mv;          /* the ADC's full scale */
     double output_enable_ns; /* the bus floats, or is driven again, within this time */
     int standard_row;        /* of the pair out of reset, counted from OBP's first active row */
     double dnl_max_lsb, inl_max_lsb_pp;
@@ -169,6 +174,12 @@ bool clamp_is_level(const struct chip_clamp *clamp, int lsb);
 static inline int chip_pipeline_clocks(const struct chip *chip, const struct chip_state *state)
 {
     return chip->inputs[state->value[SETTING_INPUT]].pipeline_clocks;
+}
+
+/* Whether `word`, taken before inversion, is the datasheet's other reading of the test pattern. */
+static inline bool chip_other_test_word(const struct chip *chip, unsigned word)
+{
+    return chip->test_word_unsure && (word ^ (unsigned)chip->test_word) == (1u << chip->bits) - 1;
 }
 
 /* A level in millivolts above code 0. False while the span or the width is not known. */

@@ -153,6 +153,7 @@ bool chip_describe(const struct chip_options *options, struct chip *chip, struct
     if (!describe_converter(figures, chip, err) || !describe_black(figures, chip, err) ||
         !describe_blanking(figures, chip, err) || !describe_port(figures, chip, err))
         return false;
+    chip->test_word_unsure &= !stated(&figures[FIGURE_TEST_WORD]);
     chip_set_bits(chip, chip->bits);
     return true;
 }

@@ -39,6 +39,11 @@ static void decode_modes(const struct register_file *file, uint32_t word,
     field_number(write, "shsw_fsel", shsw);
     field_number(write, "shsw_mhz", switch_mhz[shsw]);
     field_reserved(write, word, 0xC000, 0);
+    /* The amplifier has no bearing on a chip that is asleep, in standby or in test mode. */
+    if (sha == 0 && !(word & 0x98) && !write->fault[0]) {
+        field_fault(write, "SHA-fsel 0 is not in Table 7 and must not be used; write 1, 2 or 3");
+        write->fault_is_analog = true;
+    }
 }
 
 static void decode_clamp(uint32_t word, struct register_write *write)
@@ -112,6 +117,7 @@ static const struct power_step power_on[] = {
      .value = 0x8002,
      .same_mask = 0x7FFF,
      .wait_s = 2e-3,
+     .clocked_s = 1e-3,
      .calibrates = true},
     {.what = "register 0", .mask = 0x0007, .value = 0},
     {.what = "register 1", .mask = 0x0007, .value = 1, .either_order = true},
@@ -135,6 +141,7 @@ const struct chip chip_hd49338 = {
     .has_coder = true,
     .has_inversion = true,
     .test_word = 0x555, /* Table 3, read with the HD49323's Table 6 */
+    .test_word_unsure = true,
     .output_enable_ns = 100,
     .standard_row = 3,   /* Figure 11 */
     .dnl_max_lsb = 0.95, /* Electrical Characteristics; INL has a typical figure only */
@@ -170,7 +177,7 @@ const struct chip chip_hd49338 = {
             [CDS_BLACK_WIDTH] = {{PERIODS(0.25 * 0.8)}, {PERIODS(0.25 * 1.2)}, false},
             [CDS_SIGNAL_WIDTH] = {{PERIODS(0.25 * 0.8)}, {PERIODS(0.25 * 1.2)}, false},
             [CDS_BLACK_TO_SIGNAL] = {{PERIODS(0.5 * 0.9 * 0.85)}, {PERIODS(0.5)}, false},
-            [CDS_SIGNAL_TO_CLOCK] = {{NS(1)}, {NS(9)}, true},
+            [CDS_SIGNAL_TO_CLOCK] = {{NS(1)}, {NS(9)}, .may_be_forbidden = true},
         },
     .cds.invertible = true, /* Table 10 */
     .cds.inverts_with_pblk = true,

@@ -32,6 +32,7 @@ struct register_write {
     int32_t values[SETTING_COUNT];
     double clock_min_hz, clock_max_hz; /* the clock that this word is meant for; 0: any */
     char fault[160];                   /* why it must not be written; empty if it may */
+    bool fault_is_analog;              /* so the word still says how the bus is to be read */
 };
 
 struct register_map {

@@ -34,7 +34,7 @@ static bool apply_preset(const struct chip_options *options, const struct chip *
         return false;
     struct register_write write;
     registers_decode(&chip->port, NULL, options->presets[index], &write);
-    if (write.fault[0])
+    if (write.fault[0] && !write.fault_is_analog)
         return FAIL(err, "--reg 0x%04X: %s", options->presets[index], write.fault);
     /* Whatever is fixed so far has less authority than this word. */
     for (int setting = 0; setting < SETTING_COUNT; setting++)

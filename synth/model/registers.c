@@ -32,7 +32,8 @@ enum { HD49338_RUNNING = 1 << 15, HD49338_FIRST_STANDARD_ROW = 3 };
 
 static uint32_t hd49338_encode(const struct chip_state *state, unsigned index, double clock_hz)
 {
-    (void)clock_hz;
+    const bool low_power =
+        state->value[SETTING_LOW_POWER] || clock_hz < chip_hd49338.clock.low_power_max_hz;
     const int32_t input = state->value[SETTING_INPUT];
     const int32_t later = state->value[SETTING_STANDARD_ROW] - HD49338_FIRST_STANDARD_ROW;
     switch (index) {
@@ -43,7 +44,7 @@ static uint32_t hd49338_encode(const struct chip_state *state, unsigned index, d
         return 1 | placed(state, SETTING_SLEEP, 3) | placed(state, SETTING_STANDBY, 4) |
                placed(state, SETTING_INVERT, 5) | placed(state, SETTING_TEST, 7) | 1u << 8;
     case 2:
-        return 2 | clamp_steps(&chip_hd49338, state) << 3 | placed(state, SETTING_LOW_POWER, 12) |
+        return 2 | clamp_steps(&chip_hd49338, state) << 3 | (uint32_t)low_power << 12 |
                placed(state, SETTING_PBLK_HIGH, 13) | placed(state, SETTING_OBP_HIGH, 14) |
                HD49338_RUNNING;
     default:

@@ -24,8 +24,8 @@ CHIPS = {
 LINE, BLANK_END, OBP_START, OBP_WIDTH, PICTURE_START = 240, 40, 56, 12, 90
 
 
-def clamp_word(lsb, low_power=0, sp_inverted=0, obp_inverted=0, running=1):
-    """The HD49338's register 2."""
+def clamp_word(lsb, low_power=1, sp_inverted=0, obp_inverted=0, running=1):
+    """The HD49338's register 2, with LoPwr for the usual board's 20 MHz."""
     return (2 | (lsb - 56) // 8 << 3 | low_power << 12 | sp_inverted << 13 | obp_inverted << 14
             | running << 15)
 
@@ -49,7 +49,7 @@ class Board:
                                 invert=0, test=0, standard=3, floating=0,
                                 obp_high=self.spec["obp"][1], pblk_high=self.spec["pblk"][1]).items():
             setattr(self, name, np.full(self.rows, value))
-        self.stuck_low = 0
+        self.stuck_low = self.clock_from_row = 0
         self.pins = {}  # name: [(ns, level), ...]
 
     def ns(self, row):
@@ -142,7 +142,7 @@ class Board:
         samples = self.words()[launched].astype("<u4")
         names = [f"D{i}" for i in range(self.spec["bits"])]
         if rate:
-            clock = (times % self.period < self.period / 2) & (times >= self.period)
+            clock = (times % self.period < self.period / 2) & (times >= self.ns(self.clock_from_row))
             samples |= clock.astype("<u4") << len(names)
             names.append("ADCLK")
         for name, changes in self.pins.items():

@@ -18,7 +18,7 @@ class Steering(CommandTest):
     def write(self, word):
         return self.board.write(HALF + 80, word)
 
-    def assert_right(self, *args, rate=100e6, unknown=LINE):
+    def assert_right(self, *args, rate=100e6, unknown=LINE, warns=()):
         """Passes, and no code is wrong. Returns the report and the codes."""
         source = self.board.save(self.dir / "a.sr", rate)
         codes = self.decode(*source, *args)
@@ -27,7 +27,7 @@ class Steering(CommandTest):
         self.assert_same(codes[judged], self.board.codes[judged])
         self.assertLessEqual(np.count_nonzero(~known), unknown)
         report = self.verify(*source, *args)
-        self.assert_healthy(report)
+        self.assertEqual((report.having("fail", "warn"), report["verdict"]), (list(warns), "pass"), report)
         return report, codes
 
     def assert_written(self, report, name, value):
@@ -85,7 +85,7 @@ class Steering(CommandTest):
         self.assertEqual(self.verify(*self.board.save(self.dir / "a.sr")).having("fail"), ["serial"])
 
     def test_inversion(self):
-        self.board.invert[self.write(0x0041):] = 2
+        self.board.invert[self.write(0x0141):] = 2
         self.assert_written(self.assert_right()[0], "invert", "msb")
 
     def test_polarity(self):
@@ -101,16 +101,16 @@ class Steering(CommandTest):
 
     def test_test_mode(self):
         self.board.vertical_blanking(20, 2)
-        self.board.test[self.write(0x0081):self.board.write(20 * LINE + 80, 0x0001)] = 1
+        self.board.test[self.write(0x0081):self.board.write(20 * LINE + 80, 0x0101)] = 1
         self.assertEqual(self.assert_right()[0].status("test-pattern"), "pass")
 
     def test_standby_and_sleep(self):
         self.board.vertical_blanking(20, 2)
-        for word in (0x0011, 0x0009):
+        for word, warns in (0x0011, []), (0x0009, ["power-on"]):
             self.board.pins.clear()
-            first, last = self.write(word), self.board.write(20 * LINE + 80, 0x0001)
+            first, last = self.write(word), self.board.write(20 * LINE + 80, 0x0101)
             self.board.floating[first:last] = 1
-            _, codes = self.assert_right(unknown=last - first + LINE)
+            _, codes = self.assert_right(unknown=last - first + LINE, warns=warns)
             self.assertTrue((codes[first:last] == UNKNOWN).all())
 
     def test_output_enable(self):
@@ -125,6 +125,15 @@ class Steering(CommandTest):
             self.board.vertical_blanking(12, 2)
             self.write(clamp_word(128, low_power=1))
             self.assertEqual(self.verify(*self.board.save(self.dir / "a.sr", 200e6)).status("clock"), status)
+
+    def test_a_slow_clock_needs_low_power(self):
+        for clock, rate, status in [(25e6, 200e6, "pass"), (24.6e6, 200e6, "warn"), (25e6, None, "skip"), (20e6, None, "warn")]:
+            self.board = Board(clock=clock)
+            source = self.board.save(self.dir / "a.sr", rate)
+            self.assertNotEqual(self.verify(*source).status("clock"), "warn")
+            self.assertEqual(self.verify(*source, "--reg", "0x804A").status("clock"), status)
+            self.write(clamp_word(128, low_power=0))
+            self.assertEqual(self.verify(*self.board.save(self.dir / "a.sr", rate)).status("clock"), status)
 
 
 class EachChip(CommandTest):
@@ -144,7 +153,7 @@ class EachChip(CommandTest):
         self.assertLessEqual({"clamp-level", "preblank-code", "obp-timing"}, set(report.having("pass")))
 
     def test_hd49338_with_its_example_setup(self):
-        board = Board()
+        board = Board(clock=27e6)
         board.code[:] = 3
         board.save(self.dir / "a.sr", 200e6)
         self.assert_levels_pass(self.verify("a.sr", "--setup", ROOT / "examples" / "hd49338.ini"))

@@ -61,6 +61,26 @@ class Serial(ControlTest):
             self.expect("fail", self.board(word, chip), says=cause)
         self.expect("pass", self.board(0x1EBC, "hd49323"))
 
+    def test_sha_fsel_0(self):
+        self.assertNotIn("--serial-order", self.expect("fail", self.board(0x0001), says="SHA-fsel")["message"])
+        for word in 0x0101, 0x0009, 0x0011, 0x0081:
+            self.expect("pass", self.board(word))
+        self.expect("warn", Board(), "--reg", "0x0001", says="SHA-fsel")
+
+    def test_the_other_bit_order_is_advised_only_if_it_mends_every_word(self):
+        def board(*words):
+            made = Board(lines=12)
+            made.vertical_blanking(1, 5)
+            for i, word in enumerate(words):
+                made.write(LINE + 20 + 200 * i, int(f"{word:016b}"[::-1], 2))
+            return made
+        words = [0x904A, 0x0400, 0x0201, 0x9003]
+        result = self.expect("fail", board(*words), says="Give --serial-order msb")
+        self.assertNotIn("reserved", result["message"])
+        self.expect("pass", board(*words), "--serial-order", "msb")
+        self.assertNotIn("--serial-order", self.expect("fail", board(*words, 0x0004))["message"])
+        self.assertIn("factory test", self.expect("fail", board(0x2000), says="Or the bit order")["message"])
+
     def test_the_other_ports(self):
         for period_ns, status in [(2000, "pass"), (1900, "fail")]:
             self.expect(status, self.board(0x1FE, "ha118144", period_ns=period_ns))
@@ -112,7 +132,7 @@ class Serial(ControlTest):
 class PowerOn(ControlTest):
     check = "power-on"
 
-    def hd49338(self, wait=40000, calibration=40000, words=(0x004A, 0x804A, 0x0000, 0x0001)):
+    def hd49338(self, wait=40000, calibration=40000, words=(0x104A, 0x904A, 0x0000, 0x0101)):
         board = Board(lines=345)
         for row, word in zip(np.cumsum([100, wait, calibration, 300]), words):
             board.write(row, word)
@@ -122,7 +142,7 @@ class PowerOn(ControlTest):
         report = self.verify(*self.hd49338().save(self.dir / "a.sr"))
         self.assertEqual([report.status(name) for name in ("power-on", "serial")], ["pass", "pass"])
         self.assert_healthy(report)
-        self.expect("pass", self.hd49338(words=(0x004A, 0x804A, 0x0001, 0x0000)))
+        self.expect("pass", self.hd49338(words=(0x104A, 0x904A, 0x0101, 0x0000)))
 
     def test_hd49338_waits(self):
         self.expect("fail", self.hd49338(wait=39950), says="must wait 2 ms")
@@ -138,6 +158,36 @@ class PowerOn(ControlTest):
             board = self.hd49338()
             board.vertical_blanking(first, lines)
             self.expect(status, board)
+
+    def test_obp_runs_before_the_calibration(self):
+        for first_line, status in [(165, "pass"), (170, "warn"), (340, "fail")]:
+            board = self.hd49338()
+            board.obp[:first_line * LINE] = False
+            self.expect(status, board, says="" if status == "pass" else "OBP starts")
+
+    def test_the_clock_runs_during_the_reset(self):
+        for first_row, status in [(20200, "pass"), (20400, "fail")]:
+            board = self.hd49338()
+            board.clock_from_row = first_row
+            self.expect(status, board, rate=80e6, says="ADCLK ran" * (status == "fail"))
+
+    def test_the_sampling_pulses_run_during_the_calibration(self):
+        for first_row, status in [(40000, "pass"), (70000, "fail")]:
+            board = self.hd49338()
+            for name, end_ns in ("SPBLK", 22), ("SPSIG", 45):
+                board.pulses(name, end_ns, 12.5, rows=~board.blanking & (np.arange(board.rows) >= first_row))
+            self.expect(status, board, rate=80e6, says="SPBLK" * (status == "fail"))
+
+    def test_waking_from_sleep(self):
+        for lines, words, status in [(20, [], "warn"), (180, [], "fail"), (345, [0x104A, 0x904A, 0, 0x0101], "pass")]:
+            board = Board(lines=lines)
+            for row, word in zip([100, 400, 700, 40700, 80700, 81000], [0x0109, 0x0101, *words]):
+                board.write(row, word)
+            self.expect(status, board, says="SLP" * (status != "pass"))
+        board = Board(lines=180)
+        board.write(100, 0x0111)
+        board.write(400, 0x0101)
+        self.expect("skip", board)
 
     def test_no_sequence_and_half_a_sequence_skip(self):
         self.expect("skip", self.hd49338(words=(0x804A, 0x0000)), says="from power-on")
@@ -186,6 +236,15 @@ class Pattern(ControlTest):
         result = self.expect("fail", board)
         self.assertEqual((result["measured"], result["expected"], result["lines"]), (0x515, 0x555, ["D6"]))
 
+    def test_the_other_reading_of_the_word_is_advised_only_if_every_row_has_it(self):
+        board = self.board(invert=3)
+        result = self.expect("fail", board, says="--test-word 0xAAA")
+        self.assertFalse(result.get("lines"))
+        self.assert_healthy(self.verify(*board.save(self.dir / "a.sr"), "--test-word", "0xAAA"))
+        self.assertNotIn("--test-word 0xAAA", self.expect("fail", board, "--test-word", "0x555")["message"])
+        board.test[2500] = 0
+        self.assertNotIn("--test-word", self.expect("fail", board)["message"])
+
     def test_one_wrong_word_fails(self):
         board = self.board()
         board.test[2500] = 0
@@ -225,11 +284,15 @@ class Cds(ControlTest):
         for shape in [{}, dict(width=0.2), dict(width=0.3), dict(apart=0.385), dict(apart=0.5), dict(lead_ns=1), dict(lead_ns=9)]:
             self.expect("pass", self.hd49338(**shape), rate=200e6)
         for shape, what in [(dict(width=0.18), "SPBLK width"), (dict(width=0.32), "SPBLK width"),
-                            (dict(apart=0.36), "SPBLK to SPSIG"), (dict(apart=0.52), "SPBLK to SPSIG"),
-                            (dict(lead_ns=-0.3), "SPSIG to ADCLK"), (dict(lead_ns=10), "SPSIG to ADCLK")]:
-            result = self.expect("fail", self.hd49338(**shape), rate=200e6, says=what)
-        self.assertAlmostEqual(result["measured"], 10, delta=0.3)
-        self.assertEqual(result["expected"], 9)
+                            (dict(apart=0.36), "SPBLK to SPSIG"), (dict(apart=0.52), "SPBLK to SPSIG")]:
+            self.expect("fail", self.hd49338(**shape), rate=200e6, says=what)
+
+    def test_the_inhibition_time_warns_unless_it_is_stated(self):
+        for status, args in ("warn", []), ("fail", ["--cds-limit", "signal-to-clock=1ns:9ns"]):
+            for lead_ns in -0.3, 10:
+                result = self.expect(status, self.hd49338(lead_ns=lead_ns), *args, rate=200e6, says="SPSIG to ADCLK")
+            self.assertAlmostEqual(result["measured"], 10, delta=0.3)
+            self.assertEqual(result["expected"], 9)
 
     def test_a_limit_can_be_overridden(self):
         self.expect("pass", self.hd49338(lead_ns=12), "--cds-limit", "signal-to-clock=off", rate=200e6)
