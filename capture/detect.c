@@ -79,7 +79,7 @@ static const struct capture_format *open_as_stated(struct format_input *input, s
     return NULL;
 }
 
-static bool is_foreign(struct stream *stream, struct error *err)
+static bool is_foreign(const char *name, struct stream *stream, struct error *err)
 {
     enum { SEARCHED_BYTES = 256 << 10 };
     const uint8_t *head;
@@ -87,7 +87,7 @@ static bool is_foreign(struct stream *stream, struct error *err)
     /* Pages of settings in XML can stand before a binary file's mark. */
     if (head[0] == '<')
         count = stream_peek_ready(stream, SEARCHED_BYTES, &head);
-    return foreign_identify(head, MIN(count, SEARCHED_BYTES), err);
+    return foreign_identify(name, head, MIN(count, SEARCHED_BYTES), err);
 }
 
 /* A list of single digits has the same bytes as 16-bit samples near 0x0A34, so only the file's name
@@ -107,7 +107,7 @@ static const struct capture_format *detect_by_content(struct format_input *input
     const struct capture_format *format = format_find(CONTAINER_BINARY, input);
     if (format)
         return format;
-    if (is_foreign(input->stream, err))
+    if (is_foreign(input->source, input->stream, err))
         return NULL;
     const uint8_t *head;
     const size_t count = sniff_head(input->stream, &head);
@@ -149,6 +149,10 @@ const struct capture_format *detect_format(struct format_input *input, struct er
         return NULL;
     input->stream->recorder = input->recorder;
     if (!has_bytes(input->stream, err))
+        return NULL;
+    const uint8_t *head;
+    const size_t count = stream_peek_ready(input->stream, FOREIGN_POINTER_BYTES, &head);
+    if (foreign_is_pointer(head, count, err))
         return NULL;
     return options->format ? open_as_stated(input, err) : detect_by_content(input, err);
 }

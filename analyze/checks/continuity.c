@@ -47,6 +47,9 @@ static void add_causes(const struct packet_stats *stats, struct check_result *re
                   ". %s dropped by the kernel, as this machine fell behind: free its processors, "
                   "send larger packets or raise net.core.rmem_max",
                   units_count(stats->kernel_drops).text);
+    if (stats->interface_drops)
+        check_add(result, ". The network card dropped %s frames; ethtool -G enlarges its ring",
+                  units_count(stats->interface_drops).text);
     if (stats->late)
         check_add(result, ". %s came too late to be put back; see --reorder-window",
                   units_count(stats->late).text);

@@ -5,19 +5,19 @@
 #include "base/ascii.h"
 #include "base/mem.h"
 #include "base/units.h"
+#include "capture/formats/key_file.h"
 #include "capture/formats/signal_list.h"
 #include "capture/io/archive_chain.h"
 
-#include <ini.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { HEADER_BYTES_MAX = 1 << 20, PLANE_BYTES = 4096, PLANE_SAMPLES = 8 * PLANE_BYTES };
+enum { BLOCK_BYTES = 2 << 20, PLANE_BYTES = 4096, PLANE_SAMPLES = 8 * PLANE_BYTES };
 
 struct dsl_header {
-    int64_t version, mode, samples, trigger, probe_count;
+    int64_t version, mode, samples, trigger, probe_count, block_count;
     double rate_hz;
     char *probes[CAPTURE_LINES_MAX];
     bool too_many_probes;
@@ -53,7 +53,7 @@ static void take_number(const char *key, const char *value, const char *wanted, 
         *number = -1;
 }
 
-static int take_key(void *user, const char *section, const char *key, const char *value)
+static void take_key(void *user, const char *section, const char *key, const char *value)
 {
     (void)section;
     struct dsl_header *header = user;
@@ -62,29 +62,23 @@ static int take_key(void *user, const char *section, const char *key, const char
     take_number(key, value, "device mode", &header->mode);
     take_number(key, value, "total samples", &header->samples);
     take_number(key, value, "total probes", &header->probe_count);
+    take_number(key, value, "total blocks", &header->block_count);
     take_number(key, value, "trigger pos", &header->trigger);
     if (!ascii_compare(key, "samplerate") && !units_parse_hz(value, &header->rate_hz))
         header->rate_hz = 0;
     if (ascii_compare_n(key, "probe", 5) != 0 || !units_parse_integer(key + 5, &probe) || probe < 0)
-        return 1;
+        return;
     header->too_many_probes |= probe >= CAPTURE_LINES_MAX;
     if (probe < CAPTURE_LINES_MAX) {
         free(header->probes[probe]);
         header->probes[probe] = mem_strdup(value);
     }
-    return 1;
 }
 
 static bool read_header(struct archive *archive, struct dsl_header *header, struct error *err)
 {
-    size_t member;
-    if (!archive_find(archive, "header", &member))
-        return FAIL(err, "this zip has no member \"header\", as a DSView file would");
-    char *text = archive_text(archive, member, HEADER_BYTES_MAX, err);
-    if (!text)
+    if (!key_file_read(archive, "header", "DSView", take_key, header, err))
         return false;
-    ini_parse_string(text, take_key, header);
-    free(text);
     if (header->version != 2 && header->version != 3)
         return FAIL(err,
                     "DSView file version %" PRId64 " is not known (2 and 3 are); save it "
@@ -117,8 +111,11 @@ static bool parse_block_name(const char *name, struct dsl_block *block)
            units_parse_integer(number, &block->number) && block->probe < CAPTURE_LINES_MAX;
 }
 
-/* Chains each probe's blocks, up to the first that is missing. */
-static bool open_probes(struct dsl *dsl, struct archive *archive, struct error *err)
+/* Chains each probe's blocks, up to the first that is missing. DSView saves the range between two
+ * cursors under the whole capture's count of samples, so if every probe ends at the same place in a
+ * whole zip, the capture ends there. */
+static bool open_probes(struct dsl *dsl, struct archive *archive, struct dsl_header *header,
+                        struct error *err)
 {
     struct dsl_block *blocks = mem_try_zeroed(archive_count(archive) + 1, sizeof *blocks, err);
     size_t *members = mem_try_zeroed(archive_count(archive) + 1, sizeof *members, err);
@@ -129,14 +126,25 @@ static bool open_probes(struct dsl *dsl, struct archive *archive, struct error *
             blocks[count++].member = i;
     if (ok)
         qsort(blocks, count, sizeof *blocks, by_place);
+    bool ends_alike = count > 0 && !archive_damage(archive);
+    uint64_t probe_bytes = 0;
     for (size_t first = 0, end = 0; ok && first < count; first = end) {
         size_t chained = 0;
         for (; end < count && blocks[end].probe == blocks[first].probe; end++)
             if (blocks[end].number == (int64_t)chained)
                 members[chained++] = blocks[end].member;
+        uint64_t bytes = 0;
+        for (size_t i = 0; i < chained; i++)
+            bytes += MIN(archive_size(archive, members[i]), UINT32_MAX);
+        const bool lost_last = (int64_t)chained < header->block_count && bytes % BLOCK_BYTES == 0;
+        ends_alike &=
+            bytes && chained == end - first && !lost_last && (!first || bytes == probe_bytes);
+        probe_bytes = bytes;
         dsl->probes[blocks[first].probe] = archive_chain(archive, members, chained, NULL, 1, err);
         ok = dsl->probes[blocks[first].probe] != NULL;
     }
+    if (ends_alike)
+        header->samples = MIN(header->samples, 8 * (int64_t)probe_bytes);
     free(blocks);
     free(members);
     return ok;
@@ -196,7 +204,7 @@ static void *dsl_open(const struct format_input *input, struct capture_info *inf
     /* The first version did not number itself. */
     struct dsl_header header = {.version = 1};
     const bool opened = read_header(input->archive, &header, err) &&
-                        open_probes(dsl, input->archive, err) &&
+                        open_probes(dsl, input->archive, &header, err) &&
                         describe(dsl, &header, info, err) &&
                         (archive_damage(input->archive) || has_every_probe(dsl, &header, err));
     for (size_t i = 0; i < CAPTURE_LINES_MAX; i++)

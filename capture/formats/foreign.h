@@ -11,6 +11,10 @@
 #define FOREIGN_CAPTURE_EXTENSIONS ".kvdat"
 
 /* If `head` is the start of such a file, says in `err` what it is and what to do. */
-bool foreign_identify(const uint8_t *head, size_t count, struct error *err);
+bool foreign_identify(const char *name, const uint8_t *head, size_t count, struct error *err);
+
+/* The same, for what version control leaves in the place of a large file of any format. */
+enum { FOREIGN_POINTER_BYTES = 24 };
+bool foreign_is_pointer(const uint8_t *head, size_t count, struct error *err);
 
 #endif

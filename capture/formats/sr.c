@@ -6,16 +6,16 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "capture/formats/key_file.h"
 #include "capture/formats/raw.h"
 #include "capture/formats/signal_list.h"
 #include "capture/io/archive_chain.h"
 
-#include <ini.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { METADATA_BYTES_MAX = 1 << 20, VERSION_BYTES_MAX = 64, VERSION_NEWEST = 2 };
+enum { VERSION_BYTES_MAX = 64, VERSION_NEWEST = 2 };
 
 struct sr_metadata {
     char *capture_file, *unit_size, *rate;
@@ -62,11 +62,11 @@ static char *unescaped(const char *value)
     return text;
 }
 
-static int take_key(void *user, const char *section, const char *key, const char *value)
+static void take_key(void *user, const char *section, const char *key, const char *value)
 {
     struct sr_metadata *metadata = user;
     if (ascii_compare(section, "device 1") != 0)
-        return 1;
+        return;
     metadata->has_analog |= number_after(key, "analog") > 0;
     const uint64_t probe = number_after(key, "probe");
     char **field = probe >= 1 && probe <= CAPTURE_LINES_MAX ? &metadata->probes[probe - 1]
@@ -78,32 +78,6 @@ static int take_key(void *user, const char *section, const char *key, const char
         free(*field);
         *field = unescaped(value);
     }
-    return 1;
-}
-
-/* Hands inih one line at a time, unindented: it would join an indented line to the one before. */
-static char *next_line(char *line, int line_bytes, void *user)
-{
-    const char **next = user;
-    *next += strspn(*next, " \t\r\n");
-    const size_t length = strcspn(*next, "\r\n");
-    snprintf(line, (size_t)line_bytes, "%.*s", (int)length, *next);
-    *next += length;
-    return length ? line : NULL;
-}
-
-static bool read_metadata(struct archive *archive, struct sr_metadata *metadata, struct error *err)
-{
-    size_t member;
-    if (!archive_find(archive, "metadata", &member))
-        return FAIL(err, "this zip has no member \"metadata\", as a sigrok file would");
-    char *text = archive_text(archive, member, METADATA_BYTES_MAX, err);
-    if (!text)
-        return false;
-    const char *next = text;
-    ini_parse_stream(next_line, (void *)&next, take_key, metadata);
-    free(text);
-    return true;
 }
 
 static void metadata_free(struct sr_metadata *metadata)
@@ -231,7 +205,8 @@ static void *sr_open(const struct format_input *input, struct capture_info *info
 {
     struct sr *sr = mem_zeroed(1, sizeof *sr);
     struct sr_metadata metadata = {0};
-    if (check_version(input->archive, err) && read_metadata(input->archive, &metadata, err) &&
+    if (check_version(input->archive, err) &&
+        key_file_read(input->archive, "metadata", "sigrok", take_key, &metadata, err) &&
         describe(sr, &metadata, info, err))
         sr->samples.stream = open_samples(input, metadata.capture_file, info, err);
     metadata_free(&metadata);

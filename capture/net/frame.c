@@ -77,6 +77,8 @@ static bool parse_link(const struct link_layout *layout, const struct slice *fra
         if (ethertype != ETHERTYPE_IPV4 && ethertype != ETHERTYPE_IPV6)
             return false;
     }
+    if (layout->type == DLT_LINUX_SLL2)
+        packet->interface = (uint32_t)wire_get(frame->bytes + 4, 4, true);
     packet->link = (struct slice){frame->bytes, bytes, bytes};
     return true;
 }

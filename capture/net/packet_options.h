@@ -45,6 +45,7 @@ struct packet_stats {
     uint64_t repeated;
     uint64_t restarts;
     uint64_t kernel_drops;
+    uint64_t interface_drops; /* frames of any flow, so not all need be the stream's */
     uint64_t late;   /* came after their place had been given up, so they are among the lost */
     uint64_t strays; /* had a counter that fits nowhere, and were left out */
 };
@@ -63,6 +64,7 @@ static inline struct packet_stats packet_stats_since(const struct packet_stats *
         .repeated = now->repeated - then->repeated,
         .restarts = now->restarts - then->restarts,
         .kernel_drops = now->kernel_drops - then->kernel_drops,
+        .interface_drops = now->interface_drops - then->interface_drops,
         .late = now->late - then->late,
         .strays = now->strays - then->strays,
     };

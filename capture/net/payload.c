@@ -102,6 +102,13 @@ bool payload_counter(const struct payload_layout *layout, const struct slice *pa
     return true;
 }
 
+uint64_t payload_extent(const struct payload_layout *layout, const struct slice *samples)
+{
+    if (layout->counter_unit == COUNTER_PACKETS)
+        return 1;
+    return samples->length / (layout->counter_unit == COUNTER_SAMPLES ? layout->group_bytes : 1);
+}
+
 /* Swaps the bytes of 16-bit words, four words at a time. Returns how many it did. */
 static size_t swap_words(const uint8_t *words, size_t count, uint8_t *samples)
 {

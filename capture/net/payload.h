@@ -31,6 +31,9 @@ bool payload_samples(const struct payload_layout *layout, const struct slice *pa
 bool payload_counter(const struct payload_layout *layout, const struct slice *payload,
                      uint64_t *counter);
 
+/* What a packet with these samples adds to the counter. */
+uint64_t payload_extent(const struct payload_layout *layout, const struct slice *samples);
+
 /* Turns `count` groups of words into little-endian samples of `word_bytes`, also in place. */
 void payload_unpack(const struct payload_layout *layout, const uint8_t *groups, size_t count,
                     uint8_t *samples);

@@ -15,9 +15,13 @@
 enum {
     PCAP_HEADER_BYTES = 24,
     PCAP_RECORD_HEADER_BYTES = 16,
+    PCAP_MODIFIED_HEADER_BYTES = 24,
     PCAPNG_BLOCK_MIN_BYTES = 12,
+    PCAPNG_INTERFACE_BYTES = 16, /* up to the end of its snap length */
+    PCAPNG_INTERFACES_MAX = 1024,
     PCAPNG_SECTION = 0x0A0D0D0A,
     PCAPNG_BYTE_ORDER = 0x1A2B3C4D,
+    PCAPNG_INTERFACE = 1,
     PCAPNG_OLD_PACKET = 2,
     PCAPNG_SIMPLE_PACKET = 3,
     PCAPNG_PACKET = 6,
@@ -26,6 +30,7 @@ enum {
 struct file_kind {
     bool next_generation;
     bool big_endian;
+    bool modified; /* the format of Red Hat's old tcpdump, and of some routers */
 };
 
 struct pcap_file {
@@ -35,6 +40,12 @@ struct pcap_file {
     size_t allowed_bytes; /* what libpcap may read before the next record is measured */
     bool starved;         /* it asked for more than the stream had */
     uint64_t packets;
+
+    /* Of a pcapng section. */
+    uint16_t link_types[PCAPNG_INTERFACES_MAX];
+    size_t interface_count;
+    uint16_t first_link_type; /* of the file */
+    uint32_t interface;       /* of the latest packet */
 };
 
 static bool identify(struct stream *stream, struct file_kind *kind)
@@ -43,8 +54,8 @@ static bool identify(struct stream *stream, struct file_kind *kind)
     const size_t count = stream_peek(stream, PCAPNG_BLOCK_MIN_BYTES, &head);
     for (int order = 0; order < 2 && count >= 4; order++) {
         const uint64_t magic = wire_get(head, 4, order);
-        *kind = (struct file_kind){magic == PCAPNG_SECTION, order};
-        if (magic == 0xA1B2C3D4 || magic == 0xA1B23C4D ||
+        *kind = (struct file_kind){magic == PCAPNG_SECTION, order, magic == 0xA1B2CD34};
+        if (magic == 0xA1B2C3D4 || magic == 0xA1B23C4D || kind->modified ||
             (kind->next_generation && count >= PCAPNG_BLOCK_MIN_BYTES &&
              wire_get(head + 8, 4, order) == PCAPNG_BYTE_ORDER))
             return true;
@@ -60,7 +71,9 @@ static bool sniff(const struct format_input *input)
 
 static size_t header_bytes(const struct pcap_file *file)
 {
-    return file->kind.next_generation ? PCAPNG_BLOCK_MIN_BYTES : PCAP_RECORD_HEADER_BYTES;
+    return file->kind.next_generation ? PCAPNG_BLOCK_MIN_BYTES
+           : file->kind.modified      ? PCAP_MODIFIED_HEADER_BYTES
+                                      : PCAP_RECORD_HEADER_BYTES;
 }
 
 /* The size that a record claims; libpcap judges whether it is sane. */
@@ -69,16 +82,39 @@ static size_t measure(const struct pcap_file *file, const uint8_t *header, bool 
     const bool big_endian = file->kind.big_endian;
     *is_packet = true;
     if (!file->kind.next_generation)
-        return PCAP_RECORD_HEADER_BYTES + wire_get(header + 8, 4, big_endian);
+        return header_bytes(file) + wire_get(header + 8, 4, big_endian);
     const uint64_t type = wire_get(header, 4, big_endian);
     *is_packet = type == PCAPNG_PACKET || type == PCAPNG_SIMPLE_PACKET || type == PCAPNG_OLD_PACKET;
     return MAX(wire_get(header + 4, 4, big_endian), PCAPNG_BLOCK_MIN_BYTES);
 }
 
+/* libpcap refuses a file whose interfaces differ in snap length or link type, even idle ones, and
+ * takes a second raw-IP interface for a different one. So it is shown interfaces that are all
+ * alike, and next() checks the one that each packet came from. */
+static void note_block(struct pcap_file *file, uint8_t *block, size_t count)
+{
+    const bool big_endian = file->kind.big_endian;
+    const uint64_t type = count < PCAPNG_INTERFACE_BYTES ? 0 : wire_get(block, 4, big_endian);
+    if (type == PCAPNG_SECTION)
+        file->interface_count = 0;
+    file->interface = type == PCAPNG_PACKET       ? (uint32_t)wire_get(block + 8, 4, big_endian)
+                      : type == PCAPNG_OLD_PACKET ? (uint32_t)wire_get(block + 8, 2, big_endian)
+                                                  : 0;
+    if (type != PCAPNG_INTERFACE || file->interface_count == PCAPNG_INTERFACES_MAX)
+        return;
+    file->link_types[file->interface_count++] = (uint16_t)wire_get(block + 8, 2, big_endian);
+    if (file->pcap)
+        wire_put(block + 8, 2, big_endian, (uint64_t)pcap_datalink(file->pcap));
+    else
+        file->first_link_type = file->link_types[0];
+    wire_put(block + 12, 4, big_endian, 0);
+}
+
 static ssize_t supply(void *context, char *buffer, size_t capacity)
 {
     struct pcap_file *file = context;
-    if (!file->allowed_bytes) {
+    const bool starts_record = !file->allowed_bytes;
+    if (starts_record) {
         const uint8_t *header;
         bool is_packet;
         const size_t count = stream_peek(file->stream, header_bytes(file), &header);
@@ -86,6 +122,8 @@ static ssize_t supply(void *context, char *buffer, size_t capacity)
             count < header_bytes(file) ? count : measure(file, header, &is_packet);
     }
     const size_t count = stream_read(file->stream, buffer, MIN(capacity, file->allowed_bytes));
+    if (starts_record && file->kind.next_generation)
+        note_block(file, (uint8_t *)buffer, count);
     file->allowed_bytes -= count;
     file->starved |= count == 0;
     return (ssize_t)count;
@@ -118,8 +156,6 @@ static bool explain_failure(const struct pcap_file *file, const char *cause, str
     if (file->starved)
         error_set(err, "the file is cut off at byte %s",
                   units_count(stream_offset(file->stream)).text);
-    else if (strstr(cause, "first interface"))
-        error_set(err, "%s; capture on one interface, or save just its packets", cause);
     else
         error_set(err, "%s", cause);
     if (file->pcap)
@@ -140,8 +176,18 @@ static bool next(void *context, struct packet_event *event, struct error *err)
     const uint8_t *bytes;
     const int status = pcap_next_ex(file->pcap, &header, &bytes);
     if (status == 1) {
+        if (header->len == 0 && header->caplen == 0 && header->ts.tv_sec == 0 &&
+            header->ts.tv_usec == 0)
+            return explain_failure(file, "it is all zero bytes: the file is damaged", err);
+        if (file->interface < file->interface_count &&
+            file->link_types[file->interface] != file->first_link_type)
+            return explain_failure(file,
+                                   "its interface has another link type than the first interface; "
+                                   "capture on one interface, or save just its packets",
+                                   err);
         file->packets++;
         *event = source_frame(header, bytes);
+        event->interface = file->interface;
         pcap_recorder_restore(event);
         return true;
     }
@@ -187,7 +233,7 @@ static void *open_file(const struct format_input *input, struct capture_info *in
     }
     if (file->kind.next_generation)
         info->detail = "pcapng";
-    const struct packet_source source = {file, file->pcap, false, next, close_file};
+    const struct packet_source source = {file, file->pcap, false, next, .close = close_file};
     return packet_reader_open(&source, input, info, err);
 }
 

@@ -19,12 +19,13 @@ static const int64_t DRAIN_NS = 3 * (int64_t)SOURCE_WAIT_MS * 1000000;
  * before the first packet that came after that moment. */
 struct drop_mark {
     int64_t time_ns;
-    uint64_t count;
+    uint64_t count, interface_count;
 };
 
 struct pcap_interface_source {
     pcap_t *live;
     pcap_t *dead; /* of the same link type, for filters that do not run in the kernel */
+    struct filter_link link;
     bool loopback;
     const struct run_context *run;
     double deadline_s;
@@ -32,7 +33,7 @@ struct pcap_interface_source {
 
     struct packet_event pending; /* a frame that drops had to go before */
     bool has_pending;
-    unsigned drops_seen;
+    unsigned drops_seen, interface_drops_seen;
     int64_t polled_ns;
     struct drop_mark marks[DROP_MARKS_MAX];
     size_t mark_count;
@@ -51,12 +52,15 @@ static void poll_drops(struct pcap_interface_source *interface, int64_t now_ns)
         return;
     /* On loopback the ring gets each packet as it leaves and again as it arrives. */
     const unsigned drops = interface->loopback ? (stats.ps_drop + 1) / 2 : stats.ps_drop;
-    if (drops == interface->drops_seen)
+    if (drops == interface->drops_seen && stats.ps_ifdrop == interface->interface_drops_seen)
         return;
     /* The clock is read again: the delay that filled the ring may have come since `now_ns`. */
     if (interface->mark_count < DROP_MARKS_MAX)
-        interface->marks[interface->mark_count++] = (struct drop_mark){source_now_ns(), 0};
-    interface->marks[interface->mark_count - 1].count += drops - interface->drops_seen;
+        interface->marks[interface->mark_count++] = (struct drop_mark){.time_ns = source_now_ns()};
+    struct drop_mark *mark = &interface->marks[interface->mark_count - 1];
+    mark->count += drops - interface->drops_seen;
+    mark->interface_count += stats.ps_ifdrop - interface->interface_drops_seen;
+    interface->interface_drops_seen = stats.ps_ifdrop;
     interface->drops_seen = drops;
 }
 
@@ -107,9 +111,13 @@ static bool next(void *context, struct packet_event *event, struct error *err)
         *event = interface->pending;
         return true;
     }
-    *event = (struct packet_event){.kind = PACKET_EVENT_DROPS, .count = interface->marks[0].count};
-    memmove(interface->marks, interface->marks + 1,
-            --interface->mark_count * sizeof interface->marks[0]);
+    struct drop_mark *mark = interface->marks;
+    uint64_t *count = mark->count ? &mark->count : &mark->interface_count;
+    *event = (struct packet_event){mark->count ? PACKET_EVENT_DROPS : PACKET_EVENT_INTERFACE_DROPS,
+                                   .count = *count};
+    *count = 0;
+    if (!mark->interface_count)
+        memmove(mark, mark + 1, --interface->mark_count * sizeof *mark);
     return true;
 }
 
@@ -155,11 +163,13 @@ static bool start(struct pcap_interface_source *interface, const char *name, con
     interface->live = pcap_create(name, cause);
     if (!interface->live)
         return FAIL(err, "cannot capture: %s", cause);
-    if (!activate(interface->live, err) ||
-        !filter_install(interface->live, filter && *filter ? filter : "udp", err))
+    if (!activate(interface->live, err))
         return false;
     interface->dead = pcap_open_dead(pcap_datalink(interface->live), SOURCE_SNAP_BYTES);
-    return interface->dead || FAIL(err, "cannot capture: out of memory");
+    if (!interface->dead)
+        return FAIL(err, "cannot capture: out of memory");
+    return filter_install(interface->live, interface->dead, name,
+                          filter && *filter ? filter : "udp", &interface->link, err);
 }
 
 static void *open_interface(const struct format_input *input, struct capture_info *info,
@@ -174,7 +184,8 @@ static void *open_interface(const struct format_input *input, struct capture_inf
     }
     interface->run = input->options->run;
     interface->deadline_s = options->duration_s ? monotonic_s() + options->duration_s : INFINITY;
-    const struct packet_source source = {interface, interface->dead, true, next, close_interface};
+    const struct packet_source source = {interface, interface->dead, true,
+                                         next,      close_interface, interface->link};
     return packet_reader_open(&source, input, info, err);
 }
 

@@ -68,7 +68,8 @@ void pcap_recorder_restore(struct packet_event *event)
     if (frame->captured != NOTE_BYTES || memcmp(frame->bytes, note_magic, sizeof note_magic) != 0)
         return;
     const uint64_t kind = wire_get(frame->bytes + sizeof note_magic, 4, false);
-    if (kind != PACKET_EVENT_DROPS && kind != PACKET_EVENT_BROKEN && kind != PACKET_EVENT_TIMEOUT)
+    if (kind != PACKET_EVENT_DROPS && kind != PACKET_EVENT_BROKEN && kind != PACKET_EVENT_TIMEOUT &&
+        kind != PACKET_EVENT_INTERFACE_DROPS)
         return;
     event->kind = (enum packet_event_kind)kind;
     event->count = MIN(wire_get(frame->bytes + sizeof note_magic + 4, 8, false), UINT32_MAX);

@@ -70,7 +70,7 @@ static void check_options_fit(struct packet_reader *reader)
     struct error err;
     if (intake_clashes(reader->intake)) {
         refuse_flows(reader);
-    } else if (!sequence_check(reader->sequence, &err)) {
+    } else if (!sequence_check(reader->sequence, &err) || !intake_check(reader->intake, &err)) {
         fail(reader, &err);
         reader->misread = true;
     } else if (!sample_queue_check(reader->queue, &err)) {
@@ -171,7 +171,8 @@ static bool prepare(struct packet_reader *reader, const struct format_input *inp
     reader->stats = (struct packet_stats){.present = true, .counted = reader->layout.counter.bytes};
     reader->queue = sample_queue_create(&reader->layout);
     reader->sequence = sequence_create(&reader->layout, reader->queue, &reader->stats);
-    reader->intake = intake_open(&reader->source, input, reader->sequence, &reader->stats, err);
+    reader->intake =
+        intake_open(&reader->source, input, &reader->layout, reader->sequence, &reader->stats, err);
     return reader->intake && preview(reader, err);
 }
 

@@ -3,7 +3,7 @@
 #define CAPTURE_NET_SOURCE_H
 
 #include "base/error.h"
-#include "capture/net/frame.h"
+#include "capture/net/filter.h"
 
 #include <pcap/pcap.h>
 #include <time.h>
@@ -18,13 +18,15 @@ enum packet_event_kind {
     PACKET_EVENT_TIMEOUT = 3, /* packets that are still missing are waited for no longer */
     PACKET_EVENT_IDLE = 4,    /* nothing came for SOURCE_WAIT_MS or somewhat longer */
     PACKET_EVENT_END = 5,
+    PACKET_EVENT_INTERFACE_DROPS = 6, /* the network card dropped `count` frames of any flow */
 };
 
 struct packet_event {
     enum packet_event_kind kind;
     struct slice frame; /* holds until the next event */
     uint64_t count;
-    int64_t time_ns; /* since 1970 */
+    int64_t time_ns;    /* since 1970 */
+    uint32_t interface; /* which of a pcapng file's interfaces saw the frame */
 };
 
 struct packet_source {
@@ -34,6 +36,7 @@ struct packet_source {
     bool live_network;
     bool (*next)(void *context, struct packet_event *event, struct error *err);
     void (*close)(void *context);
+    struct filter_link link;
 };
 
 /* `header` comes from a handle with nanosecond precision. */
@@ -44,7 +47,7 @@ static inline struct packet_event source_frame(const struct pcap_pkthdr *header,
     const uint64_t time_ns =
         (uint64_t)header->ts.tv_sec * 1000000000 + (uint64_t)header->ts.tv_usec;
     return (struct packet_event){
-        PACKET_EVENT_FRAME, {bytes, header->caplen, length}, 0, (int64_t)time_ns};
+        PACKET_EVENT_FRAME, {bytes, header->caplen, length}, .time_ns = (int64_t)time_ns};
 }
 
 static inline int64_t source_now_ns(void)

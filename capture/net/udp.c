@@ -104,7 +104,8 @@ static void queue_message(struct udp_listener *listener, size_t index, int64_t t
     const size_t payload_bytes = listener->headers[index].msg_len;
     const size_t header_bytes = frame_put_headers(&flow, payload_bytes, headers);
     const size_t bytes = header_bytes + payload_bytes;
-    const struct packet_event event = {PACKET_EVENT_FRAME, {NULL, bytes, bytes}, 0, time_ns};
+    const struct packet_event event = {
+        PACKET_EVENT_FRAME, {NULL, bytes, bytes}, .time_ns = time_ns};
     uint8_t *frame = backlog_put(listener->backlog, &event);
     if (frame) {
         memcpy(frame, headers, header_bytes);
@@ -260,7 +261,8 @@ static void *open_listener(const struct format_input *input, struct capture_info
         close_listener(listener);
         return NULL;
     }
-    const struct packet_source source = {listener, listener->dead, true, next, close_listener};
+    const struct packet_source source = {listener, listener->dead, true, next,
+                                         .close = close_listener};
     return packet_reader_open(&source, input, info, err);
 }
 

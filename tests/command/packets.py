@@ -65,15 +65,18 @@ def pcap(frames, link=ETHERNET, order="<", magic=0xA1B2C3D4):
 
 
 def pcapng(frames, links=(ETHERNET,), order="<"):
+    """A frame may be a pair: the number of its interface, and its bytes."""
+
     def block(kind, body):
         body += bytes(-len(body) % 4)
         size = struct.pack(order + "I", len(body) + 12)
         return struct.pack(order + "I", kind) + size + body + size
 
     out = [block(0x0A0D0D0A, struct.pack(order + "IHHq", 0x1A2B3C4D, 1, 0, -1))]
-    out += [block(1, struct.pack(order + "H2xI", link, 0)) for link in links]
-    for data in frames:
-        out.append(block(6, struct.pack(order + "5I", 0, 0, 0, len(data), len(data)) + data))
+    out += [block(1, struct.pack(order + "H2xI", link, 65535 * n)) for n, link in enumerate(links)]
+    for item in frames:
+        interface, data = item if isinstance(item, tuple) else (0, item)
+        out.append(block(6, struct.pack(order + "5I", interface, 0, 0, len(data), len(data)) + data))
         out.append(block(4, bytes(4)))  # name resolution, with no names
     return b"".join(out)
 

@@ -137,13 +137,13 @@ class Udp(LiveTest):
 
 @needs_capture
 class Interface(LiveTest):
-    def capture(self, *options):
+    def capture(self, *options, direction=""):
         """A socket of our own takes the packets, which are then nobody else's."""
         sink = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self.addCleanup(sink.close)
         sink.bind(("127.0.0.1", 0))
         port = sink.getsockname()[1]
-        process = self.listen(*options, "--filter", f"udp dst port {port}", source="pcap:lo")
+        process = self.listen(*options, "--filter", f"{direction}udp dst port {port}", source="pcap:lo")
         send = self.sender(port)
         return process, lambda payloads, paced=True: send(payloads, paced=False)
 
@@ -155,6 +155,12 @@ class Interface(LiveTest):
         self.assertEqual(report.having("fail", "warn"), ["continuity"])
         self.assertEqual(report.check("continuity")["measured"], 2)
         self.assert_replays(report, *COUNTED)
+
+    def test_a_filter_may_name_the_direction_or_broadcasts(self):
+        for words in ("inbound and ", "not outbound and ", "not ip broadcast and "):
+            process, send = self.capture(*COUNTED, direction=words)
+            send(self.payloads)
+            self.assertEqual(self.interrupt(process)["rows"], len(self.data) // 2, words)
 
     def test_ring_drops_are_counted_and_replayed(self):
         process, send = self.capture(*COUNTED[:4])
@@ -169,6 +175,7 @@ class Interface(LiveTest):
     def test_errors(self):
         for pattern, *args in (("no such interface", "pcap:adcscope-none"), ("name an", "pcap:"),
                                ("tcpdump's syntax", "pcap:lo", "--filter", "port of call"),
+                               ("whole filter", "pcap:lo", "--filter", "inbound or port 9"),
                                ("no packet came", "pcap:lo", "--duration", "50ms", "--filter",
                                 f"udp dst port {self.port}")):
             self.assertIn(pattern, self.run_tool("verify", *args, *COUNTED, expect=2).err)

@@ -73,6 +73,48 @@ class Links(PacketTest):
             self.assert_decodes(pcap(plain(PAYLOADS), order=order, magic=0xA1B23C4D))
             self.assert_decodes(pcapng(plain(PAYLOADS), order=order))
 
+    def test_the_modified_pcap_format(self):
+        records = [struct.pack("<4I8x", 1, 0, len(data), len(data)) + data for data in plain(PAYLOADS)]
+        self.assert_decodes(pcap([], magic=0xA1B2CD34) + b"".join(records))
+
+    def test_several_interfaces(self):
+        for link in (ETHERNET, RAW):
+            frames = [(n % 2, frame(ipv4(udp(data)), link)) for n, data in enumerate(PAYLOADS)]
+            self.assert_decodes(pcapng(frames, (link, link, COOKED)))
+            self.assert_decodes(pcapng(frames[:9], (link, link)) + pcapng(frames[9:], (link, link)))
+
+    def test_a_datagram_seen_on_two_interfaces_counts_once(self):
+        data = CODES[:7000].tobytes() + bytes(7000)
+        packets = [ipv4(udp(data[at:at + 700])) for at in range(0, len(data), 700)]
+        twice = [(n, packet) for packet in packets for n in (0, 1)]
+        cooked = [struct.pack(">H2xIHBB8x", 0x800, 2 + n, 1, 0, 6) + packet for n, packet in twice]
+        for capture in (pcap(cooked, COOKED2), pcapng(twice, (RAW, RAW)),
+                        pcap([frame(packet, COOKED) for packet in packets], COOKED)):
+            self.assert_same(self.decode(self.write(capture), *bus()), np.frombuffer(data, "<u2"))
+        self.write(pcap([frame(packet, COOKED) for _, packet in twice], COOKED))
+        self.assertIn("comes twice", self.run_tool("verify", "in.pcap", *bus(), expect=2).err)
+
+    def test_datagrams_that_offload_has_joined(self):
+        for cuts in ((0, 4, 8, 12, 16, 20), (0, 1, 2, 9, 10, 20), (0, 2, 3, 20)):
+            joined = [b"".join(PAYLOADS[a:b]) for a, b in zip(cuts, cuts[1:])]
+            self.assert_decodes(pcap(plain(joined)))
+        trailing = [data[4:] + data[:4] for data in PAYLOADS]
+        self.write(pcap(plain(b"".join(trailing[at:at + 5]) for at in range(0, 20, 5))))
+        self.assert_same(self.decode("in.pcap", *bus(), "--counter=-4:4:be"), CODES)
+
+    def test_a_loss_among_joined_datagrams_is_still_found(self):
+        joined = [b"".join(PAYLOADS[at:at + 4]) for at in (0, 4, 12, 16)]
+        report = self.verify(self.write(pcap(plain(joined))), *bus(), "--counter", "0:4:be")
+        self.assertEqual(report.check("continuity")["measured"], 4)
+
+    def test_frames_that_the_interface_dropped_are_loss_unless_a_counter_denies_it(self):
+        frames = plain(PAYLOADS)
+        frames.insert(9, struct.pack("<20sIQ", b"\0adcscope note 1", 6, 3))
+        self.write(pcap(frames))
+        self.verify("in.pcap", *bus(), "--counter", "0:4:be", expect=0)
+        report = self.verify("in.pcap", *bus(), "--header", 4, expect=1)
+        self.assertIn("network card dropped 3", report.check("continuity")["message"])
+
     def test_a_port_filter_sees_through_tags_and_extension_headers(self):
         for link, tags in ((ETHERNET, [0x8100]), (ETHERNET, [0x88A8, 0x8100]), (COOKED, [0x8100])):
             frames = [frame(ipv6(udp(payload, (1024, port)), hop_by_hop=True), link, tags)
@@ -268,7 +310,9 @@ class Refusals(PacketTest):
         self.assert_refused(pcap([])[:20], "cut off")
         self.assert_refused(pcap([frame(ipv4(bytes(40), protocol=6))]), "no UDP data")
         self.assert_refused(pcap([bytes(60)], link=105), "802.11")
-        self.assert_refused(pcapng(plain(PAYLOADS), links=(ETHERNET, COOKED)), "one interface")
+        self.assert_refused(pcapng([(1, frame(ipv4(udp(b"ab")), COOKED))], (ETHERNET, COOKED)),
+                            "one interface")
+        self.assert_refused(pcap(plain(PAYLOADS)) + bytes(4096), "packet 21: .*zero bytes")
 
     def test_a_cut_off_file_is_reported_as_far_as_it_goes(self):
         for build in (pcap, pcapng):

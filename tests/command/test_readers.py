@@ -5,6 +5,7 @@ import lzma
 import os
 import random
 import re
+import struct
 import subprocess
 import threading
 import zipfile
@@ -139,7 +140,70 @@ class Containers(ReaderTest):
         self.assertEqual((report["verdict"], report["rows"]), ("pass", len(self.codes)))
 
 
+class SigrokPipe(ReaderTest):
+    """What sigrok-cli -O binary prints among its samples."""
+
+    WORDS = (np.arange(3000) * 37 % 4096).astype("<u2")
+    BUS = (*GENERIC, "--map", "ADCLK=none")
+
+    def test_its_lines_are_no_samples(self):
+        first, second = self.WORDS[:1001].tobytes(), self.WORDS[1001:].tobytes()
+        readings = "A0: -160.0 mV DC\nCH2: 3.3 V\nA1: 12 \u00b5V AC RMS\n".encode()
+        for data in (b"META samplerate: 8000000\nFRAME-BEGIN\n" + first + second + b"FRAME-END\n",
+                     b"FRAME-BEGIN\r\n" + first + second, first + readings + second + readings,
+                     b"FRAME-BEGIN\n" + first + b"FRAME-END\nFRAME-BEGIN\n" + second):
+            self.assert_same(self.decode("-", *self.BUS, stdin=data), self.WORDS)
+
+    def test_lines_that_cannot_be_cut_out_are_explained(self):
+        for text, cause in ((b"vin: 1.0 V DC\n", "analog channel"),
+                            (b"\1FRAME-END\n", "--sample-bytes")):
+            done = self.run_tool("decode", "-", *self.BUS, "-o", "x.u16", expect=2,
+                                 stdin=self.WORDS.tobytes() + text)
+            self.assertIn(cause, done.err)
+
+    @needs("sigrok-cli")
+    def test_the_demo_device_with_and_without_analog_channels(self):
+        def capture(channels):
+            command = ["sigrok-cli", "-d", "demo", "--samples", "9000", "-O", "binary", "-C", channels]
+            data = subprocess.run(command, capture_output=True, check=True).stdout
+            return self.decode("-", *self.BUS, "--sample-bytes", 1, "--bits", 8, stdin=data)
+
+        logic = "D0,D1,D2,D3,D4,D5,D6,D7"
+        self.assert_same(capture(logic + ",A0,A3"), capture(logic))
+
+
 class Refusals(ReaderTest):
+    def test_files_of_other_instruments_and_pointers(self):
+        noise = np.random.default_rng(1).integers(100, 110, 4000, "<u2").tobytes()
+        changes = [b"".join(struct.pack("<q" + word, 7 * n - 20, n * 5 % 16) for n in range(300))
+                   for word in "BHIQ"]
+        pointer = b"version https://git-lfs.github.com/spec/v1\noid sha256:1f\nsize 90\n"
+        for name, data, cause, *options in (
+                ("a.bin", b":WFMP:NR_P 2000;:CURV #44000" + noise, "Tektronix"),
+                ("a.bin", b"\x0f\x0f:WFM#003" + noise, "Tektronix"),
+                ("a.bin", b"AG10" + struct.pack("<5I", 8164, 1, 140, 1, 1) + noise, "Keysight"),
+                ("a.bin", b"#9000008346WAVEDESC" + noise, "LeCroy"),
+                ("a.wfm", noise, "oscilloscope"),
+                *(("a.bin", data, "Logic 1") for data in changes),
+                ("a.raw.zst", pointer, "git lfs pull"),
+                ("a.raw", pointer, "git lfs pull", "--format", "raw"),
+                ("a.zst", struct.pack("<II", 0x184D2A53, 2**32 - 1) + noise, "zstd frame")):
+            (self.dir / name).write_bytes(data)
+            self.assertIn(cause, self.run_tool("info", name, *options, expect=2).err)
+
+    def test_a_long_skippable_frame_is_skipped(self):
+        packed = self.synth("model.raw.zst", *MODEL).read_bytes()
+        data = struct.pack("<II", 0x184D2A50, 5 << 20) + bytes(5 << 20) + packed
+        self.assert_same(self.decode("-", stdin=data), self.decode("model.raw.zst"))
+
+    def test_a_lack_of_descriptors_is_no_damage(self):
+        self.synth("model.sr", *MODEL)
+        errors = [subprocess.run(["sh", "-c", f'ulimit -n {limit}; exec "$0" info model.sr', ADCSCOPE],
+                                 cwd=self.dir, capture_output=True, text=True).stderr
+                  for limit in range(4, 9)]
+        self.assertIn("Too many open files", "".join(errors))
+        self.assertNotRegex("".join(errors), "damaged|cut off")
+
     def test_file_that_is_no_capture_is_named_for_what_it_is(self):
         with zipfile.ZipFile(self.dir / "made.zip", "w") as archive:
             archive.writestr("notes.txt", "nothing here")

@@ -15,6 +15,7 @@ class Recording(PacketTest):
     def setUp(self):
         super().setUp()
         self.data = self.modelled()
+        self.no_clock = bytes(byte & 0xEF for byte in self.data)
         self.kept = self.dir / "kept.raw"
         self.port = free_port()
         self.udp = f"udp://127.0.0.1:{self.port}"
@@ -27,7 +28,7 @@ class Recording(PacketTest):
 
     def test_a_run_that_fails_keeps_the_old_file(self):
         self.kept.write_bytes(OLD)
-        runs = [*self.failing_runs(), (("verify", "-", "--map", "ADCLK=15"), self.data)]
+        runs = [*self.failing_runs(), (("verify", "-"), self.no_clock)]
         runs += [((command, "-", "--map", "OBP=99"), self.data)
                  for command in ("verify", "info", "regs", "measure")]
         for args, data in runs:
@@ -42,9 +43,8 @@ class Recording(PacketTest):
             self.assertFalse(self.kept.exists(), args)
 
     def test_a_new_file_keeps_what_came_though_the_run_fails(self):
-        self.run_tool("verify", "-", "--map", "ADCLK=15", "--record", self.kept, stdin=self.data,
-                      expect=2)
-        self.assertEqual(self.kept.read_bytes(), self.data)
+        self.run_tool("verify", "-", "--record", self.kept, stdin=self.no_clock, expect=2)
+        self.assertEqual(self.kept.read_bytes(), self.no_clock)
 
     def test_a_valid_run_replaces_the_old_file(self):
         for command in ("verify", "info"):

@@ -38,6 +38,10 @@ static void seed(struct fuzz_seeds *seeds)
             const uint8_t payload[16] = {0, 0, 0, counters[n], (uint8_t)(n / 2), 1, 2, 3};
             traffic_add(&file, &shapes[i % COUNT_OF(shapes)], payload, sizeof payload);
         }
+        /* Three datagrams that offload has joined, and the one after them. */
+        static const uint8_t joined[24] = {[3] = 2, [11] = 3, [19] = 4};
+        traffic_add(&file, &shapes[0], joined, sizeof joined);
+        traffic_add(&file, &shapes[0], (const uint8_t[8]){[3] = 5}, 8);
         struct packed input = {0};
         packed_append(&input, &(uint8_t){(uint8_t)(i / COUNT_OF(shapes))}, 1);
         packed_append(&input, file.bytes, file.count);

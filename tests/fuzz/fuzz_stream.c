@@ -13,6 +13,12 @@ static void seed(struct fuzz_seeds *seeds)
         samples[i] = (uint16_t)(i / 4 * 37 % 4096 | (i & 2) << 11);
     fuzz_seed(seeds, samples, sizeof samples);
     fuzz_seed_text(seeds, "META samplerate: 8000000\n\1\2\3\4");
+    fuzz_seed_text(seeds, "FRAME-BEGIN\n\1\2\3\4\5\6"
+                          "A0: -1.5 mV DC\nFRAME-END\nFRAME-BEGIN\n\1\2\3\4\5\6");
+    uint8_t changes[12][10] = {{0}};
+    for (uint8_t i = 0; i < 12; i++)
+        changes[i][0] = changes[i][8] = i;
+    fuzz_seed(seeds, changes, sizeof changes);
     fuzz_seed_text(seeds, "A few words of prose,\nand a second line.\n");
     fuzz_seed_text(seeds, "\x89PNG\r\n\x1A\n");
     fuzz_seed_packed(seeds, pack_text(text, "UTF-16LE"));

@@ -98,23 +98,28 @@ static double infer_rate_hz(struct saleae *saleae)
 }
 
 static void *finish_open(struct saleae *saleae, bool opened, const struct format_input *input,
-                         struct capture_info *info)
+                         struct capture_info *info, struct error *err)
 {
-    if (!opened) {
+    const struct saleae_channel *first = NULL; /* to begin */
+    for (const struct saleae_channel *at = saleae->channels;
+         opened && at < saleae->channels + saleae->count; at++)
+        if (at->state != CHUNKS_DONE && (!first || at->begin_s < first->begin_s))
+            first = at;
+    if (!first) {
+        if (opened)
+            error_set(err, "this Saleae export holds no data");
         saleae_close(saleae);
         return NULL;
     }
-    info->origin_s = saleae->channels[0].begin_s;
-    for (size_t i = 0; i < saleae->count; i++)
-        info->origin_s = MIN(info->origin_s, saleae->channels[i].begin_s);
+    info->origin_s = first->begin_s;
     for (size_t i = 0; i < saleae->count; i++)
         saleae->channels[i].origin_s = info->origin_s;
     info->tick_s = 1e-12;
-    info->rate_hz = saleae->channels[0].rate_hz;
+    info->rate_hz = first->rate_hz;
     info->detail = "Saleae Logic 2 binary export";
     if (info->rate_hz == 0 && input->options->rate_hz == 0)
         info->rate_hz = infer_rate_hz(saleae);
-    if (info->rate_hz != saleae->channels[0].rate_hz)
+    if (info->rate_hz != first->rate_hz)
         info->detail = "Saleae Logic 2 binary export, rate inferred from the times";
     signal_list_publish(&saleae->signals, info);
     return saleae;
@@ -127,7 +132,7 @@ static void *file_open(const struct format_input *input, struct capture_info *in
     const char *slash = strrchr(input->source, '/');
     const int number = channel_number(slash ? slash + 1 : input->source, "digital_");
     return finish_open(saleae, add_channel(saleae, input->stream, MAX(number, 0), "", err), input,
-                       info);
+                       info, err);
 }
 
 static bool open_file(struct saleae *saleae, const struct format_input *input, const char *name,
@@ -171,7 +176,7 @@ static void *folder_open(const struct format_input *input, struct capture_info *
         free(entries[i]);
     }
     free(entries);
-    return finish_open(saleae, opened, input, info);
+    return finish_open(saleae, opened, input, info, err);
 }
 
 static bool saleae_select(void *reader, const struct capture_line *lines, size_t count,

@@ -2,6 +2,7 @@
 #include "capture/formats/saleae/saleae_channel.h"
 
 #include "base/mem.h"
+#include "capture/formats/foreign.h"
 #include "capture/formats/saleae/fields.h"
 
 #include <inttypes.h>
@@ -31,7 +32,11 @@ static bool read_chunk_header(struct saleae_channel *channel, struct error *err)
 
 static bool read_header(struct saleae_channel *channel, struct error *err)
 {
-    const uint8_t *header = fields_take(channel->stream, 16, err);
+    const uint8_t *header;
+    const size_t held = stream_peek(channel->stream, FOREIGN_POINTER_BYTES, &header);
+    if (foreign_is_pointer(header, held, err))
+        return false;
+    header = fields_take(channel->stream, 16, err);
     if (!header)
         return false;
     if (memcmp(header, SALEAE_MARK, 8) != 0)
@@ -55,8 +60,9 @@ static bool read_header(struct saleae_channel *channel, struct error *err)
             return false;
         channel->chunks_left = fields_u64(count);
     }
+    channel->state = CHUNKS_DONE;
     return channel->chunks_left ? read_chunk_header(channel, err)
-                                : FAIL(err, "this Saleae export holds no data");
+                                : fields_expect_end(channel->stream, err);
 }
 
 static bool labelled(const struct saleae_channel *channel, bool worked, struct error *err)

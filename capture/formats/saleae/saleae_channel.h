@@ -21,7 +21,7 @@ struct saleae_channel {
     int64_t last_tick;
 };
 
-/* Reads up to the first toggle. */
+/* Reads up to the first toggle. A channel with no chunks is then CHUNKS_DONE. */
 bool saleae_channel_open(struct saleae_channel *channel, struct error *err);
 
 /* The ticks, in picoseconds, of the first toggles, without consuming them. Returns how many. */

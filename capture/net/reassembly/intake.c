@@ -5,8 +5,10 @@
 #include "base/units.h"
 #include "capture/net/filter.h"
 #include "capture/net/pcap_recorder.h"
+#include "capture/net/reassembly/duplicates.h"
 #include "capture/net/reassembly/flows.h"
 #include "capture/net/reassembly/fragments.h"
+#include "capture/net/reassembly/offload.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +21,8 @@ struct intake {
     const char *filter_text; /* NULL: there is no filter */
     struct packet_filter filter;
     struct fragments *fragments;
+    struct duplicates duplicates;
+    struct offload offload;
     struct sequence *sequence;
     struct packet_stats *stats;
 
@@ -33,8 +37,8 @@ struct intake {
     uint8_t rebuilt[LINK_HEADER_MAX_BYTES + PLAIN_HEADERS_MAX_BYTES + IP_PAYLOAD_MAX_BYTES];
 };
 
-static bool prepare(struct intake *intake, pcap_t *pcap, const struct format_input *input,
-                    struct error *err)
+static bool prepare(struct intake *intake, const struct packet_source *source,
+                    const struct format_input *input, struct error *err)
 {
     if (!frame_link_supported(intake->link_type))
         return FAIL(err,
@@ -43,7 +47,7 @@ static bool prepare(struct intake *intake, pcap_t *pcap, const struct format_inp
                     pcap_datalink_val_to_description_or_dlt(intake->link_type));
     const char *filter = input->options->packets.filter;
     if (filter && *filter) {
-        if (!filter_compile(&intake->filter, pcap, filter, err))
+        if (!filter_compile(&intake->filter, source->pcap, filter, source->link, err))
             return false;
         intake->filter_text = filter;
     }
@@ -54,16 +58,18 @@ static bool prepare(struct intake *intake, pcap_t *pcap, const struct format_inp
 }
 
 struct intake *intake_open(const struct packet_source *source, const struct format_input *input,
-                           struct sequence *sequence, struct packet_stats *stats, struct error *err)
+                           const struct payload_layout *layout, struct sequence *sequence,
+                           struct packet_stats *stats, struct error *err)
 {
     struct intake *intake = mem_zeroed(1, sizeof *intake);
     intake->link_type = pcap_datalink(source->pcap);
     intake->live_network = source->live_network;
     /* With no counter, only its place in the stream tells where a broken datagram belongs. */
     intake->fragments = fragments_create(stats->counted ? FRAGMENT_PATIENCE : 0);
-    intake->sequence = sequence;
+    intake->offload.layout = layout;
+    intake->offload.sequence = intake->sequence = sequence;
     intake->stats = stats;
-    if (prepare(intake, source->pcap, input, err))
+    if (prepare(intake, source, input, err))
         return intake;
     intake_close(intake);
     return NULL;
@@ -92,10 +98,16 @@ static void record(struct intake *intake, struct packet_event event)
 static void take_note(struct intake *intake, enum packet_event_kind kind, uint64_t count)
 {
     record(intake, (struct packet_event){.kind = kind, .count = count});
+    if (kind == PACKET_EVENT_IDLE || kind == PACKET_EVENT_END)
+        return;
+    offload_flush(&intake->offload);
+    if (kind == PACKET_EVENT_INTERFACE_DROPS)
+        intake->stats->interface_drops += count;
+    /* A counter shows whether any of the frames that the interface dropped were the stream's. */
     if (kind == PACKET_EVENT_TIMEOUT)
         sequence_flush(intake->sequence);
-    else if (kind == PACKET_EVENT_DROPS || kind == PACKET_EVENT_BROKEN)
-        sequence_interrupt(intake->sequence, kind == PACKET_EVENT_DROPS ? GAP_LOST : GAP_TRUNCATED,
+    else if (kind != PACKET_EVENT_INTERFACE_DROPS || !intake->stats->counted)
+        sequence_interrupt(intake->sequence, kind == PACKET_EVENT_BROKEN ? GAP_TRUNCATED : GAP_LOST,
                            count);
 }
 
@@ -158,6 +170,9 @@ static bool select_datagram(struct intake *intake, const struct ip_packet *packe
 static void take_datagram(struct intake *intake, const struct ip_packet *packet,
                           const struct datagram *datagram, const struct slice *frame)
 {
+    if (!intake->stats->counted &&
+        duplicates_seen(&intake->duplicates, packet->interface, &datagram->payload))
+        return;
     if (intake->recording) {
         const struct slice whole = frame ? *frame : rebuild(intake, packet, datagram, true);
         record(intake, (struct packet_event){.kind = PACKET_EVENT_FRAME, .frame = whole});
@@ -165,8 +180,7 @@ static void take_datagram(struct intake *intake, const struct ip_packet *packet,
     flows_add(&intake->flows, datagram);
     if (intake_clashes(intake))
         return;
-    intake->stats->received++;
-    sequence_add(intake->sequence, &datagram->payload);
+    offload_add(&intake->offload, &datagram->payload);
 }
 
 static void take_joined(struct intake *intake)
@@ -178,7 +192,7 @@ static void take_joined(struct intake *intake)
             take_datagram(intake, &packet, &datagram, NULL);
 }
 
-static void take_frame(struct intake *intake, const struct slice *frame)
+static void take_frame(struct intake *intake, const struct slice *frame, uint32_t interface)
 {
     intake->frames++;
     intake->frame_bytes += frame->captured;
@@ -186,6 +200,7 @@ static void take_frame(struct intake *intake, const struct slice *frame)
     struct datagram datagram;
     if (!frame_parse(intake->link_type, frame, &packet))
         return;
+    packet.interface ^= interface << 16;
     if (packet.fragment) {
         fragments_add(intake->fragments, &packet);
         take_joined(intake);
@@ -205,7 +220,7 @@ bool intake_event(struct intake *intake, const struct packet_event *event, struc
 {
     if (event->kind == PACKET_EVENT_FRAME) {
         intake->time_ns = event->time_ns;
-        take_frame(intake, &event->frame);
+        take_frame(intake, &event->frame, event->interface);
     } else {
         take_note(intake, event->kind, event->count);
     }
@@ -216,7 +231,13 @@ bool intake_finish(struct intake *intake, struct error *err)
 {
     fragments_finish(intake->fragments);
     take_joined(intake);
+    offload_flush(&intake->offload);
     return check_recording(intake, err);
+}
+
+bool intake_check(const struct intake *intake, struct error *err)
+{
+    return intake->link_type != DLT_LINUX_SLL || duplicates_check(&intake->duplicates, err);
 }
 
 uint64_t intake_frame_bytes(const struct intake *intake)

@@ -9,15 +9,18 @@
 
 struct intake;
 
-/* `sequence` and `stats` must outlive it. NULL on failure. */
+/* `layout`, `sequence` and `stats` must outlive it. NULL on failure. */
 struct intake *intake_open(const struct packet_source *source, const struct format_input *input,
-                           struct sequence *sequence, struct packet_stats *stats,
-                           struct error *err);
+                           const struct payload_layout *layout, struct sequence *sequence,
+                           struct packet_stats *stats, struct error *err);
 void intake_close(struct intake *intake);
 
 /* These two fail only if the recording does. */
 bool intake_event(struct intake *intake, const struct packet_event *event, struct error *err);
 bool intake_finish(struct intake *intake, struct error *err);
+
+/* Fails if the datagrams cannot be taken as they came. */
+bool intake_check(const struct intake *intake, struct error *err);
 
 uint64_t intake_frame_bytes(const struct intake *intake);
 

@@ -364,17 +364,11 @@ static void offer(struct sequence *sequence, struct sequenced_packet packet)
     }
 }
 
-static uint64_t extent_of(const struct payload_layout *layout, const struct slice *samples)
-{
-    if (layout->counter_unit == COUNTER_PACKETS)
-        return 1;
-    return samples->length / (layout->counter_unit == COUNTER_SAMPLES ? layout->group_bytes : 1);
-}
-
 void sequence_add(struct sequence *sequence, const struct slice *payload)
 {
     const struct payload_layout *layout = sequence->layout;
     struct sequenced_packet packet = {0};
+    sequence->stats->received++;
     if (!payload_samples(layout, payload, &packet.samples) ||
         (layout->counter.bytes && !payload_counter(layout, payload, &packet.counter))) {
         /* A whole packet that is too short leaves no hole in the count if it is not ours. */
@@ -389,7 +383,7 @@ void sequence_add(struct sequence *sequence, const struct slice *payload)
         sample_queue_append(sequence->queue, &packet.samples);
         return;
     }
-    packet.extent = extent_of(layout, &packet.samples);
+    packet.extent = payload_extent(layout, &packet.samples);
     if (!packet.extent)
         return;
     sequence->extent_max = MAX(sequence->extent_max, packet.extent);

@@ -151,9 +151,24 @@ START_TEST(dsview_refusals_name_their_cause)
     ck_assert_says(replay, "version 4");
     replay = play_dsl("[version]\nversion = 2\n[header]\ndevice mode = 1\n");
     ck_assert_says(replay, "analog");
-    replay = play_dsl("[version]\nversion = 2\n[header]\ntotal samples = 99\n");
+    const struct packed_member uneven[] = {
+        {"header", "[version]\nversion = 2\n[header]\ntotal samples = 99\n", 0},
+        {"L-0/0", "ab", 0},
+        {"L-1/0", "abc", 0},
+    };
+    replay = play(pack_zip(uneven, COUNT_OF(uneven), true));
     ck_assert_says(replay, "cut off after 16 of 99");
     ck_assert_uint_eq(replay.count, 16);
+}
+END_TEST
+
+START_TEST(a_dsview_range_between_cursors_ends_where_its_probes_do)
+{
+    const struct replay replay = play_dsl("[version]\nversion = 3\n[header]\ntotal samples = 99\n"
+                                          "  probe1 = a ;b\nprobe9 = B\n");
+    ck_assert(!replay.failed);
+    ck_assert_int_eq(replay.end_tick, 16);
+    ck_assert_str_eq(replay.names, "a ;b B");
 }
 END_TEST
 
@@ -176,5 +191,6 @@ TEST_SUITE("native")
     tcase_add_test(tests, sessions_that_are_unknown_or_do_not_add_up_are_refused);
     tcase_add_test(tests, dsview_probes_keep_their_bits);
     tcase_add_test(tests, dsview_refusals_name_their_cause);
+    tcase_add_test(tests, a_dsview_range_between_cursors_ends_where_its_probes_do);
     tcase_add_test(tests, an_ila_is_its_table);
 }

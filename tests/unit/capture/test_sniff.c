@@ -16,7 +16,7 @@ static bool passes_as_samples(const void *head)
 {
     struct error err;
     return !sniff_is_text(head, SNIFF_HEAD_BYTES) &&
-           !foreign_identify(head, SNIFF_HEAD_BYTES, &err);
+           !foreign_identify("-", head, SNIFF_HEAD_BYTES, &err);
 }
 
 START_TEST(constant_word_is_samples)

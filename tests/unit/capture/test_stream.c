@@ -194,13 +194,14 @@ END_TEST
 START_TEST(file_that_shrinks_while_it_is_read_fails)
 {
     const int file = open(path, O_WRONLY | O_CREAT, 0600);
-    ck_assert_int_eq(write(file, noise, NOISE_BYTES), NOISE_BYTES);
+    for (size_t bytes = 0; bytes < 4000000; bytes += NOISE_BYTES)
+        ck_assert_int_eq(write(file, noise, NOISE_BYTES), NOISE_BYTES);
     struct error err;
     struct capture *capture = capture_open(path, &(struct capture_options){0}, &err);
-    ck_assert_int_eq(ftruncate(file, 300000), 0);
+    ck_assert_int_eq(ftruncate(file, 3000000), 0);
     size_t samples = 0;
     ck_assert_int_eq(drain(capture, &samples, &err), -1);
-    ck_assert_uint_eq(samples, 150000);
+    ck_assert_uint_eq(samples, 1500000);
     ck_assert_ptr_nonnull(strstr(err.text, "cut short"));
     capture_close(capture);
     close(file);
