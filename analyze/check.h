@@ -18,7 +18,8 @@ struct analysis_options {
     bool is_trial;                /* of advice, so it gives none */
     const char *stored_source;    /* the path, if the source can be read again; or NULL */
     bool skipped[CHECK_COUNT];    /* not run, and reported as skips */
-    struct comparison *reference; /* NULL: none */
+    struct comparison *reference; /* NULL if there is none, or it is skipped */
+    bool has_reference, has_limits, has_baseline;
     double limits[CHECK_COUNT][CHECK_LIMITS_MAX]; /* what each check's options state */
 };
 
@@ -100,6 +101,10 @@ bool check_choose(const char *text, int *index, struct error *err);
 /* Parsers for limits, which must be above 0. */
 option_parser check_parse_lsb, check_parse_ns;
 option_parser check_parse_percent; /* stores a fraction */
+
+/* The judge of a check that can only be judged once the source has ended, and not in analyze/. */
+void check_await_end(void *state, const struct check_context *context,
+                     const struct results *results, struct check_result *result);
 
 void check_say(struct check_result *result, enum status status, const char *format, ...)
     PRINTF_LIKE(3);

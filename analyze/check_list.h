@@ -17,7 +17,10 @@
     X(power_on)                                                                                    \
     X(test_pattern)                                                                                \
     X(continuity)                                                                                  \
-    X(linearity)
+    X(linearity)                                                                                   \
+    X(reference)                                                                                   \
+    X(limits)                                                                                      \
+    X(baseline)
 
 #define CHECK_INDEX(name) CHECK_INDEX_##name,
 enum check_index { FOR_EACH_CHECK(CHECK_INDEX) CHECK_COUNT };

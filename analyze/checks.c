@@ -93,6 +93,13 @@ void check_say(struct check_result *result, enum status status, const char *form
     result->status = status;
 }
 
+void check_await_end(void *state, const struct check_context *context,
+                     const struct results *results, struct check_result *result)
+{
+    (void)state, (void)context, (void)results;
+    check_say(result, STATUS_SKIP, "judged when the source ends");
+}
+
 void check_add(struct check_result *result, const char *format, ...)
 {
     const size_t used = strlen(result->message);

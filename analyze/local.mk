@@ -12,6 +12,7 @@ include analyze/advice/local.mk
 include analyze/checks/local.mk
 include analyze/info/local.mk
 include analyze/measure/local.mk
+include analyze/reference/local.mk
 include analyze/stats/local.mk
 include analyze/timing/local.mk
 include analyze/wiring/local.mk

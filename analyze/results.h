@@ -45,12 +45,15 @@ struct check_result {
     uint64_t count;       /* how often it went wrong */
     double coverage;      /* the share of the capture that the check saw, from 0 to 1 */
     bool unjudged;        /* the warning only says that a stated limit could not be judged */
+    bool incomplete;      /* the warning says that only a part of what was asked could be judged */
     bool bars_pass;       /* the warning says that the capture holds no evidence of a working bus */
     bool spares_codes;    /* the failure makes no word misread, so others do not follow from it */
     bool may_spoil_codes; /* the warning is the root cause, and fails, if the codes are wrong */
     bool misplaces_black; /* the clamp's window is not on black, so clamp-level follows from it */
     int late_rows;  /* how late blanking starts or ends on every line, for advice to be tried */
     uint16_t lines; /* the data lines at fault, one bit each */
+    bool has_offset;
+    int64_t offset_rows; /* how much later a reference is than the capture */
     /* A pass fits 56 columns. A skip says what to capture. A failure gives what was measured and
      * expected, how often, and then, after a full stop, the usual causes; reports add the place. */
     char message[640];

@@ -17,7 +17,7 @@ const struct command *const command_table[] = {
 
 bool command_offers(const struct config_group *group, const struct command *command)
 {
-    return command->reads_captures &&
+    return command->reads_captures && (command->judges || !group->judges) &&
            (!command->only_group || command->only_group == group->options);
 }
 

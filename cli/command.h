@@ -30,7 +30,7 @@ struct command {
     size_t operands_min, operands_max;     /* SIZE_MAX: any number */
     bool reads_captures;                   /* takes the groups that struct config holds */
     const struct option_group *only_group; /* or, if set, only this one of them */
-    bool judges;                           /* obeys --require */
+    bool judges;                           /* obeys --require, and takes the groups that judge */
     const struct option_spec *specs;       /* its own; may be NULL */
     size_t own_bytes;
     void (*more_help)(FILE *out); /* prints after the options; may be NULL */

@@ -172,7 +172,7 @@ static bool apply_own_setup(struct command_line *line, struct error *err)
             (shared.spec && command_offers(shared.group, line->command)))
             continue;
         if (!option_apply(spec, line->own, entry->value, ORIGIN_SETUP, err))
-            return setup_file_blame(setup, entry, err);
+            return setup_entry_blame(entry, err);
     }
     return true;
 }
@@ -221,6 +221,7 @@ static bool make_request(struct command_line *line, struct error *err)
     line->request = (struct request){.own_specs = line->command->specs,
                                      .known_specs = line->known_specs,
                                      .context = &command_context,
+                                     .judges_nothing = !line->command->judges,
                                      .warn = warn};
     return (!line->setup_path || request_set_setup(&line->request, line->setup_path, err)) &&
            apply_own_setup(line, err) && apply_typed(line, err) && try_request(&line->request, err);

@@ -3,12 +3,14 @@
 #define LIB_CONFIG_H
 
 #include "lib/expect.h"
+#include "lib/gate/rules.h"
 #include "lib/setup_file.h"
 
 /* A group of options, and where in struct config it stores. */
 struct config_group {
     const struct option_group *options;
     size_t offset;
+    bool judges; /* means nothing to a caller that gives no verdict */
 };
 
 /* In the order of the help; ends with NULL options. */
@@ -36,6 +38,9 @@ struct request {
     const struct option_spec *own_specs;
     const struct option_spec *const *known_specs;
 
+    bool judges_nothing;         /* so a capture's own expectations need not be looked for */
+    struct baselines *baselines; /* a batch's; NULL: each run reads its own baseline */
+
     struct run_context *context;
     void (*warn)(const char *file, const char *text); /* may be NULL */
 };
@@ -54,9 +59,14 @@ struct config {
     struct decoder_options decoder;
     struct analysis_options analysis;
     struct expectations expect;
+    struct reference_options reference;
+    struct gate_options gate;
 
     const struct request *request;
-    struct setup_file found; /* the setup file beside the capture, unless the request has one */
+    struct setup_file found;    /* the setup file beside the capture, unless the request has one */
+    struct setup_file shadowed; /* that file, if the request has: only its [expect] counts */
+    char **paths;               /* of inputs that setup files name */
+    size_t path_count;
 };
 
 /* Finds and reads the setup file of `source`, which may be NULL. Thread-safe.

@@ -1,4 +1,4 @@
-/* What the user demands of the checks: --require, and a setup file's [expect] section. */
+/* What the user demands of the checks: --require, --strict, --skip and a setup file's [expect]. */
 #ifndef LIB_EXPECT_H
 #define LIB_EXPECT_H
 
@@ -9,18 +9,24 @@ struct check_demand {
     bool required; /* a skip fails */
     bool has_status;
     enum status status; /* any other fails */
+    bool has_lines;
+    uint16_t lines; /* the check must name these data lines and no other */
 };
 
 /* All zero: any check may be skipped, and none may fail. */
 struct expectations {
     struct check_demand checks[CHECK_COUNT]; /* in the order of check_table */
+    bool skipped[CHECK_COUNT];
+    bool strict;           /* a warning fails, unless it is expected */
+    bool allows_followers; /* a failure that follows from an expected one passes */
     bool has_digest;
     uint32_t digest;
 };
 
-extern const struct option_group options_verdict; /* struct expectations */
+/* Both fill a struct expectations. */
+extern const struct option_group options_verdict, options_strictness;
 
-/* Whether `key` is a check's id or "digest". Offers each of those to `near`, if that is given. */
+/* Whether `key` belongs under [expect]. Offers each such key to `near`, if that is given. */
 bool expect_knows(const char *key, struct suggestion *near);
 
 /* Takes one line of [expect], whose key is known. */

@@ -1,4 +1,5 @@
 libadcscope_a_SOURCES += \
+	lib/bus_choice.c lib/bus_choice.h \
 	lib/config.c lib/config.h \
 	lib/expect.c lib/expect.h \
 	lib/run.c lib/run.h \
@@ -6,6 +7,8 @@ libadcscope_a_SOURCES += \
 	lib/verdict.c lib/verdict.h \
 	lib/warnings.c lib/warnings.h
 
+include lib/gate/local.mk
 include lib/monitor/local.mk
 include lib/options/local.mk
+include lib/reference/local.mk
 include lib/report/local.mk

@@ -2,6 +2,10 @@
 
 #include "base/mem.h"
 #include "base/units.h"
+#include "lib/bus_choice.h"
+#include "lib/gate/figure_checks.h"
+#include "lib/gate/figures.h"
+#include "lib/reference/reference_source.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -48,10 +52,66 @@ void run_destroy(struct run *run)
     free(run->results);
     meter_destroy(run->meter);
     analysis_destroy(run->analysis);
+    reference_source_destroy(run->reference);
     decoder_close(run->decoder);
+    json_decref(run->figures);
+    baselines_destroy(run->own_baselines);
     config_free(&run->config);
     run_context_free(&run->context);
     free(run);
+}
+
+/* A setup file may prepare for a reference or a baseline that only some runs give. */
+static bool check_typed_options(const struct config *config, struct error *err)
+{
+    static const char *const details[] = {"reference-code", "reference-tolerance"};
+    for (size_t i = 0; i < COUNT_OF(details); i++)
+        if (!config->analysis.has_reference && config_origin(config, details[i]) == ORIGIN_OPTION)
+            return FAIL(err, "--%s needs --reference or --reference-map", details[i]);
+    return config->gate.baseline_path || config_origin(config, "drift") != ORIGIN_OPTION ||
+           FAIL(err, "--drift needs --baseline");
+}
+
+static bool find_baseline(struct run *run, struct error *err)
+{
+    if (!run->config.gate.baseline_path || run->config.expect.skipped[CHECK_INDEX_baseline])
+        return true;
+    if (!run->request.baselines)
+        run->request.baselines = run->own_baselines = baselines_create(&run->source, 1);
+    return baselines_find(run->request.baselines, run->config.gate.baseline_path, run->source,
+                          run->config.expect.strict, &run->baseline, err);
+}
+
+static bool open_sources(struct run *run, struct error *err)
+{
+    struct config *config = &run->config;
+    const char *source = run->source;
+    if (!check_typed_options(config, err) || !find_baseline(run, err))
+        return false;
+    if (config->analysis.has_reference && !config->expect.skipped[CHECK_INDEX_reference]) {
+        run->reference = reference_source_create(config, &source, err);
+        if (!run->reference)
+            return false;
+    }
+    run->decoder = decoder_open(source, &config->decoder, err);
+    if (!run->decoder)
+        return false;
+    const struct stream_params *params = decoder_params(run->decoder);
+    /* A file's names are checked against its own figures, but a live source may never end. */
+    if (params->info->live && !gate_check_names(&config->gate, NULL, err))
+        return false;
+    if (run->reference)
+        config->analysis.reference = reference_source_open(run->reference, params, err);
+    return !run->reference || config->analysis.reference;
+}
+
+static void start_meter(struct run *run)
+{
+    meter_destroy(run->meter);
+    const struct gate_options *gate = &run->config.gate;
+    if (run->measures || gate->limits.count || gate->baseline_path)
+        run->meter = meter_create(decoder_params(run->decoder), run->config.analysis.stimulus,
+                                  run->measures == MEASURE_WITH_PICTURE);
 }
 
 bool run_open(struct run *run)
@@ -59,8 +119,7 @@ bool run_open(struct run *run)
     if (run->failed || run->decoder)
         return !run->failed;
     struct error err;
-    run->decoder = decoder_open(run->source, &run->config.decoder, &err);
-    if (!run->decoder) {
+    if (!open_sources(run, &err)) {
         if (run_context_stopped(&run->context))
             error_prefix(&err, "interrupted");
         give_up(run, &err);
@@ -69,17 +128,67 @@ bool run_open(struct run *run)
     if (!decoder_params(run->decoder)->info->live && strcmp(run->source, "-") != 0)
         run->config.analysis.stored_source = run->source;
     run->analysis = analysis_create(run->decoder, &run->config.analysis);
-    if (run->measures)
-        run->meter = meter_create(decoder_params(run->decoder), run->config.analysis.stimulus,
-                                  run->measures == MEASURE_WITH_PICTURE);
+    start_meter(run);
     return true;
+}
+
+void run_reset(struct run *run)
+{
+    analysis_reset(run->analysis);
+    start_meter(run);
+}
+
+void run_see_rows(struct run *run, const struct rows *rows)
+{
+    if (run->meter)
+        meter_add(run->meter, rows);
+}
+
+static void judge_figures(struct run *run, struct results *results)
+{
+    const struct config *config = &run->config;
+    judgement_make(&run->judgement, results, &config->expect, NULL);
+    json_t *capture = report_capture(run->source, config, results, &run->judgement);
+    run->figures = figures_of_run(capture, results, run->measurement);
+    json_decref(capture);
+    for (struct check_result *result = results->checks;
+         result < results->checks + results->check_count; result++) {
+        if (result->id == check_limits.id && !config->expect.skipped[CHECK_INDEX_limits])
+            judge_limits(&config->gate, run->figures, result);
+        if (result->id == check_baseline.id && !config->expect.skipped[CHECK_INDEX_baseline])
+            judge_baseline(&config->gate, run->figures, &run->baseline, result);
+    }
+}
+
+bool run_conclude(struct run *run, struct results *results, struct error *err)
+{
+    if (run->meter) {
+        run->measurement = meter_finish(run->meter, results);
+        judge_figures(run, results);
+        if (run->measurement->failure)
+            return FAIL(err, "%s", run->measurement->failure->text);
+        if (!gate_check_names(&run->config.gate, run->figures, err))
+            return false;
+    }
+    return !run->reference || reference_source_was_whole(run->reference, err);
+}
+
+json_t *run_report(const struct run *run)
+{
+    json_t *capture = report_capture(run->source, &run->config, run->results, &run->judgement);
+    const bool has_two_buses = run->config.reference.map.count && !run->config.reference.path;
+    struct error note;
+    if (run->results && !has_two_buses && bus_choice_is_open(decoder_params(run->decoder), &note))
+        json_object_set_new(capture, "note", report_string(note.text));
+    if (run->figures)
+        json_object_set_new(capture, "figures", figures_measured(run->figures));
+    return capture;
 }
 
 static bool on_rows(void *context, const struct rows *rows)
 {
-    const struct run *run = context;
-    if (run->meter)
-        meter_add(run->meter, rows);
+    struct run *run = context;
+    run_see_rows(run, rows);
     return !run->tap.rows || run->tap.rows(run->tap.context, rows);
 }
 
@@ -101,14 +210,13 @@ enum verdict run_read(struct run *run, const struct row_sink *tap)
 
     run->results = mem_zeroed(1, sizeof *run->results);
     analysis_results(run->analysis, run->results);
-    if (run->meter)
-        run->measurement = meter_finish(run->meter, run->results);
+    struct error later;
+    if (!run_conclude(run, run->results, whole ? &err : &later))
+        whole = false;
     const struct decoder_totals *totals = &run->results->totals;
     const bool live = decoder_params(run->decoder)->info->live;
     if (run_context_stopped(&run->context) && (run->must_end || !live))
         whole = FAIL(&err, "interrupted after %s rows", units_count(totals->rows).text);
-    else if (whole && run->measurement && run->measurement->failure)
-        whole = FAIL(&err, "%s", run->measurement->failure->text);
     else if (whole && run->needs_known_rows && totals->unknown_rows == totals->rows)
         whole = FAIL(&err, "no row is known, so there is nothing to measure");
     judgement_make(&run->judgement, run->results, &run->config.expect, whole ? NULL : &err);

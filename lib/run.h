@@ -14,6 +14,7 @@
 #include "analyze/analysis.h"
 #include "analyze/measure/measurement.h"
 #include "lib/config.h"
+#include "lib/gate/baselines.h"
 #include "lib/verdict.h"
 
 /* What is measured beyond the checks. */
@@ -39,7 +40,11 @@ struct run {
     struct results *results;
     const struct measurement *measurement;
     struct judgement judgement;
+    json_t *figures; /* see lib/gate/figures.h; NULL if nothing was measured */
 
+    struct reference_source *reference;
+    struct baselines *own_baselines;
+    struct baseline_entry baseline;
     struct meter *meter;
     struct row_sink tap;
 };
@@ -58,5 +63,18 @@ bool run_open(struct run *run);
 /* Opens the source, reads it to its end and judges it. `tap`, which may be NULL, sees the rows
  * after the checks have. */
 enum verdict run_read(struct run *run, const struct row_sink *tap);
+
+/* The capture's part of the JSON report, with its figures if it was measured. The caller owns it.
+ */
+json_t *run_report(const struct run *run);
+
+/* For a caller that drives `analysis` itself, in place of run_read(). It shows the run each batch,
+ * and at the end lets it judge the figures into the last results. That fails if the run cannot be
+ * trusted. */
+void run_see_rows(struct run *run, const struct rows *rows);
+bool run_conclude(struct run *run, struct results *results, struct error *err);
+
+/* Forgets what has been seen so far; see analysis_reset(). */
+void run_reset(struct run *run);
 
 #endif

@@ -32,14 +32,49 @@ static void judge_digest(uint32_t expected, const struct results *results,
                   result->measured.text, result->expected.text);
 }
 
-static bool meets(struct check_demand demand, const struct check_result *result)
+static const struct judged_check *find_check(const struct judgement *judgement, const char *id)
 {
+    for (size_t i = 0; id && i < judgement->check_count; i++)
+        if (strcmp(judgement->checks[i].result.id, id) == 0)
+            return &judgement->checks[i];
+    return NULL;
+}
+
+/* A check that runs only on request must not let a demand on it vanish. */
+static void add_unrequested(struct judgement *judgement, const struct expectations *expect)
+{
+    for (size_t i = 0; check_table[i]; i++) {
+        const struct check_demand *demand = &expect->checks[i];
+        if ((!demand->required && !demand->has_status && !demand->has_lines) ||
+            find_check(judgement, check_table[i]->id))
+            continue;
+        struct check_result *result = &judgement->checks[judgement->check_count++].result;
+        *result = (struct check_result){.id = check_table[i]->id};
+        check_say(result, STATUS_SKIP, "no option asks for the check that %s",
+                  check_table[i]->help);
+    }
+}
+
+static enum check_ruling rule_on(const struct judged_check *check,
+                                 const struct expectations *expect)
+{
+    const struct check_result *result = &check->result;
+    const struct check_demand demand = check->demand;
     const bool is_skip = result->status == STATUS_SKIP || result->unjudged;
-    if (demand.required && is_skip)
-        return false;
-    if (!demand.has_status)
-        return result->status != STATUS_FAIL;
-    return result->status == demand.status || (is_skip && demand.status == STATUS_SKIP);
+    if (demand.required && (is_skip || result->incomplete))
+        return RULING_REQUIRED;
+    if (demand.has_status && result->status != demand.status &&
+        !(is_skip && demand.status == STATUS_SKIP))
+        return RULING_UNEXPECTED;
+    if (demand.has_lines && result->lines != demand.lines)
+        return RULING_OTHER_LINES;
+    if (demand.has_status)
+        return RULING_BY_STATUS;
+    const struct check_demand of_cause =
+        expect_demand(expect, result->follows ? result->follows : "");
+    if (expect->allows_followers && of_cause.has_status && of_cause.status == STATUS_FAIL)
+        return RULING_FOLLOWER;
+    return expect->strict && result->status == STATUS_WARN ? RULING_STRICT : RULING_BY_STATUS;
 }
 
 /* Over three in five, so that a bus with one of its two colours unknown falls clearly short. */
@@ -65,7 +100,7 @@ static bool can_pass(const struct judgement *judgement, const struct results *re
     for (size_t i = 0; i < judgement->check_count; i++) {
         const struct judged_check *check = &judgement->checks[i];
         const struct check_result *result = &check->result;
-        if (result->status == STATUS_SKIP || result->unjudged)
+        if (result->status == STATUS_SKIP || result->unjudged || result->incomplete)
             continue;
         /* A known-bad capture is not meant to show a working bus. */
         if (check->demand.has_status && result->status != STATUS_PASS)
@@ -87,16 +122,21 @@ void judgement_make(struct judgement *judgement, const struct results *results,
     size_t count = 0;
     for (; results && count < results->check_count; count++)
         judgement->checks[count].result = results->checks[count];
-    if (results && expect->has_digest)
-        judge_digest(expect->digest, results, &judgement->checks[count++].result);
     judgement->check_count = count;
+    if (results)
+        add_unrequested(judgement, expect);
+    if (results && expect->has_digest)
+        judge_digest(expect->digest, results, &judgement->checks[judgement->check_count++].result);
 
     enum status gravest = STATUS_SKIP;
-    for (struct judged_check *check = judgement->checks; check < judgement->checks + count;
-         check++) {
+    for (size_t i = 0; i < judgement->check_count; i++) {
+        struct judged_check *check = &judgement->checks[i];
         const enum status status = check->result.status;
         check->demand = expect_demand(expect, check->result.id);
-        check->ok = meets(check->demand, &check->result);
+        check->ruling = rule_on(check, expect);
+        check->ok = check->ruling == RULING_BY_STATUS
+                        ? status != STATUS_FAIL || check->demand.has_status
+                        : check->ruling == RULING_FOLLOWER;
         gravest = MAX(gravest, !check->ok              ? STATUS_FAIL
                                : status == STATUS_FAIL ? STATUS_PASS
                                                        : status);
@@ -111,15 +151,21 @@ void judgement_make(struct judgement *judgement, const struct results *results,
                                                            : VERDICT_PASS;
 }
 
+bool judged_check_decides_measurement(const struct judged_check *check)
+{
+    bool decides = check->demand.required;
+    for (size_t i = 0; check_table[i]; i++)
+        decides |= (check_table[i] == &check_linearity || check_table[i]->is_requested) &&
+                   strcmp(check->result.id, check_table[i]->id) == 0;
+    return decides;
+}
+
 enum verdict judgement_of_measurement(const struct judgement *judgement)
 {
     if (!judgement->whole)
         return VERDICT_ERROR;
-    for (size_t i = 0; i < judgement->check_count; i++) {
-        const struct judged_check *check = &judgement->checks[i];
-        if (!check->ok &&
-            (check->demand.required || strcmp(check->result.id, check_linearity.id) == 0))
+    for (size_t i = 0; i < judgement->check_count; i++)
+        if (!judgement->checks[i].ok && judged_check_decides_measurement(&judgement->checks[i]))
             return VERDICT_FAIL;
-    }
     return VERDICT_PASS;
 }

@@ -61,7 +61,7 @@ void shard_identify(struct shard *shard, const struct capture_list *list,
         mix(&sum, units_count(sized ? (uint64_t)file.st_size : 0).text);
         struct setup_file found = {0};
         struct error reported_later;
-        if (!request->setup_path &&
+        if ((!request->setup_path || request->setup.path) &&
             setup_file_find(&found, request->context, list->captures[i].path, &reported_later))
             mix_setup(&sum, &found, request);
         setup_file_free(&found);

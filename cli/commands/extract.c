@@ -41,6 +41,9 @@ static bool parse_around(void *target, const char *text, enum origin from, struc
     int index;
     if (!check_choose(text, &index, err))
         return false;
+    if (check_table[index] == &check_reference || check_table[index]->judge == check_await_end)
+        return FAIL(err, "extract does not run the check %s; give --row, as verify's report does",
+                    text);
     ((struct cut_target *)target)->check_id = check_table[index]->id;
     return true;
 }

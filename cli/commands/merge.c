@@ -71,6 +71,7 @@ static bool read_document(struct report_set *set, const json_t *document, struct
             return FAIL(err, "capture %zu is not as verify --json writes it", i + 1);
         report_set_add(set, report_verdict(capture), report_dump_json(capture));
     }
+    set->missing = json_deep_copy(json_object_get(document, "missing"));
     if (strcmp(report_text_at(document, "verdict"), verdict_names[report_set_verdict(set)]) != 0)
         return FAIL(err, "its verdict does not follow from its captures");
     if (shard)
@@ -84,15 +85,8 @@ static bool read_part(struct part *part, struct error *err)
     FILE *in = from_stdin ? stdin : fopen(part->path, "rb");
     if (!in)
         return FAIL(err, "cannot open: %s", strerror(errno));
-    json_error_t problem;
-    json_t *document = json_loadf(in, 0, &problem);
-    bool ok;
-    if (ferror(in))
-        ok = FAIL(err, "cannot read: %s", strerror(errno));
-    else if (!document)
-        ok = FAIL(err, "line %d: not a whole JSON report: %s", problem.line, problem.text);
-    else
-        ok = read_document(&part->set, document, err);
+    json_t *document = report_load_json(in, err);
+    const bool ok = document && read_document(&part->set, document, err);
     json_decref(document);
     if (!from_stdin)
         fclose(in);
@@ -183,6 +177,35 @@ static bool join_runs(struct report_set *whole, struct part *parts, size_t count
     return true;
 }
 
+static bool lists(const json_t *list, const json_t *entry)
+{
+    bool found = false;
+    for (size_t i = 0; !found && i < json_array_size(list); i++)
+        found = json_equal(json_array_get(list, i), entry);
+    return found;
+}
+
+/* Shards know the whole batch, but a separate run may have had what another one missed. */
+static void join_missing(struct report_set *whole, const struct part *parts, size_t count)
+{
+    json_t *sources = json_object();
+    for (size_t i = 0; !parts[0].set.shard.count && i < whole->count; i++) {
+        json_t *capture = json_loads(whole->captures[i], 0, NULL);
+        json_object_set_new(sources, report_text_at(capture, "source"), json_true());
+        json_decref(capture);
+    }
+    whole->missing = json_array();
+    for (size_t i = 0; i < count; i++) {
+        for (size_t nth = 0; nth < json_array_size(parts[i].set.missing); nth++) {
+            json_t *entry = json_array_get(parts[i].set.missing, nth);
+            if (!json_object_get(sources, report_text_at(entry, "source")) &&
+                !lists(whole->missing, entry))
+                json_array_append(whole->missing, entry);
+        }
+    }
+    json_decref(sources);
+}
+
 static bool join(struct report_set *whole, const struct invocation *invocation, struct error *err)
 {
     const size_t count = invocation->operand_count;
@@ -196,6 +219,8 @@ static bool join(struct report_set *whole, const struct invocation *invocation, 
     }
     ok = ok && check_one_run(parts, count, err) &&
          (parts[0].set.shard.count ? join_shards : join_runs)(whole, parts, count, err);
+    if (ok)
+        join_missing(whole, parts, count);
     for (size_t i = 0; i < count; i++)
         report_set_free(&parts[i].set);
     free(parts);
@@ -205,9 +230,10 @@ static bool join(struct report_set *whole, const struct invocation *invocation, 
 static void print_text(const struct report_set *set)
 {
     const struct terminal terminal = terminal_probe(stdout);
+    struct error_repeats repeats = {0};
     for (size_t i = 0; i < set->count; i++) {
         json_t *capture = json_loads(set->captures[i], 0, NULL);
-        report_text_brief(stdout, capture, &terminal);
+        report_text_brief(stdout, capture, &repeats, &terminal);
         json_decref(capture);
     }
     report_text_summary(stdout, set, 0, &terminal);
@@ -238,6 +264,8 @@ static const struct option_spec specs[] = {
      AT(report_paths[REPORT_JSON]), .writes_file = true},
     {"junit", "FILE", "write the joined report as JUnit XML", option_text,
      AT(report_paths[REPORT_JUNIT]), .writes_file = true},
+    {"markdown", "FILE", "write a summary for a pull request", option_text,
+     AT(report_paths[REPORT_MARKDOWN]), .writes_file = true},
     {0},
 };
 

@@ -1,14 +1,15 @@
 /* The measurements as tables. */
 #include "base/mem.h"
-#include "base/string_buffer.h"
 #include "cli/report/measure_output.h"
+#include "lib/gate/figures.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const char codes_heading[] = "code,count,", figures_heading[] = "figure,value";
+static const char codes_heading[] = "code,count,", figures_heading[] = "figure,value",
+                  table_heading[] = "source,verdict,error";
 
 static void print_value(FILE *out, const double *values, size_t code)
 {
@@ -50,45 +51,55 @@ static void print_text_cell(FILE *out, const char *text)
     fputc('"', out);
 }
 
-static bool is_per_code(const char *key)
+static void print_cell(FILE *out, const json_t *value)
 {
-    return !strcmp(key, "histogram") || !strcmp(key, "counts") || !strcmp(key, "dnl") ||
-           !strcmp(key, "inl");
-}
-
-/* NOLINTNEXTLINE(misc-no-recursion): as deep as our own report */
-static void print_figure(FILE *out, const char *name, json_t *value)
-{
-    const char *key;
-    json_t *member;
-    json_object_foreach(value, key, member)
-    {
-        char *path = string_format("%s%s%s", name, *name ? "." : "", key);
-        if (!is_per_code(key))
-            print_figure(out, path, member);
-        free(path);
-    }
-    for (size_t i = 0; i < json_array_size(value); i++) {
-        char *path = string_format("%s.%zu", name, i);
-        print_figure(out, path, json_array_get(value, i));
-        free(path);
-    }
-    if (json_is_object(value) || json_is_array(value))
-        return;
-    fprintf(out, "%s,", name);
+    fputc(',', out);
     if (json_is_string(value))
         print_text_cell(out, json_string_value(value));
     else if (json_is_number(value))
         fprintf(out, "%.15g", json_number_value(value));
     else if (json_is_boolean(value))
         fputs(json_is_true(value) ? "true" : "false", out);
-    fputc('\n', out);
 }
 
 void measure_print_figures_csv(FILE *out, json_t *report)
 {
     fprintf(out, "%s\n", figures_heading);
-    print_figure(out, "", report);
+    json_t *figures = figures_flatten(report), *value;
+    const char *name;
+    json_object_foreach(figures, name, value)
+    {
+        fputs(name, out);
+        print_cell(out, value);
+        fputc('\n', out);
+    }
+    json_decref(figures);
+}
+
+void measure_print_table_csv(FILE *out, const struct report_set *set)
+{
+    json_t *columns = json_object();
+    for (size_t i = 0; i < set->count; i++) {
+        json_t *capture = json_loads(set->captures[i], 0, NULL);
+        json_object_update_missing(columns, json_object_get(capture, "figures"));
+        json_decref(capture);
+    }
+    const char *name;
+    json_t *unused;
+    fputs(table_heading, out);
+    json_object_foreach(columns, name, unused) fprintf(out, ",%s", name);
+    fputc('\n', out);
+    for (size_t i = 0; i < set->count; i++) {
+        json_t *capture = json_loads(set->captures[i], 0, NULL);
+        print_text_cell(out, report_text_at(capture, "source"));
+        fprintf(out, ",%s", report_text_at(capture, "verdict"));
+        print_cell(out, json_object_get(capture, "error"));
+        json_object_foreach(columns, name, unused)
+            print_cell(out, json_object_get(json_object_get(capture, "figures"), name));
+        fputc('\n', out);
+        json_decref(capture);
+    }
+    json_decref(columns);
 }
 
 bool measure_csv_is_ours(const char *path)
@@ -99,6 +110,7 @@ bool measure_csv_is_ours(const char *path)
         return false;
     const bool read = fgets(start, sizeof start, file) != NULL;
     fclose(file);
-    return read && (strncmp(start, codes_heading, strlen(codes_heading)) == 0 ||
+    return read && (strncmp(start, table_heading, strlen(table_heading)) == 0 ||
+                    strncmp(start, codes_heading, strlen(codes_heading)) == 0 ||
                     strncmp(start, figures_heading, strlen(figures_heading)) == 0);
 }

@@ -4,6 +4,7 @@
 
 #include "cli/terminal.h"
 #include "lib/report/measure_report.h"
+#include "lib/report/report_set.h"
 
 /* One line of figures in words. Lines with an empty label go on from the one before. */
 struct measure_line {
@@ -26,7 +27,11 @@ void measure_print_codes_csv(FILE *out, const struct histogram *histogram,
                              const struct measurement *measurement);
 void measure_print_figures_csv(FILE *out, json_t *report);
 
-/* Whether the file holds either of those tables. */
+/* A row for each capture of a batch: the main figures as text, or all of them as CSV. */
+void measure_print_table(FILE *out, const struct report_set *set, const struct terminal *terminal);
+void measure_print_table_csv(FILE *out, const struct report_set *set);
+
+/* Whether the file holds one of those CSV tables. */
 bool measure_csv_is_ours(const char *path);
 
 #endif

@@ -72,4 +72,8 @@ void measure_print_text(FILE *out, const json_t *capture, const json_t *report,
             terminal_ink(out, terminal, INK_PLAIN);
     }
     print_linearity(out, json_object_get(report, "linearity"), terminal);
+    const json_t *checks = json_object_get(report, "checks");
+    for (size_t i = 0; i < json_array_size(checks); i++)
+        if (strcmp(report_text_at(json_array_get(checks, i), "id"), check_linearity.id) != 0)
+            report_text_check(out, json_array_get(checks, i), terminal);
 }

@@ -50,7 +50,7 @@ bool report_same_file(const char *a, const char *b)
 
 static bool check_path(const char *const *paths, size_t kind, struct error *err)
 {
-    static const char *const options[] = {"--json", "--junit", "--html"};
+    static const char *const options[] = {"--json", "--junit", "--markdown", "--html"};
     const char *path = paths[kind];
     if (!outfile_allowed(&command_context, path, err))
         return false;
@@ -79,6 +79,7 @@ bool report_files_open(struct report_files *files, const char *const paths[REPOR
             report_files_discard(files);
             return false;
         }
+        files->paths[kind] = paths[kind];
         files->takes_stdout |= outfile_is_stdout(paths[kind]);
     }
     return true;
@@ -92,11 +93,19 @@ enum exit_status report_files_finish(struct report_files *files, const struct re
         files->files[kind] = NULL;
         if (!file)
             continue;
+        /* A setup file beside a capture may have named more inputs since the file was opened. */
+        struct error err;
+        if (!outfile_allowed(&command_context, files->paths[kind], &err)) {
+            outfile_discard(file);
+            status = command_fail(NULL, &err);
+            continue;
+        }
         if (kind == REPORT_JSON)
             report_set_print_json(outfile_stream(file), set);
         if (kind == REPORT_JUNIT)
             report_set_print_junit(outfile_stream(file), set);
-        struct error err;
+        if (kind == REPORT_MARKDOWN)
+            report_set_print_markdown(outfile_stream(file), set);
         if (!outfile_commit(file, &err))
             status = command_fail(NULL, &err);
     }

@@ -7,12 +7,14 @@
 #include "lib/report/report_set.h"
 
 void report_set_print_junit(FILE *out, const struct report_set *set);
+void report_set_print_markdown(FILE *out, const struct report_set *set);
 
-enum report_kind { REPORT_JSON, REPORT_JUNIT, REPORT_HTML, REPORT_KIND_COUNT };
+enum report_kind { REPORT_JSON, REPORT_JUNIT, REPORT_MARKDOWN, REPORT_HTML, REPORT_KIND_COUNT };
 
 /* Opened before a run, so that a bad path costs no time, and put in place after it. */
 struct report_files {
     struct outfile *files[REPORT_KIND_COUNT]; /* NULL: not asked for */
+    const char *paths[REPORT_KIND_COUNT];
     bool takes_stdout;
 };
 
@@ -29,7 +31,7 @@ struct outfile *report_open_json(const char *path, struct error *err);
 /* Writes a whole JSON report of this one capture, which stays the caller's. */
 bool report_save_json(const char *path, json_t *capture, struct error *err);
 
-/* Writes JSON and JUnit, and commits every file. Complains of any that fails, and gives the
+/* Writes all but the HTML page, and commits every file. Complains of any that fails, and gives the
  * run's exit status. */
 enum exit_status report_files_finish(struct report_files *files, const struct report_set *set);
 void report_files_discard(struct report_files *files);

@@ -181,6 +181,20 @@ static void print_check(const struct text_page *page, const json_t *check)
         print_command(page, "", report_text_at(check, "extract"));
 }
 
+void report_text_check(FILE *out, const json_t *check, const struct terminal *terminal)
+{
+    print_check(&(struct text_page){.out = out, .terminal = terminal}, check);
+}
+
+static void print_note(const struct text_page *page, const json_t *capture)
+{
+    if (!*report_text_at(capture, "note"))
+        return;
+    fputs("  ", page->out);
+    print_column(page, INK_DOUBT, "note", 2, NAME_COLUMN);
+    wrap(page, report_text_at(capture, "note"), NAME_COLUMN, NAME_COLUMN);
+}
+
 static const json_t *next_skipped(const json_t *checks, size_t *index)
 {
     while (*index < json_array_size(checks))
@@ -248,6 +262,7 @@ static void print_page(const struct text_page *page, const json_t *capture)
     print_heading(page, capture);
     print_settings(page, capture);
     print_gap(page);
+    print_note(page, capture);
     print_checks(page, checks);
     print_gap(page);
     if (histogram) {
@@ -304,7 +319,17 @@ void report_text_whole(FILE *out, const json_t *capture, const struct terminal *
     print_page(&(struct text_page){out, terminal, layout}, capture);
 }
 
-void report_text_brief(FILE *out, const json_t *capture, const struct terminal *terminal)
+bool error_is_repeated(struct error_repeats *repeats, const json_t *capture)
+{
+    const char *error = report_text_at(capture, "error");
+    const bool is_repeated = *error && strcmp(error, repeats->last.text) == 0;
+    repeats->count = is_repeated ? repeats->count + 1 : 0;
+    error_set(&repeats->last, "%s", error);
+    return is_repeated;
+}
+
+void report_text_brief(FILE *out, const json_t *capture, struct error_repeats *repeats,
+                       const struct terminal *terminal)
 {
     const struct text_page page = {.out = out, .terminal = terminal};
     const json_t *checks = json_object_get(capture, "checks");
@@ -312,6 +337,9 @@ void report_text_brief(FILE *out, const json_t *capture, const struct terminal *
     text_append(counts, sizeof counts, "%s", report_count_outcomes(checks).text);
     if (*report_text_at(capture, "digest"))
         text_append(counts, sizeof counts, "; digest %s", report_text_at(capture, "digest"));
+    const bool is_repeated = error_is_repeated(repeats, capture);
+    if (is_repeated)
+        text_append(counts, sizeof counts, "%sthe same error", *counts ? "; " : "");
 
     fprintf(out, "%*s", (int)(6 - print_verdict(&page, report_verdict(capture))), "");
     terminal_print(out, terminal, INK_PLAIN, report_text_at(capture, "source"));
@@ -320,8 +348,9 @@ void report_text_brief(FILE *out, const json_t *capture, const struct terminal *
         terminal_print(out, terminal, INK_QUIET, counts);
     }
     fputc('\n', out);
-    if (*report_text_at(capture, "error"))
+    if (*report_text_at(capture, "error") && !is_repeated)
         wrap_indented(&page, report_text_at(capture, "error"), NAME_COLUMN);
+    print_note(&page, capture);
     for (size_t i = 0; i < json_array_size(checks); i++) {
         const json_t *check = json_array_get(checks, i);
         const bool unforeseen_warning =
@@ -337,6 +366,17 @@ void report_text_summary(FILE *out, const struct report_set *set, size_t passed_
     const size_t *counts = set->verdicts;
     const size_t total = counts[VERDICT_PASS] + counts[VERDICT_FAIL] + counts[VERDICT_ERROR];
     const struct text_page page = {.out = out, .terminal = terminal};
+    const size_t missing = json_array_size(set->missing);
+    for (size_t i = 0; i < missing; i++) {
+        const json_t *entry = json_array_get(set->missing, i);
+        const bool ok = json_is_true(json_object_get(entry, "ok"));
+        char *text = string_format("%s  missing, but in %s", report_text_at(entry, "source"),
+                                   report_text_at(entry, "baseline"));
+        print_column(&page, ok ? INK_DOUBT : INK_BAD, ok ? "warn" : "FAIL", 0, 6);
+        terminal_print(out, terminal, INK_PLAIN, text);
+        fputc('\n', out);
+        free(text);
+    }
     fputc('\n', out);
     print_verdict(&page, report_set_verdict(set));
     fprintf(out, "  %zu capture%s", total, units_plural(total));
@@ -344,6 +384,8 @@ void report_text_summary(FILE *out, const struct report_set *set, size_t passed_
         fprintf(out, " of %zu (shard %u/%u)", set->shard.total, set->shard.index, set->shard.count);
     fprintf(out, ": %zu passed, %zu failed, %zu error%s", counts[VERDICT_PASS],
             counts[VERDICT_FAIL], counts[VERDICT_ERROR], units_plural(counts[VERDICT_ERROR]));
+    if (missing)
+        fprintf(out, "; %zu missing", missing);
     if (passed_over)
         fprintf(out, "; %zu other file%s passed over", passed_over, units_plural(passed_over));
     fputc('\n', out);

@@ -12,10 +12,21 @@ void report_text_whole(FILE *out, const json_t *capture, const struct terminal *
 /* Its first lines: the source, its length and the settings. */
 void report_text_heading(FILE *out, const json_t *capture, const struct terminal *terminal);
 
-/* For batches: one line, and under it whatever went wrong. */
-void report_text_brief(FILE *out, const json_t *capture, const struct terminal *terminal);
+/* An error that one capture after another of a batch meets is told once. Starts zeroed. */
+struct error_repeats {
+    struct error last;
+    size_t count; /* since it was told */
+};
+bool error_is_repeated(struct error_repeats *repeats, const json_t *capture);
 
-/* A batch's last line. `passed_over` counts files in folders that are no captures. */
+/* For batches: one line, and under it whatever went wrong. */
+void report_text_brief(FILE *out, const json_t *capture, struct error_repeats *repeats,
+                       const struct terminal *terminal);
+
+/* One check, as the whole report shows it. */
+void report_text_check(FILE *out, const json_t *check, const struct terminal *terminal);
+
+/* A batch's last lines. `passed_over` counts files in folders that are no captures. */
 void report_text_summary(FILE *out, const struct report_set *set, size_t passed_over,
                          const struct terminal *terminal);
 

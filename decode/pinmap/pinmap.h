@@ -5,7 +5,7 @@
 #include "capture/capture.h"
 #include "decode/chips/chip.h"
 
-enum { PINMAP_TEXTS_MAX = 16 };
+enum { PINMAP_TEXTS_MAX = 1024 };
 
 /* Every --map given, the setup file's first: a later one changes only the roles it names. */
 struct pinmap_options {

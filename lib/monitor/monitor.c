@@ -112,6 +112,11 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
     const double spent_s = thread_time_s();
     struct results *results = &monitor->snapshots[monitor->filling].results;
     analysis_results(monitor->run->analysis, results);
+    struct error late;
+    if (phase == MONITOR_ENDED && !run_conclude(monitor->run, results, &late)) {
+        phase = MONITOR_FAILED;
+        err = &late;
+    }
     const struct decoder_totals *totals = &results->totals;
     struct snapshot *snapshot = begin_snapshot(monitor, phase, &totals->capture, now_s);
 
@@ -161,7 +166,7 @@ static void mark_start(struct monitor *monitor)
 
 static void reset(struct monitor *monitor)
 {
-    analysis_reset(monitor->run->analysis);
+    run_reset(monitor->run);
     mark_start(monitor);
     decoder_totals(monitor->run->decoder, &monitor->at_reset);
     memset(&monitor->taps.activity, 0, sizeof monitor->taps.activity);
@@ -175,6 +180,7 @@ static bool see_rows(void *context, const struct rows *rows)
 {
     struct monitor *monitor = context;
     const struct stream_params *params = decoder_params(monitor->run->decoder);
+    run_see_rows(monitor->run, rows);
     waveform_see(&monitor->taps.waveform, rows, params->map.connected);
     activity_see(&monitor->taps.activity, rows);
     preview_see(&monitor->taps.preview, params, rows);

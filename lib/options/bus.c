@@ -8,7 +8,7 @@
 
 enum { PHASE_SAMPLES_MAX = 1000000000 };
 
-static bool parse_map(void *target, const char *text, enum origin from, struct error *err)
+bool option_pinmap(void *target, const char *text, enum origin from, struct error *err)
 {
     (void)from;
     struct pinmap_options *map = target;
@@ -62,7 +62,7 @@ static const struct option_spec specs[] = {
     {"map", "ROLE=CHANNEL,...",
      "which channel has which role, by name or number, as in D=0-11,ADCLK=clk,OBP=!13 "
      "(! inverts); may be repeated",
-     parse_map, AT(map), .adds_to_list = true},
+     option_pinmap, AT(map), .adds_to_list = true},
     {"edge", "rising|falling", "the clock edge that latches the bus (default rising)", option_edge,
      AT(falling_edge)},
     {"phase", "auto|N|Nns",

@@ -3,6 +3,7 @@
 
 #include "base/string_buffer.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -18,7 +19,7 @@ static void print_options(FILE *out, const struct config *config, bool from_reco
         text_print_shell_word(out, " --setup ", setup);
     for (size_t i = 0; i < request->option_count; i++) {
         const struct stated_option *option = &request->options[i];
-        if (text_index(left_out, option->spec->name) >= 0)
+        if (text_index(left_out, option->spec->name) >= 0 || option->group->judges)
             continue;
         fprintf(out, " --%s", option->spec->name);
         if (option->spec->argument && strncmp(option->text, "--", 2) != 0)
@@ -28,7 +29,8 @@ static void print_options(FILE *out, const struct config *config, bool from_reco
     }
 }
 
-char *extract_hint(const char *source, const struct config *config, const char *check_id)
+char *extract_hint(const char *source, const struct config *config,
+                   const struct check_result *result)
 {
     struct stat file;
     const bool stored = strcmp(source, "-") != 0 && stat(source, &file) == 0 &&
@@ -41,6 +43,11 @@ char *extract_hint(const char *source, const struct config *config, const char *
     fputs("adcscope extract", out);
     text_print_shell_word(out, path[0] == '-' ? " ./" : " ", path);
     print_options(out, config, !stored);
-    fprintf(out, " --around %s -o %s.vcd", check_id, check_id);
+    /* extract reads no reference, so it cannot find that row itself. */
+    if (strcmp(result->id, check_reference.id) == 0)
+        fprintf(out, " --row %" PRIu64, result->first.row);
+    else
+        fprintf(out, " --around %s", result->id);
+    fprintf(out, " -o %s.vcd", result->id);
     return string_buffer_close(&buffer);
 }

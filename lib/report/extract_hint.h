@@ -6,6 +6,7 @@
 
 /* Quoted for a shell, with the options that were typed. NULL if the source cannot be read again.
  * Free it. */
-char *extract_hint(const char *source, const struct config *config, const char *check_id);
+char *extract_hint(const char *source, const struct config *config,
+                   const struct check_result *result);
 
 #endif

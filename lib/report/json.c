@@ -3,8 +3,10 @@
 
 #include "base/text.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { DUMP_FLAGS = JSON_INDENT(2) | JSON_REAL_PRECISION(REPORT_DIGITS) };
 
@@ -45,6 +47,17 @@ uint64_t report_count_at(const json_t *object, const char *key)
 {
     const json_int_t count = json_integer_value(json_object_get(object, key));
     return count > 0 ? (uint64_t)count : 0;
+}
+
+json_t *report_load_json(FILE *in, struct error *err)
+{
+    json_error_t problem;
+    json_t *document = json_loadf(in, 0, &problem);
+    if (!document && ferror(in))
+        error_set(err, "cannot read: %s", strerror(errno));
+    else if (!document)
+        error_set(err, "line %d: not a whole JSON report: %s", problem.line, problem.text);
+    return document;
 }
 
 char *report_dump_json(const json_t *document)

@@ -72,16 +72,16 @@ static json_t *stats_json(const uint64_t *counts, size_t codes, bool with_counts
     return object;
 }
 
-static json_t *regions_json(const struct histogram *histogram, uint64_t *counts)
+static json_t *regions_json(const struct histogram *histogram, uint64_t *counts, bool per_code)
 {
     json_t *regions = json_object();
     for (unsigned region = 0; region < REGION_COUNT; region++) {
         histogram_select(histogram, 1u << region, LANES_BOTH, counts);
-        json_t *both = stats_json(counts, histogram->codes, true);
+        json_t *both = stats_json(counts, histogram->codes, per_code);
         for (unsigned lane = 0; lane < 2; lane++)
             json_object_set_new(
                 both, lane ? "odd" : "even",
-                stats_json(histogram->counts[region][lane], histogram->codes, true));
+                stats_json(histogram->counts[region][lane], histogram->codes, per_code));
         json_object_set_new(regions, measure_region_names[region], both);
     }
     histogram_select(histogram, REGIONS_ALL, LANES_BOTH, counts);
@@ -196,7 +196,8 @@ static json_t *start_report(json_t *capture, const struct warnings *warnings)
 }
 
 json_t *measure_report(json_t *capture, const struct results *results,
-                       const struct measurement *measurement, const struct warnings *warnings)
+                       const struct measurement *measurement, const struct warnings *warnings,
+                       bool per_code)
 {
     const size_t codes = results->histogram.codes;
     json_t *report = start_report(capture, warnings);
@@ -208,11 +209,12 @@ json_t *measure_report(json_t *capture, const struct results *results,
     json_object_set_new(report, "interference", interference_json(measurement, results->clock_hz));
 
     uint64_t *counts = mem_zeroed(codes, sizeof *counts);
-    json_object_set_new(report, "regions", regions_json(&results->histogram, counts));
+    json_object_set_new(report, "regions", regions_json(&results->histogram, counts, per_code));
     histogram_select(&results->histogram, REGIONS_ALL, LANES_BOTH, counts);
-    json_object_set_new(report, "histogram", counts_json(counts, 0, codes));
+    if (per_code)
+        json_object_set_new(report, "histogram", counts_json(counts, 0, codes));
     free(counts);
-    if (measurement->stimulus != STIMULUS_NONE) {
+    if (per_code && measurement->stimulus != STIMULUS_NONE) {
         json_object_set_new(report, "dnl", values_json(measurement->study.linearity.dnl, codes));
         json_object_set_new(report, "inl", values_json(measurement->study.linearity.inl, codes));
     }

@@ -18,6 +18,14 @@ const char report_version[] = PACKAGE_VERSION;
 /* Stands between a message and its command. */
 static const char extract_lead[] = " See it with: ";
 
+static const char *const ruling_names[] = {[RULING_BY_STATUS] = "",
+                                           [RULING_REQUIRED] = "required",
+                                           [RULING_UNEXPECTED] = "expected-status",
+                                           [RULING_OTHER_LINES] = "expected-lines",
+                                           [RULING_STRICT] = "strict",
+                                           [RULING_FOLLOWER] = "follows",
+                                           NULL};
+
 enum verdict report_verdict(const json_t *capture)
 {
     const int verdict = text_index(verdict_names, report_text_at(capture, "verdict"));
@@ -122,7 +130,7 @@ static void put_message(json_t *check, const char *source, const struct config *
                         const struct check_result *result)
 {
     const bool located = result->status >= STATUS_WARN && result->first.known;
-    char *command = located ? extract_hint(source, config, result->id) : NULL;
+    char *command = located ? extract_hint(source, config, result) : NULL;
     const size_t length = strlen(result->message);
     const char *stop = length && strchr(".?", result->message[length - 1]) ? "" : ".";
     char *message = command
@@ -147,6 +155,11 @@ static json_t *check_json(const char *source, const struct config *config,
         put_text(check, "expected_status", status_names[demand.status]);
     if (demand.required)
         json_object_set_new(check, "required", json_true());
+    if (demand.has_lines)
+        json_object_set_new(check, "expected_lines", lines_json(demand.lines));
+    put_text(check, "ruling", ruling_names[judged->ruling]);
+    if (result->has_offset)
+        put_number(check, "offset_rows", (double)result->offset_rows);
     if (result->first.known) {
         put_number(check, "row", (double)result->first.row);
         put_number(check, "time_s", result->first.time_s);
@@ -243,20 +256,51 @@ json_t *report_capture(const char *source, const struct config *config,
     return capture;
 }
 
-struct report_finding report_finding(const json_t *check)
+static void append_lines(struct report_finding *finding, const json_t *lines)
+{
+    for (size_t i = 0; i < json_array_size(lines); i++) {
+        const char *name = json_string_value(json_array_get(lines, i));
+        text_append(finding->text, sizeof finding->text, "%s%s", i ? ", " : "", name ? name : "");
+    }
+    if (!json_array_size(lines))
+        text_append(finding->text, sizeof finding->text, "none");
+}
+
+/* A report of release 0.1.0 has no ruling, so the first two kinds are told by their other fields.
+ */
+static struct report_finding demand_of(const json_t *check)
 {
     const char *status = report_text_at(check, "status");
     const char *expected = report_text_at(check, "expected_status");
-    struct report_finding finding = {""};
-    if (json_is_true(json_object_get(check, "required")) &&
-        strcmp(status, status_names[STATUS_SKIP]) == 0)
-        text_append(finding.text, sizeof finding.text, "required, but skipped: ");
-    else if (*expected && strcmp(expected, status) != 0)
-        text_append(finding.text, sizeof finding.text,
+    const int ruling = text_index(ruling_names, report_text_at(check, "ruling"));
+    const bool is_bad = report_outcome(check) == OUTCOME_BAD;
+    struct report_finding said = {""};
+    if (json_is_true(json_object_get(check, "required")) && report_has_status(check, STATUS_SKIP)) {
+        text_append(said.text, sizeof said.text, "required, but skipped: ");
+    } else if (ruling == RULING_REQUIRED) {
+        text_append(said.text, sizeof said.text, "required, but not judged in full: ");
+    } else if (is_bad && *expected && strcmp(expected, status) != 0) {
+        text_append(said.text, sizeof said.text,
                     "[expect] says %s, but the status is %s: ", expected, status);
-    else if (*expected && strcmp(status, status_names[STATUS_FAIL]) == 0)
-        text_append(finding.text, sizeof finding.text, "fails as expected: ");
+    } else if (ruling == RULING_OTHER_LINES) {
+        text_append(said.text, sizeof said.text, "[expect] names the lines ");
+        append_lines(&said, json_object_get(check, "expected_lines"));
+        text_append(said.text, sizeof said.text, ", but the check names ");
+        append_lines(&said, json_object_get(check, "lines"));
+        text_append(said.text, sizeof said.text, ": ");
+    } else if (ruling == RULING_STRICT) {
+        text_append(said.text, sizeof said.text, "a warning, which fails under --strict: ");
+    } else if (ruling == RULING_FOLLOWER) {
+        text_append(said.text, sizeof said.text, "allowed by [expect]: ");
+    } else if (report_outcome(check) == OUTCOME_EXPECTED) {
+        text_append(said.text, sizeof said.text, "fails as expected: ");
+    }
+    return said;
+}
 
+struct report_finding report_finding(const json_t *check)
+{
+    struct report_finding finding = demand_of(check);
     const char *message = report_text_at(check, "message");
     const size_t command_bytes = strlen(report_text_at(check, "extract"));
     const size_t tail = command_bytes ? strlen(extract_lead) + command_bytes : 0;

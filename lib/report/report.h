@@ -58,6 +58,9 @@ const char *report_text_at(const json_t *object, const char *key);
 double report_number_at(const json_t *object, const char *key);
 uint64_t report_count_at(const json_t *object, const char *key);
 
+/* Reads a whole document, which the caller owns. NULL on failure. */
+json_t *report_load_json(FILE *in, struct error *err);
+
 /* A document, and a newline. */
 void report_print_json(FILE *out, const json_t *document);
 

@@ -18,6 +18,9 @@ enum verdict report_set_verdict(const struct report_set *set)
 {
     if (set->verdicts[VERDICT_ERROR])
         return VERDICT_ERROR;
+    for (size_t i = 0; i < json_array_size(set->missing); i++)
+        if (!json_is_true(json_object_get(json_array_get(set->missing, i), "ok")))
+            return VERDICT_FAIL;
     return set->verdicts[VERDICT_FAIL] ? VERDICT_FAIL : VERDICT_PASS;
 }
 
@@ -26,6 +29,7 @@ void report_set_free(struct report_set *set)
     for (size_t i = 0; i < set->count; i++)
         free(set->captures[i]);
     free(set->captures);
+    json_decref(set->missing);
 }
 
 static void print_indented(FILE *out, const char *lines)
@@ -49,6 +53,13 @@ void report_set_print_json(FILE *out, const struct report_set *set)
         fprintf(out,
                 "  \"shard\": {\"index\": %u, \"count\": %u, \"total\": %zu, \"run\": \"%s\"},\n",
                 set->shard.index, set->shard.count, set->shard.total, set->shard.run);
+    if (json_array_size(set->missing)) {
+        char *missing = report_dump_json(set->missing);
+        fputs("  \"missing\":", out);
+        print_indented(out, missing);
+        fputs(",\n", out);
+        free(missing);
+    }
     fputs("  \"captures\": [", out);
     for (size_t i = 0; i < set->count; i++) {
         if (i)

@@ -17,6 +17,7 @@ struct report_set {
     size_t verdicts[VERDICT_COUNT];
     char **captures;
     size_t count, capacity;
+    json_t *missing; /* from baselines_missing(), or NULL; the set owns it */
 };
 
 /* Takes over `dumped`, from report_dump_json(). With NULL, only the verdict is counted. */

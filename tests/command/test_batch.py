@@ -112,7 +112,7 @@ class JUnit(BatchTest):
         root = self.junit("d", expect=2)
 
         def having(element):
-            return {(case.get("classname"), case.get("name"))
+            return {(case.get("file"), case.get("name"))
                     for case in root.iter("testcase") if case.find(element) is not None}
 
         self.assertEqual(having("failure"), {("d/b.sr", "clamp-level"), ("d/b.sr", "preblank-code"),

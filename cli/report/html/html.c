@@ -195,6 +195,7 @@ static void print_settings(FILE *out, const json_t *capture, const struct result
         print_element(out, "</b> <small>", report_text_at(setting, "from"), "</small></li>");
     }
     print_element(out, "\n<li>setup file <b>", report_text_at(capture, "setup"), "</b></li>");
+    print_element(out, "\n<li>", report_text_at(capture, "note"), "</li>");
     print_element(out, "\n<li>pins <code>", results->map, "</code></li>");
     fputs("</ul></section>", out);
 }
