@@ -7,6 +7,7 @@ libadcscope_a_SOURCES += \
 	decode/stream_params.h
 
 include decode/autodetect/local.mk
+include decode/automap/local.mk
 include decode/chips/local.mk
 include decode/clock/local.mk
 include decode/kernels/local.mk

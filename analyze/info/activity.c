@@ -68,23 +68,20 @@ static void end_run(struct pass *pass, int64_t tick, bool sampled)
     pass->running = false;
 }
 
-static uint64_t count_changes(struct pass *pass, const struct capture_block *block)
+static void count_changes(struct pass *pass, const struct capture_block *block)
 {
     const struct capture_change *changes = block->storage;
     if (!pass->running)
         start_run(pass, changes[0].tick, changes[0].levels, changes[0].unknown);
-    uint64_t moved = 0;
     for (size_t i = 0; i < block->count; i++) {
         const uint64_t changed = changes[i].levels ^ pass->levels;
         settle(pass, changed | (changes[i].unknown ^ pass->unknown), changes[i].tick);
         for (uint64_t toggled = changed & ~(changes[i].unknown | pass->unknown); toggled;)
             pass->lines[lines_pop(&toggled)].toggles++;
-        moved |= changed;
         pass->levels = changes[i].levels;
         pass->unknown = changes[i].unknown;
     }
     pass->end_tick = changes[block->count - 1].tick + 1;
-    return moved;
 }
 
 /* Counts the word at `offset` of each of `groups` groups of eight samples, a byte to a count. */
@@ -111,16 +108,13 @@ static void count_words(struct pass *pass, const uint8_t *samples, size_t size, 
     }
 }
 
-static uint64_t count_samples(struct pass *pass, const struct capture_block *block, size_t size)
+static void count_samples(struct pass *pass, const struct capture_block *block, size_t size)
 {
     uint8_t *samples = block->storage;
     if (!pass->running)
         start_run(pass, block->tick, load(samples), 0);
     const uint64_t last = htole64(pass->levels);
     memcpy(samples - size, &last, size);
-    uint64_t before[CAPTURE_LINES_MAX];
-    for (size_t line = 0; line < CAPTURE_LINES_MAX; line++)
-        before[line] = pass->lines[line].toggles;
 
     size_t done = 0;
     for (size_t groups; (groups = MIN((block->count - done) / 8, BYTE_SUM_MAX)); done += 8 * groups)
@@ -136,10 +130,6 @@ static uint64_t count_samples(struct pass *pass, const struct capture_block *blo
     }
     pass->levels = load(samples + (block->count - 1) * size);
     pass->end_tick = block->tick + (int64_t)block->count;
-    uint64_t moved = 0;
-    for (size_t line = 0; line < CAPTURE_LINES_MAX; line++)
-        moved |= (uint64_t)(pass->lines[line].toggles != before[line]) << line;
-    return moved;
 }
 
 /* `picker` may be NULL. */
@@ -156,10 +146,12 @@ static bool read_pass(struct pass *pass, struct capture *capture, struct trace_p
             pass->gaps++;
             end_run(pass, block.tick, size);
         } else if (block.kind != BLOCK_IDLE) {
-            const uint64_t moved =
-                size ? count_samples(pass, &block, size) : count_changes(pass, &block);
+            if (size)
+                count_samples(pass, &block, size);
+            else
+                count_changes(pass, &block);
             if (picker)
-                trace_picker_add(picker, &block, size, moved);
+                trace_picker_add(picker, &block);
         }
     }
     end_run(pass, read ? block.tick : pass->end_tick, size);
@@ -193,11 +185,8 @@ static bool measure_lines(struct activity *activity, const struct run_context *r
     struct capture_line lines[CAPTURE_LINES_MAX];
     const size_t count = next_lines(info, next, lines);
     const bool first = activity->line_count == 0;
-    for (size_t i = 0; first && i < count; i++) {
-        activity->traced[position(info, lines, i)] = lines[i];
-        activity->traced_lines |= line_bit(position(info, lines, i));
-    }
-    struct trace_picker picker = {.lines = activity->traced_lines};
+    struct trace_picker picker;
+    trace_picker_init(&picker, info, lines, count);
     struct pass pass = {.end_tick = INT64_MIN};
     const bool read = capture_select(capture, lines, count, err) &&
                       read_pass(&pass, capture, first ? &picker : NULL, err);

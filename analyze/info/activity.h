@@ -2,7 +2,7 @@
 #ifndef ANALYZE_INFO_ACTIVITY_H
 #define ANALYZE_INFO_ACTIVITY_H
 
-#include "analyze/info/trace.h"
+#include "decode/automap/trace.h"
 
 struct line_activity {
     uint64_t toggles; /* between known levels */
@@ -19,10 +19,7 @@ struct activity {
     uint64_t gaps;
     struct capture_stats stats;
 
-    /* Of the first CAPTURE_LINES_MAX lines: bit i of its levels is traced[i]. */
-    struct level_trace trace;
-    struct capture_line traced[CAPTURE_LINES_MAX];
-    uint64_t traced_lines;
+    struct level_trace trace; /* of the first CAPTURE_LINES_MAX lines */
 };
 
 /* Reads `capture`, which was opened from `source` with `options`, and opens a file again for each

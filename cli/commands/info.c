@@ -5,16 +5,18 @@
 #include "base/text.h"
 #include "cli/report/info_report.h"
 #include "cli/report/report_files.h"
+#include "decode/automap/suggest.h"
 
 #include <stddef.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct info_options {
-    const char *json_path;
+    const char *json_path, *save_path;
 };
 
-/* The raw default would still place a role that the suggestion leaves out. */
-static void rule_out_defaults(struct info_report *report, const struct chip *chip)
+/* Names and the raw default would still place a role that the suggestion leaves out. */
+static void rule_out_others(struct info_report *report, const struct chip *chip, pin_set suggested)
 {
     const struct pinmap_options pasted = {{report->suggested_map}, 1};
     struct pinmap map;
@@ -22,42 +24,50 @@ static void rule_out_defaults(struct info_report *report, const struct chip *chi
     if (!pinmap_resolve(&map, report->info, chip, &pasted, &ignored))
         return;
     for (enum pin pin = 0; pin < PIN_COUNT; pin++)
-        if (map.pins[pin].assumed && chip->pin_names[pin] &&
-            report->activity.trace.toggles[map.pins[pin].position])
+        if (pin_in(map.connected & ~suggested, pin) && chip->pin_names[pin] &&
+            (!map.pins[pin].assumed || report->activity.trace.toggles[map.pins[pin].position]))
             text_append(report->suggested_map, sizeof report->suggested_map, ",%s=none",
                         chip->pin_names[pin]);
 }
 
-static void suggest(struct info_report *report, const struct chip *chip, const struct pinmap *known)
+/* `given` are the roles that names or --map give. */
+static void suggest(struct info_report *report, const struct chip *chip,
+                    const struct chip_state *state, const struct pinmap *given)
 {
-    struct map_suggestion *suggestion = &report->suggestion;
     if (report->activity.recorded_ticks == 0)
         return;
-    suggest_map(suggestion, &report->activity, report->info, chip, known);
-    if (!suggestion->found)
+    struct pinmap map = *given;
+    suggest_map(&map, &report->findings, &report->activity.trace, report->info, chip, state);
+    if (!map.bits && map.connected == given->connected)
         return;
     struct chip described = *chip;
-    struct chip_state state;
+    struct chip_state unused;
     struct error ignored;
-    if (suggestion->needs_generic)
-        chip_resolve(&(struct chip_options){.name = "generic"}, &described, &state, &ignored);
+    report->needs_generic = map.bits && chip->bits && map.bits != chip->bits;
+    if (report->needs_generic)
+        chip_resolve(&(struct chip_options){.name = "generic"}, &described, &unused, &ignored);
     for (enum pin pin = 0; pin < PIN_COUNT; pin++)
         if (!described.pin_names[pin])
-            suggestion->map.connected &= (pin_set)~PIN_BIT(pin);
-    pinmap_describe(&suggestion->map, report->info, &described, report->suggested_map,
+            map.connected &= (pin_set)~PIN_BIT(pin);
+    pinmap_describe(&map, report->info, &described, report->suggested_map,
                     sizeof report->suggested_map);
-    if (suggestion->map.bits)
-        rule_out_defaults(report, &described);
+    /* Nothing was guessed, so the map in use needs no suggestion beside it. */
+    if (report->has_bus && given->bits == map.bits && given->connected == map.connected) {
+        report->suggested_map[0] = '\0';
+        report->findings.notes.count = 0;
+    } else if (map.bits) {
+        rule_out_others(report, &described, map.connected);
+    }
 }
 
 /* False on a --map that is wrong. Names that are merely ambiguous are no fault of the capture. */
 static bool map_channels(struct info_report *report, const struct chip *chip,
-                         const struct pinmap_options *options)
+                         const struct chip_state *state, const struct pinmap_options *options)
 {
     const struct capture_info *info = report->info;
     struct pinmap map;
     if (!pinmap_resolve(&map, info, chip, options, &report->no_bus)) {
-        suggest(report, chip, &(struct pinmap){0});
+        suggest(report, chip, state, &(struct pinmap){0});
         return options->count == 0;
     }
     for (enum pin pin = 0; pin < PIN_COUNT; pin++) {
@@ -70,24 +80,22 @@ static bool map_channels(struct info_report *report, const struct chip *chip,
     pinmap_describe(&map, info, chip, report->map, sizeof report->map);
     report->has_bus = pinmap_require_bus(&map, info, chip, &report->no_bus);
 
-    const bool by_default = info->unnamed && options->count == 0;
-    const bool lacks_pulses =
-        !chip->any_bus && !pin_in(map.connected, PIN_OBP) && !pin_in(map.connected, PIN_PBLK);
-    /* An analyser calls its channels D0, D1, ... whatever they are clipped to. */
-    if (by_default || !report->has_bus)
-        map.bits = 0;
-    if (map.bits == 0 || lacks_pulses)
-        suggest(report, chip, &map);
-    if (map.bits && report->suggestion.map.connected == map.connected) {
-        report->suggestion = (struct map_suggestion){0};
-        report->suggested_map[0] = '\0';
-    }
+    struct error ignored;
+    if (pinmap_resolve_given(&map, info, chip, options, &ignored))
+        suggest(report, chip, state, &map);
     return true;
 }
 
-static bool write_report(const struct info_report *report, const char *json_path, struct error *err)
+static bool is_stdout(const char *path)
 {
-    if (!json_path || !outfile_is_stdout(json_path))
+    return path && outfile_is_stdout(path);
+}
+
+static bool write_report(const struct info_report *report, const struct info_options *own,
+                         struct error *err)
+{
+    const char *json_path = own->json_path;
+    if (!is_stdout(json_path) && !is_stdout(own->save_path))
         info_print(stdout, report);
     if (!json_path)
         return true;
@@ -101,7 +109,7 @@ static bool write_report(const struct info_report *report, const char *json_path
 }
 
 static enum exit_status describe(const struct config *config, const char *source,
-                                 const char *json_path)
+                                 const struct info_options *own)
 {
     struct capture_options options = config->decoder.capture;
     options.table.lenient = true;
@@ -121,17 +129,19 @@ static enum exit_status describe(const struct config *config, const char *source
     const bool whole = activity_measure(&report->activity, capture, source, &options, &err) &&
                        (!command_cut_short(report->info) || FAIL(&err, "interrupted"));
     report->failure = whole ? NULL : &err;
-    const bool mapped = map_channels(report, &chip, &config->decoder.map);
+    const bool mapped = map_channels(report, &chip, &state, &config->decoder.map);
     enum exit_status status = EXIT_PASSED;
     if (mapped && !capture_accept(capture, &unwritten))
         status = command_fail(NULL, &unwritten);
-    if (!write_report(report, json_path, &unwritten))
+    if (!write_report(report, own, &unwritten))
         status = command_fail(NULL, &unwritten);
     fflush(stdout);
     if (report->failure)
         status = command_fail(source, report->failure);
     if (!mapped)
         status = command_fail(source, &report->no_bus);
+    if (own->save_path && status == EXIT_PASSED && !info_save(report, config, own->save_path, &err))
+        status = command_fail(NULL, &err);
     activity_free(&report->activity);
     free(report);
     capture_close(capture);
@@ -144,8 +154,12 @@ static enum exit_status run(const struct invocation *invocation)
     const char *source = invocation->operands[0];
     struct config config;
     struct error err;
+    if (own->json_path && own->save_path && !strcmp(own->json_path, own->save_path)) {
+        error_set(&err, "--json and --save cannot both write to %s", own->save_path);
+        return command_fail(NULL, &err);
+    }
     const enum exit_status status = config_load(&config, invocation->request, source, &err)
-                                        ? describe(&config, source, own->json_path)
+                                        ? describe(&config, source, own)
                                         : command_fail(NULL, &err);
     config_free(&config);
     return status;
@@ -154,6 +168,8 @@ static enum exit_status run(const struct invocation *invocation)
 static const struct option_spec specs[] = {
     {"json", "FILE", "write the findings as JSON; - is standard output", option_text,
      .offset = offsetof(struct info_options, json_path), .writes_file = true},
+    {"save", "FILE", "write the suggested map, and the options given, as a setup file", option_text,
+     .offset = offsetof(struct info_options, save_path), .writes_file = true},
     {0},
 };
 

@@ -77,21 +77,26 @@ static json_t *packets_json(const struct packet_stats *packets)
                      report_number((double)packets->kernel_drops));
 }
 
+static json_t *sentences_json(const struct sentences *sentences)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < sentences->count; i++)
+        json_array_append_new(list, report_string(sentences->items[i]));
+    return list;
+}
+
 static json_t *suggestion_json(const struct info_report *report)
 {
-    const struct map_suggestion *suggestion = &report->suggestion;
-    if (!report->suggested_map[0] && suggestion->note_count == 0)
+    const struct map_findings *findings = &report->findings;
+    if (!report->suggested_map[0] && !findings->notes.count && !findings->faults.count)
         return json_null();
     json_t *unsure = json_array();
-    for (unsigned bit = 0; bit < suggestion->map.bits; bit++)
-        if (suggestion->unsure >> bit & 1)
-            json_array_append_new(unsure, json_sprintf("D%u", bit));
-    json_t *notes = json_array();
-    for (size_t i = 0; i < suggestion->note_count; i++)
-        json_array_append_new(notes, report_string(suggestion->notes[i]));
-    return json_pack("{so so so so}", "map", report_string_or_null(report->suggested_map), "chip",
-                     report_string_or_null(suggestion->needs_generic ? "generic" : NULL), "unsure",
-                     unsure, "notes", notes);
+    for (uint64_t left = findings->unsure; left;)
+        json_array_append_new(unsure, json_sprintf("D%u", lines_pop(&left)));
+    return json_pack("{so so so so so}", "map", report_string_or_null(report->suggested_map),
+                     "chip", report_string_or_null(report->needs_generic ? "generic" : NULL),
+                     "unsure", unsure, "notes", sentences_json(&findings->notes),
+                     "suspected_faults", sentences_json(&findings->faults));
 }
 
 json_t *info_json(const struct info_report *report)

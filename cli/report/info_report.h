@@ -1,8 +1,10 @@
-/* What `info` has found out about a capture, and the two ways to write it. */
+/* What `info` has found out about a capture, and the ways to write it. */
 #ifndef CLI_REPORT_INFO_REPORT_H
 #define CLI_REPORT_INFO_REPORT_H
 
-#include "analyze/info/suggest.h"
+#include "analyze/info/activity.h"
+#include "decode/automap/findings.h"
+#include "lib/config.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -19,8 +21,9 @@ struct info_report {
     bool has_bus;
     struct error no_bus; /* otherwise, why */
 
-    struct map_suggestion suggestion;
     char suggested_map[MAP_TEXT_BYTES]; /* empty: there is none, or none is needed */
+    bool needs_generic;                 /* its bus has another width than the chip's */
+    struct map_findings findings;
 };
 
 /* One channel's lines, summed. */
@@ -42,5 +45,9 @@ double info_samples(const struct info_report *report);
 
 void info_print(FILE *out, const struct info_report *report);
 json_t *info_json(const struct info_report *report);
+
+/* Writes the suggested map, or else the one in use, with the options that `config` has. */
+bool info_save(const struct info_report *report, const struct config *config, const char *path,
+               struct error *err);
 
 #endif

@@ -161,10 +161,15 @@ void info_print(FILE *out, const struct info_report *report)
         print_map(out, info->unnamed ? "assumed" : "map", "", report->map);
     if (!report->has_bus)
         print_field(out, report->map[0] ? "" : "map", report->no_bus.text);
-    const struct map_suggestion *suggestion = &report->suggestion;
+    const struct map_findings *findings = &report->findings;
     if (report->suggested_map[0])
-        print_map(out, "suggested", suggestion->needs_generic ? "--chip generic " : "",
+        print_map(out, "suggested", report->needs_generic ? "--chip generic " : "",
                   report->suggested_map);
-    for (size_t i = 0; i < suggestion->note_count; i++)
-        print_field(out, i || report->suggested_map[0] ? "" : "note", suggestion->notes[i]);
+    for (size_t i = 0; i < findings->notes.count; i++)
+        print_field(out, i || report->suggested_map[0] ? "" : "note", findings->notes.items[i]);
+    for (size_t i = 0; i < findings->faults.count; i++) {
+        text[0] = '\0';
+        text_append(text, sizeof text, "Suspected fault: %s", findings->faults.items[i]);
+        print_field(out, "warning", text);
+    }
 }

@@ -1,5 +1,6 @@
 adcscope_SOURCES += \
 	cli/report/info_report.c cli/report/info_report.h \
+	cli/report/info_save.c \
 	cli/report/info_text.c \
 	cli/report/measure_csv.c \
 	cli/report/measure_lines.c \

@@ -23,7 +23,7 @@ struct resolver {
     struct pinmap *map;
     const struct capture_info *info;
     const struct chip *chip;
-    pin_set stated_pins; /* also those set to none */
+    bool given_only;
     bool stated_bus;
     struct error *err;
 };
@@ -132,9 +132,28 @@ static bool state_role(struct resolver *r, const char *role, char *channel)
     enum pin pin;
     if (!find_role(r, role, &pin))
         return false;
-    r->stated_pins |= PIN_BIT(pin);
+    r->map->stated |= PIN_BIT(pin);
     r->map->pins[pin] = (struct pin_source){0};
     return !ascii_compare(channel, "none") || state_line(r, &r->map->pins[pin], channel, inverted);
+}
+
+/* `item` ends at a comma. */
+static bool is_auto(const char *item)
+{
+    item += strspn(item, " \t");
+    if (ascii_compare_n(item, "auto", strlen("auto")) != 0)
+        return false;
+    item += strlen("auto");
+    return strspn(item, " \t") == strcspn(item, ",");
+}
+
+bool pinmap_is_auto(const struct pinmap_options *options)
+{
+    for (unsigned i = 0; i < options->count; i++)
+        for (const char *item = options->texts[i]; item; item = strchr(item, ','))
+            if (is_auto(item += *item == ','))
+                return true;
+    return false;
 }
 
 static bool state_map(struct resolver *r, const char *text)
@@ -144,7 +163,8 @@ static bool state_map(struct resolver *r, const char *text)
     for (char *item = strtok_r(copy, ",", &rest); ok && item; item = strtok_r(NULL, ",", &rest)) {
         char *equals = strchr(item, '=');
         if (!equals) {
-            ok = !*text_trim(item) || FAIL(r->err, "--map: '%s' is not ROLE=CHANNEL", item);
+            ok = !*text_trim(item) || is_auto(item) ||
+                 FAIL(r->err, "--map: '%s' is not ROLE=CHANNEL or auto", item);
             continue;
         }
         *equals = '\0';
@@ -168,7 +188,7 @@ static void place_if_free(struct pinmap *map, struct pin_source *source, struct 
 /* `names` is a space-separated list, or NULL. */
 static bool place_by_name(struct resolver *r, enum pin pin, const char *names)
 {
-    while (names && *names && !pin_in(r->stated_pins, pin) && !r->map->pins[pin].connected) {
+    while (names && *names && !pin_in(r->map->stated, pin) && !r->map->pins[pin].connected) {
         char name[32];
         const size_t length = strcspn(names, " ");
         snprintf(name, sizeof name, "%.*s", (int)length, names);
@@ -214,6 +234,18 @@ static bool place_bus_by_name(struct resolver *r)
     return true;
 }
 
+/* An analyser calls its channels D0, D1 and so on, whatever they are clipped to. */
+static bool has_analyser_names(const struct resolver *r)
+{
+    for (size_t i = 0; i < r->info->signal_count; i++) {
+        char name[16];
+        snprintf(name, sizeof name, "D%u", r->info->signals[i].number);
+        if (strcmp(name, r->info->signals[i].name) != 0)
+            return false;
+    }
+    return r->chip->bits ? r->info->signal_count > r->chip->bits : !r->info->per_clock;
+}
+
 static bool place_by_names(struct resolver *r)
 {
     for (enum pin pin = 0; pin < PIN_COUNT; pin++)
@@ -239,7 +271,7 @@ static void place_raw_default(struct resolver *r)
         place_if_free(r->map, &r->map->data[i], (struct capture_line){i, 0}, false);
     for (enum pin pin = PIN_CLOCK; pin <= PIN_MARK; pin++) {
         const struct capture_line line = {RAW_DATA_BITS + (uint32_t)pin, 0};
-        if (!pin_in(r->stated_pins, pin) && line.signal < r->info->signal_count)
+        if (!pin_in(r->map->stated, pin) && line.signal < r->info->signal_count)
             place_if_free(r->map, &r->map->pins[pin], line, true);
     }
 }
@@ -252,17 +284,17 @@ static void give_position(const struct capture_info *info, struct pin_source *so
             info->sample_bytes ? info->signals[source->line.signal].number : (*selected)++;
 }
 
-bool pinmap_resolve(struct pinmap *map, const struct capture_info *info, const struct chip *chip,
-                    const struct pinmap_options *options, struct error *err)
+static bool resolve(struct resolver *r, const struct pinmap_options *options)
 {
+    struct pinmap *map = r->map;
+    const struct capture_info *info = r->info;
     *map = (struct pinmap){0};
-    struct resolver r = {.map = map, .info = info, .chip = chip, .err = err};
     for (unsigned i = 0; i < options->count; i++)
-        if (!state_map(&r, options->texts[i]))
+        if (!state_map(r, options->texts[i]))
             return false;
-    if (info->unnamed)
-        place_raw_default(&r);
-    else if (!place_by_names(&r))
+    if (info->unnamed && !r->given_only)
+        place_raw_default(r);
+    if (!info->unnamed && !(r->given_only && has_analyser_names(r)) && !place_by_names(r))
         return false;
 
     unsigned selected = 0;
@@ -276,8 +308,44 @@ bool pinmap_resolve(struct pinmap *map, const struct capture_info *info, const s
             map->connected |= PIN_BIT(pin);
     }
     map->per_clock =
-        !map->pins[PIN_CLOCK].connected && (info->per_clock || pin_in(r.stated_pins, PIN_CLOCK));
+        !map->pins[PIN_CLOCK].connected && (info->per_clock || pin_in(map->stated, PIN_CLOCK));
     return true;
+}
+
+bool pinmap_resolve(struct pinmap *map, const struct capture_info *info, const struct chip *chip,
+                    const struct pinmap_options *options, struct error *err)
+{
+    return resolve(&(struct resolver){.map = map, .info = info, .chip = chip, .err = err}, options);
+}
+
+bool pinmap_resolve_given(struct pinmap *map, const struct capture_info *info,
+                          const struct chip *chip, const struct pinmap_options *options,
+                          struct error *err)
+{
+    struct resolver r = {.map = map, .info = info, .chip = chip, .given_only = true, .err = err};
+    return resolve(&r, options);
+}
+
+void pinmap_widen_selection(struct pinmap *map, const struct capture_info *info)
+{
+    struct pin_source *sources[BUS_BITS_MAX + PIN_COUNT];
+    unsigned room = CAPTURE_LINES_MAX;
+    for (unsigned i = 0; i < COUNT_OF(sources); i++) {
+        sources[i] = i < BUS_BITS_MAX ? &map->data[i] : &map->pins[i - BUS_BITS_MAX];
+        room -= sources[i]->connected;
+    }
+    for (struct capture_line line = {0}; line.signal < info->signal_count; line.signal++) {
+        for (line.bit = 0; line.bit < info->signals[line.signal].width; line.bit++) {
+            const bool is_mapped = is_taken(map, line);
+            if (!is_mapped && !room)
+                continue;
+            room -= !is_mapped;
+            for (unsigned i = 0; i < COUNT_OF(sources) && !info->sample_bytes; i++)
+                if (same_line(sources[i], line))
+                    sources[i]->position = map->selected_count;
+            map->selected[map->selected_count++] = line;
+        }
+    }
 }
 
 bool pinmap_require_bus(const struct pinmap *map, const struct capture_info *info,
@@ -311,6 +379,8 @@ bool pinmap_require_bus(const struct pinmap *map, const struct capture_info *inf
 
 bool pinmap_select(const struct pinmap *map, struct capture *capture, struct error *err)
 {
+    if (map->selected_count)
+        return capture_select(capture, map->selected, map->selected_count, err);
     struct capture_line lines[BUS_BITS_MAX + PIN_COUNT];
     size_t count = 0;
     for (unsigned i = 0; i < BUS_BITS_MAX; i++)

@@ -149,7 +149,10 @@ class Suggestion(InfoTest):
                     samples = self.modelled("--code", code, "--invert", invert)
                     suggestion = self.info(self.rewired(samples, channels))["suggestion"]
                     self.assert_suggests(suggestion, channels)
-                    self.assertLessEqual(len(suggestion["unsure"]), 0 if "diff" in code else 4)
+                    # Lanes that add up prove the low lines. An upper line shows only at a few
+                    # edges, which are as likely at another height, and cancel within a lane.
+                    hidden = {"D8", "D9", "D10"} if "diff" in code else set(ROLES[:4])
+                    self.assertLessEqual(set(suggestion["unsure"]), hidden)
 
     def test_a_long_blanked_opening_is_waited_out(self):
         samples = self.modelled("--idle", 900_000, "--rate", "110M")

@@ -1,11 +1,8 @@
 /* Tells the lines of a trace apart by how they behave. Lines are bits of the trace's levels. */
-#ifndef ANALYZE_INFO_ROLES_H
-#define ANALYZE_INFO_ROLES_H
+#ifndef DECODE_AUTOMAP_ROLES_H
+#define DECODE_AUTOMAP_ROLES_H
 
-#include "analyze/info/trace.h"
-#include "decode/pins.h"
-
-enum { NO_LINE = CAPTURE_LINES_MAX };
+#include "decode/automap/trace.h"
 
 struct port_lines {
     unsigned clock, data, select;
@@ -16,11 +13,18 @@ bool roles_find_port(const struct level_trace *trace, uint64_t lines, struct por
 
 struct clock_lines {
     unsigned line;
-    uint64_t alike; /* it, and all that toggle about as fast, as sampling pulses do */
+    uint64_t alike;  /* it, and all that toggle about as fast, as sampling pulses do */
+    uint64_t faster; /* master clocks */
     double period_ticks;
 };
 
-bool roles_find_clock(const struct level_trace *trace, uint64_t lines, struct clock_lines *clock);
+/* The steady line at whose rate the others change. `given` is taken for it, unless NO_LINE. */
+bool roles_find_clock(const struct level_trace *trace, uint64_t lines, unsigned given,
+                      struct clock_lines *clock);
+
+/* With no clock, rows can only be samples. Then most samples differ from the last, or a noisy line
+ * holds half of its levels for one sample. */
+bool roles_look_per_clock(const struct level_trace *trace, uint64_t lines);
 
 /* Every line's level, once per clock. */
 struct clocked_levels {
@@ -37,17 +41,19 @@ struct clocked_levels roles_latch(const struct level_trace *trace, uint64_t line
 struct periodic_pulse {
     unsigned line; /* NO_LINE: not found */
     bool active_high;
-    size_t first_row, period_rows, width_rows;
+    size_t period_rows, width_rows;
 };
 
 struct pulse_lines {
     struct periodic_pulse obp, pblk, vd;
     unsigned mark;
-    size_t still_row; /* one in which the bus is blanked; with `pblk` only */
+    size_t still_rows;  /* the bus is blanked this long after PBLK begins; 0: it is not */
+    uint64_t unblanked; /* lines that move even then */
 };
 
-/* `data`: those of `lines` that are already known to be data. */
+/* `data`: those of `lines` that are already known to be data. `obp` and `pblk` are the lines that
+ * were given those roles, or NO_LINE. */
 void roles_find_pulses(const struct clocked_levels *latched, uint64_t lines, uint64_t data,
-                       struct pulse_lines *pulses);
+                       unsigned obp, unsigned pblk, struct pulse_lines *pulses);
 
 #endif

@@ -1,5 +1,5 @@
 /* Finds the serial port and the clock of a trace, and latches its rows. */
-#include "analyze/info/roles.h"
+#include "decode/automap/roles.h"
 
 #include "base/mem.h"
 
@@ -12,6 +12,8 @@ enum {
     BURST_EDGES_MAX = 64,
     CLOCK_EDGES_MIN = 16,
     CLOCK_EDGES_JUDGED = 4096,
+    MASTER_RATIO_MAX = 16,
+    REST_TICKS_MAX = 4096,
     PHASES = 16,
     ROWS_MAX = 1 << 18,
     MOVING_ROWS = 16,
@@ -70,6 +72,19 @@ static unsigned find_port_data(const struct level_trace *trace, uint64_t lines,
     return best;
 }
 
+static int64_t shortest_level(const struct level_trace *trace, unsigned line)
+{
+    int64_t shortest = INT64_MAX;
+    for (size_t i = 1, last = 0; i < trace->count; i++) {
+        if (!(trace_changed(trace, i) >> line & 1))
+            continue;
+        shortest =
+            last ? MIN(shortest, trace->points[i].tick - trace->points[last].tick) : shortest;
+        last = i;
+    }
+    return shortest;
+}
+
 static bool find_port_under(const struct level_trace *trace, uint64_t lines,
                             struct port_lines *port)
 {
@@ -82,7 +97,10 @@ static bool find_port_under(const struct level_trace *trace, uint64_t lines,
             if (!has_equal_bursts(trace, port->select, level, port->clock))
                 continue;
             port->data = find_port_data(trace, lines & ~line_bit(port->clock), port, level);
-            if (port->data != NO_LINE)
+            /* Two upper data lines, and OBP for a clock, come near to all that but for this. */
+            if (port->data != NO_LINE &&
+                MIN(shortest_level(trace, port->data), shortest_level(trace, port->select)) >=
+                    shortest_level(trace, port->clock) / 2)
                 return true;
         }
     }
@@ -104,6 +122,7 @@ bool roles_find_port(const struct level_trace *trace, uint64_t lines, struct por
 struct toggle_rate {
     double period_ticks; /* 0: it has none */
     double duty;
+    bool never_pauses;
 };
 
 static int by_length(const void *a, const void *b)
@@ -112,7 +131,7 @@ static int by_length(const void *a, const void *b)
     return (*x > *y) - (*x < *y);
 }
 
-static struct toggle_rate measure_rhythm(const struct level_trace *trace, unsigned line)
+static struct toggle_rate measure_rate(const struct level_trace *trace, unsigned line)
 {
     int64_t periods[CLOCK_EDGES_JUDGED];
     size_t count = 0;
@@ -145,7 +164,8 @@ static struct toggle_rate measure_rhythm(const struct level_trace *trace, unsign
     for (size_t i = strays; i < count - strays; i++)
         sum += (double)periods[i];
     const double period = sum / (double)(count - 2 * strays);
-    return (struct toggle_rate){period, high_ticks / (double)count / period};
+    return (struct toggle_rate){period, high_ticks / (double)count / period,
+                                periods[count - 1] <= 2 * longest};
 }
 
 /* How far a line's period is from the clock's, as a share. */
@@ -163,28 +183,106 @@ static bool outruns_others(const struct level_trace *trace, uint64_t others, uns
     return true;
 }
 
-bool roles_find_clock(const struct level_trace *trace, uint64_t lines, struct clock_lines *clock)
+static unsigned busiest(const struct level_trace *trace, uint64_t lines)
 {
-    struct toggle_rate rhythms[CAPTURE_LINES_MAX] = {{0}};
     unsigned best = NO_LINE;
-    for (uint64_t left = lines; left;) {
-        const unsigned line = lines_pop(&left);
-        const struct toggle_rate rhythm = rhythms[line] = measure_rhythm(trace, line);
-        if (rhythm.period_ticks == 0)
+    while (lines) {
+        const unsigned line = lines_pop(&lines);
+        best = best == NO_LINE || trace->toggles[line] > trace->toggles[best] ? line : best;
+    }
+    return best;
+}
+
+/* The share of the line's levels that last from `min_ticks` to `max_ticks`. */
+static double share_lasting(const struct level_trace *trace, unsigned line, double min_ticks,
+                            double max_ticks)
+{
+    size_t count = 0, within = 0;
+    int64_t last = trace->points[0].tick;
+    for (size_t i = 1; line != NO_LINE && i < trace->count && count < CLOCK_EDGES_JUDGED; i++) {
+        if (!(trace_changed(trace, i) >> line & 1))
             continue;
-        /* Sampling pulses have the clock's period, but a shorter duty. */
-        if (best == NO_LINE || (mismatch(rhythm, rhythms[best]) < 0.05
-                                    ? fabs(rhythm.duty - 0.5) < fabs(rhythms[best].duty - 0.5)
-                                    : rhythm.period_ticks < rhythms[best].period_ticks))
+        const double ticks = (double)(trace->points[i].tick - last);
+        last = trace->points[i].tick;
+        within += ticks >= min_ticks && ticks <= max_ticks;
+        count++;
+    }
+    return (double)within / (double)MAX(count, 1);
+}
+
+bool roles_look_per_clock(const struct level_trace *trace, uint64_t lines)
+{
+    uint64_t ticks = 0;
+    for (size_t i = 1; i < trace->count; i++)
+        ticks += MIN((uint64_t)trace->points[i].tick - (uint64_t)trace->points[i - 1].tick,
+                     REST_TICKS_MAX);
+    return ticks < 2 * trace->count || share_lasting(trace, busiest(trace, lines), 0, 1) > 0.4;
+}
+
+static double share_of_one_period(const struct level_trace *trace, unsigned line,
+                                  struct toggle_rate rate)
+{
+    return share_lasting(trace, line, 0.7 * rate.period_ticks, 1.4 * rate.period_ticks);
+}
+
+/* A noisy data line holds half of its levels for one ADCLK period, and none for one period of a
+ * master clock. Without such a line, the fastest clock is taken. */
+static unsigned choose_clock(const struct level_trace *trace, const struct toggle_rate *rates,
+                             uint64_t steady, unsigned noisy)
+{
+    unsigned best = busiest(trace, steady);
+    const double longest_ticks = MASTER_RATIO_MAX * 1.05 * rates[best].period_ticks;
+    double most = MAX(share_of_one_period(trace, noisy, rates[best]), 0.2);
+    for (uint64_t left = steady; left;) {
+        const unsigned line = lines_pop(&left);
+        if (!rates[line].never_pauses || rates[line].period_ticks > longest_ticks)
+            continue;
+        const double share = share_of_one_period(trace, noisy, rates[line]);
+        best = share > most ? line : best;
+        most = MAX(most, share);
+    }
+    /* Sampling pulses have the clock's period, but a shorter duty. */
+    while (steady) {
+        const unsigned line = lines_pop(&steady);
+        if (mismatch(rates[line], rates[best]) < 0.05 &&
+            fabs(rates[line].duty - 0.5) < fabs(rates[best].duty - 0.5))
             best = line;
     }
-    if (best == NO_LINE)
+    return best;
+}
+
+bool roles_find_clock(const struct level_trace *trace, uint64_t lines, unsigned given,
+                      struct clock_lines *clock)
+{
+    struct toggle_rate rates[CAPTURE_LINES_MAX] = {{0}};
+    uint64_t steady = 0;
+    for (uint64_t left = lines; left;) {
+        const unsigned line = lines_pop(&left);
+        rates[line] = measure_rate(trace, line);
+        steady |= (uint64_t)(rates[line].period_ticks > 0) << line;
+    }
+    if (given == NO_LINE ? !steady : trace->toggles[given] < CLOCK_EDGES_MIN)
         return false;
-    *clock = (struct clock_lines){.line = best, .period_ticks = rhythms[best].period_ticks};
-    for (unsigned line = 0; line < CAPTURE_LINES_MAX; line++)
-        if (rhythms[line].period_ticks > 0 && mismatch(rhythms[line], rhythms[best]) < 0.05)
+    const unsigned noisy = busiest(trace, lines & ~steady);
+    const unsigned best = given == NO_LINE ? choose_clock(trace, rates, steady, noisy) : given;
+    if (!(steady >> best & 1)) /* a strobe */
+        rates[best].period_ticks =
+            2 * ((double)trace->points[trace->count - 1].tick - (double)trace->points[0].tick) /
+            (double)trace->toggles[best];
+    *clock = (struct clock_lines){
+        .line = best, .alike = line_bit(best), .period_ticks = rates[best].period_ticks};
+    while (steady) {
+        const unsigned line = lines_pop(&steady);
+        if (mismatch(rates[line], rates[best]) < 0.05)
             clock->alike |= line_bit(line);
-    return outruns_others(trace, lines & ~clock->alike, best);
+        else if (rates[line].period_ticks < clock->period_ticks)
+            clock->faster |= line_bit(line);
+    }
+    /* With one sample per clock, a line may toggle at every sample, but then so does the data. */
+    const bool data_keeps_up =
+        clock->period_ticks < 2.02 && share_lasting(trace, noisy, 0, 1) > 0.25;
+    return given != NO_LINE ||
+           (!data_keeps_up && outruns_others(trace, lines & ~clock->alike & ~clock->faster, best));
 }
 
 /* The time after the clock's rising edge that lies farthest from the changes of `lines`. */

@@ -1,5 +1,5 @@
 /* Tells OBP, PBLK, VD and MARK from each other and from data lines that also follow the picture. */
-#include "analyze/info/roles.h"
+#include "decode/automap/roles.h"
 
 #include "base/mem.h"
 
@@ -61,13 +61,16 @@ static struct periodic_pulse measure_pulse(const struct clocked_levels *latched,
         }
         if (start)
             periods[count++] = row - start;
-        else
-            pulse.first_row = row;
         start = row;
     }
     if (count == 0)
         return none;
+    size_t pairs[PULSES_JUDGED]; /* a line may have two pulses */
+    for (size_t i = 0; i + 1 < count; i++)
+        pairs[i] = periods[i] + periods[i + 1];
     pulse.period_rows = steady_size(periods, count);
+    if (!pulse.period_rows && count > 4)
+        pulse.period_rows = steady_size(pairs, count - 1);
     pulse.width_rows = steady_size(widths, count);
     const bool spans_trace =
         pulse.period_rows * (count + 2) * 2 > latched->count || count == PULSES_JUDGED;
@@ -90,13 +93,34 @@ static size_t blanking_delay(const struct clocked_levels *latched,
         for (size_t delay = 0; delay < DELAY_ROWS_MAX; delay++)
             toggles[delay] += lines_count((rows[delay + 2] ^ rows[delay]) & data);
     }
-    size_t still = 0;
+    size_t still = 0, most = toggles[0];
     for (size_t delay = 1; delay < DELAY_ROWS_MAX; delay++) {
-        still = toggles[delay] * 8 < toggles[0] ? still + 1 : 0;
+        most = MAX(most, toggles[delay]);
+        still = toggles[delay] * 8 < most ? still + 1 : 0;
         if (still == STILL_ROWS_MIN)
             return delay < pulse->width_rows + STILL_ROWS_MIN ? delay : 0;
     }
     return 0;
+}
+
+/* Whether the bus stays still to the end of the pulse. In a flat field an upper data line also goes
+ * low for blanking, but stays so through the noise of the black pixels. */
+static bool stays_still(const struct clocked_levels *latched, const struct periodic_pulse *pulse,
+                        size_t delay, uint64_t data)
+{
+    size_t rows = 0, moves[CAPTURE_LINES_MAX] = {0}, since = 0;
+    for (size_t row = 2; row < latched->count; row++) {
+        since = level_at(latched, row, pulse->line) == pulse->active_high ? since + 1 : 0;
+        if (since <= delay)
+            continue;
+        rows++;
+        for (uint64_t moved = (latched->rows[row] ^ latched->rows[row - 2]) & data; moved;)
+            moves[lines_pop(&moved)]++;
+    }
+    unsigned restless = 0;
+    for (unsigned line = 0; line < CAPTURE_LINES_MAX; line++)
+        restless += moves[line] * 8 > rows; /* a standard pair moves it less */
+    return restless <= 1;                   /* one probe may float */
 }
 
 /* Adds, for each delay after the line's edges of one kind, how much the other lines change in the
@@ -172,33 +196,73 @@ static unsigned find_mark(const struct clocked_levels *latched, uint64_t candida
     return mark;
 }
 
-void roles_find_pulses(const struct clocked_levels *latched, uint64_t lines, uint64_t data,
-                       struct pulse_lines *pulses)
+static struct periodic_pulse describe_pulse(const struct clocked_levels *latched, unsigned line)
 {
-    const struct periodic_pulse none = {.line = NO_LINE};
-    *pulses = (struct pulse_lines){.obp = none, .pblk = none, .vd = none};
+    if (line == NO_LINE)
+        return (struct periodic_pulse){.line = NO_LINE};
+    struct periodic_pulse pulse = measure_pulse(latched, line, true);
+    return pulse.line == NO_LINE ? measure_pulse(latched, line, false) : pulse;
+}
+
+/* The lines that change, after a fair share of the pulses, in rows that the pulse has blanked. */
+static uint64_t unblanked_lines(const struct clocked_levels *latched,
+                                const struct pulse_lines *pulses)
+{
+    size_t moves[CAPTURE_LINES_MAX] = {0}, count = 0;
+    const struct periodic_pulse *pblk = &pulses->pblk;
+    const size_t end = MAX(pblk->width_rows, pulses->still_rows + 1);
+    for (size_t row = 1; pulses->still_rows && row + end < latched->count; row++) {
+        if (!toggles_at(latched, row, pblk->line) ||
+            level_at(latched, row, pblk->line) != pblk->active_high)
+            continue;
+        uint64_t moved = 0;
+        for (size_t at = row + pulses->still_rows; at < row + end; at++)
+            moved |= latched->rows[at] ^ latched->rows[at - 1];
+        while (moved)
+            moves[lines_pop(&moved)]++;
+        count++;
+    }
+    uint64_t lines = 0;
+    for (unsigned line = 0; line < CAPTURE_LINES_MAX; line++)
+        lines |= (uint64_t)(moves[line] * 2 > count) << line;
+    return lines;
+}
+
+/* PBLK moves ahead of a data line that follows it, and is far longer than a clamp pulse near it. */
+static bool leads(const struct periodic_pulse *pulse, size_t delay, const struct pulse_lines *best)
+{
+    return pulse->width_rows > 2 * best->pblk.width_rows ||
+           (delay > best->still_rows && 2 * pulse->width_rows > best->pblk.width_rows);
+}
+
+void roles_find_pulses(const struct clocked_levels *latched, uint64_t lines, uint64_t data,
+                       unsigned obp, unsigned pblk, struct pulse_lines *pulses)
+{
+    *pulses = (struct pulse_lines){.obp = describe_pulse(latched, obp),
+                                   .pblk = describe_pulse(latched, pblk),
+                                   .vd.line = NO_LINE};
     struct periodic_pulse found[CAPTURE_LINES_MAX];
     size_t count = 0;
     const uint64_t slow = slow_lines(latched, lines & ~data);
     for (uint64_t left = slow; left;) {
-        const unsigned line = lines_pop(&left);
-        found[count] = measure_pulse(latched, line, true);
-        if (found[count].line == NO_LINE)
-            found[count] = measure_pulse(latched, line, false);
+        found[count] = describe_pulse(latched, lines_pop(&left));
         count += found[count].line != NO_LINE;
     }
     const uint64_t busy = lines & ~slow;
 
-    /* An upper data line also goes low for blanking, but only once the bus is still. */
-    for (size_t i = 0; i < count; i++) {
+    if (pulses->pblk.line != NO_LINE)
+        pulses->still_rows = blanking_delay(latched, &pulses->pblk, busy);
+    for (size_t i = 0; i < count && pblk == NO_LINE; i++) {
         const size_t delay = blanking_delay(latched, &found[i], busy);
-        if (delay &&
-            (pulses->pblk.line == NO_LINE || found[i].period_rows < pulses->pblk.period_rows ||
-             delay + 2 < pulses->still_row - pulses->pblk.first_row)) {
+        const size_t period = found[i].period_rows, shortest = pulses->pblk.period_rows;
+        if (delay && stays_still(latched, &found[i], delay, busy) &&
+            (pulses->pblk.line == NO_LINE || period + 1 < shortest ||
+             (period <= shortest + 1 && leads(&found[i], delay, pulses)))) {
             pulses->pblk = found[i];
-            pulses->still_row = found[i].first_row + delay;
+            pulses->still_rows = delay;
         }
     }
+    pulses->unblanked = unblanked_lines(latched, pulses);
     for (size_t i = 0; i < count; i++) {
         const struct periodic_pulse *pulse = &found[i];
         const size_t line_rows = pulses->pblk.period_rows;
@@ -206,7 +270,7 @@ void roles_find_pulses(const struct clocked_levels *latched, uint64_t lines, uin
             continue;
         if (line_rows && pulse->period_rows > 3 * line_rows && pulse->width_rows > line_rows / 2)
             pulses->vd = *pulse;
-        else if (pulse->width_rows * 8 <= pulse->period_rows &&
+        else if (obp == NO_LINE && pulse->width_rows * 8 <= pulse->period_rows &&
                  (line_rows ? pulse->period_rows <= line_rows + 1
                             : pulse->period_rows >= LINE_ROWS_MIN) &&
                  (pulses->obp.line == NO_LINE || pulse->width_rows < pulses->obp.width_rows))

@@ -1,0 +1,30 @@
+#include "decode/automap/findings.h"
+
+#include "base/text.h"
+
+#include <stdarg.h>
+
+void sentences_add(struct sentences *sentences, const char *format, ...)
+{
+    if (sentences->count == FINDINGS_MAX)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(sentences->items[sentences->count++], FINDING_BYTES, format, arguments);
+    va_end(arguments);
+}
+
+struct line_list findings_list_lines(unsigned lines)
+{
+    struct line_list list = {""};
+    for (unsigned low = 0; lines >> low; low++) {
+        if (!(lines >> low & 1))
+            continue;
+        text_append(list.text, sizeof list.text, "%sD%u", list.text[0] ? ", " : "", low);
+        const unsigned more = (unsigned)__builtin_ctz(~(lines >> low)) - 1;
+        low += more;
+        if (more)
+            text_append(list.text, sizeof list.text, "-D%u", low);
+    }
+    return list;
+}

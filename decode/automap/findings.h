@@ -1,0 +1,34 @@
+/* What must be said about a map that was found from the data. */
+#ifndef DECODE_AUTOMAP_FINDINGS_H
+#define DECODE_AUTOMAP_FINDINGS_H
+
+#include "base/error.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum { FINDINGS_MAX = 8, FINDING_BYTES = 640 };
+
+struct sentences {
+    char items[FINDINGS_MAX][FINDING_BYTES];
+    size_t count;
+};
+
+/* All zero: nothing was guessed, and nothing is suspected. */
+struct map_findings {
+    bool guessed_order;      /* some data lines were placed by the data alone */
+    uint16_t unsure;         /* data lines whose place the data does not decide */
+    uint16_t suspected;      /* data lines that `faults` speaks of */
+    struct sentences faults; /* suspected, of the board or the probes */
+    struct sentences notes;  /* what is a guess, or why nothing was found */
+};
+
+void sentences_add(struct sentences *sentences, const char *format, ...) PRINTF_LIKE(2);
+
+/* As in "D0-D2, D7". */
+struct line_list {
+    char text[80];
+};
+struct line_list findings_list_lines(unsigned lines);
+
+#endif
