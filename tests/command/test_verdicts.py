@@ -45,8 +45,9 @@ class Evidence(CheckTest):
             board.level("OEB", (-1, 0), (board.ns((24 - lines) * LINE), 1))
             report = self.verify(*board.save(self.dir / "a.sr"))
             self.assertEqual(report.exit, status, [report.check(c) for c in report.having("fail")])
-        samples = Bench(code="diff", marks=False).sampled()
-        report = self.sampled(samples, 200e6, "--map", "OBP=none", "--code", "diff")
+        dark = Bench(code="diff")
+        dark.light *= 0
+        report = self.sampled(dark.sampled(), 200e6, "--map", "OBP=none", "--code", "diff")
         self.assertEqual(report.exit, 2)
         self.assertIn("OBP", report["error"])
 
