@@ -227,8 +227,6 @@ static bool finish_block(void *context, const struct capture_block *block,
     if (block->kind != BLOCK_END || decoder->totals.last_edge_tick != TICK_NONE)
         decoder->totals.last_edge_tick = edge_tick;
     decoder->totals.capture = *stats;
-    if (decoder->options.on_block)
-        decoder->options.on_block(decoder->options.block_context, block);
     if (decoder->sink->on_progress)
         decoder->sink->on_progress(decoder->sink->context);
     return goes_on;

@@ -26,10 +26,6 @@ struct decoder_options {
      * also ends when the source stalls after some signal has come. */
     void (*on_wait)(void *context, const struct capture_stats *stats);
     void *wait_context;
-
-    /* Called with each block as it was read, after the rows that it completed. */
-    void (*on_block)(void *context, const struct capture_block *block);
-    void *block_context;
 };
 
 /* Why no output code fits. */

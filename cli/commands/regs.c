@@ -4,6 +4,7 @@
 #include "cli/command.h"
 #include "cli/report/regs_report.h"
 #include "cli/report/report_files.h"
+#include "decode/automap/automap.h"
 #include "decode/pinmap/channel_names.h"
 #include "decode/pinmap/pin_reader.h"
 #include "lib/config.h"
@@ -15,8 +16,8 @@ struct regs_options {
 };
 
 struct port_source {
-    struct capture *capture;
-    struct pinmap map;
+    struct rewind_buffer *rewindable;
+    struct stream_params params;
 };
 
 /* Only the port is looked for, so its clock may have any name. */
@@ -31,7 +32,7 @@ static struct chip port_alone(const struct chip *chip)
 static bool require_port(const struct port_source *source, const struct chip *chip,
                          struct error *err)
 {
-    const pin_set missing = port_pins(&chip->port) & (pin_set)~source->map.connected;
+    const pin_set missing = port_pins(&chip->port) & (pin_set)~source->params.map.connected;
     if (!missing)
         return true;
     char roles[96] = "";
@@ -41,7 +42,7 @@ static bool require_port(const struct port_source *source, const struct chip *ch
                         chip->pin_names[pin]);
     error_set(err, "the serial port of --chip %s is not all there: give --map %s", chip->name,
               roles);
-    channel_append_hint(capture_info(source->capture), NULL, err);
+    channel_append_hint(source->params.info, NULL, err);
     return false;
 }
 
@@ -52,21 +53,26 @@ static bool open_port(struct port_source *source, const char *path,
     const struct chip *chip = report->chip;
     if (chip->port.kind == PORT_NONE)
         return FAIL(err, "the %s has no serial port", chip->title);
-    source->capture = capture_open(path, &options->capture, err);
-    if (!source->capture)
+    struct capture *capture = capture_open(path, &options->capture, err);
+    if (!capture)
         return false;
-    const struct capture_info *info = capture_info(source->capture);
-    const struct chip port = port_alone(chip);
+    const struct capture_info *info = capture_info(capture);
+    source->params =
+        (struct stream_params){.info = info, .options = options, .chip = port_alone(chip)};
+    source->rewindable =
+        rewind_buffer_create(capture, path, &options->capture, &source->params.map);
     struct timebase *time = &report->time;
     *time = (struct timebase){info->tick_s, info->origin_s, 1};
     if (info->rate_hz > 0 && info->tick_s > 0)
         time->sample_period_ticks = MAX(1, 1 / (info->rate_hz * info->tick_s));
-    if (!pinmap_resolve(&source->map, info, &port, &options->map, err))
+    struct map_findings of_the_bus;
+    if (!automap_resolve(&source->params, &of_the_bus, capture, source->rewindable, BLOCK_BYTES,
+                         err))
         return false;
-    if (source->map.per_clock && time->tick_s == 0 && options->clock_hz > 0)
+    rewind_buffer_restart(source->rewindable, true);
+    if (source->params.map.per_clock && time->tick_s == 0 && options->clock_hz > 0)
         time->tick_s = 1 / options->clock_hz;
-    return require_port(source, chip, err) && pinmap_select(&source->map, source->capture, err) &&
-           capture_accept(source->capture, err);
+    return require_port(source, chip, err) && capture_accept(capture, err);
 }
 
 static void list_block(struct regs_report *report, struct pin_reader *pins,
@@ -88,14 +94,14 @@ static void list_block(struct regs_report *report, struct pin_reader *pins,
 static bool list_capture(struct regs_report *report, const struct port_source *source,
                          const char *path, struct error *err)
 {
-    const struct capture_info *info = capture_info(source->capture);
-    struct pin_reader *pins = pin_reader_create(&source->map, info, PINS_PORT, false);
+    const struct capture_info *info = source->params.info;
+    struct pin_reader *pins = pin_reader_create(&source->params.map, info, PINS_PORT, false);
     struct port_reader port = {0};
     struct capture_block block;
     capture_block_init(&block, BLOCK_BYTES);
     uint64_t gaps = 0;
-    bool ok;
-    while ((ok = capture_read(source->capture, &block, err)) && block.kind != BLOCK_END) {
+    for (rewind_buffer_read(source->rewindable, &block); block.kind != BLOCK_END;
+         rewind_buffer_read(source->rewindable, &block)) {
         if (block.kind == BLOCK_GAP) {
             gaps++;
             port = (struct port_reader){0};
@@ -112,7 +118,9 @@ static bool list_capture(struct regs_report *report, const struct port_source *s
         command_warn(path, "the capture ends inside a transfer, which is not listed");
     capture_block_free(&block);
     pin_reader_destroy(pins);
-    return ok && (!command_cut_short(info) || FAIL(err, "interrupted"));
+    if (rewind_buffer_error(source->rewindable))
+        return FAIL(err, "%s", rewind_buffer_error(source->rewindable)->text);
+    return !command_cut_short(info) || FAIL(err, "interrupted");
 }
 
 /* With a capture, the words of --reg are what the chip held before it; alone, they are the list,
@@ -173,8 +181,7 @@ static enum exit_status run_with(const struct config *config, const char *path,
     enum exit_status status = ok ? EXIT_PASSED : command_fail(path, &err);
     if (json && !outfile_commit(json, &err))
         status = command_fail(NULL, &err);
-    if (source.capture)
-        capture_close(source.capture);
+    rewind_buffer_destroy(source.rewindable);
     return status;
 }
 

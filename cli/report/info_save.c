@@ -21,6 +21,14 @@ static void put_key(FILE *out, const char *key, const char *value)
     fprintf(out, "%s = %s%s%s\n", key, quote, value, quote);
 }
 
+/* A path must hold wherever the new file lies. */
+static void put_option(FILE *out, const struct option_spec *spec, const char *value)
+{
+    char *whole = spec->reads_file ? realpath(value, NULL) : NULL;
+    put_key(out, spec->name, whole ? whole : value);
+    free(whole);
+}
+
 static bool is_carried(const struct info_report *report, const struct option_spec *spec)
 {
     return spec && !spec->writes_file && strcmp(spec->name, "map") != 0 &&
@@ -35,8 +43,11 @@ static void put_options(FILE *out, const struct info_report *report, const struc
          entry++) {
         const struct option_spec *spec = config_find_option(entry->key).spec;
         if (strcmp(entry->section, "expect") != 0 && is_carried(report, spec) &&
-            (spec->adds_to_list || config_origin(config, entry->key) != ORIGIN_OPTION))
-            put_key(out, entry->key, entry->value);
+            (spec->adds_to_list || config_origin(config, entry->key) != ORIGIN_OPTION)) {
+            char *path = setup_entry_path(entry);
+            put_option(out, spec, spec->reads_file ? path : entry->value);
+            free(path);
+        }
     }
     const struct request *request = config->request;
     for (size_t i = 0; i < request->option_count; i++) {
@@ -45,7 +56,7 @@ static void put_options(FILE *out, const struct info_report *report, const struc
         for (size_t later = i + 1; later < request->option_count; later++)
             is_last &= request->options[later].spec != spec;
         if (is_carried(report, spec) && (is_last || spec->adds_to_list))
-            put_key(out, spec->name, request->options[i].text);
+            put_option(out, spec, request->options[i].text);
     }
     const char *header = "\n[expect]\n";
     for (size_t i = 0; i < read->count; i++) {
@@ -91,7 +102,7 @@ static bool check_nothing_is_lost(const char *path, const struct setup_file *sav
                   !strcmp(saved->entries[i].value, entry->value);
         if (!ok) {
             error_set(err, "would be lost");
-            setup_file_blame(&old, entry, err);
+            setup_entry_blame(entry, err);
         }
     }
     setup_file_free(&old);

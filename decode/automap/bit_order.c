@@ -44,21 +44,24 @@ struct plain_order {
     bool is_compact; /* no other channel lies between its lines */
 };
 
-/* The closest run of candidates that has all that are needed; still lines go to its upper bits. */
+/* The closest run of candidates that has all that are needed; still lines go to its upper bits,
+ * unless D0 then misses the end of a group of four channels, as it does if D0 is dead. */
 static struct plain_order plain_order(const struct order_rows *rows, enum channel_order direction)
 {
     const struct order_candidates *candidates = rows->candidates;
     const unsigned bits = rows->bits, count = candidates->count;
     unsigned start = 0, least = UINT_MAX;
     for (unsigned first = 0; first + bits <= count; first++) {
-        const unsigned span = candidates->lines[first + bits - 1] - candidates->lines[first];
+        const unsigned low = candidates->lines[first], high = candidates->lines[first + bits - 1];
+        const unsigned cost =
+            2 * (high - low) + ((direction == CHANNELS_RISE ? low : high + 1) % 4 != 0);
         if (!(candidates->needed & ~(((1u << bits) - 1) << first)) &&
-            (span < least || (span == least && direction == CHANNELS_RISE))) {
-            least = span;
+            (cost < least || (cost == least && direction == CHANNELS_RISE))) {
+            least = cost;
             start = first;
         }
     }
-    struct plain_order plain = {.exists = least != UINT_MAX, .is_compact = least == bits - 1};
+    struct plain_order plain = {.exists = least != UINT_MAX, .is_compact = least / 2 == bits - 1};
     for (unsigned i = 0; i < count; i++)
         plain.guess.from[direction == CHANNELS_FALL && i < bits ? bits - 1 - i : i] =
             (uint8_t)((start + i) % count);

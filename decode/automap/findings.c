@@ -14,6 +14,17 @@ void sentences_add(struct sentences *sentences, const char *format, ...)
     va_end(arguments);
 }
 
+void findings_append(const struct map_findings *findings, char *text, size_t text_bytes)
+{
+    text_append(text, text_bytes, "the map was found from the data");
+    if (findings->unsure)
+        text_append(text, text_bytes, ", which does not decide %s",
+                    findings_list_lines(findings->unsure).text);
+    text_append(text, text_bytes, ".");
+    for (size_t i = 0; i < findings->faults.count; i++)
+        text_append(text, text_bytes, " Suspected fault: %s", findings->faults.items[i]);
+}
+
 struct line_list findings_list_lines(unsigned lines)
 {
     struct line_list list = {""};

@@ -25,6 +25,9 @@ struct map_findings {
 
 void sentences_add(struct sentences *sentences, const char *format, ...) PRINTF_LIKE(2);
 
+/* Appends that the map was found from the data, what is suspected, and which lines are unsure. */
+void findings_append(const struct map_findings *findings, char *text, size_t text_bytes);
+
 /* As in "D0-D2, D7". */
 struct line_list {
     char text[80];

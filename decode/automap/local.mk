@@ -1,4 +1,5 @@
 libadcscope_a_SOURCES += \
+	decode/automap/automap.c decode/automap/automap.h \
 	decode/automap/bit_order.c decode/automap/bit_order.h \
 	decode/automap/data_lines.c decode/automap/data_lines.h \
 	decode/automap/findings.c decode/automap/findings.h \

@@ -12,6 +12,7 @@ enum {
     PULSES_JUDGED = 512,
     DELAY_ROWS_MAX = 32, /* from a pin to its effect on the bus */
     STILL_ROWS_MIN = 4,
+    REST_ROWS = 24, /* a line that floats is hardly ever still for so long */
     MARK_EDGES_MIN = 2,
     MARK_DELAY_ROWS_MIN = 4,
 };
@@ -181,6 +182,20 @@ static uint64_t slow_lines(const struct clocked_levels *latched, uint64_t lines)
     return moved & ~quick;
 }
 
+/* One or two lines that never rest would hide the blanking of the others. More are just noise. */
+static uint64_t without_floating(const struct clocked_levels *latched, uint64_t lines)
+{
+    uint64_t restless = lines, moved = 0;
+    for (size_t row = 1; row < latched->count; row++) {
+        moved |= latched->rows[row] ^ latched->rows[row - 1];
+        if (row % REST_ROWS == 0) {
+            restless &= moved;
+            moved = 0;
+        }
+    }
+    return lines_count(restless) <= 2 && lines_count(lines) > 4 ? lines & ~restless : lines;
+}
+
 static unsigned find_mark(const struct clocked_levels *latched, uint64_t candidates, uint64_t data)
 {
     unsigned mark = NO_LINE;
@@ -248,7 +263,7 @@ void roles_find_pulses(const struct clocked_levels *latched, uint64_t lines, uin
         found[count] = describe_pulse(latched, lines_pop(&left));
         count += found[count].line != NO_LINE;
     }
-    const uint64_t busy = lines & ~slow;
+    const uint64_t busy = without_floating(latched, lines & ~slow);
 
     if (pulses->pblk.line != NO_LINE)
         pulses->still_rows = blanking_delay(latched, &pulses->pblk, busy);
