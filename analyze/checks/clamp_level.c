@@ -1,8 +1,8 @@
 /* clamp-level: the optical-black windows sit at the clamp level, all through the capture. */
+#include "analyze/stats/clamp/input_level.h"
+#include "analyze/stats/clamp/level_series.h"
+#include "analyze/stats/clamp/pull_in.h"
 #include "analyze/stats/histogram.h"
-#include "analyze/stats/input_level.h"
-#include "analyze/stats/level_series.h"
-#include "analyze/stats/pull_in.h"
 #include "base/mem.h"
 #include "base/units.h"
 
@@ -10,6 +10,9 @@
 #include <stdlib.h>
 
 static const double mean_sigmas = 4;
+
+/* A noisy mean still passes if it lies inside the tolerance with 95 % confidence. */
+static const double inside_sigmas = 1.645;
 
 /* A fast lead-in that takes longer than this has failed, and is judged. */
 enum { LEAD_IN_LINES_MAX = 50 };
@@ -233,7 +236,7 @@ static void judge_held(const struct level_series *series, struct band band,
                   units_count(series->lines_outside).text, units_count(series->lines).text, level);
         fail_at(result, params, series->first_outside.lines ? series->first_outside : worst,
                 series->lines_outside);
-    } else if (error > allowed / 2) {
+    } else if (error > allowed / 2 && fabs(offset) + inside_sigmas * error > allowed) {
         say_level(result, STATUS_SKIP, params, level);
         check_add(result, " +/-%.1f is too noisy to hold to +/-%.3g: capture %s lines or more",
                   error, allowed,

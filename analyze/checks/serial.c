@@ -310,7 +310,7 @@ static void judge(void *state, const struct check_context *context, const struct
 const struct check check_serial = {
     .id = "serial",
     .help = "every register write is well formed, in time and legal",
-    .cause_rank = CAUSE_CODING,
+    .cause_rank = CAUSE_SETUP,
     .state_bytes = sizeof(struct serial),
     .start = start,
     .rows = see_rows,

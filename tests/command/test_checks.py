@@ -400,7 +400,7 @@ class HealthyOddities(CommandTest):
     def test_no_alarm(self):
         small = "--width 100 --height 30 --frames 2"
         for recipe, options in (
-                (f"{small} --clock 10M --rate 500M --noise 0 --jitter-ns 0 --code gray --write 0x8092@3000", ""),
+                (f"{small} --clock 10M --rate 500M --noise 0 --jitter-ns 0 --code gray --write 0x9092@3000", ""),
                 (f"{small} --seed 32 --pins +port --clock 27M --rate 100M --scene flat --noise 0 --obp-active high", ""),
                 ("--height 10 --frames 2 --pins +port --clock 20M --rate 125M --scene flat --noise 0 --code diff"
                  " --pblk-active high --cds-pulses inverted", ""),

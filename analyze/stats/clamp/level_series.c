@@ -1,4 +1,4 @@
-#include "analyze/stats/level_series.h"
+#include "analyze/stats/clamp/level_series.h"
 
 #include "base/mem.h"
 

@@ -1,4 +1,4 @@
-#include "analyze/stats/pull_in.h"
+#include "analyze/stats/clamp/pull_in.h"
 
 #include "base/mem.h"
 

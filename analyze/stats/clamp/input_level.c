@@ -1,4 +1,4 @@
-#include "analyze/stats/input_level.h"
+#include "analyze/stats/clamp/input_level.h"
 
 #include "analyze/stats/histogram.h"
 #include "base/mem.h"
