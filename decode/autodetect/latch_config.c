@@ -86,14 +86,15 @@ static bool refuse_low_rate(const struct stream_params *params, const char *sign
 
 /* A clock beyond half the sample rate shows as a slower one, but the data gives it away: its
  * lines move in successive samples. So do edges that ring. But such a clock launches a word within
- * any two sample periods, so a longer rest in each period rules it out. */
+ * any two sample periods, so a longer rest in each period rules it out, unless it is so small a
+ * part of the period that a flat part of the picture would give it. */
 static bool is_aliased(const struct timing_totals *timing, double samples_per_clock)
 {
     const uint64_t one_in = samples_per_clock < 3 ? 50 : 8;
     const struct eye *eye = &timing->eye;
     const double rest_ticks =
         eye->period_ticks - eye_transitions(eye).length_ticks - eye->blur_ticks;
-    return rest_ticks < 2.25 * eye->sample_period_ticks &&
+    return rest_ticks < fmax(2.25 * eye->sample_period_ticks, eye->period_ticks / 3) &&
            __builtin_popcount(timing->quick_lines) >= 3 &&
            one_in * timing->quick_toggles > timing->toggles;
 }

@@ -122,7 +122,7 @@ class Refusals(LatchTest):
         self.assertRegex(self.refusal(self.save(Bench().per_clock())), "never moves.*ADCLK=none")
 
     def test_too_low_a_sample_rate(self):
-        for rate in 25e6, 40e6, 50e6, 60e6, 65e6, 70e6:
+        for rate in 17.9e6, 25e6, 35.6e6, 36.1e6, 40e6, 50e6, 60e6, 65e6, 70e6:
             with self.subTest(rate=rate):
                 name = self.save(Bench().sampled(rate))
                 self.assertRegex(self.refusal(name, "--rate", rate), "too low.*180 MS/s")
