@@ -157,6 +157,14 @@ static bool changes_timing(const struct chip_state *a, const struct chip_state *
     return false;
 }
 
+static uint64_t row_near(const struct decoder *decoder, int64_t tick)
+{
+    const double period = decoder->config.period_ticks;
+    return period > 0 && tick > decoder->first_tick
+               ? (uint64_t)ceil((double)(tick - decoder->first_tick) / period)
+               : 0;
+}
+
 /* Passes on the windows in which the chip is awake and its timing does not change. */
 static bool hand_on_window(void *context, struct timing_window *window)
 {
@@ -175,9 +183,7 @@ static bool hand_on_window(void *context, struct timing_window *window)
             return false;
     if (chip_state_is_asleep(state))
         return false;
-    if (config->period_ticks > 0 && first_tick > decoder->first_tick)
-        window->row =
-            (uint64_t)ceil((double)(first_tick - decoder->first_tick) / config->period_ticks);
+    window->row = row_near(decoder, first_tick);
     if (decoder->sink->window)
         decoder->sink->window(decoder->sink->context, window, state);
     return true;
@@ -189,9 +195,16 @@ static bool decode_rows(void *context, struct latched *latched)
     return row_decoder_feed(decoder->row_decoder, latched);
 }
 
-static void sample_timing(struct decoder *decoder, const struct capture_block *block)
+static void sample_timing(struct decoder *decoder, const struct capture_block *block,
+                          struct phase_steps *steps)
 {
-    timing_sampler_feed(decoder->sampler, block, NULL);
+    for (size_t i = 0; i < steps->count; i++) {
+        if (steps->items[i].is_late && !decoder->totals.phase_jumps++) {
+            decoder->totals.first_jump_tick = steps->items[i].tick;
+            decoder->totals.first_jump_row = row_near(decoder, steps->items[i].tick);
+        }
+    }
+    timing_sampler_feed(decoder->sampler, block, steps);
     size_t needed;
     state_at(decoder, timing_sampler_pending_tick(decoder->sampler), &needed);
     decoder->log_count -= needed;
@@ -207,13 +220,14 @@ static void update_totals(struct decoder *decoder)
 }
 
 static bool finish_block(void *context, const struct capture_block *block,
-                         const struct capture_stats *stats, int64_t edge_tick)
+                         const struct capture_stats *stats, struct phase_steps *steps,
+                         int64_t edge_tick)
 {
     struct decoder *decoder = context;
     const struct latch_config *config = &decoder->config;
     bool goes_on = true;
     if (decoder->sampler)
-        sample_timing(decoder, block);
+        sample_timing(decoder, block, steps);
     if (block->kind == BLOCK_GAP) {
         goes_on = row_decoder_gap(decoder->row_decoder, &block->gap, block->tick,
                                   config->map.pins[PIN_VALID].connected ? 0 : config->period_ticks);

@@ -18,6 +18,9 @@ struct decoder_totals {
     struct eye eye; /* over every timing window */
     struct code_change code_change;
     double code_coverage; /* the share of the rows in which such a change would have been seen */
+    /* The times that the eye had left the phase before that followed, and where it first did. */
+    uint64_t phase_jumps, first_jump_row;
+    int64_t first_jump_tick;
     struct capture_stats capture;
 };
 

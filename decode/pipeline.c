@@ -80,7 +80,7 @@ static void fill(struct pipeline *pipeline, uint64_t ticket, struct block_job *j
     ticket_lock_pass(&pipeline->reading);
 }
 
-static bool deliver(struct worker *worker, const struct block_job *job)
+static bool deliver(struct worker *worker, struct block_job *job)
 {
     struct pipeline *pipeline = worker->pipeline;
     const struct pipeline_stages *stages = pipeline->stages;
@@ -94,11 +94,12 @@ static bool deliver(struct worker *worker, const struct block_job *job)
         goes_on = change_latch_feed(pipeline->change_latch, &job->block, &job->steps);
         pipeline->edge_tick = change_latch_edge_tick(pipeline->change_latch);
     }
-    return goes_on && stages->block(stages->context, &job->block, &job->stats, pipeline->edge_tick);
+    return goes_on && stages->block(stages->context, &job->block, &job->stats, &job->steps,
+                                    pipeline->edge_tick);
 }
 
 /* False when there was nothing left. */
-static bool process(struct worker *worker, uint64_t ticket, const struct block_job *job)
+static bool process(struct worker *worker, uint64_t ticket, struct block_job *job)
 {
     struct pipeline *pipeline = worker->pipeline;
     const bool filled = job->filled;
@@ -208,9 +209,10 @@ bool pipeline_run(struct rewind_buffer *rewindable, const struct latch_config *c
         pipeline.change_latch = change_latch_create(config, deliver_and_sum, &pipeline);
     /* A block is latched before the one ahead of it is delivered, so the phase cannot wait for the
      * timing sampler that the checks use. */
+    struct timing_sampler_setup sampling = config->sampling;
+    sampling.follower = &config->follower;
     if (config->shift_max_ticks)
-        pipeline.phase_sampler =
-            timing_sampler_create(&config->map, config->info, &config->sampling);
+        pipeline.phase_sampler = timing_sampler_create(&config->map, config->info, &sampling);
 
     if (threads == 1 || !config->info->packed || !run_reading_ahead(&pipeline))
         run_side_by_side(&pipeline, threads);

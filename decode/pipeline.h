@@ -14,7 +14,7 @@ struct pipeline_stages {
      * Either ends the run by returning false. */
     latched_consumer *rows;
     bool (*block)(void *context, const struct capture_block *block,
-                  const struct capture_stats *stats, int64_t edge_tick);
+                  const struct capture_stats *stats, struct phase_steps *steps, int64_t edge_tick);
     /* In any order, each batch after `rows` has had it; with one thread, before `block`. May be
      * NULL. */
     void (*unordered_spans)(void *context, unsigned thread, const struct latched *latched);

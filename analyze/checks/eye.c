@@ -20,7 +20,6 @@ enum {
 
 struct eye_check {
     struct place start;
-    struct place left; /* the first window whose eye had left the phase */
     uint64_t delay_windows;
     double cds_missed_ns; /* the worst of EVENT_DELAY_DIRECT */
     bool has_marks;
@@ -70,16 +69,6 @@ static double overlap_ticks(const struct eye *eye, const struct stream_params *p
     return fabs(off) - (eye->open_ticks - eye->blur_ticks) / 2;
 }
 
-static bool has_left_phase(const struct stream_params *params, const struct timing_window *window)
-{
-    const struct eye *eye = window->eye;
-    const struct transitions moves = eye_transitions(eye);
-    const double read_ticks = (double)(params->phase_ticks + window->shift_ticks) + 0.5;
-    const double off =
-        remainder(read_ticks - moves.first_ticks - moves.length_ticks / 2, eye->period_ticks);
-    return eye->total >= MOVES_MIN && fabs(off) < (moves.length_ticks + eye->blur_ticks) / 2;
-}
-
 static void on_window(void *state, const struct check_context *context,
                       const struct timing_window *window, const struct chip_state *chip_state)
 {
@@ -87,8 +76,6 @@ static void on_window(void *state, const struct check_context *context,
     const struct stream_params *params = context->params;
     const struct chip_input *inputs = params->chip.inputs;
     const struct place place = place_at_tick(params, window->row, window->changes[0].tick);
-    if (!check->left.known && has_left_phase(params, window))
-        check->left = place;
     struct output_delay delay, direct = {.missed_ns = INFINITY};
     if (!output_delay_measure(params, window, &inputs[chip_state->value[SETTING_INPUT]], &delay))
         return;
@@ -189,7 +176,7 @@ static void judge_open(const struct check_context *context, const struct results
     const bool is_narrow = params->time.tick_s > 0 && open_ns + room_ns < min_ns;
     const uint64_t unsteady = event_count(context->events, EVENT_UNSTEADY);
     const bool is_rare = unsteady * UNSTEADY_FAILS_ONE_IN < results->totals.rows;
-    if (overlap_ticks(eye, params) > 0.3 * eye->blur_ticks) {
+    if (results->totals.phase_jumps || overlap_ticks(eye, params) > 0.3 * eye->blur_ticks) {
         say_outside(eye, params, result);
     } else if (unsteady) {
         check_say(
@@ -256,8 +243,13 @@ static void judge_eye(const struct eye_check *check, const struct check_context 
     result->spares_codes |= result->lines && eye->found;
     if (result->status > STATUS_PASS && event_count(context->events, EVENT_UNSTEADY))
         event_locate(context->events, EVENT_UNSTEADY, result);
+    else if (results->totals.phase_jumps)
+        result_locate(
+            result,
+            place_at_tick(params, results->totals.first_jump_row, results->totals.first_jump_tick),
+            results->totals.phase_jumps);
     else if (result->status > STATUS_PASS)
-        result_locate(result, check->left.known ? check->left : check->start, 1);
+        result_locate(result, check->start, 1);
 }
 
 /* Makes a finding about the chip's delays the verdict, unless there is one as grave. */

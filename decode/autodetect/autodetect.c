@@ -62,10 +62,11 @@ static bool gather_rows(void *context, struct latched *latched)
 }
 
 static bool gather_block(void *context, const struct capture_block *block,
-                         const struct capture_stats *stats, int64_t edge_tick)
+                         const struct capture_stats *stats, struct phase_steps *steps,
+                         int64_t edge_tick)
 {
     struct autodetect *detect = context;
-    (void)stats, (void)edge_tick;
+    (void)stats, (void)steps, (void)edge_tick;
     return goes_on(detect, block, detect->probe.signal_chunks > 0);
 }
 

@@ -236,7 +236,7 @@ bool latch_config_clocked(struct stream_params *params, const struct timing_tota
         .sample_period_ticks = timing->sample_period_ticks,
     };
     if (params->eye.found && params->options->phase_unit == PHASE_AUTO) {
-        phase_follower_start(&config->sampling.follower, &params->eye, config->phase_ticks);
+        phase_follower_start(&config->follower, &params->eye, config->phase_ticks);
         config->shift_max_ticks = (int64_t)params->period_ticks;
     }
     /* In a narrower eye, one sample may have the end of one word change before it and the start

@@ -1,5 +1,7 @@
 #include "decode/clock/phase_follower.h"
 
+#include "base/mem.h"
+
 #include <math.h>
 
 /* A smaller drift, as a share of the period, is not worth a new phase. */
@@ -14,13 +16,14 @@ void phase_follower_start(struct phase_follower *follower, const struct eye *hea
     const double fraction = head->centre_ticks - (double)phase_ticks;
     *follower = (struct phase_follower){
         .period_ticks = head->period_ticks,
+        .margin_ticks = (head->open_ticks - head->blur_ticks) / 2,
         .fraction_ticks = fraction >= 0 && fraction < 1 ? fraction : 0.5,
     };
     eye_arrivals(head, follower->head_arrival_ticks);
 }
 
 void phase_follower_see(struct phase_follower *follower, const struct eye *eye,
-                        double resolution_ticks)
+                        double resolution_ticks, int64_t tick, struct phase_steps *steps)
 {
     const double period = follower->period_ticks;
     if (fabs(eye->period_ticks - period) >= period_change_most * period)
@@ -46,5 +49,13 @@ void phase_follower_see(struct phase_follower *follower, const struct eye *eye,
         fabs(follower->drift_ticks + change) >= period - 1)
         return;
     follower->drift_ticks += change;
-    follower->shift_ticks = (int64_t)floor(follower->fraction_ticks + follower->drift_ticks);
+    const double centre = follower->fraction_ticks + follower->drift_ticks;
+    const double off = fabs(centre - 0.5 - (double)follower->shift_ticks);
+    if ((int64_t)floor(centre) == follower->shift_ticks)
+        return;
+    follower->shift_ticks = (int64_t)floor(centre);
+    steps->items =
+        mem_reserve(steps->items, &steps->capacity, steps->count + 1, sizeof *steps->items);
+    steps->items[steps->count++] = (struct phase_step){
+        tick, follower->shift_ticks, off > follower->margin_ticks + resolution_ticks};
 }

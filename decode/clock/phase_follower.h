@@ -8,9 +8,9 @@
 
 #include <stddef.h>
 
-/* All zero: the phase stays as it is. */
 struct phase_follower {
     double period_ticks;
+    double margin_ticks;                     /* from the centre of the head's eye to the moves */
     double head_arrival_ticks[BUS_BITS_MAX]; /* see eye_arrivals() */
     double fraction_ticks; /* that rounding took off the phase chosen at the head */
     double drift_ticks;    /* when the phase was last chosen */
@@ -21,18 +21,22 @@ struct phase_follower {
 void phase_follower_start(struct phase_follower *follower, const struct eye *head,
                           int64_t phase_ticks);
 
-/* Takes the eye of the next timing window, whose mean times are good to `resolution_ticks`. */
-void phase_follower_see(struct phase_follower *follower, const struct eye *eye,
-                        double resolution_ticks);
+struct phase_step {
+    int64_t tick;
+    int64_t shift_ticks;
+    bool is_late; /* the eye had already left the old phase */
+};
 
-/* The changes of phase that one block brings, in order. */
+/* The changes of phase that lie in one block, in order. */
 struct phase_steps {
     int64_t shift_ticks; /* before the first */
-    struct phase_step {
-        int64_t tick; /* lies in the block */
-        int64_t shift_ticks;
-    } * items;
+    struct phase_step *items;
     size_t count, capacity;
 };
+
+/* Takes the eye of the clocks up to `tick`, whose mean times are good to `resolution_ticks`, and
+ * adds a step if one is due. */
+void phase_follower_see(struct phase_follower *follower, const struct eye *eye,
+                        double resolution_ticks, int64_t tick, struct phase_steps *steps);
 
 #endif

@@ -15,6 +15,10 @@ enum {
     GAP_ONE_IN = 8,
     GAP_SAMPLES_MAX = 1 << 23,
     GAP_CHANGES_MAX = 1 << 18,
+    /* The phase needs only a mean delay, but needs it soon. */
+    PHASE_CHANGES = 512,
+    PHASE_GAP_LEAST = 2048,
+    PHASE_GAPS_IN_GAP = 2,
 };
 
 struct timing_sampler {
@@ -34,7 +38,9 @@ struct timing_sampler {
     size_t count;
     struct clock_fit fit;
     struct eye eye; /* of the latest window */
+    bool follows_phase;
     struct phase_follower follower;
+    int64_t shift_ticks; /* of the phase, at the window's start */
     struct timing_totals totals;
     double blur_sum;
 };
@@ -44,7 +50,8 @@ struct timing_sampler *timing_sampler_create(const struct pinmap *map,
                                              const struct timing_sampler_setup *setup)
 {
     struct timing_sampler *sampler = mem_zeroed(1, sizeof *sampler);
-    sampler->reader = pin_reader_create(map, info, PINS_ALL, true);
+    sampler->reader =
+        pin_reader_create(map, info, setup->follower ? PIN_BIT(PIN_CLOCK) : PINS_ALL, true);
     sampler->word_reader = pin_reader_create(map, info, 0, true);
     sampler->falling_edge = setup->falling_edge;
     sampler->is_autodetect = setup->sample_period_ticks == 0;
@@ -52,7 +59,9 @@ struct timing_sampler *timing_sampler_create(const struct pinmap *map,
     sampler->output_off_high = setup->active_high;
     sampler->hook = setup->hook;
     sampler->context = setup->context;
-    sampler->follower = setup->follower;
+    sampler->follows_phase = setup->follower != NULL;
+    if (setup->follower)
+        sampler->follower = *setup->follower;
     sampler->gap_max = info->sample_bytes ? GAP_SAMPLES_MAX : GAP_CHANGES_MAX;
 
     double *sample_ticks = &sampler->totals.sample_period_ticks;
@@ -164,7 +173,7 @@ static void add_window(struct timing_sampler *sampler)
         totals->regular_ticks += ticks;
         totals->high_ticks += (double)fit->edges[i].high_ticks;
     }
-    eye_add(eye, &sampler->eye, (double)sampler->follower.shift_ticks);
+    eye_add(eye, &sampler->eye, (double)sampler->shift_ticks);
     sampler->blur_sum += sampler->eye.blur_ticks * (double)sampler->eye.total;
     eye->sample_period_ticks = totals->sample_period_ticks;
     eye->blur_ticks =
@@ -176,18 +185,6 @@ static void add_window(struct timing_sampler *sampler)
         sampler->seeks_data =
             totals->word_changes == changes_before && totals->edges >= AUTODETECT_EDGES;
     }
-}
-
-static void follow_phase(struct timing_sampler *sampler, const struct timing_window *window,
-                         struct phase_steps *steps)
-{
-    phase_follower_see(&sampler->follower, window->eye, window->resolution_ticks);
-    if (!steps || sampler->follower.shift_ticks == window->shift_ticks)
-        return;
-    steps->items =
-        mem_reserve(steps->items, &steps->capacity, steps->count + 1, sizeof *steps->items);
-    steps->items[steps->count++] =
-        (struct phase_step){window->changes[window->count - 1].tick, sampler->follower.shift_ticks};
 }
 
 static void close_window(struct timing_sampler *sampler, struct phase_steps *steps)
@@ -212,13 +209,13 @@ static void close_window(struct timing_sampler *sampler, struct phase_steps *ste
             .resolution_ticks = fmin(*sample_ticks, resolution),
             .eye = &sampler->eye,
             .eye_error_ticks = fmin(*sample_ticks, resolution + fit->misfit_ticks),
-            .shift_ticks = sampler->follower.shift_ticks,
         };
-        if (!sampler->hook || sampler->hook(sampler->context, &window))
-            add_window(sampler);
         /* A shorter window was ended by a gap, so its last change lies in an earlier block. */
-        if (sampler->count == FIT_CHANGES_MAX)
-            follow_phase(sampler, &window, steps);
+        if (sampler->follows_phase && window.count == PHASE_CHANGES)
+            phase_follower_see(&sampler->follower, window.eye, window.resolution_ticks,
+                               window.changes[window.count - 1].tick, steps);
+        if (!sampler->follows_phase && (!sampler->hook || sampler->hook(sampler->context, &window)))
+            add_window(sampler);
     }
     sampler->count = 0;
     pin_reader_restart(sampler->reader);
@@ -241,10 +238,27 @@ static void seek_data(struct timing_sampler *sampler, const struct capture_block
     }
 }
 
+static int64_t shift_at(const struct phase_steps *steps, int64_t tick)
+{
+    int64_t shift_ticks = steps->shift_ticks;
+    for (size_t i = 0; i < steps->count && steps->items[i].tick <= tick; i++)
+        shift_ticks = steps->items[i].shift_ticks;
+    return shift_ticks;
+}
+
+/* In samples or changes, after a window that ends at `position`. */
+static uint64_t next_gap(struct timing_sampler *sampler, uint64_t position)
+{
+    const uint64_t gap = MIN(position / GAP_ONE_IN, sampler->gap_max);
+    if (sampler->follows_phase)
+        return MAX(gap / PHASE_GAPS_IN_GAP, PHASE_GAP_LEAST);
+    return !sampler->is_autodetect && ++sampler->windows >= TOUCHING_WINDOWS ? gap : 0;
+}
+
 void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_block *block,
                          struct phase_steps *steps)
 {
-    if (steps) {
+    if (sampler->follows_phase) {
         steps->shift_ticks = sampler->follower.shift_ticks;
         steps->count = 0;
     }
@@ -260,15 +274,17 @@ void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_bl
         } else if (sampler->seeks_data) {
             seek_data(sampler, block, &next);
         } else {
-            sampler->count += pin_reader_convert(sampler->reader, block, &next, block->count,
-                                                 sampler->changes + sampler->count,
-                                                 FIT_CHANGES_MAX - sampler->count);
-            if (sampler->count < FIT_CHANGES_MAX)
+            const size_t full = sampler->follows_phase ? PHASE_CHANGES : FIT_CHANGES_MAX;
+            const bool opens = sampler->count == 0;
+            sampler->count +=
+                pin_reader_convert(sampler->reader, block, &next, block->count,
+                                   sampler->changes + sampler->count, full - sampler->count);
+            if (opens && steps)
+                sampler->shift_ticks = shift_at(steps, sampler->changes[0].tick);
+            if (sampler->count < full)
                 continue;
             close_window(sampler, steps);
-            if (!sampler->is_autodetect && ++sampler->windows >= TOUCHING_WINDOWS)
-                sampler->next_position =
-                    start + next + MIN((start + next) / GAP_ONE_IN, sampler->gap_max);
+            sampler->next_position = start + next + next_gap(sampler, start + next);
         }
     }
 }

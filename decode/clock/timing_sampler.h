@@ -19,7 +19,6 @@ struct timing_window {
     double resolution_ticks;
     const struct eye *eye;  /* of this window alone; not yet searched */
     double eye_error_ticks; /* how far a move in it may be misplaced, beyond its blur */
-    int64_t shift_ticks;    /* its rows were read this much later than those of the head */
 };
 
 /* Sums over the windows so far. */
@@ -48,7 +47,8 @@ struct timing_sampler_setup {
     double sample_period_ticks;
     timing_window_hook *hook; /* may be NULL */
     void *context;
-    struct phase_follower follower;
+    /* Makes a sampler that only follows the phase, in short windows that lie closer; or NULL. */
+    const struct phase_follower *follower;
 };
 
 struct timing_sampler *timing_sampler_create(const struct pinmap *map,
@@ -56,8 +56,8 @@ struct timing_sampler *timing_sampler_create(const struct pinmap *map,
                                              const struct timing_sampler_setup *setup);
 void timing_sampler_destroy(struct timing_sampler *sampler);
 
-/* Takes every block in order. `steps` may be NULL; its items are the caller's to free. Samplers
- * with the same follower find the same steps, whatever their hooks say. */
+/* Takes every block in order. A sampler that follows the phase fills in `steps`, whose items the
+ * caller frees. Any other reads them, or takes NULL. */
 void timing_sampler_feed(struct timing_sampler *sampler, const struct capture_block *block,
                          struct phase_steps *steps);
 

@@ -75,7 +75,8 @@ struct latch_config {
     int64_t phase_min_ticks, phase_max_ticks;
     bool watch_steadiness;
     struct clock_rules rules;
-    struct timing_sampler_setup sampling; /* without a hook */
+    struct timing_sampler_setup sampling; /* without a hook or a follower */
+    struct phase_follower follower;       /* unless `shift_max_ticks` is 0 */
 };
 
 /* Empties it and makes room for `rows`. */
