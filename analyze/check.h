@@ -121,7 +121,7 @@ const char *check_pin_name(const struct stream_params *params, enum pin pin);
 /* Skips, naming the pins to capture, unless all of `pins` are connected. */
 bool check_has_pins(const struct stream_params *params, pin_set pins, struct check_result *result);
 
-/* Levels mean nothing until the code is known: turns a pass into a skip that says so. */
+/* Levels mean nothing until the code is known: turns a verdict on a guess into a skip. */
 void check_needs_code(struct check_result *result, const struct stream_params *params);
 
 struct value value_number(double number);

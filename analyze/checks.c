@@ -148,15 +148,20 @@ bool check_has_pins(const struct stream_params *params, pin_set pins, struct che
 
 void check_needs_code(struct check_result *result, const struct stream_params *params)
 {
-    if (result->status != STATUS_PASS ||
-        (params->evidence.code_sure && params->evidence.invert_sure))
+    const struct code_evidence *evidence = &params->evidence;
+    /* The inversion is chosen by its levels, so a wrong level is wrong under every other too. */
+    const bool is_guess =
+        result->status == STATUS_FAIL
+            ? !evidence->code_sure && !evidence->misfit
+            : result->status == STATUS_PASS && !(evidence->code_sure && evidence->invert_sure);
+    if (!is_guess)
         return;
+    *result = (struct check_result){.id = result->id, .expected = result->expected};
     check_say(result, STATUS_SKIP,
               "the data does not decide the %s, and the level rests on it: "
               "give %s, or capture a lit scene",
               params->evidence.code_sure ? "inversion" : "output code",
               params->evidence.code_sure ? "--invert" : "--code");
-    result->measured = (struct value){0};
 }
 
 struct value value_number(double number)

@@ -405,7 +405,7 @@ static void judge_lines(const struct clamp *clamp, const struct check_context *c
         else
             explain_no_windows(clamp, params, results, result);
     }
-    if (result->status == STATUS_PASS && !proves_inversion(params, results))
+    if (!proves_inversion(params, results))
         check_needs_code(result, params);
 }
 

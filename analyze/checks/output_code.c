@@ -3,6 +3,8 @@
 #include "analyze/stats/still_bus.h"
 #include "decode/rows/coding.h"
 
+#include <math.h>
+
 struct output_code_check {
     struct place start;
     struct still_bus bus;
@@ -37,16 +39,52 @@ static void report_contradiction(const struct stream_params *params, const struc
     result->measured = value_text(code_names[fit->value[SETTING_CODE]]);
 }
 
+static void add_misfit(struct check_result *result, const struct stream_params *params,
+                       const struct code_evidence *evidence)
+{
+    if (evidence->misfit == MISFIT_NOISE) {
+        check_add(result, "no output code fits: the words are as good as random. The usual causes "
+                          "are a wrong pin map or number format, or outputs that are off");
+        return;
+    }
+    check_add(result, "no output code fits: the nearest is ");
+    add_coding(result, params, &evidence->fit);
+    check_add(result,
+              ", but %s. The usual causes are a faulty data line, a wrong pin map or number "
+              "format, or lost clocks",
+              evidence->misfit == MISFIT_LANES
+                  ? "its differences do not lead back to one blank level"
+                  : "it puts both blanking and black at levels that the chip cannot give");
+}
+
+/* Without blanking or black, which would be quiet, full-scale noise at the input looks the same. */
+static bool may_be_input(const struct stream_params *params, const struct code_evidence *evidence)
+{
+    return evidence->misfit == MISFIT_NOISE &&
+           !(params->map.connected & (PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK)));
+}
+
+/* The start of the capture left open what later rows decide, which is no fault of the board. */
+static bool corrects_default(const struct code_change *change)
+{
+    for (enum setting setting = 0; setting <= SETTING_BLANK_WORD; setting++)
+        if (change->evidence.fit.value[setting] != change->in_use.value[setting])
+            return !change->in_use.from[setting];
+    return false;
+}
+
 static void report_change(const struct stream_params *params, const struct code_change *change,
                           struct check_result *result)
 {
     const char *when = change->is_placed ? "from here on" : "here, and perhaps earlier,";
-    if (change->evidence.misfit == MISFIT_NOISE) {
-        /* Without blanking or black, full-scale noise at the input would look the same. */
-        check_say(result, change->is_placed ? STATUS_FAIL : STATUS_WARN,
-                  "%s no output code fits: the words are as good as random. The outputs may be "
-                  "off, or the analyser out of step",
-                  when);
+    if (change->evidence.misfit) {
+        check_say(result, may_be_input(params, &change->evidence) ? STATUS_WARN : STATUS_FAIL,
+                  "%s ", when);
+        add_misfit(result, params, &change->evidence);
+    } else if (corrects_default(change)) {
+        check_say(result, STATUS_WARN, "later rows show that the data is ");
+        report_contradiction(params, &change->evidence.fit, &change->in_use, result);
+        check_add(result, ". State it with --invert, --standard-row, --diff-sign or --blank-word");
     } else {
         check_say(result, STATUS_FAIL, "the output code changes: %s the data is ", when);
         report_contradiction(params, &change->evidence.fit, &change->in_use, result);
@@ -54,26 +92,6 @@ static void report_change(const struct stream_params *params, const struct code_
                   ". The chip may have been reset, or written to by a port that was not captured");
     }
     result_locate(result, place_at_tick(params, change->row, change->tick), 1);
-}
-
-static void report_misfit(const struct stream_params *params, struct check_result *result)
-{
-    if (params->evidence.misfit != MISFIT_NOISE) {
-        check_say(result, STATUS_FAIL, "no output code fits: the nearest is ");
-        add_coding(result, params, &params->evidence.fit);
-        check_add(result,
-                  ", but %s. The usual causes are a faulty data line, a wrong pin map or number "
-                  "format, or lost clocks",
-                  params->evidence.misfit == MISFIT_LANES
-                      ? "its differences do not lead back to one blank level"
-                      : "it puts both blanking and black at levels that the chip cannot give");
-        return;
-    }
-    /* Full-scale noise at the input would at least leave blanking and black quiet. */
-    const bool has_quiet_rows = params->map.connected & (PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK));
-    check_say(result, has_quiet_rows ? STATUS_FAIL : STATUS_SKIP,
-              "no output code fits: the words are as good as random. The usual causes are a wrong "
-              "pin map or number format, or outputs that are off");
 }
 
 static void judge(void *state, const struct check_context *context, const struct results *results,
@@ -89,7 +107,8 @@ static void judge(void *state, const struct check_context *context, const struct
     if (!evidence->contradicts && still_bus_report(&check->bus, context, results, result))
         return;
     if (evidence->misfit) {
-        report_misfit(params, result);
+        check_say(result, may_be_input(params, evidence) ? STATUS_SKIP : STATUS_FAIL, "%s", "");
+        add_misfit(result, params, evidence);
         if (result->status == STATUS_FAIL)
             result_locate(result, check->start, 1);
     } else if (evidence->contradicts) {
@@ -123,8 +142,11 @@ static void judge(void *state, const struct check_context *context, const struct
         result->measured = value_text(code_names[code]);
         check_say(result, STATUS_PASS, "%s", "");
         add_coding(result, params, last);
+        result->coverage = fmin(result->coverage, results->totals.code_coverage);
         if (!evidence->invert_sure)
             check_add(result, "; no level shows the inversion: see --invert");
+        else if (code & CODE_DIFF && !last->from[SETTING_DIFF_REVERSED])
+            check_add(result, "; sign assumed");
     }
 }
 

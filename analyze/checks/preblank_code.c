@@ -255,6 +255,23 @@ static void explain_upside_down(const struct stream_params *params, const struct
               units_count(blank_rows).text, pblk, active.mode, pblk);
 }
 
+/* Detection reads PBLK either way up, but a chip that cannot invert it would blank the picture. */
+static void doubt_polarity(const struct stream_params *params, struct check_result *result)
+{
+    const struct chip *chip = &params->chip;
+    const bool high = params->state.value[SETTING_PBLK_HIGH];
+    if (params->state.from[SETTING_PBLK_HIGH] != ORIGIN_DETECTED || chip->cds.inverts_with_pblk ||
+        pin_in(chip->polarity_unknown, PIN_PBLK) || chip->any_bus ||
+        high == pin_in(chip->active_high, PIN_PBLK))
+        return;
+    check_say(result, STATUS_WARN,
+              "the bus is blanked while %s is %s, but the %s blanks only while it is %s. Check "
+              "that the probe is on the chip's pin; if it is before an inverter, put ! before its "
+              "channel in --map",
+              check_pin_name(params, PIN_PBLK), high ? "high" : "low", chip->title,
+              high ? "low" : "high");
+}
+
 static void say_right(const struct preblank *check, struct code_stats blank, uint64_t commonest,
                       int expected, struct check_result *result)
 {
@@ -295,6 +312,8 @@ static void judge(void *state, const struct check_context *context, const struct
     if (result->status == STATUS_FAIL)
         explain_upside_down(params, results, blank.count, commonest, result);
     check_needs_code(result, params);
+    if (result->status == STATUS_PASS || result->status == STATUS_SKIP)
+        doubt_polarity(params, result);
 }
 
 const struct check check_preblank_code = {

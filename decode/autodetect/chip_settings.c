@@ -128,6 +128,10 @@ struct code_evidence autodetect_chip_settings(struct latched *probe, const struc
     const bool is_differential = state->value[SETTING_CODE] & CODE_DIFF;
     if (state->from[SETTING_TEST] != ORIGIN_DETECTED && (wants_code || is_differential))
         found = code_search(probe, setup, blank_word, wants_code && !is_dead(probe, chip));
+    /* Differences are 0 while blanked, so without an edge such a bus may yet be sound. */
+    if (wants_code && chip->has_coder && is_dead(probe, chip) &&
+        !chip_state_is_given(state, SETTING_CODE) && !probe_rows_have_edges(probe))
+        found.code_sure = false;
 
     const struct level_census blanks = look_at_blanks(probe, setup);
     const bool ends_digitally =

@@ -53,7 +53,7 @@ struct cost_meter {
     bool just_recoded;
     size_t blanks, stray_blanks, stray_lanes;
     /* Differences that no standard pair anchors. */
-    int64_t loose_sum, loose_size, loose_rows;
+    int loose_rows, loose_drift; /* the second counts steep rises less steep falls */
 };
 
 static void add_run(struct run_list *list, size_t first, size_t end)
@@ -172,8 +172,7 @@ static void fill_lane(struct cost_meter *meter, const uint16_t *words, uint16_t 
             const int step = i == first ? 0 : (coding_undo(coding, words[i]) ^ half) - half;
             level += sign * step;
             codes[i] = (uint16_t)(level & coding.lines);
-            meter->loose_sum += step;
-            meter->loose_size += abs(step);
+            meter->loose_drift += (step > DRIFT_LSB) - (step < -DRIFT_LSB);
             meter->loose_rows++;
         }
         for (size_t at = first; i < rows && at < i; at += 2)
@@ -345,7 +344,7 @@ static void decode_probe(struct cost_meter *meter, const struct control_setup *h
     meter->last_blank = CHIP_UNSTATED;
     meter->just_recoded = false;
     meter->blanks = meter->stray_blanks = meter->stray_lanes = 0;
-    meter->loose_sum = meter->loose_size = meter->loose_rows = 0;
+    meter->loose_drift = meter->loose_rows = 0;
     meter->lists[RUNS_SIGNAL].next = meter->lists[RUNS_PAIR].next = 0;
     row_decoder_start(meter->row_decoder, hypothesis, measure_rows, meter);
     row_decoder_feed(meter->row_decoder, meter->probe);
@@ -356,8 +355,8 @@ static void decode_probe(struct cost_meter *meter, const struct control_setup *h
         STRAY_LANE_BITS * (double)meter->stray_lanes / (double)MAX(meter->blanks, 1);
     cost->level_bits += line_bits * (double)MIN(MAX(meter->lines, 1), LEVEL_LINES_MAX);
     /* A fitted model predicts a constant step, but no signal keeps going one way. */
-    if (llabs(meter->loose_sum) > MAX(DRIFT_LSB * meter->loose_rows, meter->loose_size * 9 / 10))
-        cost->level_bits += (double)meter->loose_rows;
+    if (10 * abs(meter->loose_drift) > 9 * meter->loose_rows)
+        cost->level_bits += MAX(meter->loose_rows - 2 * RUN_ROWS, 0);
     cost->lanes_stray = meter->state.value[SETTING_CODE] & CODE_DIFF &&
                         meter->stray_blanks >= STRAY_LINES_MIN &&
                         2 * meter->stray_blanks > meter->blanks;

@@ -8,7 +8,8 @@
 #include <stdlib.h>
 
 enum {
-    SURE_BITS = 20, /* a hypothesis that costs this much more, beyond chance, is ruled out */
+    SURE_BITS = 20,     /* a hypothesis that costs this much more, beyond chance, is ruled out */
+    LEVEL_TIE_BITS = 3, /* levels that differ by no more are equally good */
     NOISE_ROWS_MIN = 256,
 };
 
@@ -77,7 +78,7 @@ static double prior_bits(const struct hypothesis *hypothesis)
     const bool is_pair_moved =
         is_differential(hypothesis) && value[SETTING_STANDARD_ROW] != chip_hd49338.standard_row;
     return value[SETTING_CODE] + (value[SETTING_INVERT] ? 4 : 0) + 0.5 * is_pair_moved +
-           4 * abs(hypothesis->pair_bias) + 6 * value[SETTING_DIFF_REVERSED] +
+           4 * abs(hypothesis->pair_bias) + 10 * value[SETTING_DIFF_REVERSED] +
            (value[SETTING_BLANK_WORD] ? 5 + value[SETTING_BLANK_WORD] : 0) +
            8 * hypothesis->ignores_port;
 }
@@ -228,25 +229,50 @@ static void try_all(struct code_search *search, bool open_choice, bool ignores_p
 {
     struct candidate list[CODE_COUNT * INVERT_COUNT];
     const size_t count = list_codings(search, open_choice, ignores_port, list);
-    const struct candidate *best = list;
+    const struct candidate *best = list, *best_of_code[CODE_COUNT] = {0};
     for (struct candidate *one = list; one < list + count; one++) {
         const struct control_setup setup = setup_for(search, &one->given);
+        const struct candidate **kin = &best_of_code[one->given.value[SETTING_CODE]];
         one->bits = cost_meter_fit(search->meter, &setup, &one->model);
+        *kin = !*kin || one->bits < (*kin)->bits ? one : *kin;
         best = one->bits < best->bits ? one : best;
     }
-    /* Codings that give much the same signal share the best one's model, or the luck of the fit
-     * would decide between them. */
+    /* Inversions give much the same signal, and so do some codes. They share a model, or the luck
+     * of the fit would decide between them. */
+    const struct run_model *models[CODE_COUNT] = {0};
+    for (size_t code = 0; code < CODE_COUNT; code++) {
+        const struct candidate *kin = best_of_code[code];
+        if (!kin)
+            continue;
+        search->model = &best->model;
+        models[code] =
+            measure(search, kin->given, false)->step_bits < kin->bits ? &best->model : &kin->model;
+        search->count--;
+    }
     const double error_bits = model_error_bits * (double)cost_meter_signal_rows(search->meter);
     for (const struct candidate *one = list; one < list + count; one++) {
-        search->model = &best->model;
-        if (measure(search, one->given, false)->step_bits > one->bits + error_bits) {
-            search->count--;
-            search->model = &one->model;
-            measure(search, one->given, false);
-        }
+        search->model = models[one->given.value[SETTING_CODE]];
+        measure(search, one->given, false);
         try_readings(search, one->given, best->bits + 3 * error_bits + 10 * SURE_BITS);
     }
     search->model = NULL;
+}
+
+/* Unless it scrambles them, an inversion only mirrors differences and takes 1 from them.
+ * What the model makes of that is no evidence. */
+static void discount_inversions(struct code_search *search)
+{
+    const double error_bits = model_error_bits * (double)cost_meter_signal_rows(search->meter);
+    double least[CODE_COUNT] = {INFINITY, INFINITY, INFINITY, INFINITY};
+    for (const struct hypothesis *other = search->tried; other < tried_end(search); other++)
+        if (!other->cost.rewritten)
+            least[other->value[SETTING_CODE]] =
+                fmin(least[other->value[SETTING_CODE]], other->cost.step_bits);
+    for (struct hypothesis *other = search->tried; other < tried_end(search); other++) {
+        const double lag = other->cost.step_bits - least[other->value[SETTING_CODE]];
+        if (is_differential(other) && !other->cost.rewritten && lag < error_bits)
+            other->cost.set_bits[RUNS_SIGNAL] -= lag;
+    }
 }
 
 /* Takes the model's own error out of the lead that differential codes have, or that the others
@@ -345,8 +371,8 @@ static const struct hypothesis *likeliest(const struct code_search *search)
     const struct hypothesis *best = cheapest(search, true), *choice = best;
     for (const struct hypothesis *other = search->tried; other < tried_end(search); other++)
         if (obeys(search, other) && prior_bits(other) < prior_bits(choice) &&
-            other->cost.level_bits <= best->cost.level_bits + SURE_BITS / 4.0 &&
-            !rules_out(best, other, SURE_BITS / 2.0))
+            other->cost.level_bits <= best->cost.level_bits + LEVEL_TIE_BITS &&
+            !rules_out(best, other, SURE_BITS / 2.0 + prior_bits(best) - prior_bits(other)))
             choice = other;
     return choice;
 }
@@ -388,6 +414,7 @@ struct code_evidence code_search(struct latched *probe, struct control_setup *se
     try_all(&search, open_choice, false);
     if (open_choice && search.tried[0].cost.rewritten)
         try_all(&search, true, true);
+    discount_inversions(&search);
     discount_model_error(&search);
 
     const struct hypothesis *chosen = likeliest(&search), *best = cheapest(&search, false);

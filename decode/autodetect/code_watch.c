@@ -84,7 +84,7 @@ static struct code_change search_window(struct code_watch *watch,
         state->fixed[setting] = true;
     }
     change.evidence = autodetect_chip_settings(&watch->window, &params->map, true, &setup);
-    change.found = change.evidence.contradicts || change.evidence.misfit == MISFIT_NOISE;
+    change.found = change.evidence.contradicts || change.evidence.misfit;
     return change;
 }
 

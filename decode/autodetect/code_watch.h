@@ -16,7 +16,7 @@ struct code_change {
     uint64_t row;
     int64_t tick;
     struct chip_state in_use;
-    struct code_evidence evidence; /* it contradicts, or the words are noise */
+    struct code_evidence evidence; /* it contradicts, or no code fits */
 };
 
 /* Zeroed at the start. */

@@ -36,6 +36,14 @@ bool probe_rows_are_one_word(const struct latched *rows)
     return same && same == rows->count;
 }
 
+bool probe_rows_have_edges(const struct latched *rows)
+{
+    for (size_t i = 0; i < rows->event_count; i++)
+        if (rows->events[i].kind == EVENT_PINS)
+            return true;
+    return false;
+}
+
 /* Blanked rows show two words at most: the blank word, or no difference and the standard pair. */
 static bool has_signal(const uint16_t *words)
 {

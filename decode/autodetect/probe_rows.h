@@ -25,4 +25,6 @@ void probe_rows_add(struct probe_rows *probe, const struct latched *latched);
 /* Detection waits for the bus to move, so this also holds for all the rows that it passed over. */
 bool probe_rows_are_one_word(const struct latched *rows);
 
+bool probe_rows_have_edges(const struct latched *rows);
+
 #endif
