@@ -3,6 +3,7 @@
 #include "analyze/advice/adviser.h"
 #include "analyze/advice/root_cause.h"
 #include "analyze/coverage.h"
+#include "analyze/info/map_doubts.h"
 #include "analyze/settings.h"
 #include "analyze/stats/histogram.h"
 #include "analyze/stats/thread_histogram.h"
@@ -262,6 +263,8 @@ static void judge_check(const struct analysis *analysis, struct running_check *r
     running->check->judge(running->state, &running->context, results, result);
     if (result->first.known && !result->places.count)
         result->places = (struct places){1, {{result->first.row, MAX(result->count, 1)}}};
+    if (running->check == &check_bus_wiring)
+        map_doubts_add(&analysis->params->findings, result);
     warn_of_unjudged_limit(running, result);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/os/cpu.h"
 #include "decode/autodetect/autodetect.h"
+#include "decode/automap/automap.h"
 #include "decode/latch/sample_latch.h"
 #include "decode/pipeline.h"
 #include "decode/rows/row_decoder.h"
@@ -60,16 +61,14 @@ static bool open_source(struct decoder *decoder, const char *source, struct erro
         return false;
     decoder->capture = capture;
     params->info = capture_info(capture);
-    decoder->rewindable =
-        rewind_buffer_create(capture, source, &options->capture, &decoder->config.map);
-    if (!pinmap_resolve(&params->map, params->info, &params->chip, &options->map, err) ||
-        !pinmap_require_bus(&params->map, params->info, &params->chip, err) ||
-        !check_sign(params, err))
+    decoder->rewindable = rewind_buffer_create(capture, source, &options->capture, &params->map);
+    if (!automap_resolve(params, &params->findings, capture, decoder->rewindable,
+                         options->block_bytes, err) ||
+        !automap_require_bus(params, &params->findings, err) || !check_sign(params, err))
         return false;
     if (!params->chip.bits)
         chip_set_bits(&params->chip, params->map.bits);
-    return chip_codes_fit(&params->chip, &params->state, err) &&
-           pinmap_select(&params->map, capture, err);
+    return chip_codes_fit(&params->chip, &params->state, err);
 }
 
 struct decoder *decoder_open(const char *source, const struct decoder_options *options,

@@ -2,6 +2,7 @@
 #ifndef DECODE_STREAM_PARAMS_H
 #define DECODE_STREAM_PARAMS_H
 
+#include "decode/automap/findings.h"
 #include "decode/clock/eye.h"
 #include "decode/pinmap/pinmap.h"
 
@@ -52,7 +53,8 @@ struct stream_params {
     const struct decoder_options *options;
     struct chip chip; /* `bits` is always set */
     struct pinmap map;
-    struct chip_state state; /* at the first row */
+    struct map_findings findings; /* of --map auto */
+    struct chip_state state;      /* at the first row */
     struct timebase time;
 
     double period_ticks; /* of the clock; 0: a strobe with no period */

@@ -54,6 +54,15 @@ static void doubt_code(const struct stream_params *params, const struct code_cha
     }
 }
 
+static void doubt_map(const struct map_findings *findings, struct warnings *warnings)
+{
+    if (!findings->guessed_order && !findings->faults.count)
+        return;
+    struct error *warning = warnings_add(warnings);
+    error_set(warning, "%s", "");
+    findings_append(findings, warning->text, sizeof warning->text);
+}
+
 static void doubt_rows(const struct stream_params *params, const struct decoder_totals *totals,
                        struct warnings *warnings)
 {
@@ -96,6 +105,7 @@ void warnings_find(const struct stream_params *params, const struct decoder_tota
                    struct warnings *warnings)
 {
     warnings->count = 0;
+    doubt_map(&params->findings, warnings);
     doubt_code(params, &totals->code_change, warnings);
     doubt_rows(params, totals, warnings);
     doubt_packets(&totals->capture.packets, warnings);

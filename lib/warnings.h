@@ -5,7 +5,7 @@
 #include "decode/decoder.h"
 #include "lib/verdict.h"
 
-enum { WARNINGS_MAX = 4 };
+enum { WARNINGS_MAX = 5 };
 
 struct warnings {
     size_t count;

@@ -277,6 +277,7 @@ bool roles_find_clock(const struct level_trace *trace, uint64_t lines, unsigned 
             clock->alike |= line_bit(line);
         else if (rates[line].period_ticks < clock->period_ticks)
             clock->faster |= line_bit(line);
+        clock->may_be_d0 |= clock->period_ticks < 2.02 && fabs(rates[line].period_ticks - 4) < 0.04;
     }
     /* With one sample per clock, a line may toggle at every sample, but then so does the data. */
     const bool data_keeps_up =

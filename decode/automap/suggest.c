@@ -134,7 +134,7 @@ static bool find_clock(struct suggesting *work, struct clock_lines *clock)
     const bool found = roles_find_clock(work->trace, lines, NO_LINE, clock) &&
                        work->moving & ~work->in_vectors & line_bit(clock->line);
     if (given == NO_LINE)
-        return found;
+        return found && (!clock->may_be_d0 || work->in_vectors || work->given_data);
     if (found && !(clock->alike >> given & 1))
         report_role(work, PIN_CLOCK, clock->line);
     return roles_find_clock(work->trace, lines, given, clock);
@@ -168,7 +168,10 @@ static void place_pulses(struct suggesting *work, const struct clocked_levels *l
     place_pulse(work, PIN_OBP, &pulses->obp);
     place_pulse(work, PIN_PBLK, &pulses->pblk);
     place_pulse(work, PIN_VD, &pulses->vd);
-    place(work, PIN_MARK, pulses->mark, false);
+    /* In a tone, an upper data line also leads a step: MARK needs a picture, or a line to spare. */
+    if (pulses->obp.line != NO_LINE || pulses->pblk.line != NO_LINE || data ||
+        lines_count(work->moving) > (work->chip->bits ? work->chip->bits : BUS_BITS_MAX))
+        place(work, PIN_MARK, pulses->mark, false);
 }
 
 static void place_bus(struct suggesting *work)
@@ -230,13 +233,11 @@ void suggest_map(struct pinmap *map, struct map_findings *findings, const struct
     if (map->bits && chip->bits && map->bits != chip->bits)
         NOTE(&work, "%u data lines were found, and the %s has %u.", map->bits, chip->title,
              chip->bits);
-    for (enum pin pin = PIN_OBP; pin <= PIN_PBLK && findings->guessed_order; pin++)
-        if (!chip->any_bus && chip->pin_names[pin] && !pin_in(map->connected | map->stated, pin))
-            NOTE(&work,
-                 "No channel behaves like %s. If it was probed, capture more video lines or state "
-                 "it, "
-                 "since it may have been taken for data.",
-                 chip->pin_names[pin]);
+    const pin_set line_pulses = PIN_BIT(PIN_OBP) | PIN_BIT(PIN_PBLK);
+    if (findings->unsure && !chip->any_bus && line_pulses & ~(map->connected | map->stated))
+        NOTE(&work,
+             "Not both line pulses were found. If they were probed, state them or capture more "
+             "video lines, since one may have been taken for data.");
     if (map->bits && work.moving)
         NOTE(&work, "%u more line%s moved, in no way that shows a role.", lines_count(work.moving),
              units_plural(lines_count(work.moving)));

@@ -61,7 +61,7 @@ static bool parse_threads(void *target, const char *text, enum origin from, stru
 static const struct option_spec specs[] = {
     {"map", "ROLE=CHANNEL,...",
      "which channel has which role, by name or number, as in D=0-11,ADCLK=clk,OBP=!13 "
-     "(! inverts); may be repeated",
+     "(! inverts); auto finds the others; may be repeated",
      option_pinmap, AT(map), .adds_to_list = true},
     {"edge", "rising|falling", "the clock edge that latches the bus (default rising)", option_edge,
      AT(falling_edge)},
