@@ -41,10 +41,15 @@ struct capture_options {
 struct capture_signal {
     const char *name; /* UTF-8, with its scopes ("tb.dut.d"), without a vector's range */
     uint32_t width;
-    uint32_t number;    /* what a number in --map means: the hardware channel, else the position */
-    uint32_t low_index; /* the lowest number that the file gives a vector's bits: 4 for d[15:4] */
-    bool ascending; /* declared as d[4:15], so that `low_index` is the most significant line's */
+    uint32_t number;   /* what a number in --map means: the hardware channel, else the position */
+    int32_t low_index; /* the lowest number that the file gives a vector's bits: 4 for d[15:4] */
+    bool ascending;    /* declared as d[4:15], so that `low_index` is the most significant line's */
     bool width_guessed; /* the file gives numbers, but not how many lines made them */
+};
+
+/* A named column of a table that cannot be a channel. Whoever wants that name is told why. */
+struct capture_unread {
+    const char *name, *reason;
 };
 
 struct capture_line {
@@ -57,6 +62,8 @@ struct capture_info {
     const char *detail; /* for people: "Saleae Logic 2", "zstd"; may be NULL */
     const struct capture_signal *signals;
     size_t signal_count;
+    const struct capture_unread *unread;
+    size_t unread_count;
 
     /* 1 to 8: blocks hold samples of this size, a tick is a sample, and every signal is one line
      * at the bit that its `number` gives. 0: blocks hold changes. */
@@ -67,9 +74,11 @@ struct capture_info {
     double rate_hz;  /* the analyser's sample rate; 0: not known, or a simulation */
     bool unnamed;    /* the channels have numbers only (raw samples, packets) */
     bool per_clock;  /* a tick is one clock of the logic that stored it (ILA, word lists) */
-    bool packed;     /* under zstd, so reading it costs more than decoding it */
-    bool threaded;   /* the reader keeps the other cores busy itself */
-    bool live;       /* a pipe, a socket or an interface: it can stall and has no known end */
+    /* A table's rows are read as changes, but may be a logger's samples at uneven times. */
+    bool rows_in_doubt;
+    bool packed;   /* under zstd, so reading it costs more than decoding it */
+    bool threaded; /* the reader keeps the other cores busy itself */
+    bool live;     /* a pipe, a socket or an interface: it can stall and has no known end */
 };
 
 /* From `tick` on, selected line i has bit i of `levels`, unless that bit of `unknown` is set

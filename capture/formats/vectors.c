@@ -7,17 +7,18 @@
 
 enum { INDEX_DIGITS_MAX = 9 };
 
-/* A declared signal whose name has a range. */
 struct ranged_signal {
     const char *name;
     struct name_range range;
     uint32_t position; /* among the declared */
+    uint32_t source;
 };
 
 /* What becomes of a declared signal. */
 struct regrouping {
     const struct ranged_signal *bits; /* for the first declared bit of a bus: all, lowest first */
     uint32_t bit_count;
+    bool ascending;
     bool dropped;
 };
 
@@ -82,7 +83,11 @@ static int compare_ranged(const void *x, const void *y)
     const int stems = compare_stems(a, b);
     if (stems || a->range.single != b->range.single)
         return stems ? stems : b->range.single - a->range.single;
-    return (a->range.left > b->range.left) - (a->range.left < b->range.left);
+    if (a->range.left != b->range.left)
+        return a->range.left < b->range.left ? -1 : 1;
+    if (a->source != b->source)
+        return a->source < b->source ? -1 : 1;
+    return a->position < b->position ? -1 : 1;
 }
 
 /* A range that does not span the signal's width is part of its name, as in a memory's words. */
@@ -93,9 +98,10 @@ static struct name_range range_of(const struct capture_signal *signal)
                                         : (struct name_range){.stem_bytes = strlen(signal->name)};
 }
 
-/* The signals share a stem. Its single bits are a bus if no index is missing or repeated. */
-static void regroup_stem(const struct ranged_signal *signals, size_t count, bool prefer_bits,
-                         struct regrouping *regroupings)
+/* The signals share a stem. Its single bits are a bus if no index is missing or repeated. Where the
+ * bus also stands as one vector, the bits are kept: in a table they need no radix. */
+static void regroup_stem(const struct ranged_signal *signals, size_t count,
+                         struct vector_rules rules, struct regrouping *regroupings)
 {
     uint32_t bits = 0, first = UINT32_MAX;
     for (; bits < count && signals[bits].range.single; bits++) {
@@ -105,34 +111,44 @@ static void regroup_stem(const struct ranged_signal *signals, size_t count, bool
     }
     if (bits < 2)
         return;
-    for (size_t i = 0; i < count; i++)
+    bool ascending = rules.msb_first && signals[0].position < signals[bits - 1].position;
+    for (size_t i = 0; i < count; i++) {
+        const struct name_range *range = &signals[i].range;
+        const bool same_range = range->width == bits && low_index(range) == signals[0].range.left;
+        ascending = same_range ? range->left < range->right : ascending;
         regroupings[signals[i].position].dropped =
-            i < bits || (prefer_bits && signals[i].range.width == bits &&
-                         low_index(&signals[i].range) == signals[0].range.left);
-    regroupings[first] = (struct regrouping){signals, bits, false};
+            i < bits || same_range || (rules.stem_is_bus && range->width == 0);
+    }
+    regroupings[first] = (struct regrouping){signals, bits, ascending, false};
 }
 
 static void regroup(const struct signal_list *declared, struct ranged_signal *ranged,
-                    bool prefer_bits, struct regrouping *regroupings)
+                    struct vector_rules rules, struct regrouping *regroupings)
 {
-    size_t count = 0;
     for (uint32_t i = 0; i < declared->count; i++) {
-        ranged[count] =
-            (struct ranged_signal){declared->items[i].name, range_of(&declared->items[i]), i};
-        const struct name_range *range = &ranged[count].range;
-        count += range->width && !(range->single && range->left < 0);
+        const struct capture_signal *signal = &declared->items[i];
+        ranged[i] = (struct ranged_signal){signal->name, range_of(signal), i, signal->number};
     }
-    qsort(ranged, count, sizeof *ranged, compare_ranged);
+    qsort(ranged, declared->count, sizeof *ranged, compare_ranged);
+    /* Questa can declare a scope twice. The same name with the same source is one signal. */
+    size_t count = 0;
+    for (size_t i = 0; i < declared->count; i++) {
+        if (count && ranged[i].source == ranged[count - 1].source &&
+            strcmp(ranged[i].name, ranged[count - 1].name) == 0)
+            regroupings[ranged[i].position].dropped = true;
+        else
+            ranged[count++] = ranged[i];
+    }
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && compare_stems(&ranged[first], &ranged[end]) == 0)
             end++;
-        regroup_stem(ranged + first, end - first, prefer_bits, regroupings);
+        regroup_stem(ranged + first, end - first, rules, regroupings);
     }
 }
 
 /* Appends a channel, and its taps at `taps`. */
 static bool add_channel(struct vectors *vectors, const struct signal_list *declared,
-                        struct capture_signal signal, struct regrouping bus, bool msb_first,
+                        struct capture_signal signal, struct regrouping bus,
                         struct vector_tap *taps, struct error *err)
 {
     const struct name_range range = range_of(&signal);
@@ -140,14 +156,14 @@ static bool add_channel(struct vectors *vectors, const struct signal_list *decla
     if (bus.bits) {
         const struct ranged_signal *low = bus.bits, *high = low + bus.bit_count - 1;
         signal.width = bus.bit_count;
-        signal.low_index = (uint32_t)low->range.left;
-        signal.ascending = msb_first && low->position < high->position;
+        signal.low_index = low->range.left;
+        signal.ascending = bus.ascending;
         for (uint32_t bit = 0; bit < signal.width; bit++) {
             const uint32_t position = (signal.ascending ? high - bit : low + bit)->position;
             taps[bit] = (struct vector_tap){declared->items[position].number, 0};
         }
     } else if (!range.single) {
-        signal.low_index = (uint32_t)MAX(low_index(&range), 0);
+        signal.low_index = low_index(&range);
         signal.ascending = range.left < range.right;
     }
     signal.number = (uint32_t)vectors->list.count;
@@ -167,13 +183,13 @@ bool vectors_build(struct vectors *vectors, const struct signal_list *declared,
     vectors->places = mem_try_zeroed(declared->count, sizeof *vectors->places, err);
     bool ok = ranged && regroupings && vectors->taps && vectors->places;
     if (ok)
-        regroup(declared, ranged, rules.prefer_bits, regroupings);
+        regroup(declared, ranged, rules, regroupings);
     for (uint32_t i = 0, used = 0; ok && i < declared->count; i++) {
         if (regroupings[i].dropped)
             continue;
         vectors->places[vectors->list.count] =
             (struct vector_place){used, regroupings[i].bits != NULL};
-        ok = add_channel(vectors, declared, declared->items[i], regroupings[i], rules.msb_first,
+        ok = add_channel(vectors, declared, declared->items[i], regroupings[i],
                          vectors->taps + used, err);
         used += MAX(regroupings[i].bit_count, 1);
     }

@@ -21,7 +21,7 @@ struct vector_tap {
 
 struct vector_rules {
     bool msb_first;   /* of a bus's single bits, the first declared is the most significant */
-    bool prefer_bits; /* a vector is left out if its single bits are declared too */
+    bool stem_is_bus; /* "d" beside "d[0]", "d[1]", ... is the same bus again */
 };
 
 /* Starts zeroed. */

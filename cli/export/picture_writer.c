@@ -36,11 +36,19 @@ static char *path_for(const struct picture_writer *writer, uint64_t number)
 
 static bool write_frame(struct picture_writer *writer, const struct frame *frame)
 {
-    if (frame->is_full && !writer->has_warned)
-        command_warn(writer->source,
-                     "nothing marks the end of a frame, so it is cut after %s lines: capture VD, "
-                     "or give --height",
-                     units_count(frame->height).text);
+    const bool cut_short = frame->is_full && frame->height != writer->options->height;
+    writer->has_failed = cut_short && writer->options->height;
+    if (writer->has_failed)
+        return FAIL(&writer->err,
+                    "a picture is limited to %s pixels, which is %s lines of this width; give a "
+                    "smaller --height, or write a .npy",
+                    units_count(FRAME_PIXELS_MAX).text, units_count(frame->height).text);
+    if (cut_short && !writer->has_warned)
+        command_warn(
+            writer->source,
+            "nothing marks the end of a frame, so it is cut at the limit of %s lines: capture VD, "
+            "or give --height",
+            units_count(frame->height).text);
     writer->has_warned |= frame->is_full;
     char *path = path_for(writer, frame->number);
     struct outfile *out = outfile_open(&command_context, path, &writer->err);

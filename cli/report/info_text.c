@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "cli/terminal.h"
+#include "decode/pinmap/channel_names.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -83,8 +84,8 @@ static char *channel_name(const struct capture_signal *signal)
     char text[TEXT_BYTES] = "";
     text_append(text, sizeof text, "%s", signal->name);
     if (signal->width > 1 && !signal->width_guessed)
-        text_append(text, sizeof text, "[%u:%u]", signal->low_index + signal->width - 1,
-                    signal->low_index);
+        text_append(text, sizeof text, "[%d:%d]", channel_index_of(signal, signal->width - 1),
+                    channel_index_of(signal, 0));
     return terminal_text(text);
 }
 

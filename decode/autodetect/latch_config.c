@@ -34,6 +34,10 @@ bool latch_config_per_clock(struct stream_params *params, struct latch_config *c
     const double clock_hz = params->options->clock_hz;
     const bool tick_is_row = info->sample_bytes || info->per_clock || info->tick_s == 0;
     const double row_hz = clock_hz > 0 ? clock_hz : info->rate_hz;
+    if (info->rows_in_doubt && clock_hz <= 0)
+        return FAIL(err, "the table's times are uneven, so with ADCLK=none it is not clear what a "
+                         "row is: give --row-kind clock if each is one sample, or --clock "
+                         "FREQUENCY if they are the changes of a clocked bus");
     if (!tick_is_row && row_hz == 0)
         return FAIL(err, "the capture lists changes over time, so with ADCLK=none its rows need "
                          "--clock FREQUENCY; or map the clock with --map ADCLK=CHANNEL");

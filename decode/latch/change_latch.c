@@ -259,8 +259,12 @@ bool change_latch_feed(struct change_latch *latch, const struct capture_block *b
     } else if (block->kind != BLOCK_IDLE && latch->count) {
         latch->end_tick = MAX(block->tick, latch->window[latch->count - 1].tick + 1);
         advance(latch, INT64_MAX);
+        /* A list that stops at its last change does not say how long that held: one clock. */
+        const bool stops_at_change = block->tick == latch->last.tick + 1;
         if (latch->config->map.per_clock)
-            repeat_until(latch, block->tick);
+            repeat_until(latch, stops_at_change
+                                    ? latch->last.tick + (int64_t)ceil(latch->config->step_ticks)
+                                    : block->tick);
         latch->open = false;
         latch->count = latch->control = latch->data = 0;
         pin_reader_restart(latch->reader);

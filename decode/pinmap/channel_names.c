@@ -4,6 +4,7 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "capture/formats/vectors.h"
 #include "decode/pins.h"
 
 #include <ctype.h>
@@ -11,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { NAME_BYTES_MAX = 512, HINT_NAMES_MAX = 20, NO_MATCH = -1 };
+enum { NAME_BYTES_MAX = 512, HINT_NAMES_MAX = 20, HINT_UNREAD_MAX = 2, NO_MATCH = -1 };
 
 static bool ends_scope(char c)
 {
@@ -42,6 +43,12 @@ static int match_rank(const char *name, size_t length, const char *wanted)
     return 2 * depth + (strncmp(tail, wanted, wanted_length) != 0);
 }
 
+static enum lookup refuse_unread(const struct capture_unread *column, struct error *err)
+{
+    error_set(err, "column '%.200s' is not read: %s", column->name, column->reason);
+    return LOOKUP_BAD;
+}
+
 enum lookup channel_find_signal(const struct capture_info *info, const char *name, uint32_t *signal,
                                 struct error *err)
 {
@@ -57,6 +64,11 @@ enum lookup channel_find_signal(const struct capture_info *info, const char *nam
             *signal = i;
         best = rank;
     }
+    for (size_t i = 0; best == NO_MATCH && i < info->unread_count; i++) {
+        const char *candidate = info->unread[i].name;
+        if (match_rank(candidate, name_range_parse(candidate).stem_bytes, name) != NO_MATCH)
+            return refuse_unread(&info->unread[i], err);
+    }
     if (!rival)
         return best == NO_MATCH ? LOOKUP_NONE : LOOKUP_FOUND;
     const struct capture_signal *first = &info->signals[*signal];
@@ -67,12 +79,12 @@ enum lookup channel_find_signal(const struct capture_info *info, const char *nam
     return LOOKUP_BAD;
 }
 
-static bool parse_index(const char *text, uint32_t *index)
+static bool parse_index(const char *text, int32_t *index)
 {
     int64_t value;
-    if (!units_parse_integer(text, &value) || value < 0 || value > INT32_MAX)
+    if (!units_parse_integer(text, &value) || value < INT32_MIN || value > INT32_MAX)
         return false;
-    *index = (uint32_t)value;
+    *index = (int32_t)value;
     return true;
 }
 
@@ -97,15 +109,15 @@ static void add_signal(const struct capture_info *info, uint32_t signal, struct 
         add_line(bus, signal, bit);
 }
 
-static uint32_t channel_bit_of(const struct capture_signal *vector, uint32_t index)
+static uint32_t channel_bit_of(const struct capture_signal *vector, int32_t index)
 {
-    const uint32_t offset = index - vector->low_index;
+    const uint32_t offset = (uint32_t)(index - vector->low_index);
     return vector->ascending ? vector->width - 1 - offset : offset;
 }
 
-uint32_t channel_index_of(const struct capture_signal *vector, uint32_t bit)
+int32_t channel_index_of(const struct capture_signal *vector, uint32_t bit)
 {
-    return vector->low_index + (vector->ascending ? vector->width - 1 - bit : bit);
+    return vector->low_index + (int32_t)(vector->ascending ? vector->width - 1 - bit : bit);
 }
 
 /* "name[3]" or "name[11:0]", whose right-hand index is the least significant. */
@@ -125,19 +137,20 @@ static enum lookup find_slice(const struct capture_info *info, const char *text,
     } else {
         right = left;
     }
-    uint32_t high, low, signal;
+    int32_t high, low;
+    uint32_t signal;
     if (!parse_index(left, &high) || !parse_index(right, &low))
         return LOOKUP_NONE;
     const enum lookup found = channel_find_signal(info, text_trim(name), &signal, err);
     if (found != LOOKUP_FOUND)
         return found;
     const struct capture_signal *vector = &info->signals[signal];
-    const uint32_t last = vector->low_index + vector->width - 1;
+    const int32_t last = vector->low_index + (int32_t)vector->width - 1;
     if (MIN(high, low) < vector->low_index || MAX(high, low) > last) {
-        error_set(err, "%s has bits %u to %u only", vector->name, vector->low_index, last);
+        error_set(err, "%s has bits %d to %d only", vector->name, vector->low_index, last);
         return LOOKUP_BAD;
     }
-    for (uint32_t i = 0; i <= MAX(high, low) - MIN(high, low); i++)
+    for (int32_t i = 0; i <= MAX(high, low) - MIN(high, low); i++)
         add_line(bus, signal, channel_bit_of(vector, high > low ? low + i : low - i));
     bus->exact = true;
     return LOOKUP_FOUND;
@@ -156,8 +169,9 @@ static enum lookup find_named(const struct capture_info *info, const char *text,
 static enum lookup find_numbered(const struct capture_info *info, const char *text,
                                  struct bus_lines *bus)
 {
-    uint32_t number, signal;
-    if (!parse_index(text, &number) || !find_number(info, number, &signal))
+    int32_t number;
+    uint32_t signal;
+    if (!parse_index(text, &number) || number < 0 || !find_number(info, (uint32_t)number, &signal))
         return LOOKUP_NONE;
     add_signal(info, signal, bus);
     return LOOKUP_FOUND;
@@ -227,13 +241,18 @@ static bool find_member(const struct capture_info *info, const char *stem, const
 }
 
 static enum lookup find_stem(const struct capture_info *info, const char *text,
-                             struct bus_lines *bus)
+                             struct bus_lines *bus, struct error *err)
 {
     char stem[NAME_BYTES_MAX];
     snprintf(stem, sizeof stem, "%s", text);
     for (size_t end = strlen(stem); end && stem[end - 1] == '_'; end--)
         stem[end - 1] = '\0';
     uint32_t signal, number;
+    for (size_t i = 0; *stem && i < info->unread_count; i++) {
+        const struct capture_signal line = {info->unread[i].name, .width = 1};
+        if (stem_rank(&line, stem, &number) != NO_MATCH)
+            return refuse_unread(&info->unread[i], err);
+    }
     if (!*stem || !find_member(info, stem, NULL, &signal, &number))
         return LOOKUP_NONE;
     uint32_t next = number;
@@ -293,7 +312,7 @@ enum lookup channel_find_bus(const struct capture_info *info, const char *text,
     *bus = (struct bus_lines){0};
     enum lookup found = find_named(info, text, bus, err);
     if (found == LOOKUP_NONE)
-        found = find_stem(info, text, bus);
+        found = find_stem(info, text, bus, err);
     if (found == LOOKUP_NONE)
         found = find_numbered(info, text, bus);
     return found == LOOKUP_NONE ? find_range(info, text, bus) : found;
@@ -327,7 +346,7 @@ static void append_name(const struct capture_signal *signal, const char *before,
 {
     text_append(err->text, sizeof err->text, "%s%.32s", before, leaf_of(signal->name));
     if (signal->width > 1)
-        text_append(err->text, sizeof err->text, "[%u:%u]",
+        text_append(err->text, sizeof err->text, "[%d:%d]",
                     channel_index_of(signal, signal->width - 1), channel_index_of(signal, 0));
 }
 
@@ -349,5 +368,8 @@ void channel_append_hint(const struct capture_info *info, const char *typed, str
         if (info->signal_count > HINT_NAMES_MAX)
             text_append(err->text, sizeof err->text, " and %zu more (see `adcscope info`)",
                         info->signal_count - HINT_NAMES_MAX);
+        for (size_t i = 0; i < MIN(info->unread_count, HINT_UNREAD_MAX); i++)
+            text_append(err->text, sizeof err->text, "; column '%.32s' is not read: %s",
+                        info->unread[i].name, info->unread[i].reason);
     }
 }

@@ -34,7 +34,7 @@ enum lookup channel_find_bus(const struct capture_info *info, const char *text,
 bool channel_only_vector(const struct capture_info *info, unsigned width, struct bus_lines *bus);
 
 /* The number that the file gives one of a vector's bits. */
-uint32_t channel_index_of(const struct capture_signal *vector, uint32_t bit);
+int32_t channel_index_of(const struct capture_signal *vector, uint32_t bit);
 
 /* Appends a near miss for `typed` (which may be NULL), or else the first few names. */
 void channel_append_hint(const struct capture_info *info, const char *typed, struct error *err);

@@ -403,7 +403,7 @@ void pinmap_append_source(const struct capture_info *info, const struct pin_sour
         channel_find_signal(info, signal->name, &found, &unused) == LOOKUP_FOUND;
     text_append(text, text_bytes, "%s", source->inverted ? "!" : "");
     if (signal->width > 1)
-        text_append(text, text_bytes, "%s[%u]", signal->name,
+        text_append(text, text_bytes, "%s[%d]", signal->name,
                     channel_index_of(signal, source->line.bit));
     else if (name_serves)
         text_append(text, text_bytes, "%s", signal->name);
@@ -419,7 +419,7 @@ static bool describe_whole_bus(const struct pinmap *map, const struct capture_in
     const struct capture_signal *first = &info->signals[low->line.signal];
     char channel[512];
     if (first->width > 1)
-        snprintf(channel, sizeof channel, "%s[%u:%u]", first->name,
+        snprintf(channel, sizeof channel, "%s[%d:%d]", first->name,
                  channel_index_of(first, high->line.bit), channel_index_of(first, low->line.bit));
     else
         snprintf(channel, sizeof channel, "%s-%s", first->name,

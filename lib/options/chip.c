@@ -1,13 +1,13 @@
 /* The options that name a chip, say how it is set, and describe what its datasheet leaves open. */
 #include "lib/options/groups.h"
 
+#include "base/ascii.h"
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum { CODE_MAX = (1 << BUS_BITS_MAX) - 1, WINDOW_MAX = 127 };
 
@@ -35,7 +35,7 @@ static bool state_setting(struct chip_options *options, enum setting setting, in
 /* "auto" takes back what a setup file has stated. */
 static bool state_auto(struct chip_options *options, enum setting setting, const char *text)
 {
-    if (strcasecmp(text, "auto") != 0)
+    if (ascii_compare(text, "auto") != 0)
         return false;
     options->detect_code |= setting == SETTING_CODE || setting == SETTING_INVERT;
     return state_setting(options, setting, 0, ORIGIN_DEFAULT);
@@ -106,7 +106,7 @@ static bool add_preset(struct chip_options *options, char *text, enum origin fro
     int64_t word;
     if (!units_parse_integer(text, &word)) {
         /* Firmware listings also write A04A and A04Ah. */
-        if (hex_digits == 0 || (text[hex_digits] && strcasecmp(text + hex_digits, "h") != 0))
+        if (hex_digits == 0 || (text[hex_digits] && ascii_compare(text + hex_digits, "h") != 0))
             return FAIL(err, "'%s' is not a word such as 0x9033", text);
         word = strtoll(text, NULL, 16);
     } else if (hex_digits == length && !bare_digits && length <= 4) {
@@ -170,7 +170,7 @@ static bool add_cds_limit(struct chip_options *options, char *text, enum origin 
         *colon = '\0';
         if (!parse_bound(range, &limit.min, err) || !parse_bound(colon + 1, &limit.max, err))
             return false;
-    } else if (strcasecmp(text_trim(range), "off") != 0) {
+    } else if (ascii_compare(text_trim(range), "off") != 0) {
         return FAIL(err, "'%s' is neither MIN:MAX nor off", range);
     }
     if (limit.min.given && limit.max.given && limit.min.ns >= limit.max.ns &&

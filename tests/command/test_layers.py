@@ -70,6 +70,11 @@ class Layers(unittest.TestCase):
         self.assert_none(f"{folder}: {count} files" for folder, count in counts.items()
                          if count > FOLDER_FILES_MAX)
 
+    def test_letter_case_does_not_follow_the_locale(self):
+        """base/ascii.h has the functions to use."""
+        folds = re.compile(r"\b(strn?casecmp|strcasestr|to(?:lower|upper)|isal(?:pha|num))\(")
+        self.assert_none(f"{path}: {name}" for path in SHAPED for name in folds.findall(SOURCES[path]))
+
     def test_only_the_command_line_prints_or_exits(self):
         self.assert_none(f"{path}: {name}" for path in BELOW_CLI
                          for name in PRINTS_OR_EXITS.findall(COMMENT_OR_LITERAL.sub("", SOURCES[path])))

@@ -294,7 +294,83 @@ class PerClock(TableTest):
         self.assert_same(self.decode(path, *GENERIC, "--map", "D=D"), [1, 2, 3])
 
 
+class AsFound(TableTest):
+    WORDS = [row * 37 % 1024 for row in range(300)]
+
+    def test_a_pin_that_cannot_be_read_is_not_left_out_in_silence(self):
+        for name, cell, cause, *options in (
+                ("OBP", "yes", "'yes' in line 2 is neither"), ("D3", "on", "column 'D3'"),
+                ("CH1", "3.28", "analog", "--map", "ADCLK=CH1"),
+                ("D[11:0]", '"1,234"', "line 2 could have a thousands separator")):
+            others = ["a", "b"] if "[" in name else ["D0", "D1"]
+            path = self.write("a.csv", lines([",".join([*others, name])],
+                                             (f"{n & 1},{n >> 3 & 1},{cell}" for n in self.WORDS)))
+            self.assertIn(cause, self.refusal(path, *GENERIC, *options))
+
+    def test_a_slice_means_the_same_in_a_table_as_in_a_vcd(self):
+        for declared, chosen in ("0:11", "0:9"), ("9:-2", "9:0"), ("-1:10", "-1:8"):
+            self.write("a.csv", lines([f"q[{declared}]"], (f"{n << 2 | 1:#x}" for n in self.WORDS)))
+            self.write("a.vcd", lines([f"$var reg 12 ! q [{declared}] $end $enddefinitions $end"],
+                                      (f"#{i} b{n:b}01 !" for i, n in enumerate(self.WORDS))))
+            for path in "a.csv", "a.vcd":
+                self.assert_same(self.decode(path, *GENERIC, "--map", f"D=q[{chosen}],ADCLK=none"),
+                                 self.WORDS)
+
+    def test_what_decode_writes_is_read_back(self):
+        for name in "a.sr", "a.raw":
+            self.synth(name, "--lines", 6, "--code", "diff")
+            codes = self.decode(name)
+            self.assertIn(UNKNOWN, codes)
+            self.run_tool("decode", name, "-o", "own.csv")
+            self.assert_same(self.decode("own.csv", *GENERIC, "--bits", 12, "--map", "D=code"), codes)
+
+    def test_a_loggers_uneven_times_are_not_taken_for_clocks(self):
+        rows = (f"{(100 * i + n % 17) * 1e-6:.6f},{n}" for i, n in enumerate(self.WORDS))
+        args = (self.write("a.csv", lines(["time_s,D"], rows)), *GENERIC, "--map", "ADCLK=none")
+        self.assertIn("--row-kind clock", self.refusal(*args))
+        self.assert_same(self.decode(*args, "--row-kind", "clock"), self.WORDS)
+
+    def test_the_last_change_of_a_list_with_no_clock_is_a_row(self):
+        words = [5, 5, 9, 7, 7, 7, 3]
+        changes = [(100 * i, n) for i, n in enumerate(words) if not i or n != words[i - 1]]
+        self.write("a.csv", lines(["time_ns,D"], (f"{t},{n}" for t, n in changes)))
+        self.write("a.vcd", lines(["$timescale 1ns $end $var reg 4 ! D $end $enddefinitions $end"],
+                                  (f"#{t} b{n:b} !" for t, n in changes)))
+        for path in "a.csv", "a.vcd":
+            self.assert_same(self.decode(path, *GENERIC, "--map", "ADCLK=none", "--clock", "10M"), words)
+
+    def test_a_failed_reading_beyond_the_head_is_no_full_scale_code(self):
+        path = self.write("a.txt", lines([], map(str, self.WORDS * 120 + [-1, 5])))
+        self.assertRegex(self.refusal(path, *GENERIC, "--bits", 10), "line 36001: '-1'.*negative")
+
+    def test_a_saleae_channel_with_no_chunks_spoils_no_other(self):
+        (self.dir / "export").mkdir()
+        start = b"<SALEAE>" + struct.pack("<ii", 1, 0)
+        (self.dir / "export/digital_0.bin").write_bytes(start + bytes(8))
+        self.assertIn("holds no data", self.run_tool("info", "export", expect=2).err)
+        (self.dir / "export/digital_1.bin").write_bytes(
+            start + struct.pack("<QI3dQ2d", 1, 0, 1e6, 0, 9e-6, 2, 2e-6, 5e-6))
+        self.assertEqual([line["toggles"] for line in self.info("export")["channels"]], [0, 2])
+
+
 class Limits(TableTest):
+    def test_a_tail_of_zero_bytes_is_damage(self):
+        texts = {"a.csv": "D[11:0]\n" + "0a1\n" * 2000,
+                 "a.vcd": "$var reg 12 ! D $end $enddefinitions $end\n" + "#0 b1 !\n" * 1000}
+        for name, text in texts.items():
+            for tail in 20, 3 << 20:
+                path = self.write(name, text + "\0" * tail)
+                self.assertRegex(self.refusal(path, *GENERIC, "--map", "ADCLK=none"),
+                                 r"line \d+.*zero bytes")
+
+    def test_the_limits_of_the_head_and_of_a_picture_are_named(self):
+        for above in "# a\n" * 40000, ("# " + "a b " * 50 + "\n") * 11000:
+            self.assertIn("limit of 32,768 lines", self.refusal(self.write("a.txt", above + "0x1\n")))
+        done = self.run_tool("decode", "-", *GENERIC, "--map", "ADCLK=none", "--sample-bytes", 1,
+                             "--bits", 8, "--width", 5000, "--height", 4000, "-o", "a.pgm",
+                             stdin=bytes(20000000), expect=2)
+        self.assertIn("limited to 16,777,216 pixels", done.err)
+
     def test_a_hole_of_zero_bytes_is_damage(self):
         text = "D[11:0]\n" + "".join(f"{0xA00 + i % 251:03x}\n" for i in range(5000))
         for first, end, saying in (8192, 12287, "line 2048 ends in .* zero bytes"), (402, 2403, "it is damaged"):

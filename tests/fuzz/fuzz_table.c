@@ -22,6 +22,11 @@ static void seed(struct fuzz_seeds *seeds)
         "// words\n080\n0ff // one\nxxx\n1_0\nabc\n",
         "title\n\n t(ns)  clk   d \n  0  0   -5\n 10  1  100\n 20  0   17\n 30 1 2\n",
         "time,a\r2021-03-04T12:34:56.123456789+01:00,0\r2021-03-04T11:34:57Z,1\r",
+        "x-axis,1,D0-D7\nsecond,Volt,\n0,0.5,17\n1e-8,0.4,255\nx-axis,1,D0-D7\nsecond,Volt,\n0,0.1,"
+        "3\n",
+        "Version,115\nRow,2,1\nRawData,1,2,8,0\nRawData,2,2,4,0\n-2, ,10\n11, ,3\n7, ,1\nEnd\n",
+        "row,time_s,word,code,OBP\n0,0.1,,,\n1,0.2,10,,1\n2,0.3,11,12,0\n3,0.4,9,8,1\n",
+        "q,q[0],q[-1],w[0:3],n\nHEX,HEX,HEX,UNSIGNED,HEX\n2,WAHR,0,15,\"1,234\"\n1,FALSCH,1,9,x\n",
         "0b00001,1\n0b00011,0\n0b10011,1\n0b10111,1",
     };
     for (size_t i = 0; i < COUNT_OF(tables); i++)

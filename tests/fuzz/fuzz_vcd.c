@@ -15,6 +15,9 @@ static void seed(struct fuzz_seeds *seeds)
         "$var reg 1 # _WINDOW $end $var reg 1 $ _GAP $end $var string 0 % s $end\r\n"
         "$var reg 70 identifier w $end $enddefinitions $end\r\n",
     };
+    fuzz_seed_text(seeds,
+                   "$var wire 1 ! q [0] $end $var wire 1 \" q [-1] $end $var wire 1 ! q [0] $end\n"
+                   "$dumpvars b0b1 ! 0\" $end #0.0 #3.2 0! #6.400000001 b0b1 \" FRAME-END\n");
     for (unsigned i = 0; i < 2; i++) {
         char text[4096] = "";
         text_append(text, sizeof text, "%s$dumpvars 0! bx ab 0# 0$ $end\n", headers[i]);

@@ -15,10 +15,20 @@ static inline enum row_fault check_step(const struct time_axis *axis, const stru
     return axis->step > 0 && fabs((double)step - axis->step) > slack ? ROW_UNEVEN : ROW_FINE;
 }
 
+/* The times of a second export begin anew. */
+static inline bool starts_over(const struct time_axis *axis, const struct table_row *row)
+{
+    return row->after_gap && row->stamp < axis->last.stamp && axis->last_tick < STAMP_MAX;
+}
+
 /* For any row but the first. */
 static inline enum row_fault find_tick(const struct time_axis *axis, const struct table_row *row,
                                        int64_t *tick)
 {
+    if (starts_over(axis, row)) {
+        *tick = axis->last_tick + 1;
+        return ROW_AFTER_GAP;
+    }
     if (row->stamp < axis->last.stamp)
         return ROW_BACKWARDS;
     const bool gap = row->after_gap || (axis->has_windows && row->window <= axis->last.window);
@@ -78,6 +88,8 @@ enum axis_status axis_place(struct time_axis *axis, const struct row_batch *batc
         fault = delivered && (tick == now.delivered_tick) ? ROW_SAME_TIME : ROW_FINE;
         if (fault != ROW_FINE)
             break;
+        if (starts_over(&now, row))
+            now.first_stamp = row->stamp - tick;
         changes[count] = (struct capture_change){tick, row->levels, row->unknown};
         count += delivered;
         now.delivered_tick = delivered ? tick : now.delivered_tick;

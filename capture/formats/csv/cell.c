@@ -66,12 +66,30 @@ bool cell_among(struct cell cell, const char *const *words)
     return false;
 }
 
+/* A space in `word` stands for any run of blanks and no-break spaces. */
+static bool take_words(struct cell *cell, const char *word)
+{
+    for (; *word; word++) {
+        const size_t before = cell->length;
+        while (*word == ' ' && cell->length &&
+               (is_blank(cell->text[0]) || cell_starts(*cell, no_break_space)))
+            *cell = cell_after(*cell, is_blank(cell->text[0]) ? 1 : 2);
+        if (cell->length < before)
+            continue;
+        if (!cell->length || ascii_lower(cell->text[0]) != ascii_lower(*word))
+            return false;
+        *cell = cell_after(*cell, 1);
+    }
+    return true;
+}
+
 bool cell_find(struct cell cell, const char *word, struct cell *rest)
 {
     for (; cell.length; cell = cell_after(cell, 1)) {
-        if (cell_starts(cell, word)) {
+        struct cell after = cell;
+        if (take_words(&after, word)) {
             if (rest)
-                *rest = cell_after(cell, strlen(word));
+                *rest = after;
             return true;
         }
     }
@@ -212,6 +230,24 @@ size_t line_length(const char *text, size_t bytes)
     return length;
 }
 
+bool line_ends_in_hole(struct cell line, bool ended)
+{
+    /* Fixed-width exports pad their cells with NULs, but then end the line. */
+    static const char hole[256];
+    const size_t bytes = ended ? sizeof hole : 8;
+    return line.length >= bytes && memcmp(line.text + line.length - bytes, hole, bytes) == 0;
+}
+
+bool preamble_has(const struct preamble *preamble, struct cell line)
+{
+    if (cell_starts(line, "\ufeff"))
+        line = cell_after(line, 3);
+    for (size_t i = 0; i < preamble->count; i++)
+        if (cell_equal(line, preamble->lines[i]))
+            return true;
+    return false;
+}
+
 /* What a spreadsheet leaves of a number is a damaged row, and must not pass for a comment. */
 static bool is_spreadsheet_error(struct cell line, char separator)
 {
@@ -227,6 +263,8 @@ static bool is_spreadsheet_error(struct cell line, char separator)
 enum line_kind line_kind(struct cell line, char separator)
 {
     struct cell text = cell_trim(line);
+    if (cell_starts(text, "\ufeff")) /* of a second file that was joined to the first */
+        text = cell_after(text, 3);
     if (text.length && isdigit((unsigned char)text.text[0]))
         return LINE_CELLS;
     if (text.length && text.text[0] == '"')
@@ -235,7 +273,8 @@ enum line_kind line_kind(struct cell line, char separator)
         return is_spreadsheet_error(line, separator) ? LINE_CELLS : LINE_COMMENT;
     if (cell_starts(text, "//") || cell_starts(text, "```") || cell_starts(text, "sep="))
         return LINE_COMMENT;
-    if (cell_starts(text, "FRAME-END") || cell_starts(text, "FRAME-BEGIN"))
+    if (cell_starts(text, "FRAME-END") || cell_starts(text, "FRAME-BEGIN") ||
+        cell_equal(text, cell_of("End")))
         return LINE_FRAME;
     if (line_split(line, separator, NULL, 0) == 0)
         return LINE_EMPTY;

@@ -8,6 +8,7 @@
 enum {
     TABLE_LINE_BYTES_MAX = 1 << 20,
     TABLE_COLUMNS_MAX = 8192,
+    PREAMBLE_LINES_MAX = 64,
     SEPARATOR_NONE = '\n',  /* a line is one cell */
     SEPARATOR_BLANKS = ' ', /* any run of spaces and tabs */
 };
@@ -54,10 +55,20 @@ struct cell line_word(struct cell *rest);
 /* The length of the line at `text`, or `bytes` if it does not end there. */
 size_t line_length(const char *text, size_t bytes);
 
+/* Whether it ends in zero bytes, as a crash leaves where a file was never written. */
+bool line_ends_in_hole(struct cell line, bool ended);
+
+/* The header and the lines around it. Where one comes again, another export follows. */
+struct preamble {
+    struct cell lines[PREAMBLE_LINES_MAX];
+    size_t count;
+};
+bool preamble_has(const struct preamble *preamble, struct cell line);
+
 enum line_kind {
     LINE_EMPTY,
     LINE_COMMENT,
-    LINE_FRAME, /* sigrok's mark between two acquisitions */
+    LINE_FRAME, /* sigrok's mark between two acquisitions, or PScope's after the last row */
     LINE_CELLS,
 };
 

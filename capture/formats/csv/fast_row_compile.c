@@ -39,9 +39,10 @@ static void add_level(struct fast_row *fast, const struct row_field *field)
         step->lines[bits] |= field_spread(field, bits >> (step->bytes - 1) & 1);
 }
 
-static void add_value(struct fast_row *fast, const struct table_column *column,
+static void add_value(struct fast_row *fast, const struct table_layout *layout,
                       const struct row_field *field, struct cell model)
 {
+    const struct table_column *column = &layout->columns[field->column];
     const bool prefixed = cell_starts(model, "0x") || cell_starts(model, "h");
     const unsigned radix = prefixed ? 16 : column->radix;
     const bool plain = !(radix == 2 && memchr(model.text, 'b', model.length)) &&
@@ -52,11 +53,13 @@ static void add_value(struct fast_row *fast, const struct table_column *column,
                                             : radix == 10 ? STEP_DECIMAL
                                             : radix == 2  ? STEP_BINARY
                                                           : STEP_ANY_VALUE);
-    const size_t bits = field->fit_bits - column->is_signed;
+    const size_t bits = field->fit_bits - (column->negative_line > 0);
     step->field = field;
     step->radix = column->radix;
     step->limit = bits < 64 ? (UINT64_C(1) << bits) - 1 : UINT64_MAX;
     step->negative_limit = field->fit_bits < 64 ? UINT64_C(1) << (field->fit_bits - 1) : INT64_MAX;
+    if (field_is_unsigned(layout, field))
+        step->negative_limit = 0;
 }
 
 static const struct row_field *find_field(const struct row_parser *parser, size_t column)
@@ -73,7 +76,7 @@ static void add_cell(struct fast_row *fast, const struct row_parser *parser, siz
 {
     const struct table_column *column = &parser->layout->columns[index];
     const struct row_field *field = find_field(parser, index);
-    const bool is_level = column->bare_bits && !column->is_signed &&
+    const bool is_level = column->bare_bits && !column->negative_line &&
                           (column->role == COLUMN_VALUE || column->role == COLUMN_UNUSED);
     if (is_level || column->role == COLUMN_GAP) {
         add_text(fast, before, cell.text);
@@ -89,7 +92,7 @@ static void add_cell(struct fast_row *fast, const struct row_parser *parser, siz
         end--;
     add_text(fast, before, end);
     if (field)
-        add_value(fast, column, field, cell);
+        add_value(fast, parser->layout, field, cell);
     else if (column->role == COLUMN_TIME)
         add_step(fast, parser->stamps.counts ? STEP_COUNT : STEP_TIME);
     else

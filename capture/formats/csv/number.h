@@ -51,6 +51,11 @@ enum value_status {
 enum value_status value_parse(struct cell cell, unsigned radix, size_t first_bit,
                               struct cell_value *value);
 
+/* "1,234" or "1.234", which is a whole number in one language and a fraction in another. */
+bool value_may_group_thousands(struct cell cell);
+#define THOUSANDS_DOUBT                                                                            \
+    "could have a thousands separator or a decimal mark; save the numbers without separators"
+
 /* 0 to 15, or more for what is no digit. */
 static inline unsigned digit_value(char c)
 {

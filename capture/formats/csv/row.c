@@ -129,8 +129,16 @@ static bool explain_bad_value(const struct row_parser *parser, size_t index, str
     const struct table_column *column = &parser->layout->columns[index];
     if (parser->cells[index].length == 0)
         return FAIL_CELL(parser, index, err, "is empty; write X for a value that is not known");
+    if (value_may_group_thousands(parser->cells[index]))
+        return FAIL_CELL(parser, index, err, THOUSANDS_DOUBT);
     if (column->width == 1)
         return FAIL_CELL(parser, index, err, "is not 0, 1 or X");
+    struct decimal number;
+    int64_t whole;
+    if ((column->radix == 10 || column->radix == 0) &&
+        decimal_parse(parser->cells[index], ',', &number) && !decimal_scale(number, 0, &whole))
+        return FAIL_CELL(parser, index, err,
+                         "is beyond the limit of 63 bits for a decimal number; export it as hex");
     if (column->radix == 0)
         return FAIL_CELL(parser, index, err, "is not a whole number");
     return FAIL_CELL(parser, index, err, "is not a whole number in %s, the column's radix%s",
@@ -164,7 +172,9 @@ static bool read_field(const struct row_parser *parser, const struct row_field *
     struct cell_value value;
     const enum value_status status =
         value_parse(parser->cells[field->column], column->radix, field->first_bit, &value);
-    if (parser->lenient && status == VALUE_BAD && column->sparse) {
+    const bool left_empty =
+        parser->layout->dialect->empty_is_unknown && parser->cells[field->column].length == 0;
+    if (left_empty || (parser->lenient && status == VALUE_BAD && column->sparse)) {
         row->unknown |= field_spread(field, UINT64_MAX);
         return true;
     }
@@ -176,9 +186,20 @@ static bool read_field(const struct row_parser *parser, const struct row_field *
                          "--radix hex, dec, bin or oct");
     if (status == VALUE_OPEN)
         value = (struct cell_value){.unknown = UINT64_MAX};
-    const size_t sign_bit = column->is_signed && !value.negative && value.width;
-    if (value.width + sign_bit > field->fit_bits)
+    const size_t sign_bit = column->negative_line && !value.negative && value.width;
+    if (value.width > field->fit_bits)
         return explain_misfit(parser, field, err);
+    if (value.width + sign_bit > field->fit_bits)
+        return FAIL_CELL(
+            parser, field->column, err,
+            "does not fit %zu bits as a signed number, and line %ju has a negative one; "
+            "write X for a reading that failed, or give a wider --bits",
+            field->fit_bits, (uintmax_t)column->negative_line);
+    if (value.negative && field_is_unsigned(parser->layout, field))
+        return FAIL_CELL(parser, field->column, err,
+                         "is negative, but the first rows fill the %zu bits as unsigned numbers; "
+                         "write X for a reading that failed",
+                         field->fit_bits);
     row->levels |= field_spread(field, value.bits);
     row->unknown |= field_spread(field, value.unknown);
     return true;
@@ -219,7 +240,7 @@ bool row_parse(const struct row_parser *parser, struct cell line, bool unended,
         return FAIL(err, "the row has %zu cell%s, but the table has %zu column%s%s", count,
                     units_plural(count), wanted, units_plural(wanted),
                     wanted == 1 ? "; give --word-list if each is a word" : "");
-    if (count <= last)
+    if (count <= last && !layout->dialect->empty_is_unknown)
         return FAIL(err, "the row '%s' has values in only %zu of the table's %zu columns",
                     cell_show(line).text, count, wanted);
 

@@ -59,6 +59,14 @@ void row_parser_free(struct row_parser *parser);
 bool row_parse(const struct row_parser *parser, struct cell line, bool unended,
                struct table_row *row, struct error *err);
 
+/* The head's values need the top bit, so a negative one would pass for one of them. */
+static inline bool field_is_unsigned(const struct table_layout *layout,
+                                     const struct row_field *field)
+{
+    const struct table_column *column = &layout->columns[field->column];
+    return !column->negative_line && column->head_bits >= field->fit_bits;
+}
+
 /* Moves a field's bits to their selected lines. */
 static inline uint64_t field_spread(const struct row_field *field, uint64_t bits)
 {

@@ -41,6 +41,12 @@ static enum fetch_status peek_line(struct row_source *source, struct cell *line,
         *line = (struct cell){text.text, source->searched};
         *ended = line->length < text.length;
         const enum stream_state state = stream_state(source->stream);
+        if ((*ended || state == STREAM_ENDED || line->length > TABLE_LINE_BYTES_MAX) &&
+            line_ends_in_hole(*line, *ended)) {
+            error_set(err, "line %" PRIu64 " ends in a long run of zero bytes: the file is damaged",
+                      source->line);
+            return FETCH_FAILED;
+        }
         if (line->length > TABLE_LINE_BYTES_MAX) {
             error_set(err, "line %" PRIu64 " is longer than the limit of %d bytes for a table",
                       source->line, TABLE_LINE_BYTES_MAX);
@@ -80,7 +86,8 @@ static struct cell take_row(struct row_source *source, struct cell line, bool en
     const struct cell none = {line.text, 0};
     const enum line_kind kind =
         source->in_line ? LINE_CELLS : line_kind(line, source->parser->layout->separator);
-    const bool is_break = kind == LINE_FRAME || (line.length && cell_equal(line, source->header));
+    const bool is_break =
+        kind == LINE_FRAME || (kind == LINE_CELLS && preamble_has(source->preamble, line));
     source->after_break |= is_break;
     struct cell row = kind == LINE_CELLS && !is_break ? line : none;
     if (source->word_list && row.length) {
@@ -96,14 +103,6 @@ static struct cell take_row(struct row_source *source, struct cell line, bool en
     return row;
 }
 
-/* More NULs than any export pads a cell with: a stretch of the file that was never written. */
-static bool ends_in_hole(struct cell line)
-{
-    static const char hole[256];
-    return line.length >= sizeof hole &&
-           memcmp(line.text + line.length - sizeof hole, hole, sizeof hole) == 0;
-}
-
 static enum fetch_status fetch_general(struct row_source *source, struct row_batch *batch,
                                        struct error *err)
 {
@@ -112,11 +111,6 @@ static enum fetch_status fetch_general(struct row_source *source, struct row_bat
     const enum fetch_status status = peek_line(source, &line, &ended, err);
     if (status != FETCH_ROWS)
         return status;
-    if (ended && ends_in_hole(line)) {
-        error_set(err, "line %" PRIu64 " ends in a long run of zero bytes: the file is damaged",
-                  source->line);
-        return FETCH_FAILED;
-    }
     const struct cell row = take_row(source, line, ended);
     if (row.length == 0)
         return FETCH_ROWS;

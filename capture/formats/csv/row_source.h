@@ -17,7 +17,7 @@ struct row_source {
     struct stream *stream;
     const struct row_parser *parser;
     const struct fast_row *fast; /* may be NULL */
-    struct cell header;          /* where it comes again, another export follows */
+    const struct preamble *preamble;
     bool word_list;
 
     uint64_t line;    /* the number of the next one */

@@ -17,7 +17,8 @@ struct table {
     struct row_parser parser;
     struct fast_row *fast;
     struct row_source source;
-    struct cell header, model; /* owned copies */
+    struct preamble preamble; /* owned copies, as is the model */
+    struct cell model;
     char detail[112];
 
     struct row_batch batch;
@@ -65,24 +66,28 @@ static void describe(struct table *table, const struct table_head *head, struct 
                     ", numbers of unknown radix: give --radix");
     info->detail = table->detail;
     signal_list_publish(&layout->vectors.list, info);
+    info->unread = layout->unread;
+    info->unread_count = layout->unread_count;
 }
 
 static bool start_rows(struct table *table, const struct format_input *input,
                        const struct table_head *head, struct error *err)
 {
     const struct table_options *options = &input->options->table;
-    /* A name that is also a number, over a single column, may come again as a word. */
-    const struct cell header = head->column_count > 1 ? head->header : cell_of("");
+    for (struct preamble *own = &table->preamble; own->count < head->preamble.count; own->count++)
+        if (!copy_cell(&own->lines[own->count], head->preamble.lines[own->count],
+                       sizeof "\r\n" + STREAM_SLACK_BYTES, err))
+            return false;
     const bool general = options->reference_parser || options->word_list;
     if (!row_parser_init(&table->parser, &table->layout, &table->axis.stamps, options->lenient,
                          err) ||
-        !copy_cell(&table->header, header, sizeof "\r\n" + STREAM_SLACK_BYTES, err) ||
+
         !copy_cell(&table->model, general ? cell_of("") : model_row(head), 1, err))
         return false;
     table->source = (struct row_source){
         .stream = input->stream,
         .parser = &table->parser,
-        .header = table->header,
+        .preamble = &table->preamble,
         .word_list = options->word_list,
         .line = head->rows[0].number,
     };
@@ -96,7 +101,8 @@ static void table_close(void *reader)
     fast_row_free(table->fast);
     row_parser_free(&table->parser);
     layout_free(&table->layout);
-    free((char *)table->header.text);
+    for (size_t i = 0; i < table->preamble.count; i++)
+        free((char *)table->preamble.lines[i].text);
     free((char *)table->model.text);
     free(table);
 }
@@ -123,16 +129,19 @@ static void *table_open(const struct format_input *input, struct capture_info *i
 }
 
 /* Names such as "D0,D1" are also hex, and the header coming again must not pass for a row. */
-static bool header_reads_as_row(const struct table *table)
+static bool preamble_reads_as_row(const struct table *table)
 {
-    const struct cell header = table->header;
     const struct cell end =
         cell_after(table->model, line_length(table->model.text, table->model.length));
-    char *line = (char *)header.text; /* it has room for a line end */
-    memcpy(line + header.length, end.text, end.length);
-    const char *at = line;
-    struct table_row row;
-    return fast_row_parse(table->fast, &at, line + header.length + end.length, &row, 1) > 0;
+    for (size_t i = 0; i < table->preamble.count; i++) {
+        const struct cell line = table->preamble.lines[i];
+        memcpy((char *)line.text + line.length, end.text, end.length); /* it has room for that */
+        const char *at = line.text;
+        struct table_row row;
+        if (fast_row_parse(table->fast, &at, line.text + line.length + end.length, &row, 1))
+            return true;
+    }
+    return false;
 }
 
 static bool table_select(void *reader, const struct capture_line *lines, size_t count,
@@ -142,7 +151,7 @@ static bool table_select(void *reader, const struct capture_line *lines, size_t 
     struct table *table = reader;
     row_parser_select(&table->parser, lines, count);
     table->fast = fast_row_compile(&table->parser, table->model);
-    if (table->fast && !header_reads_as_row(table))
+    if (table->fast && !preamble_reads_as_row(table))
         table->source.fast = table->fast;
     return true;
 }

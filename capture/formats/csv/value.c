@@ -2,6 +2,7 @@
 #include "capture/formats/csv/number.h"
 
 #include "base/ascii.h"
+#include "base/mem.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -136,12 +137,52 @@ static enum value_status parse_open(struct cell cell, size_t first_bit, struct c
 enum value_status value_parse(struct cell cell, unsigned radix, size_t first_bit,
                               struct cell_value *value)
 {
-    static const char *const low[] = {"0", "L", "low", "false", NULL};
-    static const char *const high[] = {"1", "H", "high", "true", NULL};
+    /* A spreadsheet writes FALSE and TRUE in its user's language. */
+    static const char *const low[] = {"0",
+                                      "L",
+                                      "low",
+                                      "false",
+                                      "falsch",
+                                      "faux",
+                                      "falso",
+                                      "onwaar",
+                                      "falsk",
+                                      "falskt",
+                                      "usann",
+                                      "EP\u00c4TOSI",
+                                      "FA\u0141SZ",
+                                      "nepravda",
+                                      "hamis",
+                                      "YANLI\u015e",
+                                      "\u041b\u041e\u0416\u042c",
+                                      NULL};
+    static const char *const high[] = {"1",
+                                       "H",
+                                       "high",
+                                       "true",
+                                       "wahr",
+                                       "vrai",
+                                       "vero",
+                                       "verdadero",
+                                       "verdadeiro",
+                                       "waar",
+                                       "sand",
+                                       "sant",
+                                       "sann",
+                                       "tosi",
+                                       "prawda",
+                                       "pravda",
+                                       "igaz",
+                                       "DO\u011eRU",
+                                       "\u0418\u0421\u0422\u0418\u041d\u0410",
+                                       NULL};
     *value = (struct cell_value){0};
     if (cell.length == 0)
         return VALUE_BAD;
-    const bool maybe_level = cell.length == 1 || !isdigit((unsigned char)cell.text[0]);
+    /* Each word has a letter beyond F among its first three. */
+    bool maybe_level = cell.length == 1;
+    for (size_t i = 0; i < MIN(cell.length, 3) && !isdigit((unsigned char)cell.text[0]); i++)
+        maybe_level |= digit_value(cell.text[i]) >= 16;
     if (maybe_level && cell_among(cell, low))
         return VALUE_READ;
     if (maybe_level && cell_among(cell, high)) {
@@ -158,4 +199,16 @@ enum value_status value_parse(struct cell cell, unsigned radix, size_t first_bit
     const bool read = radix == 10 ? parse_decimal(cell, first_bit, value)
                                   : parse_digits(cell, radix, first_bit, value);
     return read ? VALUE_READ : VALUE_BAD;
+}
+
+bool value_may_group_thousands(struct cell cell)
+{
+    cell = cell_after(cell, cell_starts(cell, "-"));
+    if (cell.length < 5 || cell.length > 7 || cell.text[0] == '0')
+        return false;
+    for (size_t i = 0; i < cell.length; i++)
+        if (i == cell.length - 4 ? cell.text[i] != '.' && cell.text[i] != ','
+                                 : digit_value(cell.text[i]) >= 10)
+            return false;
+    return true;
 }

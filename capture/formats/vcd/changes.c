@@ -2,6 +2,7 @@
 
 #include "base/mem.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -29,14 +30,49 @@ static enum vcd_level level_of(char digit)
     return levels[(uint8_t)digit];
 }
 
+static size_t count_digits(const char *text, const char *end)
+{
+    const char *at = text;
+    while (at < end && *at >= '0' && *at <= '9')
+        at++;
+    return (size_t)(at - text);
+}
+
+/* Of a fraction: its digits without the zeros at the end. */
+static size_t significant_digits(const char *text, const char *end)
+{
+    size_t count = count_digits(text, end);
+    while (count && text[count - 1] == '0')
+        count--;
+    return count;
+}
+
+unsigned vcd_changes_decimals(struct vcd_lexer *lexer)
+{
+    enum { SEARCHED_BYTES = 256 << 10, DECIMALS_MIN = 3, DECIMALS_MAX = 6 };
+    vcd_lexer_look_ahead(lexer, SEARCHED_BYTES);
+    const char *at = (const char *)lexer->bytes, *const end =
+                                                     at + MIN(lexer->count, SEARCHED_BYTES);
+    size_t decimals = 0;
+    while ((at = memchr(at, '#', (size_t)(end - at)))) {
+        const bool starts_word = at == (const char *)lexer->bytes || vcd_is_space((uint8_t)at[-1]);
+        at += 1 + (at + 1 < end && at[1] == '-');
+        const size_t digits = count_digits(at, end);
+        if (starts_word && digits && at + digits < end && at[digits] == '.')
+            decimals = MAX(decimals, significant_digits(at + digits + 1, end));
+    }
+    return decimals ? (unsigned)MIN(MAX(decimals, DECIMALS_MIN), DECIMALS_MAX) : 0;
+}
+
 void vcd_changes_init(struct vcd_changes *changes, struct vcd_lexer *lexer,
-                      const struct vcd_codes *codes, size_t line_count)
+                      const struct vcd_codes *codes, size_t line_count, unsigned decimals)
 {
     const uint64_t lines = line_count ? UINT64_MAX >> (64 - line_count) : 0;
     *changes = (struct vcd_changes){
         .lexer = lexer,
         .codes = codes,
         .lines = lines,
+        .decimals = decimals,
         .state.now.unknown = lines,
         .in_gap = true,
     };
@@ -84,22 +120,28 @@ static bool close_step(struct vcd_changes *changes, struct capture_block *block)
     return true;
 }
 
-/* Some writers put ".0" after a time, and some count from a trigger. */
-static const char *parse_time(const char *text, const char *end, int64_t *tick)
+/* In steps of 10^-decimals, to the nearest. Writers that count from a trigger give negative times.
+ */
+static const char *parse_time(const char *text, const char *end, unsigned decimals, int64_t *tick)
 {
     const bool negative = text < end && *text == '-';
-    const char *first = text += negative;
-    for (*tick = 0; text < end && *text >= '0' && *text <= '9'; text++) {
+    text += negative;
+    const char *point = text + count_digits(text, end);
+    const char *fraction = point + (point < end && *point == '.');
+    if (point == text || fraction + count_digits(fraction, end) != end)
+        return "is not a time";
+    if (decimals == 0 && significant_digits(fraction, end))
+        return "is not a time in whole steps of the $timescale, as the first ones were";
+    *tick = 0;
+    for (unsigned place = 0; text < point || place < decimals;) {
         if (*tick >= TICK_MAX / 10)
             return "is over the limit of 2^62 for a time; use a coarser $timescale";
-        *tick = *tick * 10 + (*text - '0');
+        place += text == point;
+        *tick = *tick * 10 + (text < point ? *text++ : fraction < end ? *fraction++ : '0') - '0';
     }
-    const bool has_digits = text > first;
-    if (text < end && *text == '.')
-        for (text++; text < end && *text == '0';)
-            text++;
+    *tick += fraction < end && *fraction >= '5';
     *tick = negative ? -*tick : *tick;
-    return has_digits && text == end ? NULL : "is not a time in whole steps of the $timescale";
+    return NULL;
 }
 
 static enum statement_status take_time(struct vcd_changes *changes, struct vcd_token token,
@@ -108,7 +150,7 @@ static enum statement_status take_time(struct vcd_changes *changes, struct vcd_t
     struct vcd_state *state = &changes->state;
     const char *text = vcd_lexer_text(changes->lexer, token);
     int64_t tick;
-    const char *complaint = parse_time(text + 1, text + token.end, &tick);
+    const char *complaint = parse_time(text + 1, text + token.end, changes->decimals, &tick);
     /* Values before the first time belong to time 0, or to that time if it is earlier. */
     if (!complaint && !changes->has_time && (tick < 0 || !changes->has_any_value))
         state->now.tick = tick;
@@ -118,8 +160,8 @@ static enum statement_status take_time(struct vcd_changes *changes, struct vcd_t
         return refuse(changes, token, complaint, err);
     if (tick < state->now.tick) {
         char backwards[64];
-        snprintf(backwards, sizeof backwards, "follows #%jd: time runs backwards",
-                 (intmax_t)state->now.tick);
+        snprintf(backwards, sizeof backwards, "follows #%.*Lf: time runs backwards",
+                 (int)changes->decimals, state->now.tick / powl(10, changes->decimals));
         return refuse(changes, token, backwards, err);
     }
     state->has_values &= tick == state->now.tick;
@@ -194,7 +236,10 @@ static enum statement_status take_value(struct vcd_changes *changes, struct vcd_
     if (!is_scalar && kind != 'b' && kind != 'r' && kind != 's')
         return refuse(changes, token, "is neither a time nor a value", err);
 
-    const struct vcd_token value = {!is_scalar, is_scalar || kind == 'b' ? token.end : 1};
+    /* PyMTL writes "b0b0101". */
+    const bool prefixed = token.end > 3 && memcmp(vcd_lexer_text(lexer, token), "b0b", 3) == 0;
+    const struct vcd_token value = {prefixed ? 3 : !is_scalar,
+                                    is_scalar || kind == 'b' ? token.end : 1};
     struct vcd_token id;
     const enum vcd_next next = vcd_lexer_next(lexer, token.end, &id, err);
     if (next == VCD_TOKEN)
@@ -246,6 +291,12 @@ static enum statement_status take(struct vcd_changes *changes, struct vcd_token 
         changes->open_section = NULL;
         return take_time(changes, token, block, err);
     }
+    /* sigrok-cli prints these among the output of every format. */
+    if (first == 'F' &&
+        (vcd_lexer_is(lexer, token, "FRAME-BEGIN") || vcd_lexer_is(lexer, token, "FRAME-END"))) {
+        lexer->at += token.end;
+        return TAKEN;
+    }
     if (first != '$')
         return take_value(changes, token, err);
     if (vcd_lexer_is(lexer, token, "$var") || vcd_lexer_is(lexer, token, "$enddefinitions"))
@@ -284,7 +335,7 @@ bool vcd_changes_read(struct vcd_changes *changes, struct capture_block *block, 
     enum statement_status status = TAKEN;
     while (status == TAKEN) {
         if (!changes->in_gap && !gap_is_due(changes) && !changes->in_comment &&
-            !changes->open_section)
+            !changes->open_section && !changes->decimals)
             vcd_scan(lexer, changes->codes, &changes->state, block);
 
         /* Someone is watching, so a slow pipe does not have to fill the block. */

@@ -8,6 +8,7 @@ struct vcd_changes {
     struct vcd_lexer *lexer;
     const struct vcd_codes *codes;
     uint64_t lines; /* all that are selected */
+    unsigned decimals;
     struct vcd_state state;
 
     bool has_time, has_any_value;
@@ -19,8 +20,12 @@ struct vcd_changes {
     bool in_gap;              /* nothing has been delivered since the start or a gap */
 };
 
+/* The standard has whole times only, but some writers give fractions. This looks at the first times
+ * and returns how many decimal places a tick needs. */
+unsigned vcd_changes_decimals(struct vcd_lexer *lexer);
+
 void vcd_changes_init(struct vcd_changes *changes, struct vcd_lexer *lexer,
-                      const struct vcd_codes *codes, size_t line_count);
+                      const struct vcd_codes *codes, size_t line_count, unsigned decimals);
 
 /* As a format's `read`. */
 bool vcd_changes_read(struct vcd_changes *changes, struct capture_block *block, struct error *err);

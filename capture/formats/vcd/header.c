@@ -234,6 +234,10 @@ static bool read_commands(struct vcd_header *header, struct error *err)
     bool begun = false; /* a title may stand above the first command */
     for (struct vcd_token token; next_token(lexer, &token, err);) {
         const bool is_keyword = vcd_lexer_text(lexer, token)[0] == '$';
+        /* Migen writes no $enddefinitions. */
+        if (header->declared &&
+            (vcd_lexer_is(lexer, token, "$dumpvars") || vcd_lexer_text(lexer, token)[0] == '#'))
+            return true;
         if (begun && !is_keyword)
             return vcd_lexer_refuse(lexer, token, "stands before $enddefinitions", err);
         const bool is_command = is_keyword && !vcd_lexer_is(lexer, token, "$end");

@@ -11,7 +11,7 @@ enum {
     VCD_WIDTH_MAX = 1000000,
 };
 
-/* Leaves the lexer after $enddefinitions. Fills `info` but for its signals. */
+/* Leaves the lexer after the declarations. Fills `info` but for its signals. */
 bool vcd_header_read(struct vcd_lexer *lexer, struct vcd_codes *codes, struct vectors *signals,
                      struct capture_info *info, struct error *err);
 

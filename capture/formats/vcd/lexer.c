@@ -41,6 +41,12 @@ static bool refill(struct vcd_lexer *lexer)
     return lexer->count > held;
 }
 
+void vcd_lexer_look_ahead(struct vcd_lexer *lexer, size_t wanted)
+{
+    refill(lexer);
+    lexer->count = stream_peek_ready(lexer->stream, wanted, &lexer->bytes);
+}
+
 static enum vcd_next run_out(const struct vcd_lexer *lexer, struct vcd_token token,
                              struct error *err)
 {
@@ -52,6 +58,14 @@ static enum vcd_next run_out(const struct vcd_lexer *lexer, struct vcd_token tok
     *err = *stream_error(lexer->stream);
     vcd_lexer_locate(lexer, err);
     return VCD_FAULT;
+}
+
+/* A crash leaves zero bytes where a file was never written. */
+static const char *damage_in(const struct vcd_lexer *lexer, struct vcd_token token)
+{
+    return memchr(vcd_lexer_text(lexer, token), 0, token.end - token.start)
+               ? "; it holds zero bytes, so the file is damaged"
+               : "";
 }
 
 enum vcd_next vcd_lexer_next(struct vcd_lexer *lexer, size_t from, struct vcd_token *token,
@@ -70,8 +84,8 @@ enum vcd_next vcd_lexer_next(struct vcd_lexer *lexer, size_t from, struct vcd_to
             token->start++;
         }
         if (held == VCD_STATEMENT_BYTES_MAX) {
-            error_set(err, "a word or value is over the limit of %d MiB",
-                      VCD_STATEMENT_BYTES_MAX >> 20);
+            error_set(err, "a word or value is over the limit of %d MiB%s",
+                      VCD_STATEMENT_BYTES_MAX >> 20, damage_in(lexer, *token));
             vcd_lexer_locate(lexer, err);
             return VCD_FAULT;
         }
@@ -104,8 +118,9 @@ bool vcd_lexer_refuse(const struct vcd_lexer *lexer, struct vcd_token token, con
     for (size_t i = 0; i < length; i++)
         start[i] = (char)(start[i] ? start[i] : '?');
     char *shown = text_printable(start);
-    error_set(err, "\"%s\" %s%s", shown, complaint,
-              lexer->at + token.end == lexer->count ? "; the file seems cut off there" : "");
+    error_set(err, "\"%s\" %s%s%s", shown, complaint,
+              lexer->at + token.end == lexer->count ? "; the file seems cut off there" : "",
+              damage_in(lexer, token));
     free(shown);
     return vcd_lexer_locate(lexer, err);
 }

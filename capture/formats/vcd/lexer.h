@@ -42,6 +42,9 @@ static inline const char *vcd_lexer_text(const struct vcd_lexer *lexer, struct v
     return (const char *)lexer->bytes + lexer->at + token.start;
 }
 
+/* Makes the view hold the next `wanted` bytes, unless the input ends or stalls first. */
+void vcd_lexer_look_ahead(struct vcd_lexer *lexer, size_t wanted);
+
 /* Whatever its case. */
 bool vcd_lexer_is(const struct vcd_lexer *lexer, struct vcd_token token, const char *word);
 

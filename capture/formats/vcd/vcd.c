@@ -7,6 +7,7 @@
 #include "capture/formats/vcd/header.h"
 #include "capture/io/sniff.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,7 @@ struct vcd {
     struct vcd_codes codes;
     struct vectors signals;
     struct vcd_changes changes;
+    unsigned decimals;
 };
 
 static bool starts_command(const char *text)
@@ -64,6 +66,8 @@ static void *vcd_open(const struct format_input *input, struct capture_info *inf
         vcd_close(vcd);
         return NULL;
     }
+    vcd->decimals = vcd_changes_decimals(&vcd->lexer);
+    info->tick_s /= pow(10, vcd->decimals);
     signal_list_publish(&vcd->signals.list, info);
     return vcd;
 }
@@ -77,7 +81,7 @@ static bool vcd_select(void *reader, const struct capture_line *lines, size_t co
     for (size_t i = 0; i < count; i++)
         taps[i] = vectors_tap(&vcd->signals, lines[i]);
     vcd_codes_connect(&vcd->codes, taps, count);
-    vcd_changes_init(&vcd->changes, &vcd->lexer, &vcd->codes, count);
+    vcd_changes_init(&vcd->changes, &vcd->lexer, &vcd->codes, count, vcd->decimals);
     return true;
 }
 

@@ -75,6 +75,38 @@ static const struct example {
     {"; libsigrok\n; Samplerate: 1\u00a0MHz,note\nTime,a\n1,0\n4,1\n",
      .wanted = "a: 0=0 3=1 end 4"},
 
+    {"n;a;b;c\n0;WAHR;FAUX;\u041b\u041e\u0416\u042c\n1;FALSCH;VRAI;"
+     "\u0418\u0421\u0422\u0418\u041d\u0410\n",
+     .wanted = "a b c: 0=1 1=6 end 2"},
+    {"\"; libsigrok\"\n\"; Channels (2/8): A\",\" B\"\n\"logic\",\"logic\"\n0,1\n1,1\n",
+     .wanted = "A B: 0=2 1=3 end 2"},
+    {"\"; libsigrok\";\n\"; Channels\u00a0(2/8): A, B\";\nlogic;logic\n0;1\n1;1\n",
+     .wanted = "A B: 0=2 1=3 end 2"},
+    {VIVADO "d[7:0],my\u00a0pin\nRadix\u00a0-\u00a0UNSIGNED,UNSIGNED,HEX,HEX\n0,0,10,1\n1,1,11,0\n",
+     .wanted = "d[7:0] my pin: 0=110 1=11 end 2"},
+    {"d[7:0],v\nHEX,HEX\n10,1\n11,0\nd[7:0],v\nHEX,HEX\n12,0\n",
+     .wanted = "d[7:0] v: 0=110 1=11 2=12 gaps 1 end 3"},
+    {"d[7:0]\nHEX\n10\n11\n", .wanted = "d[7:0]: 0=10 1=11 end 2"},
+    {"Sample in Window,d[7:0]\nUNSIGNED,UNSIGNED\n0,10\n1,11\n0,12\n",
+     .wanted = "d[7:0]: 0=a 1=b 2=c gaps 1 end 3"},
+    {"when,a,b\nns,V,V\n0,0,1\n30,1,0\n40,1,1\n", .wanted = SALEAE_ROWS},
+    {"Time [s],a\n0,0\n3e-9,1\n\ufeffTime [s],a\n0,0\n2e-9,1\n",
+     .wanted = "a: 0=0 3000=1 3001=0 5001=1 gaps 1 end 5002"},
+    {"Groups:\nData:\ntime unit: s, a\n0, 0\n1, 1\nGroups:\nData:\ntime unit: s, a\n0, 0\n",
+     .wanted = "a: 0=0 1=1 2=0 gaps 1 end 3"},
+
+    /* Instruments, and our own table */
+    {"x-axis,1,D0-D1,D9-D8\nsecond,Volt,,\n0,0.5,1,2\n1e-8,0.4,3,0\n",
+     .wanted = "D0 D1 D8 D9: 0=9 1=3 end 2"},
+    {"Version,115\nRetainers,0,2,2,1024,0,1.0,1,1\nRow,2,1\nRawData,1,2,8,-128,128\n"
+     "RawData,2,2,4,0,16\n-2, ,10\n11, ,3\nEnd\n",
+     .wanted = "CH1[7:0] CH2[3:0]: 0=afe 1=30b end 2"},
+    {"Groups:\nq =, q[1], q[0],  hex\n\nData:\ntime unit: s, q, q[1], q[0], \n0, 2, 1, 0, \n",
+     .wanted = "q[1:0]: 0=2 end 1"},
+    {"time unit: s, q[0..1], q[0], q[1]\n0, 2, 1, 0\n", .wanted = "q[1:0]: 0=2 end 1"},
+    {"row,time_s,word,code,OBP\n0,,1,,\n1,,10,11,1\n",
+     .wanted = "word[15:0] code[15:0] OBP: 0=1?1ffff0000 1=1000b000a end 2"},
+
     /* Word lists and radixes */
     {"n,a\np,0\nq,1\nFRAME-END,1\nr,0\ns,1\n", .wanted = "a: 0=0 1=1 2=0 3=1 gaps 1 end 4"},
     {"D0,D1\n10,11\nD0,D1\n12,13\n14,15\n",
@@ -108,6 +140,12 @@ static const struct example {
     {"time,a\n5,0\n1,1\n", "a: 0=0 1=1 end 2", {.time_column = "none"}},
 
     /* Faults */
+    {"n,a\n0,0\n1,1\n2,1\n3,0\n4,0\n2,1\n3,1\n",
+     .wanted = "a: 0=0 1=1 3=0 ! line 7: time runs back"},
+    {"D\n\"1,234\"\n\"2,345\"\n", .wanted = "! line 2 could have a thousands separator"},
+    {"D[4096:0]\n0x1\n0x2\n", .wanted = "! limit of 4,096 bits"},
+    {"D[63:0]\n1\n9223372036854775808\n", "D[63:0]: 0=1 ! limit of 63 bits", {.radix = 10}},
+    {"D[7:0]\n200\n-1\n", .wanted = "D[7:0]: ! line 3 has a negative one"},
     {"0x4g\n0x5\n0x6\n", .wanted = "D[15:0]: ! line 1: '0x4g'"},
     {"d,VALID\n0x1,1\n0x2,\n0x3,\n0x4,\n0x5,1\n", .wanted = "d[15:0] VALID: 0=10001 ! line 3"},
     {"time unit: s, a, b\n?!, X, X\n1, 0, 1\n2, 1, 1\n", .wanted = "a b: ! line 2"},

@@ -57,7 +57,10 @@ static const struct {
     {ONE_LINE "#0 0! #1 1! #12345678 0! #123456789 1! #1234567890123456 0! #4000000000000000000 1!",
      "a", "0:0 1:1 12345678:0 123456789:1 1234567890123456:0 4000000000000000000:1",
      4000000000000000001, 0},
+    {ONE_LINE "#0.0 0! #2.5 1! #3 0! #3.04 1!", "a", "0:0 2500:1 3000:0 3040:1", 3041, 0},
+    {ONE_LINE "#-0.5 0! #9.599999999999999 1!", "a", "-500000:0 9600000:1", 9600001, 0},
     /* values */
+    {NIBBLE "#0 b0b0101 ! #1 b0b1 ! FRAME-END #2", "d[3:0]", "0:5 1:1", 2, 0},
     {NIBBLE "#0 b1 ! #1 bx1 ! #2 bz ! #3 b1x0z ! #4 B001010 ! #5 1! #6 x! #7 b0x !", "d[3:0]",
      "0:1 1:1/e 2:0/f 3:8/5 4:a 5:1 6:0/f 7:0/1", 8, 0},
     {NIBBLE "#0 bHLhl ! #1 bUW-1 ! #2 b1100\n\t! #3 sidle ! #4 0 !", "d[3:0]",
@@ -91,7 +94,15 @@ static const struct {
      "d[1:0]", "0:2", 1, 0},
     {"$var wire 1 a d[0] $end $var wire 1 b d[2] $end $var wire 1 c e[7] $end " DONE "1a 0b 0c",
      "d[0] d[2] e[7]", "0:1", 1, 0},
+    {"$var reg 3 ! q [1:-1] $end $var reg 1 a r [0] $end $var reg 1 b r [-1] $end " DONE
+     "b100 ! 1a 0b",
+     "q[1:-1] r[0:-1]", "0:14", 1, 0},
+    {"$var reg 1 a d [1] $end $var reg 1 b d [0] $end $var reg 1 c k $end "
+     "$var reg 1 a d [1] $end $var reg 1 b d [0] $end $var reg 1 c k $end " DONE "1a 0b 1c",
+     "d[1:0] k", "0:6", 1, 0},
     /* commands */
+    {"$var wire 1 ! a $end $dumpvars 1! $end #2 0!", "a", "0:1 2:0", 3, 0},
+    {"$date $end $var wire 1 ! a $end #1 1! #2 0!", "a", "1:1 2:0", 3, 0},
     {"META samplerate: 8\nMy board\n$DATE x $END $attrbegin misc 07 $end\r$VAR WIRE 1 ! a $End\r"
      "$ENDDEFINITIONS $END\r$comment #9 1! $end\r#0\r$DUMPVARS\r0!\r$END\r#2 $dumpall 1! $end\x1A",
      "a", "0:0 2:1", 3, 0},
@@ -134,11 +145,11 @@ static const struct {
     {ONE_LINE "#0 0! #1 1? #2", "\"1?\" sets an identifier that no $var declares", "0:0"},
     {NIBBLE "#0 b0 ! #1 b10000 ! #2", "is wider than its $var", "0:0"},
     {NIBBLE "#0 b0 ! #1 b12 ! #2", "has a digit other than", "0:0"},
-    {ONE_LINE "#0 0! #1.5 1!", "whole steps", "0:0"},
+    {ONE_LINE "#0 0! #1.5x 1!", "is not a time", "0:0"},
     {ONE_LINE "#0 0! #99999999999999999999 1!", "over the limit", "0:0"},
     {ONE_LINE "#0 0! #1 junk", "is neither a time nor a value", "0:0"},
     {ONE_LINE "#0 0! #1\n" ONE_LINE, "two files joined", "0:0"},
-    {"$var wire 1 ! a $end #0 0!\n", "stands before $enddefinitions", ""},
+    {"$var wire 1 ! a $end 0!\n", "stands before $enddefinitions", ""},
     {"$var wire 1 ! a\n$var wire 1 # b $end " DONE "0!", "$var takes", ""},
     {"$timescale 1 $end " ONE_LINE "0!", "$timescale takes", ""},
     {"$var real 64 ! v $end " DONE "r1 !", "no digital signal", ""},

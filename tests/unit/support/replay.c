@@ -100,8 +100,8 @@ static bool select_lines(struct player *player, struct capture *capture)
         PROMISE(!info->sample_bytes || signal->number < 8 * info->sample_bytes);
         text_append(result->names, sizeof result->names, "%s%s", i ? " " : "", signal->name);
         if (signal->width > 1)
-            text_append(result->names, sizeof result->names, "[%u:%u]",
-                        signal->low_index + signal->width - 1, signal->low_index);
+            text_append(result->names, sizeof result->names, "[%d:%d]",
+                        signal->low_index + (int32_t)signal->width - 1, signal->low_index);
         for (uint32_t bit = 0; bit < signal->width && count < CAPTURE_LINES_MAX; bit++) {
             player->lines |= (uint64_t)1 << count;
             lines[count++] = (struct capture_line){i, bit};

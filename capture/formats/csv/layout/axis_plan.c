@@ -98,6 +98,14 @@ static bool is_dense(const struct head_times *times, double step)
     return neighbours * 2 > times->count && neighbours >= DENSE_ROWS_MIN;
 }
 
+static bool has_neighbours(const struct head_times *times, double step)
+{
+    for (size_t i = 1; i < times->count; i++)
+        if ((double)(times->stamps[i] - times->stamps[i - 1]) < 1.5 * step)
+            return true;
+    return false;
+}
+
 /* Rows numbered one by one, but for a few jumps. */
 static bool counts_by_one(const struct time_axis *axis, const struct head_times *times)
 {
@@ -206,6 +214,8 @@ static enum row_kind plan_timed(struct time_axis *axis, const struct table_layou
     if (times.scaled && times.count)
         info->origin_s = (double)times.stamps[0] * PICOSECOND + (double)axis->stamps.epoch_s;
     enum row_kind kind = options->table.row_kind ? options->table.row_kind : layout->dialect->rows;
+    const bool guessed =
+        !kind && info->rate_hz == 0 && options->rate_hz == 0 && !axis->stamps.counts;
     if (!kind) {
         const bool regular =
             even_step(&times) > 0 || (counts_by_one(axis, &times) && repeats_a_state(layout, head));
@@ -214,7 +224,12 @@ static enum row_kind plan_timed(struct time_axis *axis, const struct table_layou
     if (kind == ROWS_PER_CHANGE)
         plan_changes(axis, layout, &times, info);
     else
-        plan_rows(axis, layout, &times, options->table.row_kind != ROWS_UNSTATED, info);
+        plan_rows(axis, layout, &times,
+                  options->table.row_kind || layout->dialect->empty_is_unknown, info);
+    /* An analyser lists no state twice, and without a clock some of its changes are one sample
+     * apart. */
+    info->rows_in_doubt = guessed && kind == ROWS_PER_CHANGE &&
+                          (!has_neighbours(&times, axis->step) || repeats_a_state(layout, head));
     if (!times.scaled && !axis->stamps.counts && !layout->dialect->time_is_count)
         axis->remark = "times of unknown unit: give --time-unit";
     return kind;

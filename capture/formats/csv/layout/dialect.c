@@ -1,16 +1,25 @@
 #include "capture/formats/csv/layout/dialect.h"
 
 #include "base/mem.h"
+#include "base/text.h"
 #include "base/units.h"
 #include "capture/formats/csv/number.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 /* The first that matches holds. */
 static const struct dialect dialects[] = {
     {"Vivado ILA", .name_words = "sample in buffer", .rows = ROWS_PER_CLOCK, .pads_hex = true,
      .has_windows = true},
+    {"Vivado ILA", .name_words = "sample in window", .rows = ROWS_PER_CLOCK, .pads_hex = true,
+     .has_windows = true},
+    {"adcscope decode", .header_words = "row time s word code", .rows = ROWS_PER_CLOCK, .radix = 10,
+     .empty_is_unknown = true},
+    {"PScope", .above_mark = "RawData,1,", .rows = ROWS_PER_CLOCK, .radix = 10},
+    {"Keysight oscilloscope", .header_words = "x axis", .rows = ROWS_PER_SAMPLE, .radix = 10,
+     .has_pods = true},
     {"SignalTap", .name_words = "time unit", .header_mark = "..", .rows = ROWS_PER_CLOCK,
      .time_is_count = true},
     {"Gowin GAO", .name_words = "time unit", .header_mark = ":0]", .rows = ROWS_PER_CLOCK,
@@ -54,6 +63,8 @@ const struct dialect *dialect_find(const struct table_head *head)
     for (const struct dialect *dialect = dialects;; dialect++)
         if ((!dialect->above_mark || find_above(head, dialect->above_mark, NULL)) &&
             (!dialect->header_mark || cell_find(head->header, dialect->header_mark, NULL)) &&
+            (!dialect->header_words ||
+             cell_starts(cell_of(cell_words(head->header).text), dialect->header_words)) &&
             (!dialect->name_words || has_name(head, dialect->name_words)))
             return dialect;
 }
@@ -74,8 +85,7 @@ bool dialect_accept(const struct table_head *head, struct error *err)
     return true;
 }
 
-/* What follows a key, without the punctuation around it. */
-static struct cell value_after_key(struct cell rest)
+struct cell dialect_unpadded(struct cell rest)
 {
     static const char padding[] = " \t:=,;\"";
     while (rest.length && memchr(padding, rest.text[0], sizeof padding))
@@ -93,7 +103,7 @@ double dialect_rate_hz(const struct table_head *head)
         if (!find_above(head, keys[i], &rest))
             continue;
         /* A spreadsheet may have put more cells after it, and a no-break space before its unit. */
-        struct cell_text rate = cell_show(value_after_key(rest));
+        struct cell_text rate = cell_show(dialect_unpadded(rest));
         const char *comma = strchr(rate.text, ',');
         const bool decimal = comma && isdigit((unsigned char)comma[1]);
         rate.text[strcspn(rate.text, decimal ? ";\t\"" : ",;\t\"")] = '\0';
@@ -125,9 +135,68 @@ bool dialect_channel_names(const struct table_head *head, struct cell *list)
     return true;
 }
 
-bool dialect_is_radix_row(struct cell line)
+/* Whether the line has cells, and `fits` holds for each that is not empty. */
+static bool all_cells(const struct table_head *head, struct cell line, bool fits(struct cell))
 {
-    return cell_find(line, "radix - ", NULL);
+    struct cell *cells = head->cells;
+    const size_t count = MIN(line_split(line, head->separator, NULL, 0), TABLE_COLUMNS_MAX);
+    line_split(line, head->separator, cells, count);
+    for (size_t i = 0; i < count; i++)
+        if (cells[i].length && !fits(cells[i]))
+            return false;
+    return count > 0;
+}
+
+static bool is_radix(struct cell cell)
+{
+    static const char *const radixes[] = {"hex",   "unsigned", "signed", "binary",
+                                          "octal", "ascii",    NULL};
+    return cell_among(cell, radixes);
+}
+
+bool dialect_is_radix_row(const struct table_head *head, struct cell line)
+{
+    return cell_find(line, "radix -", NULL) ||
+           (line.text != head->above[0].text.text && line.text != head->header.text &&
+            all_cells(head, line, is_radix));
+}
+
+static bool is_unit(struct cell cell)
+{
+    static const char *const units[] = {"",    "v",   "mv", "volt",  "volts",  "bit",      "bits",
+                                        "lsb", "adu", "dn", "count", "counts", "sequence", NULL};
+    const struct cell_text words = cell_words(cell);
+    return time_unit_named(words.text) != TIME_UNSTATED || text_index(units, words.text) >= 0;
+}
+
+bool dialect_is_units_row(const struct table_head *head, struct cell line)
+{
+    return all_cells(head, line, is_unit);
+}
+
+uint64_t dialect_pscope_settings_end(const struct table_head *head)
+{
+    uint64_t last = 0;
+    for (size_t i = 0; i < head->above_count && cell_starts(head->above[0].text, "Version,"); i++)
+        if (cell_starts(head->above[i].text, "RawData,"))
+            last = head->above[i].number;
+    return last;
+}
+
+/* "RawData,CHANNEL,SAMPLES,BITS,...". A blank column stands between two channels. */
+bool dialect_pscope_channel(const struct table_head *head, size_t column, size_t *number,
+                            size_t *bits)
+{
+    char key[40];
+    *number = column / 2 + 1;
+    snprintf(key, sizeof key, "RawData,%zu,", *number);
+    struct cell rest;
+    struct cell_value value;
+    if (column % 2 || !find_above(head, key, &rest) ||
+        value_parse(line_cell(rest, ',', 1), 10, 0, &value) != VALUE_READ)
+        return false;
+    *bits = value.bits;
+    return *bits >= 1 && *bits <= CAPTURE_LINES_MAX;
 }
 
 static unsigned radix_named(struct cell cell)
@@ -150,7 +219,7 @@ static void read_group(const struct table_head *head, struct cell line, unsigned
     if (name.length < 2 || name.text[name.length - 1] != '=')
         return;
     name = cell_trim((struct cell){name.text, name.length - 1});
-    line = value_after_key(line);
+    line = dialect_unpadded(line);
     const char *last = memrchr(line.text, head->separator, line.length);
     const struct cell word = last ? cell_after(line, (size_t)(last - line.text)) : cell_of("");
     if (memchr(word.text, '[', word.length))
@@ -165,7 +234,7 @@ void dialect_radixes(const struct table_head *head, unsigned *radixes)
     struct cell *cells = head->cells;
     for (size_t i = 0; i < MIN(head->above_count, TABLE_COLUMNS_MAX); i++) {
         const struct cell line = head->above[i].text;
-        if (!dialect_is_radix_row(line)) {
+        if (!dialect_is_radix_row(head, line)) {
             read_group(head, line, radixes);
             continue;
         }

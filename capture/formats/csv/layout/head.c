@@ -46,12 +46,16 @@ bool head_read(struct table_head *head, struct stream *stream, struct error *err
     bool whole;
     struct cell rest = peek_head(stream, &whole);
     head->start = rest.text;
+    head->at_limit = rest.length == HEAD_BYTES_MAX;
     size_t capacity = 0;
     for (uint64_t number = 1; rest.length; number++) {
         const struct cell line = {rest.text, line_length(rest.text, rest.length)};
+        if (line.length == rest.length && line_ends_in_hole(line, false))
+            break;
         if (line.length > TABLE_LINE_BYTES_MAX)
             return FAIL(err, "line %" PRIu64 " is longer than the limit of %d bytes for a table",
                         number, TABLE_LINE_BYTES_MAX);
+        head->at_limit |= number > HEAD_LINES_MAX;
         rest = cell_after(rest, line.length);
         if (!rest.length && !whole)
             break;
@@ -102,6 +106,8 @@ enum name_kind head_name_kind(struct cell name, enum time_unit *unit)
     *unit = time_unit_named(last ? last + 1 : words.text);
     if (text_index(indexes, words.text) >= 0)
         return NAME_INDEX;
+    if (strcmp(words.text, "x axis") == 0)
+        return NAME_TIME;
     if (!last && *unit != TIME_UNSTATED && name.length > 2)
         return NAME_TIME;
     words.text[strcspn(words.text, " ")] = '\0';

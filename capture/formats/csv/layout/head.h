@@ -22,6 +22,8 @@ struct table_head {
     struct head_line *above; /* every line before the first row, the header too */
     size_t above_count;
     struct cell header; /* empty: there is none */
+    struct preamble preamble;
+    bool at_limit; /* the head ends only because it may be no longer */
 
     struct head_line *rows; /* at least one */
     size_t row_count;

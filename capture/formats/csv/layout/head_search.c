@@ -2,11 +2,13 @@
 
 #include "base/ascii.h"
 #include "base/mem.h"
+#include "base/units.h"
 #include "capture/formats/csv/layout/dialect.h"
 #include "capture/formats/csv/number.h"
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -175,7 +177,8 @@ static struct cell_counts count_cell_kinds(const struct header_search *search, s
 static size_t find_clean_row(const struct header_search *search, unsigned data_line)
 {
     for (size_t i = 0; i < search->count; i++) {
-        if (!has_cells(search, i) || search->lines[i].number < data_line)
+        if (!has_cells(search, i) || search->lines[i].number < data_line ||
+            (!data_line && dialect_is_radix_row(search->head, search->lines[i].text)))
             continue;
         const struct cell_counts counts = count_cell_kinds(search, search->lines[i].text);
         if (data_line || (counts.numbers && !counts.words && counts.numbers * 2 > counts.cells) ||
@@ -193,7 +196,10 @@ static size_t find_header(const struct header_search *search, size_t row)
     for (size_t i = 0; i < row; i++) {
         const struct cell line = search->lines[i].text;
         /* "@0" is where a Verilog memory file begins. */
-        if (!has_cells(search, i) || dialect_is_radix_row(line) || cell_starts(line, "@"))
+        if (!has_cells(search, i) || dialect_is_radix_row(search->head, line) ||
+            cell_starts(line, "@"))
+            continue;
+        if (best + 1 == i && dialect_is_units_row(search->head, line))
             continue;
         const struct cell_counts counts = count_cell_kinds(search, line);
         const bool mostly_names =
@@ -217,7 +223,7 @@ static size_t include_damaged_rows(const struct header_search *search, size_t he
         if (!has_cells(search, i))
             continue;
         /* Its "HEX" reads as a number: h, then E and an unknown digit. */
-        if (dialect_is_radix_row(search->lines[i].text))
+        if (dialect_is_radix_row(search->head, search->lines[i].text))
             break;
         const struct cell_counts counts = count_cell_kinds(search, search->lines[i].text);
         if (!counts.numbers || counts.numbers < counts.words ||
@@ -301,6 +307,11 @@ static bool find_rows(struct header_search *search, const struct table_options *
                       size_t *first, struct error *err)
 {
     struct table_head *head = search->head;
+    const uint64_t settings_end = dialect_pscope_settings_end(head);
+    if (settings_end) {
+        *first = find_clean_row(search, MAX(options->data_line, (unsigned)settings_end + 1));
+        return true;
+    }
     size_t row = find_clean_row(search, options->data_line);
     const size_t header = find_header(search, row);
     head->header = header < row ? search->lines[header].text : commented_header(search, row);
@@ -318,6 +329,8 @@ static bool find_rows(struct header_search *search, const struct table_options *
     if (like == FIRST_IS_HEADER) {
         head->header = search->lines[row].text;
         row = next_row(search, row + 1);
+        if (row < search->count && dialect_is_radix_row(head, search->lines[row].text))
+            row = next_row(search, row + 1);
     } else if (!settled) {
         row = include_damaged_rows(search, header, row);
     }
@@ -346,12 +359,29 @@ static size_t find_words(struct header_search *search, unsigned data_line)
     return first;
 }
 
+/* A line that begins with a number may be a row that --data-line skips, and the name over a single
+ * column may also be a hex word. Neither marks another export when it comes again. */
+static void keep_preamble(const struct header_search *search, size_t first)
+{
+    struct table_head *head = search->head;
+    struct preamble *preamble = &head->preamble;
+    if (head->header.length && head->column_count > 1)
+        preamble->lines[preamble->count++] = head->header;
+    for (size_t i = first; i-- && preamble->count < PREAMBLE_LINES_MAX;) {
+        const struct cell line = search->lines[i].text;
+        if (has_cells(search, i) && !preamble_has(preamble, line) &&
+            (!is_numeric(line_cell(line, head->separator, 0)) || dialect_is_radix_row(head, line)))
+            preamble->lines[preamble->count++] = line;
+    }
+}
+
 static void keep_rows(struct header_search *search, size_t first)
 {
     struct table_head *head = search->head;
+    keep_preamble(search, first);
     for (size_t i = first; i < search->count; i++)
-        if (has_cells(search, i) && (i == first || head->column_count == 1 ||
-                                     !cell_equal(search->lines[i].text, head->header)))
+        if (has_cells(search, i) &&
+            (i == first || !preamble_has(&head->preamble, search->lines[i].text)))
             head->rows[head->row_count++] = search->lines[i];
 }
 
@@ -408,11 +438,15 @@ bool head_find_rows(struct table_head *head, const struct stream *stream,
         return true;
     if (stream_state(stream) == STREAM_FAILED)
         return FAIL(err, "%s", stream_error(stream)->text);
+    char limit[96] = "";
+    if (head->at_limit)
+        snprintf(limit, sizeof limit, " within the limit of %s lines or %d MiB",
+                 units_count(HEAD_LINES_MAX).text, HEAD_BYTES_MAX >> 20);
     if (options->data_line)
-        return FAIL(err, "there are no rows from line %u, which --data-line gives",
-                    options->data_line);
+        return FAIL(err, "there are no rows from line %u, which --data-line gives%s",
+                    options->data_line, limit);
     return FAIL(err,
-                "this is text (\"%s\"), but neither a VCD nor a table with rows of numbers "
+                "this is text (\"%s\"), but neither a VCD nor a table with rows of numbers%s "
                 "(--format raw reads any file as samples)",
-                search.count ? cell_show(head->above[0].text).text : "");
+                search.count ? cell_show(head->above[0].text).text : "", limit);
 }

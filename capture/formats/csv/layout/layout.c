@@ -8,10 +8,15 @@
 #include "capture/formats/csv/number.h"
 #include "capture/io/encoding.h"
 
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { GUESSED_WIDTH_MIN = 16, RISING_ROWS_MIN = 4, WORD_LIST_COLUMNS_MIN = 3 };
+
+/* A table that decode wrote has row, time_s, word and code, then the pins. */
+enum { OWN_WORD_COLUMN = 2, OWN_CODE_COLUMN = 3 };
 
 struct layout_builder {
     struct table_layout *layout;
@@ -35,10 +40,32 @@ static void take_comment_names(struct layout_builder *builder)
         return;
     const char separator = memchr(list.text, ',', list.length) ? ',' : head->separator;
     const size_t count = line_split(list, separator, NULL, 0);
-    if (count == head->column_count || count + 1 == head->column_count)
-        line_split(list, separator, builder->names + head->column_count - count, count);
+    if (count == head->column_count || count + 1 == head->column_count) {
+        struct cell *names = builder->names + head->column_count - count;
+        line_split(list, separator, names, count);
+        for (size_t i = 0; i < count; i++)
+            names[i] = dialect_unpadded(names[i]);
+    }
     if (count + 1 == head->column_count && builder->names[0].length == 0)
         builder->names[0] = cell_of("Time");
+}
+
+/* As UTF-8, with plain spaces for no-break ones. NULL on failure. */
+static char *column_name(const struct layout_builder *builder, size_t column, struct error *err)
+{
+    struct cell name = builder->names[column];
+    char invented[64];
+    size_t number, bits;
+    if (!name.length && dialect_pscope_channel(builder->head, column, &number, &bits)) {
+        snprintf(invented, sizeof invented, "CH%zu[%zu:0]", number, bits - 1);
+        name = cell_of(invented);
+    }
+    char *text = encoding_to_utf8(name.text, name.length, err);
+    for (char *at = text; at && (at = strstr(at, "\u00a0"));) {
+        *at++ = ' ';
+        memmove(at, at + 1, strlen(at));
+    }
+    return text;
 }
 
 static bool name_columns(struct layout_builder *builder, struct error *err)
@@ -60,8 +87,7 @@ static bool name_columns(struct layout_builder *builder, struct error *err)
                 builder->names[i] = stated[i];
     }
     for (size_t i = 0; i < head->column_count; i++)
-        if (!(builder->layout->columns[i].name =
-                  encoding_to_utf8(builder->names[i].text, builder->names[i].length, err)))
+        if (!(builder->layout->columns[i].name = column_name(builder, i, err)))
             return false;
     return true;
 }
@@ -71,21 +97,27 @@ static bool is_line(const struct column_profile *profile)
     return profile->numbers == 0 && profile->fractions == 0;
 }
 
-/* Whether the column's cells are numbers that rise, by steps of one if `counting`. */
-static bool rises(const struct table_head *head, size_t column, bool counting)
+/* Of the steps between a column's first rows. */
+struct step_counts {
+    size_t all, rising, by_one;
+};
+
+static struct step_counts count_steps(const struct table_head *head, size_t column)
 {
+    struct step_counts steps = {0};
     long double last = 0;
-    size_t row = 0;
-    for (; row < MIN(head->row_count, 256); row++) {
+    for (size_t row = 0; row < MIN(head->row_count, 256); row++) {
         struct decimal number;
-        if (!decimal_parse(head_cell(head, row, column), head->separator, &number))
-            break;
-        const long double now = decimal_value(number);
-        if (row && (counting ? now != last + 1 : now <= last))
-            break;
+        const long double now =
+            decimal_parse(head_cell(head, row, column), head->separator, &number)
+                ? decimal_value(number)
+                : NAN;
+        steps.all += row > 0 || isnan(now);
+        steps.rising += row > 0 && now > last;
+        steps.by_one += row > 0 && now == last + 1;
         last = now;
     }
-    return row == MIN(head->row_count, 256);
+    return steps;
 }
 
 static bool find_stated_time(struct layout_builder *builder, struct error *err)
@@ -127,19 +159,25 @@ static enum name_kind axis_kind(const struct layout_builder *builder, size_t col
     const struct dialect *dialect = builder->layout->dialect;
     if (head->column_count == 1 || (is_line(profile) && profile->levels > 2 && column > 0))
         return NAME_OTHER;
-    if (dialect->rows == ROWS_PER_CLOCK) {
+    if (dialect->rows == ROWS_PER_CLOCK && dialect->name_words) {
         const struct cell_text words = cell_words(builder->names[column]);
         return cell_starts(cell_of(words.text), dialect->name_words) ? kind : NAME_OTHER;
     }
-    if (kind == NAME_INDEX)
-        return rises(head, column, false) ? NAME_INDEX : NAME_OTHER;
-    if (kind == NAME_TIME || column > 0)
+    if (profile->filled == 0 || (dialect->rows == ROWS_PER_CLOCK && kind == NAME_OTHER))
+        return NAME_OTHER;
+    if (kind == NAME_TIME || (kind == NAME_OTHER && column > 0))
         return kind;
-    if (profile->fractions && head->row_count > 1 && rises(head, 0, false))
+    /* A few steps back are faults of the axis, to be reported. They do not make it a channel. */
+    const struct step_counts steps = count_steps(head, column);
+    const bool rises = steps.rising == steps.all;
+    if (kind == NAME_INDEX)
+        return rises || steps.by_one * 4 > steps.all * 3 ? NAME_INDEX : NAME_OTHER;
+    const bool mostly_rises = head->row_count > 1 && steps.rising * 16 >= steps.all * 15;
+    if (mostly_rises && (profile->fractions || dialect_unit(head, 0) != TIME_UNSTATED))
         return NAME_TIME;
     if (builder->names[0].length || head->row_count < RISING_ROWS_MIN)
         return NAME_OTHER;
-    return rises(head, 0, true) ? NAME_INDEX : rises(head, 0, false) ? NAME_TIME : NAME_OTHER;
+    return steps.by_one * 16 > steps.all * 15 ? NAME_INDEX : rises ? NAME_TIME : NAME_OTHER;
 }
 
 /* Picks the time column, else a column that numbers the rows. Neither kind is ever a channel. */
@@ -194,9 +232,19 @@ static enum column_role role_of(const struct layout_builder *builder, size_t col
         return COLUMN_WINDOW;
     if (builder->layout->dialect->has_windows && strcmp(words.text, "gap") == 0)
         return COLUMN_GAP;
+    if (name_range_parse(builder->layout->columns[column].name).width > TABLE_BUS_BITS_MAX)
+        return COLUMN_UNUSED;
+    if (builder->layout->dialect->empty_is_unknown)
+        return column >= OWN_WORD_COLUMN ? COLUMN_VALUE : COLUMN_UNUSED;
     /* Empty cells do not count against a column: leaving out a VALID would be a misreading. */
     const bool numeric = readable_cells(profile) && readable_cells(profile) * 2 >= profile->filled;
     return numeric && !is_analog(builder, column) ? COLUMN_VALUE : COLUMN_UNUSED;
+}
+
+/* `word` and `code` in a table that decode wrote are buses, whatever their first rows hold. */
+static bool is_own_bus(const struct layout_builder *builder, size_t column)
+{
+    return builder->layout->dialect->empty_is_unknown && column <= OWN_CODE_COLUMN;
 }
 
 static void size_column(const struct layout_builder *builder, size_t index, bool alone)
@@ -205,8 +253,7 @@ static void size_column(const struct layout_builder *builder, size_t index, bool
     const struct column_profile *profile = &builder->profiles[index];
     struct table_column *column = &builder->layout->columns[index];
     column->width = name_range_parse(column->name).width;
-    column->width = column->width > TABLE_BUS_BITS_MAX ? 0 : column->width;
-    column->is_signed = profile->negative;
+    column->negative_line = profile->negative_line;
     const unsigned choices[] = {builder->stated_radixes[index], builder->options->radix,
                                 profile->bit_strings ? 0 : dialect->radix,
                                 profile_radix(profile, column->width, dialect->pads_hex)};
@@ -216,14 +263,24 @@ static void size_column(const struct layout_builder *builder, size_t index, bool
         (builder->head->row_count - readable_cells(profile)) * 16 > builder->head->row_count + 16;
     column->radix_stated = builder->stated_radixes[index] != 0;
     column->radix_open = !column->radix && profile->open;
+    column->head_bits = profile_width(profile, column->radix);
+    unsigned from, to;
+    int end = 0;
+    /* NOLINTNEXTLINE(cert-err34-c): two digits cannot overflow */
+    if (dialect->has_pods && sscanf(column->name, "D%2u-D%2u%n", &from, &to, &end) == 2 && end &&
+        !column->name[end]) {
+        column->line_stem = "D";
+        column->first_line = MIN(from, to);
+        column->width = MAX(from, to) - column->first_line + 1;
+    }
     if (column->width)
         return;
     column->width = 1;
-    if (is_line(profile) && !alone)
+    if (is_line(profile) && !alone && !is_own_bus(builder, index))
         return;
     column->width_guessed = true;
     for (column->width = GUESSED_WIDTH_MIN;
-         column->width < MIN(profile_width(profile, column->radix), TABLE_BUS_BITS_MAX);)
+         column->width < MIN(column->head_bits, TABLE_BUS_BITS_MAX);)
         column->width *= 2;
 }
 
@@ -252,14 +309,49 @@ static bool has_clock(const struct layout_builder *builder)
     return clock_changes * 4 > bus_changes * 3;
 }
 
+/* Keeps the reason why a column is no channel. */
+static bool note_unread(const struct layout_builder *builder, size_t column, struct error *err)
+{
+    struct table_layout *layout = builder->layout;
+    const struct head_line *first = &builder->profiles[column].first_unreadable;
+    const struct cell_text cell = cell_show(first->text);
+    const uintmax_t line = first->number;
+    const char *name = layout->columns[column].name;
+    struct error reason;
+    if (name_range_parse(name).width > TABLE_BUS_BITS_MAX)
+        error_set(&reason, "it is wider than the limit of %s bits",
+                  units_count(TABLE_BUS_BITS_MAX).text);
+    else if (value_may_group_thousands(first->text))
+        error_set(&reason, "'%s' in line %ju " THOUSANDS_DOUBT, cell.text, line);
+    else if (is_analog(builder, column))
+        error_set(&reason, "it holds analog values, not the levels of a pin; capture that signal "
+                           "on a digital channel");
+    else if (line)
+        error_set(&reason, "'%s' in line %ju is neither a level nor a whole number", cell.text,
+                  line);
+    else
+        return true; /* it is empty */
+    char *text = encoding_to_utf8(reason.text, strlen(reason.text), err);
+    if (text)
+        layout->unread[layout->unread_count++] = (struct capture_unread){name, text};
+    return text != NULL;
+}
+
 static bool explain_no_channels(const struct layout_builder *builder, struct error *err)
 {
+    const struct capture_unread *unread = builder->layout->unread;
     for (size_t i = 0; i < builder->layout->column_count; i++)
-        if (builder->layout->columns[i].role != COLUMN_TIME && is_analog(builder, i))
+        if (builder->layout->columns[i].role != COLUMN_TIME && is_analog(builder, i) &&
+            !value_may_group_thousands(builder->profiles[i].first_unreadable.text))
             return FAIL(err,
                         "this table holds analog values only (such as '%s'), not the levels "
                         "of pins; export the digital channels instead",
                         cell_show(builder->profiles[i].last).text);
+    if (builder->layout->unread_count)
+        return FAIL(
+            err,
+            "none of its columns holds levels or whole numbers; column '%.200s' is not read: %s",
+            unread->name, unread->reason);
     return FAIL(err,
                 "this text is not a capture: none of its columns holds levels or whole "
                 "numbers%s",
@@ -277,8 +369,9 @@ static bool plan_values(struct layout_builder *builder, struct error *err)
         const bool padded =
             profile->leading_zero || (layout->dialect->pads_hex && profile->lettered);
         column->fixed_length = padded ? profile->usual_length : 0;
-        if (column->role == COLUMN_VALUE)
-            column->role = role_of(builder, i);
+        if (column->role == COLUMN_VALUE && (column->role = role_of(builder, i)) == COLUMN_UNUSED &&
+            !note_unread(builder, i, err))
+            return false;
         values += column->role == COLUMN_VALUE;
     }
     if (values == 0)
@@ -308,7 +401,8 @@ bool layout_plan(struct table_layout *layout, const struct table_head *head,
         .separator = head->separator,
         .columns = mem_try_zeroed(head->column_count, sizeof *layout->columns, err),
     };
-    if (!layout->columns)
+    layout->unread = mem_try_zeroed(head->column_count, sizeof *layout->unread, err);
+    if (!layout->columns || !layout->unread)
         return false;
     layout->column_count = head->column_count;
     struct layout_builder builder = {
@@ -333,6 +427,9 @@ void layout_free(struct table_layout *layout)
 {
     for (size_t i = 0; i < layout->column_count; i++)
         free(layout->columns[i].name);
+    for (size_t i = 0; i < layout->unread_count; i++)
+        free((char *)layout->unread[i].reason);
+    free(layout->unread);
     free(layout->columns);
     vectors_free(&layout->vectors);
 }

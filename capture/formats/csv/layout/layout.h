@@ -28,7 +28,13 @@ struct table_column {
     bool radix_stated; /* by the file */
     bool radix_open;   /* the head has cells that need one */
     size_t width;
-    bool width_guessed, is_signed;
+    bool width_guessed;
+    size_t head_bits;       /* that the head's widest value needs */
+    uint64_t negative_line; /* the head's first with a negative value, which makes all signed */
+    /* Unless NULL, each bit is a channel of its own, named by this and a number from `first_line`.
+     */
+    const char *line_stem;
+    uint32_t first_line;
 };
 
 struct table_layout {
@@ -41,6 +47,8 @@ struct table_layout {
     enum time_unit time_unit;
     bool has_clock; /* some line behaves like a clock for the other columns */
 
+    struct capture_unread *unread;
+    size_t unread_count;
     struct vectors vectors; /* see signals.h */
 };
 

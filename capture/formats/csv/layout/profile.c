@@ -74,7 +74,7 @@ static void note_number(struct column_profile *profile, struct cell cell, enum v
         note_digits(profile, cell);
 }
 
-static void note_cell(struct column_profile *profile, struct cell cell)
+static void note_cell(struct column_profile *profile, struct cell cell, uint64_t line)
 {
     if (cell.length == 1 && digit_value(cell.text[0]) < 2) {
         profile->filled++;
@@ -91,6 +91,8 @@ static void note_cell(struct column_profile *profile, struct cell cell)
     if (status == VALUE_BAD && value_parse(cell, 2, 0, &value) == VALUE_READ)
         status = VALUE_OPEN;
     if (status == VALUE_BAD) {
+        if (cell.length && !profile->first_unreadable.number)
+            profile->first_unreadable = (struct head_line){cell, line};
         profile->fractions += decimal_parse(cell, ';', &number);
         return;
     }
@@ -100,7 +102,8 @@ static void note_cell(struct column_profile *profile, struct cell cell)
     }
     profile->length_min = MIN(profile->length_min, cell.length);
     profile->length_max = MAX(profile->length_max, cell.length);
-    profile->negative |= value.negative;
+    if (value.negative && !profile->negative_line)
+        profile->negative_line = line;
     note_number(profile, cell, status);
     /* A padded "001" is a bus that happens to be low. */
     struct cell_value as_hex;
@@ -131,7 +134,7 @@ struct column_profile *profile_columns(const struct table_head *head, struct err
                 profiles[i].length_min == profiles[i].length_max ? profiles[i].length_max : 0;
 
             note_behaviour(&profiles[i], cells[i], row);
-            note_cell(&profiles[i], cells[i]);
+            note_cell(&profiles[i], cells[i], head->rows[row].number);
         }
     }
     return profiles;

@@ -23,7 +23,10 @@ struct column_profile {
     size_t bit_strings; /* "0b0101" */
     size_t width_in[4]; /* the widest value in binary, octal, decimal and hex; SIZE_MAX: no value */
     uint64_t seen[4];   /* a bit per hash of the cells that have digits only */
-    bool leading_zero, decimal_only, negative;
+    bool leading_zero, decimal_only;
+    uint64_t negative_line; /* the first; or 0 */
+
+    struct head_line first_unreadable; /* cell that is no whole number or level */
 
     /* Behaviour. */
     size_t changes;

@@ -31,7 +31,7 @@ static void number_signals(struct signal_list *signals)
         hardware_number(signals->items[i].name, &signals->items[i].number);
 }
 
-/* One number holds all the analyser's lines. A tap's source is a column and a bit within it. */
+/* One number holds several of the analyser's lines. A tap's source is then a column and a bit. */
 static bool declare_lines(struct signal_list *declared, struct table_column *column, size_t index,
                           struct error *err)
 {
@@ -40,7 +40,7 @@ static bool declare_lines(struct signal_list *declared, struct table_column *col
     bool ok = true;
     for (size_t bit = 0; ok && bit < column->width; bit++) {
         char name[32];
-        snprintf(name, sizeof name, "DIO %zu", bit);
+        snprintf(name, sizeof name, "%s%zu", column->line_stem, column->first_line + bit);
         const uint32_t source = (uint32_t)(bit * TABLE_COLUMNS_MAX + index);
         ok = signal_list_add(declared, (struct capture_signal){name, 1, .number = source}, err);
     }
@@ -60,7 +60,12 @@ static bool declare_columns(struct table_layout *layout, struct signal_list *dec
         if (column->role != COLUMN_VALUE)
             continue;
         if (layout->dialect->lines_in_bus && values == 1)
-            return declare_lines(declared, column, i, err);
+            column->line_stem = "DIO ";
+        if (column->line_stem) {
+            if (!declare_lines(declared, column, i, err))
+                return false;
+            continue;
+        }
         char invented[32];
         snprintf(invented, sizeof invented, "col%u", i);
         const bool only_bus = buses == 1 && column->width > 1;
@@ -80,8 +85,7 @@ static bool declare_columns(struct table_layout *layout, struct signal_list *dec
 
 bool layout_make_signals(struct table_layout *layout, struct error *err)
 {
-    /* Where a bus stands both as a number and as bits, the bits are kept: they need no radix. */
-    const struct vector_rules rules = {.prefer_bits = true};
+    const struct vector_rules rules = {.stem_is_bus = true};
     struct signal_list declared = {0}, *signals = &layout->vectors.list;
     const bool ok = declare_columns(layout, &declared, err) &&
                     vectors_build(&layout->vectors, &declared, rules, err);
@@ -91,12 +95,10 @@ bool layout_make_signals(struct table_layout *layout, struct error *err)
     for (size_t i = 0; i < layout->column_count; i++)
         if (layout->columns[i].role == COLUMN_VALUE)
             layout->columns[i].role = COLUMN_UNUSED;
-    for (uint32_t i = 0; i < signals->count; i++) {
-        signals->items[i].ascending = false;
+    for (uint32_t i = 0; i < signals->count; i++)
         for (uint32_t bit = 0; bit < signals->items[i].width; bit++)
             layout->columns[layout_locate(layout, (struct capture_line){i, bit}).source].role =
                 COLUMN_VALUE;
-    }
     number_signals(signals);
     return true;
 }
