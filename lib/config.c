@@ -108,8 +108,6 @@ static bool check_stated_once(const struct setup_file *file, const struct setup_
 static bool apply_option(struct config *config, struct stated_option option, enum origin from,
                          struct error *err)
 {
-    if (option.spec->reads_file && strcmp(option.text, "none") != 0)
-        run_context_add_input(config->decoder.capture.run, option.text);
     return option_apply(option.spec, (char *)config + option.group->offset, option.text, from, err);
 }
 
@@ -248,6 +246,10 @@ bool config_load(struct config *config, const struct request *request, const cha
         }
     }
     config->analysis.digest |= config->expect.has_digest;
+    const char *const inputs[] = {config->reference.path, config->gate.baseline_path};
+    for (size_t i = 0; i < COUNT_OF(inputs); i++)
+        if (inputs[i])
+            run_context_add_input(request->context, inputs[i]);
     memcpy(config->analysis.skipped, config->expect.skipped, sizeof config->expect.skipped);
     config->analysis.has_reference = config->reference.path || config->reference.map.count;
     config->analysis.has_limits = config->gate.limits.count > 0;

@@ -45,16 +45,24 @@ struct run *run_create_from_memory(const struct request *request, const void *by
     return run;
 }
 
-void run_destroy(struct run *run)
+static void drop_results(struct run *run)
 {
     if (run->results)
         results_free(run->results);
     free(run->results);
+    json_decref(run->figures);
+    run->results = NULL;
+    run->figures = NULL;
+    run->measurement = NULL;
+}
+
+void run_destroy(struct run *run)
+{
+    drop_results(run);
     meter_destroy(run->meter);
     analysis_destroy(run->analysis);
     reference_source_destroy(run->reference);
     decoder_close(run->decoder);
-    json_decref(run->figures);
     baselines_destroy(run->own_baselines);
     config_free(&run->config);
     run_context_free(&run->context);
@@ -97,6 +105,8 @@ static bool open_sources(struct run *run, struct error *err)
     if (!run->decoder)
         return false;
     const struct stream_params *params = decoder_params(run->decoder);
+    if (!params->info->live && strcmp(source, "-") != 0)
+        config->analysis.stored_source = source;
     /* A file's names are checked against its own figures, but a live source may never end. */
     if (params->info->live && !gate_check_names(&config->gate, NULL, err))
         return false;
@@ -125,8 +135,6 @@ bool run_open(struct run *run)
         give_up(run, &err);
         return false;
     }
-    if (!decoder_params(run->decoder)->info->live && strcmp(run->source, "-") != 0)
-        run->config.analysis.stored_source = run->source;
     run->analysis = analysis_create(run->decoder, &run->config.analysis);
     start_meter(run);
     return true;
@@ -167,7 +175,8 @@ bool run_conclude(struct run *run, struct results *results, struct error *err)
         judge_figures(run, results);
         if (run->measurement->failure)
             return FAIL(err, "%s", run->measurement->failure->text);
-        if (!gate_check_names(&run->config.gate, run->figures, err))
+        run->failed = !gate_check_names(&run->config.gate, run->figures, err);
+        if (run->failed)
             return false;
     }
     return !run->reference || reference_source_was_whole(run->reference, err);
@@ -211,8 +220,14 @@ enum verdict run_read(struct run *run, const struct row_sink *tap)
     run->results = mem_zeroed(1, sizeof *run->results);
     analysis_results(run->analysis, run->results);
     struct error later;
-    if (!run_conclude(run, run->results, whole ? &err : &later))
-        whole = false;
+    if (!run_conclude(run, run->results, &later) && whole)
+        whole = FAIL(&err, "%s", later.text);
+    /* A mistyped name is wrong usage, though only the figures could show it. */
+    if (run->failed) {
+        drop_results(run);
+        give_up(run, &later);
+        return VERDICT_ERROR;
+    }
     const struct decoder_totals *totals = &run->results->totals;
     const bool live = decoder_params(run->decoder)->info->live;
     if (run_context_stopped(&run->context) && (run->must_end || !live))

@@ -25,7 +25,7 @@ _adcscope() {
     help=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null) || return
     if [[ $word == -* ]]; then
         _adcscope_offer "$(sed -n 's/^  ....\(--[a-z0-9-]*\).*/\1/p' <<<"$help")" "$word"
-    elif [[ $previous == --require ]]; then
+    elif [[ $previous == --require || $previous == --skip ]]; then
         argument=$(sed -n '/^Check ids:/,/^$/s/^  \([^ ][^ ]*\).*/\1/p' <<<"$help")
         mapfile -t COMPREPLY < <(compgen -P "${word%"${word##*,}"}" -W "$argument" -- "${word##*,}")
     elif [[ $previous =~ ^--[a-z0-9-]+$ ]]; then

@@ -59,13 +59,26 @@ def with_more_pins(bench, ours):
     bench.row("1 GB raw with port, CDS pulses and OEB", "1 GB without them", time / ours, 2)
 
 
+def with_reference(bench, label, capture, options):
+    codes = capture.with_suffix(".u16")
+    if not codes.exists():
+        bench.start([bench.adcscope, "decode", capture, *options, "-o", codes])
+        os.sync()
+    verify = [bench.adcscope, "verify", capture, *options]
+    plain, *held = bench.race(verify, *([*verify, "--reference", file] for file in (codes, capture)))
+    for kind, time in zip(("its codes", "a capture"), held):
+        bench.row(f"{label}, --reference {kind}", "plain verify", time / plain, 2, note=f"{time:.3f} s")
+
+
 def run(bench):
     capture = bench.synth("big.raw", "--bytes", "1G", *PICTURE)
     ours = against_cat(bench, "1 GB raw, 200 MS/s", capture, ["--rate", "200M"], 2, 1)
     against_peers(bench, capture, ours)
     with_more_pins(bench, ours)
+    with_reference(bench, "1 GB raw", capture, ["--rate", "200M"])
     rows = bench.synth("rows.raw", "--bytes", "1G", "--per-clock", *PICTURE)
     against_cat(bench, "1 GB, one sample per clock", rows, ["--map", "ADCLK=none"], 4, 2.5)
+    with_reference(bench, "1 GB, one sample per clock", rows, ["--map", "ADCLK=none"])
     tool = shlex.quote(bench.adcscope)
     log = bench.dir / "pipe.rss"
     bench.start(f"{tool} synth -o - --bytes 10G {' '.join(PICTURE)} |"

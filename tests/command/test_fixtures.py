@@ -34,6 +34,17 @@ class Fixtures(CommandTest):
             if "-bad" in report["source"]:
                 self.assertIn("fail", statuses, report)
 
+    def test_they_pass_the_gate(self):
+        """Strictly, with their limits and references, and with the codes that release 0.1.0 gave."""
+        self.run_tool("verify", FIXTURES, "--strict")
+        drifts = [f"--drift={name}" for name in (
+            "rows=0", "regions.active.count=0", "regions.active.mean=0.001", "regions.active.sigma=0.001")]
+        baseline = ROOT / "tests/captures/release-0.1.0/fixtures.json"
+        document = json.loads(self.run_tool("verify", FIXTURES, "--baseline", baseline, *drifts, "--json", "-").out)
+        held = [check["status"] for report in document["captures"] for check in report["checks"]
+                if check["id"] == "baseline"]
+        self.assertEqual(held.count("pass"), len(json.loads(baseline.read_text())["captures"]))
+
     def test_the_first_one_needs_no_option(self):
         report = self.verify(FIXTURES / "hd49338-good.sr", "--setup", "none", "--require",
                              "pipeline-delay,clamp-level,preblank-code,output-code,clock,eye")
