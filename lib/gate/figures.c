@@ -140,9 +140,10 @@ static json_t *every_figure(void)
     measurement->study.linearity.state = LINEARITY_MEASURED;
     measurement->study.linearity.dnl = &error_lsb;
     measurement->tones.count = 1;
-    json_t *capture = json_pack("{s:i, s:i, s:i, s:i, s:i, s:[{s:s, s:i, s:i}]}", "bits", 0,
-                                "rate_hz", 0, "clock_hz", 0, "rows", 0, "unknown_rows", 0, "checks",
-                                "id", check_linearity.id, "measured", 0, "expected", 0);
+    json_t *linearity = json_pack("{s:s, s:n, s:n, s:n, s:n, s:n}", "id", check_linearity.id, "ok",
+                                  "measured", "expected", "count", "coverage");
+    json_t *capture = json_pack("{s:n, s:n, s:n, s:n, s:n, s:[o]}", "bits", "rate_hz", "clock_hz",
+                                "rows", "unknown_rows", "checks", linearity);
     json_t *figures = figures_of_run(capture, results, measurement);
     for (size_t i = 0; check_table[i]; i++)
         if (check_table[i] != &check_limits && check_table[i] != &check_baseline)

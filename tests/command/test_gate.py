@@ -87,7 +87,8 @@ class Limits(GateTest):
                        if value and value[0] != '"'}
             limits = [f"--limit={name}={float(value) - 1e-5}..{float(value) + 1e-5}" for name, value in numbers.items()]
             report = self.verify("-", *options, *limits, stdin=path.read_bytes())
-            self.assertEqual(report.status("limits"), "pass", report.get("error"))
+            self.assertNotIn("error", report)
+            self.assertEqual(report.status("limits"), "pass", report.check("limits"))
             self.assertLessEqual(set(numbers), set(report["figures"]))
 
     def test_a_mistyped_name_offers_the_nearest(self):
@@ -112,7 +113,7 @@ class Limits(GateTest):
         self.assertRegex(self.run_tool("measure", "a.sr", *limit, expect=1).out, "FAIL +limits")
         self.run_tool("verify", "a.sr", *limit, "--html=r.html", "--junit=r.xml", "--markdown=r.md", expect=1)
         for name in ("r.html", "r.xml", "r.md"):
-            self.assertIn("must be &lt;1", (self.dir / name).read_text())
+            self.assertRegex((self.dir / name).read_text(), "must be &(lt|#60);1")
 
 
 class Baselines(GateTest):

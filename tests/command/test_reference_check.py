@@ -43,7 +43,7 @@ class ReferenceTest(CommandTest):
         return self.verify("a.raw", *PLAIN, "--reference", "b.u16", *args, expect=expect,
                            **options).check("reference")
 
-    def assert_finds(self, check, status, pattern="", **fields):
+    def assert_finds(self, check, status, pattern=".", **fields):
         self.assertEqual({"status": status, **fields},
                          {key: check.get(key) for key in ("status", *fields)}, check)
         self.assertRegex(check["message"], pattern)
