@@ -110,6 +110,14 @@ class Files(ViewerTest):
             self.see(pattern)
         self.quit()
 
+    def test_a_reference_and_limits(self):
+        codes = self.decode(self.synth("a.sr"))
+        codes[5000] += 1
+        codes.tofile(self.dir / "b.u16")
+        self.view("a.sr", "--reference", "b.u16", "--limit", "black.read_noise_lsb<9", size=(100, 40))
+        self.see("ENDED +FAIL.*FAIL reference.*PASS limits")
+        self.quit(1)
+
     def test_histogram_keys_down_to_a_single_code(self):
         codes = self.decode(self.synth("a.sr"))
         self.view("a.sr")
