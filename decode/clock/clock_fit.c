@@ -6,7 +6,13 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MEDIAN_SAMPLES = 31, PHASE_BINS = 32, FIT_EDGES_MIN = 32, SLIPS_MIN = 4 };
+enum {
+    MEDIAN_SAMPLES = 31,
+    PHASE_BINS = 32,
+    FIT_EDGES_MIN = 32,
+    SLIPS_MIN = 4,
+    IN_STEP_CLOCKS_MAX = 16
+};
 
 static void find_edges(struct clock_fit *fit, const struct pin_change *changes, size_t count,
                        bool falling_edge)
@@ -73,6 +79,10 @@ static uint32_t fit_run(struct clock_fit *fit, struct fitted_edge *edges, size_t
     /* Unless the clock slides past the samples several times, the fit would invent the phases. */
     if (count < FIT_EDGES_MIN || fabs(samples - round(samples)) * n < SLIPS_MIN)
         return 0;
+    /* In step every few clocks, the edges slip by a part of a sample, which tilts the line. */
+    for (int clocks = 2; clocks <= IN_STEP_CLOCKS_MAX; clocks++)
+        if (fabs(clocks * samples - round(clocks * samples)) * n < SLIPS_MIN)
+            fit->misfit_ticks = MAX(fit->misfit_ticks, sample_period_ticks / clocks);
     const double half = sample_period_ticks / 2, mean = sum / n,
                  per_tick = (PHASE_BINS - 0.01) / sample_period_ticks;
     uint32_t phases = 0;

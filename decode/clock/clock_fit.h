@@ -22,7 +22,7 @@ struct clock_fit {
     /* The widest part of a sample period in which no edge fell: the whole of it when clock and
      * analyser are in step. */
     double phase_step_ticks;
-    /* How far the edges stray from the line beyond what sampling explains: jitter, or spread. */
+    /* How far an edge may lie from the line: by jitter, a spread clock or a slip. */
     double misfit_ticks;
 };
 

@@ -212,7 +212,7 @@ static void close_window(struct timing_sampler *sampler, struct phase_steps *ste
         };
         /* A shorter window was ended by a gap, so its last change lies in an earlier block. */
         if (sampler->follows_phase && window.count == PHASE_CHANGES)
-            phase_follower_see(&sampler->follower, window.eye, window.resolution_ticks,
+            phase_follower_see(&sampler->follower, window.eye, window.eye_error_ticks,
                                window.changes[window.count - 1].tick, steps);
         if (!sampler->follows_phase && (!sampler->hook || sampler->hook(sampler->context, &window)))
             add_window(sampler);

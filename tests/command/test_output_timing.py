@@ -1,4 +1,5 @@
-"""When the data lines move: drift, ringing, the datasheets' delays and OEB, on hand-built boards."""
+"""When the data lines move: drift, ringing, the datasheets' delays and OEB."""
+
 import numpy as np
 
 from analyser import CLOCK, Bench, as_vcd, edges
@@ -25,14 +26,35 @@ class Drift(TimingTest):
     def drifting(self, first_ns, last_ns, rate=200e6, clock=36e6, lines=160):
         bench = Bench(lines=lines, clock=clock)
         words = bench.words()
-        return bench.sampled(rate, words, delay_ns=np.linspace(first_ns, last_ns, bench.rows - 1)), words
+        return bench.sampled(
+            rate, words, delay_ns=np.linspace(first_ns, last_ns, bench.rows - 1)
+        ), words
 
     def test_a_drifting_eye_is_followed(self):
-        for first_ns, last_ns, rate in (5, 22, 200e6), (22, 5, 200e6), (5, 22, 150e6), (5, 22, 1.7e9):
+        for first_ns, last_ns, rate in (
+            (5, 22, 200e6),
+            (22, 5, 200e6),
+            (5, 22, 150e6),
+            (5, 22, 1.7e9),
+        ):
             with self.subTest(first_ns=first_ns, rate=rate):
-                samples, words = self.drifting(first_ns, last_ns, rate, lines=160 if rate < 1e9 else 60)
+                samples, words = self.drifting(
+                    first_ns, last_ns, rate, lines=160 if rate < 1e9 else 60
+                )
                 self.assert_same(self.decode(self.save(samples)), words)
                 self.assert_healthy(self.verify("a.raw", "--rate", rate))
+
+    def test_slips_of_a_coarse_analyser_are_no_drift(self):
+        bench = Bench(lines=100, clock=33.16e6)
+        words = bench.words()
+        samples = bench.sampled(33.16e6 * 2.5005, words, delay_ns=4.5, jitter_ns=0.15, offset=0.655)
+        self.assert_same(self.decode(self.save(samples)), words)
+
+    def test_under_a_spread_clock(self):
+        fine, words = self.drifting(5, 22, rate=2e9, clock=30e6, lines=60)
+        steps = 10.3 * (1 - 0.02 * np.abs(np.arange(len(fine) // 10) / 3300 % 2 - 1))
+        taken = np.cumsum(steps).astype(int)
+        self.assert_same(self.decode(self.save(fine[taken[taken < len(fine)]])), words)
 
     def test_in_a_change_list(self):
         samples, words = self.drifting(22, 5, lines=60)
@@ -101,9 +123,12 @@ class Delays(TimingTest):
         self.assertIn(says, eye["message"])
 
     def test_each_input(self):
-        for args, hold_ns, valid_ns in ((("--input", "cds"), 3, 24), (("--input", "adc"), 10, 31.5),
-                                        (("--chip", "hd49323"), 10, 35),
-                                        (("--chip", "generic", "--data-hold", "6ns", "--data-valid", "15ns"), 6, 15)):
+        for args, hold_ns, valid_ns in (
+            (("--input", "cds"), 3, 24),
+            (("--input", "adc"), 10, 31.5),
+            (("--chip", "hd49323"), 10, 35),
+            (("--chip", "generic", "--data-hold", "6ns", "--data-valid", "15ns"), 6, 15),
+        ):
             for status, beyond_ns in ("pass", 0), ("warn", 2), ("fail", 4.5):
                 with self.subTest(args=args, status=status):
                     missed = status != "pass"
@@ -114,6 +139,14 @@ class Delays(TimingTest):
         for delay_ns in 4.5, 22.5:
             for rate, clock in (100e6, 20e6), (100e6, 24.9e6), (108e6, 36e6), (200e6, 36e6):
                 self.expect("pass", delay_ns, "--input", "cds", rate=rate, clock=clock)
+
+    def test_a_clock_that_is_nearly_in_step_every_second_period(self):
+        bench = Bench(lines=40, clock=33e6)
+        for offset in 0.02, 0.14:
+            name = self.save(bench.sampled(115.5012e6, delay_ns=4.5, offset=offset))
+            self.assertEqual(
+                self.verify(name, "--rate", 115.5012e6, "--input", "cds").status("eye"), "pass"
+            )
 
     def test_data_that_comes_after_the_next_edge(self):
         self.expect("pass", 30, "--input", "adc", clock=36e6)
@@ -143,15 +176,17 @@ class Delays(TimingTest):
 
 class OutputEnable(CommandTest):
     def eye(self, floats_rows, drives_rows, pulses=3, rate=None, rest=0xFFF, creep=0):
-        """At 20 MHz, OEB moves 25 ns before a clock edge, and the bus follows so many rows later."""
+        """OEB moves 25 ns before an edge at 20 MHz. The bus follows so many rows later."""
         board = Board(lines=24)
         words, off = board.words(), np.zeros(board.rows, int)
         for first in (4 + 5 * np.arange(pulses)) * LINE + 110:
-            off[first:first + 2 * LINE] = 1
+            off[first : first + 2 * LINE] = 1
             held = words[first + floats_rows - 1]
-            words[first + floats_rows:first + 2 * LINE + drives_rows] = held if rest is None else rest
+            words[first + floats_rows : first + 2 * LINE + drives_rows] = (
+                held if rest is None else rest
+            )
             for line in range(creep):
-                words[first + floats_rows:][:3 * line] &= held | ~(1 << line)
+                words[first + floats_rows :][: 3 * line] &= held | ~(1 << line)
         board.words = lambda: words
         board.row_pin("OEB", off)
         return self.verify(*board.save(self.dir / "a.sr", rate)).check("eye")
@@ -163,7 +198,10 @@ class OutputEnable(CommandTest):
 
     def test_late(self):
         for rate in None, 100e6:
-            for eye, says in (self.eye(9, 2, rate=rate), "floats"), (self.eye(2, 6, rate=rate), "is driven"):
+            for eye, says in (
+                (self.eye(9, 2, rate=rate), "floats"),
+                (self.eye(2, 6, rate=rate), "is driven"),
+            ):
                 self.assertEqual((eye["status"], eye["count"]), ("fail", 3))
                 self.assertIn(says, eye["message"])
         self.assertEqual(self.eye(2, 6, pulses=1)["status"], "warn")
