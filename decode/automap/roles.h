@@ -15,7 +15,7 @@ struct clock_lines {
     unsigned line;
     uint64_t alike;  /* it, and all that toggle about as fast, as sampling pulses do */
     uint64_t faster; /* master clocks */
-    bool may_be_d0;  /* it toggles at every tick, and another line at every second, as in a ramp */
+    bool may_be_d0;  /* it carries into other lines at its own edges, as in a ramp */
     double period_ticks;
 };
 

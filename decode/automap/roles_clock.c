@@ -225,6 +225,14 @@ static double share_of_one_period(const struct level_trace *trace, unsigned line
     return share_lasting(trace, line, 0.7 * rate.period_ticks, 1.4 * rate.period_ticks);
 }
 
+static bool switches_with(const struct level_trace *trace, unsigned line, unsigned other)
+{
+    for (size_t i = 1; i < trace->count; i++)
+        if (trace_changed(trace, i) >> line & ~(trace_changed(trace, i) >> other) & 1)
+            return false;
+    return true;
+}
+
 /* A noisy data line holds half of its levels for one ADCLK period, and none for one period of a
  * master clock. Without such a line, the fastest clock is taken. */
 static unsigned choose_clock(const struct level_trace *trace, const struct toggle_rate *rates,
@@ -271,14 +279,16 @@ bool roles_find_clock(const struct level_trace *trace, uint64_t lines, unsigned 
             (double)trace->toggles[best];
     *clock = (struct clock_lines){
         .line = best, .alike = line_bit(best), .period_ticks = rates[best].period_ticks};
+    unsigned carries = 0;
     while (steady) {
         const unsigned line = lines_pop(&steady);
         if (mismatch(rates[line], rates[best]) < 0.05)
             clock->alike |= line_bit(line);
         else if (rates[line].period_ticks < clock->period_ticks)
             clock->faster |= line_bit(line);
-        clock->may_be_d0 |= clock->period_ticks < 2.02 && fabs(rates[line].period_ticks - 4) < 0.04;
+        carries += mismatch(rates[line], rates[best]) > 0.9 && switches_with(trace, line, best);
     }
+    clock->may_be_d0 = carries >= 3 && share_of_one_period(trace, noisy, rates[best]) < 0.2;
     /* With one sample per clock, a line may toggle at every sample, but then so does the data. */
     const bool data_keeps_up =
         clock->period_ticks < 2.02 && share_lasting(trace, noisy, 0, 1) > 0.25;

@@ -133,8 +133,14 @@ static bool find_clock(struct suggesting *work, struct clock_lines *clock)
     const uint64_t lines = work->moving | work->given_data | as_set(given);
     const bool found = roles_find_clock(work->trace, lines, NO_LINE, clock) &&
                        work->moving & ~work->in_vectors & line_bit(clock->line);
+    if (given == NO_LINE && found && clock->may_be_d0 && !work->in_vectors && !work->given_data) {
+        NOTE(work,
+             "The fastest line counts with the others, so it is taken for D0 and not for a clock.");
+        work->map->per_clock = true;
+        return false;
+    }
     if (given == NO_LINE)
-        return found && (!clock->may_be_d0 || work->in_vectors || work->given_data);
+        return found;
     if (found && !(clock->alike >> given & 1))
         report_role(work, PIN_CLOCK, clock->line);
     return roles_find_clock(work->trace, lines, given, clock);

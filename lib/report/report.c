@@ -224,6 +224,7 @@ static void put_description(json_t *capture, const struct results *results)
     put_text(capture, "format", results->format);
     put_text(capture, "chip", results->chip_title);
     put_number(capture, "bits", results->bits);
+    put_text(capture, "map", results->map);
     if (results->rate_hz > 0)
         put_number(capture, "rate_hz", results->rate_hz);
     if (results->clock_hz > 0)
