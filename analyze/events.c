@@ -20,8 +20,8 @@ enum {
 struct place place_at_tick(const struct stream_params *params, uint64_t row, int64_t tick)
 {
     const struct timebase *time = &params->time;
-    return (struct place){true, row,
-                          time->tick_s > 0 ? time->origin_s + (double)tick * time->tick_s : NAN};
+    return (struct place){
+        true, row, .time_s = time->tick_s > 0 ? time->origin_s + (double)tick * time->tick_s : NAN};
 }
 
 struct place place_in_rows(const struct stream_params *params, const struct rows *rows,
@@ -146,6 +146,9 @@ void event_emit_wrong_words(struct check_events *events, unsigned kind,
             continue;
         struct event_entry entry = {STATUS_FAIL, place_in_rows(params, rows, index), end - index,
                                     ""};
+        entry.place.is_word = true;
+        entry.place.found = rows->codes[index];
+        entry.place.expected = expected ^ values[index] ^ rows->codes[index];
         snprintf(entry.text, sizeof entry.text, "%s is %u (0x%03X), expected %u (0x%03X)", what,
                  values[index], values[index], expected, expected);
         open_entry(events, kind, &entry);

@@ -24,6 +24,8 @@ struct place {
     bool known;
     uint64_t row;
     double time_s; /* NAN: the capture has no time scale */
+    bool is_word;  /* the fault is one wrong word, which decodes to `found` */
+    uint16_t found, expected;
 };
 
 struct counted_place {

@@ -4,7 +4,8 @@ adcscope_SOURCES += \
 	cli/help.c cli/help.h \
 	cli/progress.c cli/progress.h \
 	cli/screen_guard.c cli/screen_guard.h \
-	cli/terminal.c cli/terminal.h
+	cli/terminal.c cli/terminal.h \
+	cli/watching.c cli/watching.h
 
 include cli/batch/local.mk
 include cli/commands/local.mk

@@ -110,6 +110,13 @@ const struct stream_params *decoder_params(const struct decoder *decoder)
     return &decoder->params;
 }
 
+void decoder_watch_blocks(struct decoder *decoder,
+                          void (*see)(void *context, const struct capture_block *block),
+                          void *context)
+{
+    rewind_buffer_watch(decoder->rewindable, see, context);
+}
+
 static void log_state(struct decoder *decoder, int64_t tick, const struct chip_state *state)
 {
     decoder->log = mem_reserve(decoder->log, &decoder->log_capacity, decoder->log_count + 1,

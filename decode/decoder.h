@@ -51,6 +51,12 @@ void decoder_close(struct decoder *decoder);
 
 const struct stream_params *decoder_params(const struct decoder *decoder);
 
+/* Before the run. `see` gets each block as it is read; with one thread, after the rows of the block
+ * before it. */
+void decoder_watch_blocks(struct decoder *decoder,
+                          void (*see)(void *context, const struct capture_block *block),
+                          void *context);
+
 /* Delivers every row, from the first. On failure all that was readable has been delivered. */
 bool decoder_run(struct decoder *decoder, const struct row_sink *sink, struct error *err);
 

@@ -27,6 +27,8 @@ struct rewind_buffer {
     const struct capture_options *options;
     const struct pinmap *map;
     bool rereadable;
+    void (*see)(void *context, const struct capture_block *block);
+    void *see_context;
 
     struct kept_block *head, **tail, *cursor;
     uint64_t kept_bytes, seen_bytes;
@@ -170,7 +172,7 @@ static void replay(struct rewind_buffer *buffer, struct capture_block *block)
         drop_until(buffer, buffer->cursor);
 }
 
-void rewind_buffer_read(struct rewind_buffer *buffer, struct capture_block *block)
+static void read_block(struct rewind_buffer *buffer, struct capture_block *block)
 {
     if (buffer->cursor) {
         replay(buffer, block);
@@ -193,6 +195,21 @@ void rewind_buffer_read(struct rewind_buffer *buffer, struct capture_block *bloc
         block->kind = BLOCK_END;
         buffer->end_tick = block->tick;
     }
+}
+
+void rewind_buffer_read(struct rewind_buffer *buffer, struct capture_block *block)
+{
+    read_block(buffer, block);
+    if (buffer->see)
+        buffer->see(buffer->see_context, block);
+}
+
+void rewind_buffer_watch(struct rewind_buffer *buffer,
+                         void (*see)(void *context, const struct capture_block *block),
+                         void *context)
+{
+    buffer->see = see;
+    buffer->see_context = context;
 }
 
 bool rewind_buffer_is_full(const struct rewind_buffer *buffer)

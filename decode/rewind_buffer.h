@@ -19,6 +19,11 @@ void rewind_buffer_destroy(struct rewind_buffer *buffer);
  * rewind_buffer_error(). */
 void rewind_buffer_read(struct rewind_buffer *buffer, struct capture_block *block);
 
+/* From now on `see` gets each block that is read, before a latch can overwrite it. */
+void rewind_buffer_watch(struct rewind_buffer *buffer,
+                         void (*see)(void *context, const struct capture_block *block),
+                         void *context);
+
 /* No more can be kept: autodetection must end here. */
 bool rewind_buffer_is_full(const struct rewind_buffer *buffer);
 

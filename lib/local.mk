@@ -8,6 +8,7 @@ libadcscope_a_SOURCES += \
 	lib/warnings.c lib/warnings.h
 
 include lib/gate/local.mk
+include lib/live/local.mk
 include lib/monitor/local.mk
 include lib/options/local.mk
 include lib/reference/local.mk

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void give_up(struct run *run, const struct error *failure)
+void run_give_up(struct run *run, const struct error *failure)
 {
     run->failed = true;
     judgement_make(&run->judgement, NULL, NULL, failure);
@@ -28,7 +28,7 @@ static struct run *create(const struct request *request, const char *name, const
     error_set(&err, "the capture has not been read");
     judgement_make(&run->judgement, NULL, NULL, &err);
     if (!config_load(&run->config, &run->request, path, &err))
-        give_up(run, &err);
+        run_give_up(run, &err);
     return run;
 }
 
@@ -132,7 +132,7 @@ bool run_open(struct run *run)
     if (!open_sources(run, &err)) {
         if (run_context_stopped(&run->context))
             error_prefix(&err, "interrupted");
-        give_up(run, &err);
+        run_give_up(run, &err);
         return false;
     }
     run->analysis = analysis_create(run->decoder, &run->config.analysis);
@@ -225,7 +225,7 @@ enum verdict run_read(struct run *run, const struct row_sink *tap)
     /* A mistyped name is wrong usage, though only the figures could show it. */
     if (run->failed) {
         drop_results(run);
-        give_up(run, &later);
+        run_give_up(run, &later);
         return VERDICT_ERROR;
     }
     const struct decoder_totals *totals = &run->results->totals;

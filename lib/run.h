@@ -57,6 +57,9 @@ struct run *run_create(const struct request *request, const char *source);
 struct run *run_create_from_memory(const struct request *request, const void *bytes, size_t count);
 void run_destroy(struct run *run);
 
+/* Fails a run that has not been read, as a step of its own would. */
+void run_give_up(struct run *run, const struct error *failure);
+
 /* Opens the source and detects what was not stated, unless that has been done. */
 bool run_open(struct run *run);
 

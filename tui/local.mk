@@ -1,4 +1,7 @@
 adcscope_SOURCES += \
+	tui/bars.c tui/bars.h \
+	tui/list.c tui/list.h \
+	tui/locator.c tui/locator.h \
 	tui/palette.c tui/palette.h \
 	tui/pane.c tui/pane.h \
 	tui/plot.c tui/plot.h \

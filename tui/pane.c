@@ -53,14 +53,14 @@ struct pane pane_row(struct pane pane, int row)
     return pane_cut_top(&pane, row >= 0);
 }
 
-static bool holds(struct pane pane, int row, int column)
+bool pane_holds(struct pane pane, int row, int column)
 {
     return row >= 0 && row < pane.rows && column >= 0 && column < pane.columns;
 }
 
 void pane_put(struct pane pane, int row, int column, enum role role, wchar_t character)
 {
-    if (!holds(pane, row, column))
+    if (!pane_holds(pane, row, column))
         return;
     palette_use(pane.palette, role);
     mvaddnwstr(pane.top + row, pane.left + column, &character, 1);
@@ -80,7 +80,7 @@ void pane_fill(struct pane pane, enum role role, wchar_t character)
 
 void pane_put_greys(struct pane pane, int row, int column, unsigned upper, unsigned lower)
 {
-    if (!holds(pane, row, column))
+    if (!pane_holds(pane, row, column))
         return;
     const wchar_t half = palette_glyph(pane.palette, GLYPH_UPPER_HALF);
     palette_use_greys(upper, lower);
@@ -228,13 +228,23 @@ struct pane pane_box(struct pane pane, const char *title, const char *note)
     return pane;
 }
 
+void pane_highlight(struct pane pane)
+{
+    for (int row = 0; row < pane.rows && pane.columns; row++)
+        mvchgat(pane.top + row, pane.left, pane.columns, A_REVERSE, 0, NULL);
+}
+
 void pane_meter(struct pane pane, double share)
 {
     const double filled = ceil(share * pane.columns);
-    for (int column = 0; column < pane.columns; column++) {
-        if (column < filled)
-            pane_glyph(pane, 0, column, palette_ramp((double)column / pane.columns), GLYPH_METER);
-        else
-            pane_glyph(pane, 0, column, ROLE_BORDER, GLYPH_METER_EMPTY);
+    const wchar_t full =
+        pane.rows > 1 ? palette_block(pane.palette, 8) : palette_glyph(pane.palette, GLYPH_METER);
+    for (int row = 0; row < pane.rows; row++) {
+        for (int column = 0; column < pane.columns; column++) {
+            if (column < filled)
+                pane_put(pane, row, column, palette_ramp((double)column / pane.columns), full);
+            else
+                pane_glyph(pane, row, column, ROLE_BORDER, GLYPH_METER_EMPTY);
+        }
     }
 }

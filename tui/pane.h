@@ -20,6 +20,8 @@ struct pane pane_cut_right(struct pane *pane, int columns);
 /* One row of it. */
 struct pane pane_row(struct pane pane, int row);
 
+bool pane_holds(struct pane pane, int row, int column);
+
 void pane_put(struct pane pane, int row, int column, enum role role, wchar_t character);
 void pane_glyph(struct pane pane, int row, int column, enum role role, enum glyph glyph);
 void pane_fill(struct pane pane, enum role role, wchar_t character);
@@ -44,7 +46,10 @@ void pane_notice(struct pane pane, const char *text);
 /* Draws a border, with a title and at its other end a note, and returns the inside. */
 struct pane pane_box(struct pane pane, const char *title, const char *note);
 
-/* Fills the first row to `share`, from 0 to 1. */
+/* Turns what has been drawn into reverse video. */
+void pane_highlight(struct pane pane);
+
+/* Fills every row to `share`, from 0 to 1. */
 void pane_meter(struct pane pane, double share);
 
 #endif

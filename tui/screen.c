@@ -15,6 +15,7 @@
 struct screen {
     FILE *keys;
     SCREEN *curses;
+    struct screen_cell click;
 };
 
 static void find_reset_sequence(struct screen_reset *reset)
@@ -28,6 +29,9 @@ static void find_reset_sequence(struct screen_reset *reset)
             text_append(reset->sequence, sizeof reset->sequence, "%.*s", (int)strcspn(text, "$"),
                         text);
     }
+    /* Curses turns on xterm's mouse reports even where terminfo has no string for that. */
+    if (has_mouse())
+        text_append(reset->sequence, sizeof reset->sequence, "\033[?1006;1000l");
 }
 
 static FILE *open_keys(void)
@@ -65,6 +69,8 @@ static bool start_curses(struct screen *screen, struct screen_reset *reset, stru
     if (!screen->curses)
         return FAIL(err, "TERM names a terminal that is unknown or too plain; try TERM=xterm, "
                          "or use adcscope verify");
+    mousemask(BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);
+    mouseinterval(0);
     find_reset_sequence(reset);
     cbreak();
     noecho();
@@ -113,9 +119,26 @@ static int await_key(const struct screen *screen, int wait_ms)
     return key == ERR ? SCREEN_NO_KEY : key;
 }
 
+static int take_mouse(struct screen *screen)
+{
+    MEVENT event;
+    if (getmouse(&event) != OK)
+        return SCREEN_NO_KEY;
+    screen->click = (struct screen_cell){event.y, event.x};
+    return event.bstate & BUTTON1_PRESSED   ? KEY_MOUSE
+           : event.bstate & BUTTON4_PRESSED ? KEY_UP
+           : event.bstate & BUTTON5_PRESSED ? KEY_DOWN
+                                            : SCREEN_NO_KEY;
+}
+
+struct screen_cell screen_click(const struct screen *screen)
+{
+    return screen->click;
+}
+
 int screen_key(struct screen *screen, int wait_ms)
 {
     const int key = await_key(screen, wait_ms);
     follow_size();
-    return key;
+    return key == KEY_MOUSE ? take_mouse(screen) : key;
 }

@@ -21,7 +21,14 @@ void screen_close(struct screen *screen);
 
 enum { SCREEN_NO_KEY = -1, SCREEN_GONE = -2 };
 
-/* A character, one of curses' KEY_ codes, or one of the two above. */
+/* The cell of the click that screen_key() has just given as KEY_MOUSE. */
+struct screen_cell {
+    int row, column;
+};
+struct screen_cell screen_click(const struct screen *screen);
+
+/* A character, one of curses' KEY_ codes, or one of the two above. The mouse's wheel is KEY_UP and
+ * KEY_DOWN. */
 int screen_key(struct screen *screen, int wait_ms);
 
 #endif

@@ -8,7 +8,9 @@
 struct viewer_options {
     const char *source;
     bool unicode, colour;
-    const struct run_context *run;
+    const char *around;            /* the id of a check whose first failure is gone to; or NULL */
+    unsigned on_fail;              /* as in struct watch_options */
+    const struct run_context *run; /* the viewer ends when it is stopped */
     /* Saves a capture's report, and says in `said` where it went or why it did not. */
     bool (*save)(json_t *capture, struct error *said);
 };

@@ -62,6 +62,20 @@ static void add_causes(const struct packet_stats *stats, struct check_result *re
         check_add(result, ". Other loss cannot be seen without --counter");
 }
 
+static void add_doubts(const struct check_events *events, const struct packet_stats *stats,
+                       struct check_result *result)
+{
+    event_locate(events, EVENT_RESTART, result);
+    if (stats->restarts)
+        check_add(result, ". The sender restarted %s time%s, and loss at a restart cannot be seen",
+                  units_count(stats->restarts).text, units_plural(stats->restarts));
+    if (stats->strays)
+        check_add(result,
+                  ". %s with a counter that fits nowhere %s left out: if the port has other "
+                  "traffic, give --filter",
+                  units_count(stats->strays).text, stats->strays == 1 ? "was" : "were");
+}
+
 /* Drops after the last packet that came do not show in the counter. */
 static uint64_t lost_packets(const struct packet_stats *stats)
 {
@@ -81,8 +95,12 @@ static void report_loss(const struct continuity *continuity, const struct check_
                   units_plural(continuity->gaps),
                   continuity->unmeasured_gap ? " (later row numbers leave out some lost rows)"
                                              : "");
+    add_doubts(events, stats, result);
     add_causes(stats, result);
     event_locate(events, EVENT_LOSS, result);
+    /* A failure is first seen at a loss, even if a restart came before that. */
+    if (event_count(events, EVENT_LOSS))
+        result->first = events->kinds[EVENT_LOSS].all.place;
     /* The source also counts packets that leave no gap among the rows. */
     result->count = lost_packets(stats) + stats->truncated;
 }
@@ -96,22 +114,13 @@ static void report_no_loss(const struct check_events *events, const struct packe
     check_say(result, stats->restarts || stats->strays ? STATUS_WARN : STATUS_PASS,
               "%s packets, none lost%s%s", units_count(stats->received).text, *mended ? "; " : "",
               mended);
-    event_locate(events, EVENT_RESTART, result);
+    add_doubts(events, stats, result);
     result->count = stats->restarts + stats->strays;
-    if (stats->restarts)
-        check_add(result, ". The sender restarted %s time%s, and loss at a restart cannot be seen",
-                  units_count(stats->restarts).text, units_plural(stats->restarts));
-    if (stats->strays)
-        check_add(result,
-                  ". %s with a counter that fits nowhere %s left out: if the port has other "
-                  "traffic, give --filter",
-                  units_count(stats->strays).text, stats->strays == 1 ? "was" : "were");
 }
 
 static void judge(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result)
 {
-
     struct continuity *continuity = state;
     /* Rows that this check has not seen were before a reset, and so were their packets. */
     if (!continuity->has_rows && results->totals.rows)

@@ -175,7 +175,7 @@ static void judge_picture(const struct check_context *context, const struct resu
                   found->number, found->frames > 1 ? ", which is the closest" : "", found->first_x,
                   found->first_y, difference_describe(&differences->first).text);
         differences_add_pattern(differences, result);
-        result->first = (struct place){true, differences->first.row, NAN};
+        result->first = (struct place){true, differences->first.row, .time_s = NAN};
         result->places = found->places;
         result->count = differences->count;
     }

@@ -146,7 +146,7 @@ static void emit_run(struct comparison *comparison)
 static struct place place_of_run(struct comparison *comparison, uint64_t row)
 {
     if (comparison->runs++ >= PLACES_MAX && row - comparison->timed_row < EMIT_ROWS)
-        return (struct place){true, row, NAN};
+        return (struct place){true, row, .time_s = NAN};
     comparison->timed_row = row;
     const struct capture_head *head = &comparison->head;
     return head->count

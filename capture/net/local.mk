@@ -6,6 +6,7 @@ libadcscope_a_SOURCES += \
 	capture/net/packet_options.h \
 	capture/net/payload.c capture/net/payload.h \
 	capture/net/pcap_file.c \
+	capture/net/pcap_headers.h \
 	capture/net/pcap_live.c \
 	capture/net/pcap_recorder.c capture/net/pcap_recorder.h \
 	capture/net/reader.c capture/net/reader.h \

@@ -2,15 +2,9 @@
 #include "capture/net/pcap_recorder.h"
 
 #include "base/mem.h"
-#include "capture/wire.h"
+#include "capture/net/pcap_headers.h"
 
 #include <string.h>
-
-enum {
-    FILE_HEADER_BYTES = 24,
-    RECORD_HEADER_BYTES = 16,
-    LINKTYPE_RAW = 101, /* the one supported link type whose number differs in files */
-};
 
 /* A note is this, then a 4-byte kind and an 8-byte count, little-endian. */
 static const char note_magic[20] = "\0adcscope note 1";
@@ -18,18 +12,14 @@ enum { NOTE_BYTES = sizeof note_magic + 12 };
 
 struct pcap_recorder {
     struct recorder *recorder;
-    uint8_t record[RECORD_HEADER_BYTES + SOURCE_SNAP_BYTES];
+    uint8_t record[PCAP_RECORD_HEADER_BYTES + SOURCE_SNAP_BYTES];
 };
 
 struct pcap_recorder *pcap_recorder_create(struct recorder *recorder, int link_type,
                                            struct error *err)
 {
-    uint8_t header[FILE_HEADER_BYTES] = {0};
-    wire_put(header, 4, false, 0xA1B23C4D); /* times in nanoseconds */
-    wire_put(header + 4, 2, false, PCAP_VERSION_MAJOR);
-    wire_put(header + 6, 2, false, PCAP_VERSION_MINOR);
-    wire_put(header + 16, 4, false, SOURCE_SNAP_BYTES);
-    wire_put(header + 20, 4, false, link_type == DLT_RAW ? LINKTYPE_RAW : (unsigned)link_type);
+    uint8_t header[PCAP_FILE_HEADER_BYTES];
+    pcap_put_file_header(header, link_type);
     if (!recorder_start(recorder, header, sizeof header, err))
         return NULL;
     struct pcap_recorder *recording = mem_zeroed(1, sizeof *recording);
@@ -43,7 +33,7 @@ bool pcap_recorder_write(struct pcap_recorder *recording, const struct packet_ev
     if (event->kind == PACKET_EVENT_IDLE || event->kind == PACKET_EVENT_END)
         return recorder_write(recording->recorder, NULL, 0, err);
 
-    uint8_t *body = recording->record + RECORD_HEADER_BYTES;
+    uint8_t *body = recording->record + PCAP_RECORD_HEADER_BYTES;
     size_t captured = NOTE_BYTES, length = NOTE_BYTES;
     if (event->kind == PACKET_EVENT_FRAME) {
         captured = MIN(event->frame.captured, SOURCE_SNAP_BYTES);
@@ -54,12 +44,9 @@ bool pcap_recorder_write(struct pcap_recorder *recording, const struct packet_ev
         wire_put(body + sizeof note_magic, 4, false, event->kind);
         wire_put(body + sizeof note_magic + 4, 8, false, event->count);
     }
-    wire_put(recording->record, 4, false, (uint64_t)event->time_ns / 1000000000);
-    wire_put(recording->record + 4, 4, false, (uint64_t)event->time_ns % 1000000000);
-    wire_put(recording->record + 8, 4, false, captured);
-    wire_put(recording->record + 12, 4, false, length);
-    return recorder_write(recording->recorder, recording->record, RECORD_HEADER_BYTES + captured,
-                          err);
+    pcap_put_record_header(recording->record, event->time_ns, captured, length);
+    return recorder_write(recording->recorder, recording->record,
+                          PCAP_RECORD_HEADER_BYTES + captured, err);
 }
 
 void pcap_recorder_restore(struct packet_event *event)

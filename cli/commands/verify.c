@@ -1,24 +1,31 @@
 /* adcscope verify: every check that a capture allows, on one capture or on many. */
 #include "base/mem.h"
+#include "base/os/outfile.h"
 #include "cli/batch/capture_batch.h"
 #include "cli/batch/shard.h"
 #include "cli/report/html/html.h"
+#include "cli/watching.h"
 
 struct verify_options {
     const char *report_paths[REPORT_KIND_COUNT];
     bool verbose;
     unsigned jobs;
     struct shard shard;
+    struct watch_options watch;
 };
 
 static json_t *judge_capture(const struct capture_batch *batch, struct run *run)
 {
+    const struct verify_options *options = batch->own;
     struct outfile *page = batch->files.files[REPORT_HTML];
     /* Any JSON report may become a baseline, so it has the figures. */
     run->measures = page                              ? MEASURE_WITH_PICTURE
                     : batch->files.files[REPORT_JSON] ? MEASURE_FIGURES
                                                       : MEASURE_NOTHING;
-    capture_batch_read(batch, run);
+    if (watch_option_given(&options->watch))
+        watching_read(run, &options->watch, options->report_paths);
+    else
+        capture_batch_read(batch, run);
     json_t *capture = run_report(run);
     if (page)
         html_print(outfile_stream(page), capture, run->results, run->measurement);
@@ -47,6 +54,14 @@ static void print_summary(const struct capture_batch *batch, bool verbose)
     report_text_summary(stdout, &batch->set, batch->list.passed_over_count, &batch->terminal);
 }
 
+static bool allow_for_watch(struct capture_batch *batch, const struct watch_options *watch,
+                            struct error *err)
+{
+    batch->files.takes_stdout |= watch->events_path && outfile_is_stdout(watch->events_path);
+    return !batch->is_batch || !watch_option_given(watch) ||
+           FAIL(err, "--%s takes one source", watch_option_given(watch));
+}
+
 static enum exit_status verify(const struct invocation *invocation)
 {
     const struct verify_options *options = invocation->own;
@@ -57,7 +72,8 @@ static enum exit_status verify(const struct invocation *invocation)
                                   .set.shard = options->shard};
     struct error err;
     enum exit_status status;
-    if (capture_batch_open(&batch, invocation, options->report_paths, &err)) {
+    if (capture_batch_open(&batch, invocation, options->report_paths, &err) &&
+        allow_for_watch(&batch, &options->watch, &err)) {
         capture_batch_run(&batch);
         if (!batch.files.takes_stdout && (batch.is_batch || json_array_size(batch.set.missing)))
             print_summary(&batch, options->verbose);
@@ -96,6 +112,7 @@ static const struct option_spec specs[] = {
      capture_batch_parse_jobs, AT(jobs), .letter = 'j'},
     {"shard", "I/N", "verify only every Nth capture, starting with the Ith; see merge", shard_parse,
      AT(shard)},
+    WATCH_OPTION_SPECS(offsetof(struct verify_options, watch), "stop|save"),
     {0},
 };
 

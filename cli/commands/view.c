@@ -1,49 +1,31 @@
 /* adcscope view: the viewer, on a file or live. */
+#include "base/mem.h"
+#include "base/os/outfile.h"
 #include "cli/command.h"
 #include "cli/report/report_files.h"
 #include "cli/screen_guard.h"
 #include "cli/terminal.h"
+#include "cli/watching.h"
 #include "tui/viewer.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { REPORT_NAME_BYTES = 64, REPORTS_PER_SECOND_MAX = 1000 };
-
 struct view_options {
     bool ascii, mono;
+    const char *around;
+    struct watch_options watch;
 };
-
-/* Creates an empty file under a name that was free. */
-static bool claim_report_name(char name[REPORT_NAME_BYTES], struct error *err)
-{
-    const time_t now = time(NULL);
-    struct tm local;
-    const size_t stem =
-        strftime(name, REPORT_NAME_BYTES, "adcscope-%Y%m%d-%H%M%S", localtime_r(&now, &local));
-    for (unsigned attempt = 1; attempt <= REPORTS_PER_SECOND_MAX; attempt++) {
-        snprintf(name + stem, REPORT_NAME_BYTES - stem, attempt > 1 ? "-%u.json" : ".json",
-                 attempt);
-        const int fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (fd >= 0) {
-            close(fd);
-            return true;
-        }
-        if (errno != EEXIST)
-            break;
-    }
-    return FAIL(err, "%s: cannot write: %s", name, strerror(errno));
-}
 
 static bool save_report(json_t *capture, struct error *said)
 {
-    char name[REPORT_NAME_BYTES];
-    if (!claim_report_name(name, said))
+    char name[PATH_MAX];
+    const int fd = saver_claim_name(name, NULL, time(NULL), ".json", "", said);
+    if (fd < 0)
         return false;
+    close(fd);
     const bool saved = report_save_json(name, capture, said);
     if (saved)
         error_set(said, "saved %s", name);
@@ -52,10 +34,12 @@ static bool save_report(json_t *capture, struct error *said)
     return saved;
 }
 
-/* Quitting before there is anything to judge is the user's choice, and no fault. */
-static enum exit_status conclude(const char *source, const struct snapshot *last, bool had_failed)
+/* Quitting before the source has had its say is the user's choice, and no fault. */
+static enum exit_status conclude(const char *source, const struct snapshot *last, bool was_over)
 {
-    if (last->phase == MONITOR_FAILED && (had_failed || last->has_results))
+    const bool has_had_its_say =
+        was_over || (last->has_results && (last->live || last->phase == MONITOR_FAILED));
+    if (last->judgement.verdict == VERDICT_ERROR && has_had_its_say)
         return command_fail(source, &last->judgement.cause);
     return last->judgement.verdict == VERDICT_FAIL ? EXIT_CHECK_FAILED : EXIT_PASSED;
 }
@@ -72,19 +56,32 @@ static bool show(struct monitor *monitor, const struct viewer_options *options, 
     return true;
 }
 
-static enum exit_status watch(struct run *run, const struct viewer_options *options)
+/* The screen is gone, and the last of them may have been saved since. */
+static void tell_files(const struct live_log *log)
+{
+    for (uint64_t n = log->count - MIN(log->count, LIVE_LOG_MAX); n < log->count; n++) {
+        const struct log_entry *entry = &log->items[n % LIVE_LOG_MAX];
+        if (entry->topic == monitor_files_topic)
+            watching_tell(NULL, entry->status > STATUS_PASS, entry->text);
+    }
+}
+
+static enum exit_status watch(struct run *run, const struct watch_options *watch_options,
+                              const struct viewer_options *options)
 {
     struct error err;
-    struct monitor *monitor = monitor_start(run, &err);
+    struct monitor *monitor = watching_check_events(watch_options, run, NULL, &err)
+                                  ? monitor_start(run, watch_options, &err)
+                                  : NULL;
     if (!monitor)
-        return command_fail(run->source, &err);
+        return command_fail(NULL, &err);
     const bool shown = show(monitor, options, &err);
-    const bool had_failed =
-        monitor_latest(monitor)->phase == MONITOR_FAILED && !run_context_stopped(&run->context);
+    const bool was_over =
+        monitor_latest(monitor)->phase > MONITOR_RUNNING && !run_context_stopped(&command_context);
     monitor_stop(monitor);
-    const enum exit_status status = shown
-                                        ? conclude(run->source, monitor_latest(monitor), had_failed)
-                                        : command_fail(NULL, &err);
+    tell_files(&monitor_latest(monitor)->log);
+    const enum exit_status status =
+        shown ? conclude(run->source, monitor_latest(monitor), was_over) : command_fail(NULL, &err);
     monitor_destroy(monitor);
     return status;
 }
@@ -99,23 +96,42 @@ static enum exit_status view(const struct invocation *invocation)
                         "same checks");
         return command_fail(NULL, &err);
     }
+    if (own->watch.events_path && outfile_is_stdout(own->watch.events_path)) {
+        error_set(&err, "--events: standard output is the screen; name a file");
+        return command_fail(NULL, &err);
+    }
     const char *kind = getenv("TERM");
     struct run *run = run_create(invocation->request, invocation->operands[0]);
     const struct viewer_options options = {
         .source = run->source,
-        .run = &run->context,
+        .around = own->around,
+        .on_fail = own->watch.on_fail,
+        .run = &command_context,
         /* The fonts of the Linux console have no braille and few blocks. */
         .unicode = terminal.utf8 && !own->ascii && !(kind && strcmp(kind, "linux") == 0),
         .colour = terminal.colour && !own->mono,
         .save = save_report,
     };
-    const enum exit_status status =
-        run->failed ? command_fail(run->source, &run->judgement.cause) : watch(run, &options);
+    const enum exit_status status = run->failed ? command_fail(run->source, &run->judgement.cause)
+                                                : watch(run, &own->watch, &options);
     run_destroy(run);
     return status;
 }
 
+static bool parse_around(void *target, const char *text, enum origin from, struct error *err)
+{
+    (void)from;
+    int index;
+    if (!check_choose(text, &index, err))
+        return false;
+    *(const char **)target = check_table[index]->id;
+    return true;
+}
+
 static const struct option_spec specs[] = {
+    {"around", "CHECK", "open at this check's first failure", parse_around,
+     .offset = offsetof(struct view_options, around)},
+    WATCH_OPTION_SPECS(offsetof(struct view_options, watch), "stop|save|freeze"),
     {"ascii", NULL, "draw with ASCII only", option_flag,
      .offset = offsetof(struct view_options, ascii)},
     {"mono", NULL, "draw without colour", option_flag,

@@ -48,6 +48,15 @@ bool report_same_file(const char *a, const char *b)
     return same;
 }
 
+bool report_spares_captures(const char *path, const char *option, struct error *err)
+{
+    struct stat file;
+    if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && file.st_size && capture_recognises(path))
+        return FAIL(err, "%s: is a capture, which %s would overwrite; name the report", path,
+                    option);
+    return true;
+}
+
 static bool check_path(const char *const *paths, size_t kind, struct error *err)
 {
     static const char *const options[] = {"--json", "--junit", "--markdown", "--html"};
@@ -58,12 +67,7 @@ static bool check_path(const char *const *paths, size_t kind, struct error *err)
         if (paths[other] && report_same_file(paths[other], path))
             return FAIL(err, "%s and %s cannot both write to '%s'", options[other], options[kind],
                         path);
-    /* In "verify --json *.sr" the first capture has become the report's name. */
-    struct stat file;
-    if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && file.st_size && capture_recognises(path))
-        return FAIL(err, "%s: is a capture, which %s would overwrite; name the report", path,
-                    options[kind]);
-    return true;
+    return report_spares_captures(path, options[kind], err);
 }
 
 bool report_files_open(struct report_files *files, const char *const paths[REPORT_KIND_COUNT],

@@ -21,6 +21,9 @@ struct report_files {
 /* Whether two outputs would land on each other, whether or not the file exists yet. */
 bool report_same_file(const char *a, const char *b);
 
+/* Fails if `path` is a capture: in "verify --json *.sr" the first has become the report's name. */
+bool report_spares_captures(const char *path, const char *option, struct error *err);
+
 /* A path may be NULL. On failure nothing is left open. */
 bool report_files_open(struct report_files *files, const char *const paths[REPORT_KIND_COUNT],
                        struct error *err);

@@ -1,5 +1,6 @@
 #include "lib/monitor/live_log.h"
 
+#include "base/mem.h"
 #include "base/os/monotonic.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -11,27 +12,44 @@
 /* Steady loss would otherwise push everything else out of the log within seconds. */
 static const double LOSS_PERIOD_S = 2;
 
+static void append(struct live_log_tap *tap, const struct log_entry *entry)
+{
+    pthread_mutex_lock(&tap->lock);
+    tap->log.items[tap->log.count++ % LIVE_LOG_MAX] = *entry;
+    pthread_mutex_unlock(&tap->lock);
+}
+
 void live_log_add(struct live_log_tap *tap, double time_s, enum status status, const char *topic,
                   const char *format, ...)
 {
-    struct log_entry *entry = &tap->log.items[tap->log.count++ % LIVE_LOG_MAX];
-    *entry = (struct log_entry){time_s, status, topic, ""};
+    struct log_entry entry = {time_s, status, .topic = topic};
     va_list args;
     va_start(args, format);
-    vsnprintf(entry->text, sizeof entry->text, format, args);
+    vsnprintf(entry.text, sizeof entry.text, format, args);
     va_end(args);
+    append(tap, &entry);
 }
 
-void live_log_event(void *context, const struct event *event)
+void live_log_copy(struct live_log_tap *tap, struct live_log *copy)
 {
-    struct live_log_tap *tap = context;
-    char place[64] = "";
-    if (event->place.known && event->status > STATUS_PASS)
-        text_append(place, sizeof place, "row %s: ", units_count(event->place.row).text);
+    pthread_mutex_lock(&tap->lock);
+    copy->count = MAX(copy->count, tap->log.count - MIN(tap->log.count, LIVE_LOG_MAX));
+    for (; copy->count < tap->log.count; copy->count++)
+        copy->items[copy->count % LIVE_LOG_MAX] = tap->log.items[copy->count % LIVE_LOG_MAX];
+    pthread_mutex_unlock(&tap->lock);
+}
+
+void live_log_event(struct live_log_tap *tap, const struct event *event)
+{
+    struct log_entry entry = {monotonic_s() - tap->began_s, event->status, .topic = event->check};
+    if (event->status > STATUS_PASS)
+        entry.place = event->place;
+    if (entry.place.known)
+        text_append(entry.text, sizeof entry.text, "row %s: ", units_count(entry.place.row).text);
     if (event->count > 1 && !event->is_verdict)
-        text_append(place, sizeof place, "%s in all; ", units_count(event->count).text);
-    live_log_add(tap, monotonic_s() - tap->began_s, event->status, event->check, "%s%s", place,
-                 event->message);
+        text_append(entry.text, sizeof entry.text, "%s in all; ", units_count(event->count).text);
+    text_append(entry.text, sizeof entry.text, "%s", event->message);
+    append(tap, &entry);
 }
 
 static void compare_setting(struct live_log_tap *tap, const struct result_setting *now,

@@ -6,14 +6,18 @@
 #include "base/os/monotonic.h"
 #include "base/os/thread.h"
 #include "base/units.h"
+#include "lib/monitor/row_history.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { SNAPSHOTS = 3, UNSEEN = 4 /* added to the index of the one between */ };
 static const double PUBLISH_S = 0.1, PUBLISH_MAX_S = 0.5, FADE_S = 0.5, STALL_S = 1;
 static const double PUBLISH_SHARE = 0.05; /* of the ingest thread's time; a slow one waits longer */
+
+const char monitor_files_topic[] = "files";
 
 struct taps {
     struct waveform_tap waveform;
@@ -29,6 +33,13 @@ struct monitor {
     atomic_bool reset_wanted;
     struct snapshot snapshots[SNAPSHOTS];
     atomic_uint between;
+    struct watch *watch;
+    struct live_log_tap log;
+    /* One of these two serves, from the first snapshot with results on. */
+    struct row_history *history;
+    struct row_seeker *seeker;
+    pthread_mutex_t news_lock;
+    struct log_entry news; /* its topic is NULL once it has been given */
     unsigned shown;
 
     /* The rest is the ingest thread's own. */
@@ -39,7 +50,7 @@ struct monitor {
     struct decoder_totals at_reset;
     struct taps taps;
     struct recent recent;
-    struct live_log_tap log;
+    unsigned trips;
 };
 
 static struct snapshot *begin_snapshot(struct monitor *monitor, enum monitor_phase phase,
@@ -117,6 +128,8 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
         phase = MONITOR_FAILED;
         err = &late;
     }
+    if (phase != MONITOR_RUNNING)
+        watch_end(monitor->watch);
     const struct decoder_totals *totals = &results->totals;
     struct snapshot *snapshot = begin_snapshot(monitor, phase, &totals->capture, now_s);
 
@@ -145,7 +158,7 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
     if (phase == MONITOR_FAILED)
         live_log_add(&monitor->log, run_s, STATUS_FAIL, "source", "%s", err->text);
     snapshot->stalled = monitor->stalled;
-    snapshot->log = monitor->log.log;
+    snapshot->trips = watch_trips(monitor->watch, &snapshot->trip);
     publish(monitor);
     const double fair_s = (thread_time_s() - spent_s) / PUBLISH_SHARE;
     monitor->due_s = monotonic_s() + MIN(MAX(PUBLISH_S, fair_s), PUBLISH_MAX_S);
@@ -176,11 +189,25 @@ static void reset(struct monitor *monitor)
                  "counting starts again at row %s", units_count(monitor->at_reset.rows).text);
 }
 
+static void keep_rows(struct monitor *monitor, const struct rows *rows, pin_set connected)
+{
+    struct trigger trip;
+    const unsigned trips = watch_trips(monitor->watch, &trip);
+    if (trips > monitor->trips)
+        row_history_hold(monitor->history,
+                         (trip.place.known ? trip.place.row : rows->first) + ROW_HISTORY_ROWS / 2);
+    monitor->trips = trips;
+    row_history_add(monitor->history, rows, connected);
+}
+
 static bool see_rows(void *context, const struct rows *rows)
 {
     struct monitor *monitor = context;
     const struct stream_params *params = decoder_params(monitor->run->decoder);
     run_see_rows(monitor->run, rows);
+    watch_see_rows(monitor->watch, rows);
+    if (monitor->history)
+        keep_rows(monitor, rows, params->map.connected);
     waveform_see(&monitor->taps.waveform, rows, params->map.connected);
     activity_see(&monitor->taps.activity, rows);
     preview_see(&monitor->taps.preview, params, rows);
@@ -207,10 +234,37 @@ static void see_head(void *context, const struct capture_stats *capture)
     publish(monitor);
 }
 
+static void see_event(void *context, const struct event *event)
+{
+    struct monitor *monitor = context;
+    live_log_event(&monitor->log, event);
+    if (monitor->history && event->place.known && event->status > STATUS_PASS)
+        row_history_mark(monitor->history, event->place.row);
+}
+
+static void hear_news(void *context, bool is_trouble, const char *text)
+{
+    struct monitor *monitor = context;
+    const enum status status = is_trouble ? STATUS_WARN : STATUS_SKIP;
+    live_log_add(&monitor->log, monotonic_s() - monitor->began_s, status, monitor_files_topic, "%s",
+                 text);
+    pthread_mutex_lock(&monitor->news_lock);
+    monitor->news = (struct log_entry){.status = status, .topic = monitor_files_topic};
+    snprintf(monitor->news.text, sizeof monitor->news.text, "%s", text);
+    pthread_mutex_unlock(&monitor->news_lock);
+}
+
+static bool can_be_read_again(const struct run *run)
+{
+    struct stat file;
+    return !decoder_params(run->decoder)->info->live && strcmp(run->source, "-") != 0 &&
+           stat(run->source, &file) == 0;
+}
+
 static void *ingest(void *context)
 {
     struct monitor *monitor = context;
-    if (!run_open(monitor->run)) {
+    if (!watch_open(monitor->watch)) {
         const struct capture_stats nothing = {0};
         begin_snapshot(monitor, MONITOR_FAILED, &nothing, monotonic_s())->judgement =
             monitor->run->judgement;
@@ -218,8 +272,9 @@ static void *ingest(void *context)
         return NULL;
     }
     mark_start(monitor);
-    monitor->log.began_s = monitor->began_s;
-    analysis_subscribe(monitor->run->analysis, live_log_event, &monitor->log);
+    if (!can_be_read_again(monitor->run))
+        monitor->history = row_history_create();
+    analysis_subscribe(monitor->run->analysis, see_event, monitor);
     const struct row_sink tap = {.context = monitor, .rows = see_rows, .on_progress = on_progress};
     struct error err;
     const bool whole = analysis_run(monitor->run->analysis, &tap, &err);
@@ -227,20 +282,25 @@ static void *ingest(void *context)
     return NULL;
 }
 
-struct monitor *monitor_start(struct run *run, struct error *err)
+struct monitor *monitor_start(struct run *run, const struct watch_options *options,
+                              struct error *err)
 {
     struct monitor *monitor = mem_zeroed(1, sizeof *monitor);
     monitor->run = run;
-    run->config.decoder.threads = 1; /* only then may on_progress() ask for results */
+    pthread_mutex_init(&monitor->log.lock, NULL);
+    pthread_mutex_init(&monitor->news_lock, NULL);
     run->config.decoder.on_wait = see_head;
     run->config.decoder.wait_context = monitor;
-    monitor->began_s = monitor->fed_s = monotonic_s();
+    monitor->began_s = monitor->log.began_s = monitor->fed_s = monotonic_s();
     for (size_t i = 0; i < SNAPSHOTS; i++)
         monitor->snapshots[i].began_s = monitor->snapshots[i].fed_s = monitor->began_s;
     atomic_init(&monitor->between, 1);
     monitor->filling = 2;
-    if (thread_start(&monitor->thread, ingest, monitor, err))
+    monitor->watch =
+        watch_create(run, options, true, (struct watch_listener){hear_news, monitor}, err);
+    if (monitor->watch && thread_start(&monitor->thread, ingest, monitor, err))
         return monitor;
+    watch_destroy(monitor->watch);
     free(monitor);
     return NULL;
 }
@@ -249,6 +309,7 @@ const struct snapshot *monitor_latest(struct monitor *monitor)
 {
     if (atomic_load(&monitor->between) >= UNSEEN)
         monitor->shown = atomic_exchange(&monitor->between, monitor->shown) % UNSEEN;
+    live_log_copy(&monitor->log, &monitor->snapshots[monitor->shown].log);
     return &monitor->snapshots[monitor->shown];
 }
 
@@ -265,6 +326,41 @@ json_t *monitor_report(const struct monitor *monitor, const struct snapshot *sna
     return report_capture(run->source, &run->config, &snapshot->results, &judgement);
 }
 
+enum line_search monitor_line(struct monitor *monitor, uint64_t row, struct waveform *line)
+{
+    if (monitor->history)
+        return row_history_line(monitor->history, row, line) ? LINE_FOUND : LINE_ABSENT;
+    struct error ignored;
+    if (!monitor->seeker)
+        monitor->seeker =
+            row_seeker_start(monitor->run->source, &monitor->run->config.decoder, &ignored);
+    return monitor->seeker ? row_seeker_line(monitor->seeker, row, line) : LINE_ABSENT;
+}
+
+uint64_t monitor_hold_rows(struct monitor *monitor)
+{
+    return monitor->history ? row_history_hold(monitor->history, 0) : 0;
+}
+
+void monitor_rearm(struct monitor *monitor)
+{
+    watch_rearm(monitor->watch);
+}
+
+bool monitor_save_stretch(struct monitor *monitor, struct error *err)
+{
+    return watch_save(monitor->watch, err);
+}
+
+bool monitor_file_news(struct monitor *monitor, struct log_entry *entry)
+{
+    pthread_mutex_lock(&monitor->news_lock);
+    *entry = monitor->news;
+    monitor->news.topic = NULL;
+    pthread_mutex_unlock(&monitor->news_lock);
+    return entry->topic != NULL;
+}
+
 void monitor_reset(struct monitor *monitor)
 {
     atomic_store(&monitor->reset_wanted, true);
@@ -274,6 +370,7 @@ void monitor_stop(struct monitor *monitor)
 {
     run_context_stop(&monitor->run->context);
     pthread_join(monitor->thread, NULL);
+    watch_destroy(monitor->watch);
 }
 
 void monitor_destroy(struct monitor *monitor)
@@ -286,5 +383,7 @@ void monitor_destroy(struct monitor *monitor)
     periodogram_free(&monitor->taps.periodogram);
     sweeps_destroy(monitor->taps.sweeps);
     recent_free(&monitor->recent);
+    row_seeker_destroy(monitor->seeker);
+    row_history_destroy(monitor->history);
     free(monitor);
 }

@@ -3,6 +3,7 @@
 #define LIB_MONITOR_SNAPSHOT_H
 
 #include "analyze/measure/sweep_study.h"
+#include "lib/live/stretch.h"
 #include "lib/monitor/activity.h"
 #include "lib/monitor/live_log.h"
 #include "lib/monitor/periodogram.h"
@@ -42,6 +43,10 @@ struct snapshot {
     struct line_shares activity;
     struct preview preview;
     struct live_log log;
+
+    /* The failures that have stopped the run or are to freeze the screen, and the latest. */
+    unsigned trips;
+    struct trigger trip;
 
     enum stimulus stimulus;
     struct sweep_study study; /* holds only with a stimulus */

@@ -65,7 +65,8 @@ class ViewerTest(PacketTest):
                          (self.dir / "modes-before").read_text())
         self.see("^before the viewer")
         self.assertEqual(self.tmux("display", "-t", self.pane, "-p",
-                                   "#{alternate_on}#{cursor_flag}#{keypad_flag}"), "010\n")
+                                   "#{alternate_on}#{cursor_flag}#{keypad_flag}#{mouse_any_flag}"),
+                         "0100\n")
         return errors
 
     def quit(self, status=0):
@@ -92,7 +93,7 @@ class Files(ViewerTest):
         self.view(self.synth("a.sr", "--code", "diff-gray"))
         screen = self.see("ENDED +PASS.*q quit").string
         for text in (r"code diff-gray \(detected\)", "PASS pipeline-delay +12", "PASS clamp-level",
-                     "skip continuity", r"mean \d+\.\d +sigma", "min .* max", "clipped", "[▁-█]"):
+                     r"skip \d+ checks", r"mean \d+\.\d +sigma", "min .* max", "clipped", "[▁-█]"):
             self.assertRegex(screen, text)
         for key, pattern in (
                 ("3", "780 rows from OBP.*[⠁-⣿].*OBP .*▇.*PBLK .*▇"),
@@ -142,7 +143,7 @@ class Files(ViewerTest):
     def test_a_fault_is_shown_and_saved_under_new_names(self):
         source = self.synth("a.sr", "--fault", "clamp-offset=20")
         self.view(source)
-        self.see("ENDED +FAIL.*FAIL clamp-level +14[78].*FAIL clamp-level +black at 14[78]")
+        self.see("ENDED +FAIL.*FAIL clamp-level +at row.*black at 14[78].*assumed")
         self.press("s", "s", "s")
         self.see(r"saved adcscope-[-\d]+\.json")
         self.quit(1)
@@ -151,13 +152,13 @@ class Files(ViewerTest):
 
     def test_the_badge_is_the_verdict_of_verify(self):
         self.view(self.synth("a.sr"), "--require", "continuity")
-        self.see("ENDED +FAIL")
+        self.see("ENDED +FAIL.*skip continuity +required, but not judged")
         self.quit(1)
 
     def test_an_expected_failure_is_a_pass(self):
         (self.dir / "a.sr.ini").write_text("[expect]\nclamp-level = fail\n")
         self.view(self.synth("a.sr", "--fault", "clamp-offset=20"))
-        self.see("ENDED +PASS.*FAIL clamp-level")
+        self.see("ENDED +PASS.*FAIL clamp-level +fails as expected")
         self.quit()
 
     def test_a_line_at_fault_is_marked(self):
@@ -288,7 +289,7 @@ class Streams(ViewerTest):
         self.assertIn("FAIL clamp-level", self.screen())
         self.see("STALLED")
         self.press("r")
-        self.see("rows 0 .*skip clamp-level")
+        self.see("NO VERDICT.*rows 0 .*skip 14 checks")
         pipe.write(right)
         self.see("PASS clamp-level")
         self.quit()

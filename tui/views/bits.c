@@ -1,6 +1,8 @@
 /* Activity of each data line, as it is on the pins. */
 #include "tui/views/view.h"
 
+#include "base/mem.h"
+
 enum { NAME_COLUMNS = 5, SHARE_COLUMNS = 9, REMARK_COLUMNS = 10 };
 
 static void draw_share(struct pane cell, double share)
@@ -42,7 +44,6 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
         return;
     }
     const int bits = (int)snapshot->results.bits;
-    const int spacing = pane.rows > 2 * bits + 2 ? 2 : 1;
     pane_cut_top(&pane, pane.rows > bits + 1);
     struct pane heads = pane_cut_top(&pane, 1);
     pane_cut_left(&heads, NAME_COLUMNS);
@@ -51,9 +52,15 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
     pane_print(&heads, ROLE_DIM, "rows in which it moves");
 
     const unsigned faulty = faulty_lines(&snapshot->results);
-    for (int bit = bits - 1; bit >= 0; bit--)
-        draw_data_line(pane_cut_top(&pane, spacing), &snapshot->activity, (unsigned)bit,
+    const int bar_rows = MAX((pane.rows + 1) / bits - 1, 1);
+    const bool spaced = pane.rows >= 2 * bits - 1;
+    for (int bit = bits - 1; bit >= 0; bit--) {
+        /* The rows that are left over go between the bars, if there are enough for all. */
+        const int gap_rows = spaced && bit ? (pane.rows - (bit + 1) * bar_rows) / bit : 0;
+        draw_data_line(pane_cut_top(&pane, bar_rows), &snapshot->activity, (unsigned)bit,
                        faulty >> bit & 1);
+        pane_cut_top(&pane, gap_rows);
+    }
 }
 
-const struct view view_bits = {"Bits", "Bits", "r reset|p pause", draw, NULL};
+const struct view view_bits = {"Bits", "Bits", "r reset|p pause", .draw = draw};

@@ -101,4 +101,4 @@ static void take_key(struct view_state *state, int key)
 }
 
 const struct view view_black = {"Black", "Black", "t whole run or last minute|r reset|p pause",
-                                draw, take_key};
+                                draw, .key = take_key};

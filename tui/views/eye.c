@@ -86,4 +86,4 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
         draw_data_line(pane_row(lines, row), &plot, eye, (unsigned)(bits - 1 - row));
 }
 
-const struct view view_eye = {"Eye", "Eye", "p pause", draw, NULL};
+const struct view view_eye = {"Eye", "Eye", "p pause", .draw = draw};

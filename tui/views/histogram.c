@@ -242,4 +242,4 @@ static void take_key(struct view_state *state, int key)
 
 const struct view view_histogram = {
     "Histogram", "Hist", "+/- zoom|arrows cursor|a fit|l log|g rows|e lane|t time|[/] pan|m peak",
-    draw, take_key};
+    draw, .key = take_key};

@@ -65,4 +65,4 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
     draw_errors(pane_box(pane, "INL", note), linearity->inl, linearity->codes, INL_SPAN_MIN_LSB);
 }
 
-const struct view view_linearity = {"DNL/INL", "DNL/INL", "r reset|p pause", draw, NULL};
+const struct view view_linearity = {"DNL/INL", "DNL/INL", "r reset|p pause", .draw = draw};

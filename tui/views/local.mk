@@ -1,6 +1,7 @@
 adcscope_SOURCES += \
 	tui/views/bits.c \
 	tui/views/black.c \
+	tui/views/check_list.c tui/views/check_list.h \
 	tui/views/checks.c \
 	tui/views/eye.c \
 	tui/views/help.c \

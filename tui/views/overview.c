@@ -4,7 +4,9 @@
 #include "base/mem.h"
 #include "base/units.h"
 #include "tui/plot.h"
+#include "tui/views/check_list.h"
 
+#include <curses.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -15,7 +17,7 @@ enum {
     PACKET_LOSSES_COLUMNS = 35,
     CHECKS_COLUMNS = 33,
     WORDY_CHECKS_COLUMNS = 82,
-    ID_COLUMNS = 16,
+    REST_ROWS_MIN = 4,
     SIDE_VIEW_COLUMNS = 50,
     TALL_HISTOGRAM_ROWS = 14,
 };
@@ -104,56 +106,29 @@ static void draw_losses(struct pane pane, const struct snapshot *snapshot)
         draw_loss(&line, "reordered", packets->reordered, ROLE_STRONG);
 }
 
-static void draw_measured(struct pane line, const struct check_result *check)
+/* Those that need attention get the rows that they need, across the whole width. False if that
+ * leaves no room for anything else: then the box lists the other checks as well. */
+static bool draw_findings(struct pane *pane, struct check_list *checks, struct view_state *state)
 {
-    const struct value *value = &check->measured;
-    if (value->kind == VALUE_TEXT)
-        pane_print_right(&line, ROLE_STRONG, "%s", value->text);
-    else if (value->kind == VALUE_NUMBER && fabs(value->number) >= 100000)
-        pane_print_right(&line, ROLE_STRONG, "%s", plot_number(value->number).text);
-    else if (value->kind == VALUE_NUMBER)
-        pane_print_right(&line, ROLE_STRONG, "%.*g", fabs(value->number) < 1000 ? 4 : 5,
-                         value->number);
+    struct list list = check_list_items(checks, 0, checks->finding_count);
+    if (!list.end)
+        return true;
+    const struct pane inside = pane_box(pane_row(*pane, -1), "", "");
+    checks->brief = list_rows(inside, &list) + 2 > pane->rows;
+    const int rows = list_rows(inside, &list) + 2;
+    const bool leaves_room = pane->rows - rows >= REST_ROWS_MIN;
+    if (!leaves_room)
+        list.end = checks->count;
+    const struct pane box = pane_cut_top(pane, leaves_room ? rows : pane->rows);
+    list_draw(pane_box(box, "findings", "Enter: go there"), &list, &state->check, &state->clicks);
+    return leaves_room;
 }
 
-static void draw_checks(struct pane pane, const struct results *results)
+static void draw_checks(struct pane pane, const struct check_list *checks, struct view_state *state)
 {
-    const bool wordy = pane.columns > 2 * CHECKS_COLUMNS;
-    pane = pane_box(pane, "checks", "c: in full");
-    int skips_shown = pane.rows; /* on a short screen the skips give way */
-    for (size_t i = 0; i < results->check_count; i++)
-        skips_shown -= results->checks[i].status != STATUS_SKIP;
-    for (size_t i = 0; i < results->check_count; i++) {
-        const struct check_result *check = &results->checks[i];
-        const bool skipped = check->status == STATUS_SKIP;
-        if (skipped && skips_shown-- <= 0)
-            continue;
-        const enum role role = skipped ? ROLE_DIM : ROLE_PLAIN;
-        struct pane line = pane_cut_top(&pane, 1);
-        view_status(&line, check->status);
-        pane_print(&line, role, "%-*s ", wordy ? ID_COLUMNS - 1 : 0, check->id);
-        if (wordy)
-            pane_print(&line, role, "%s", check->message);
-        else if (!skipped)
-            draw_measured(line, check);
-    }
-}
-
-/* The first of the gravest findings; the results put a root cause first. */
-static void draw_headline(struct pane *pane, const struct snapshot *snapshot)
-{
-    const struct results *results = &snapshot->results;
-    enum status verdict = STATUS_SKIP;
-    for (size_t i = 0; i < results->check_count; i++)
-        verdict = MAX(verdict, results->checks[i].status);
-    for (size_t i = 0; verdict > STATUS_PASS && i < results->check_count; i++) {
-        if (results->checks[i].status == verdict) {
-            struct pane line = pane_cut_bottom(pane, 1);
-            pane_cut_left(&line, 2);
-            view_check_line(&line, snapshot, results->checks[i].id);
-            return;
-        }
-    }
+    const struct list list = check_list_items(checks, checks->finding_count, checks->count);
+    list_draw(pane_box(pane, checks->finding_count ? "other checks" : "checks", "c: in full"),
+              &list, &state->check, &state->clicks);
 }
 
 static void draw(struct pane pane, const struct snapshot *snapshot, struct view_state *state)
@@ -165,27 +140,38 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
     draw_losses(pane_cut_right(&strip, losses_columns), snapshot);
     draw_stream(strip, snapshot);
 
-    const struct results *results = &snapshot->results;
-    const int checks_rows = (int)results->check_count + 2;
+    struct check_list checks;
+    check_list_make(&checks, &snapshot->judgement, false, &state->check);
+    if (!draw_findings(&pane, &checks, state))
+        return;
+    const int checks_rows = MAX((int)(checks.count - checks.finding_count) + 2, pane.rows / 3);
+    const bool wide = pane.columns >= WORDY_CHECKS_COLUMNS + SIDE_VIEW_COLUMNS;
     if (pane.rows >= checks_rows + TALL_HISTOGRAM_ROWS) {
         struct pane middle = pane_cut_top(&pane, checks_rows);
-        if (middle.columns >= WORDY_CHECKS_COLUMNS + SIDE_VIEW_COLUMNS)
+        if (wide)
             view_line.draw(pane_cut_right(&middle, middle.columns - WORDY_CHECKS_COLUMNS), snapshot,
                            &(struct view_state){0});
-        draw_checks(middle, results);
+        draw_checks(middle, &checks, state);
     } else {
-        draw_headline(&pane, snapshot);
-        const bool wide = pane.columns >= WORDY_CHECKS_COLUMNS + SIDE_VIEW_COLUMNS;
-        draw_checks(pane_cut_left(&pane, wide ? WORDY_CHECKS_COLUMNS : CHECKS_COLUMNS), results);
+        draw_checks(pane_cut_left(&pane, wide ? WORDY_CHECKS_COLUMNS : CHECKS_COLUMNS), &checks,
+                    state);
     }
     view_histogram.draw(pane, snapshot, state);
 }
 
 static void take_key(struct view_state *state, int key)
 {
-    view_histogram.key(state, key);
+    if (key == KEY_UP || key == KEY_DOWN)
+        selection_key(&state->check, key);
+    else
+        view_histogram.key(state, key);
 }
 
 const struct view view_overview = {
-    "Overview", "Main", "Tab next|p pause|r reset|s save|g rows|t time|l log|e lane|+/- zoom", draw,
-    take_key};
+    "Overview",
+    "Main",
+    "arrows select|Enter go|n failure|Tab next|p pause|r reset|s report|w stretch|g rows|t time|"
+    "l log|e lane|+/- zoom",
+    draw,
+    take_key,
+    check_list_selected};

@@ -102,4 +102,4 @@ static void take_key(struct view_state *state, int key)
 }
 
 const struct view view_picture = {"Picture", "Picture", "a stretched or full scale|p pause", draw,
-                                  take_key};
+                                  .key = take_key};

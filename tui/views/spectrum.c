@@ -77,4 +77,4 @@ static void draw(struct pane pane, const struct snapshot *snapshot, struct view_
                  1 - column_dbfs(periodogram, column, plot.area.columns) / plot.y.low, ROLE_RAMP);
 }
 
-const struct view view_spectrum = {"Spectrum", "Spectrum", "p pause", draw, NULL};
+const struct view view_spectrum = {"Spectrum", "Spectrum", "p pause", .draw = draw};

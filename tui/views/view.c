@@ -1,10 +1,7 @@
 /* Parts that several views share. */
 #include "tui/views/view.h"
 
-#include "base/mem.h"
-
-#include <curses.h>
-#include <limits.h>
+#include <stdio.h>
 #include <string.h>
 
 enum role view_status_role(enum status status)
@@ -13,10 +10,15 @@ enum role view_status_role(enum status status)
     return roles[status];
 }
 
-void view_status(struct pane *line, enum status status)
+const char *view_status_word(enum status status)
 {
     static const char *const words[] = {"skip", "PASS", "WARN", "FAIL"};
-    pane_print(line, view_status_role(status), "%s", words[status]);
+    return words[status];
+}
+
+void view_status(struct pane *line, enum status status)
+{
+    pane_print(line, view_status_role(status), "%s", view_status_word(status));
     pane_cut_left(line, 1);
 }
 
@@ -27,11 +29,16 @@ void view_check_line(struct pane *pane, const struct snapshot *snapshot, const c
         const struct check_result *check = &results->checks[i];
         if (strcmp(check->id, id) != 0)
             continue;
-        struct pane line = pane_cut_top(pane, 1);
+        struct pane line = *pane;
         view_status(&line, check->status);
         pane_print(&line, ROLE_DIM, "%s  ", id);
-        pane_print(&line, check->status == STATUS_SKIP ? ROLE_DIM : ROLE_PLAIN, "%s",
-                   check->message);
+        if (check->status > STATUS_PASS) {
+            pane_cut_top(pane, pane_wrap(line, 0, ROLE_PLAIN, check->message));
+        } else {
+            pane_print(&line, check->status == STATUS_SKIP ? ROLE_DIM : ROLE_PLAIN, "%s",
+                       check->message);
+            pane_cut_top(pane, 1);
+        }
     }
 }
 
@@ -45,28 +52,4 @@ struct view_clock view_clock(double seconds)
         snprintf(clock.text, sizeof clock.text, "%ld:%02ld:%02ld", whole / 3600, whole / 60 % 60,
                  whole % 60);
     return clock;
-}
-
-void view_scroll_key(struct view_state *state, int key)
-{
-    if (key == KEY_UP || key == KEY_DOWN)
-        state->scroll_rows += key == KEY_UP ? -1 : 1;
-    else if (key == KEY_PPAGE || key == KEY_NPAGE)
-        state->scroll_rows += key == KEY_PPAGE ? -state->page_rows : state->page_rows;
-    else if (key == KEY_HOME || key == KEY_END)
-        state->scroll_rows = key == KEY_HOME ? 0 : INT_MAX / 2;
-}
-
-int view_scroll(struct pane pane, struct view_state *state, int rows)
-{
-    state->page_rows = MAX(pane.rows - 1, 1);
-    state->scroll_rows = MAX(MIN(state->scroll_rows, rows - pane.rows), 0);
-    if (rows > pane.rows && pane.rows) {
-        /* The thumb lies in the box's right border. */
-        pane.left += pane.columns + 1;
-        pane.columns = 1;
-        const int row = state->scroll_rows * (pane.rows - 1) / (rows - pane.rows);
-        pane_put(pane, row, 0, ROLE_KEY, palette_block(pane.palette, 8));
-    }
-    return -state->scroll_rows;
 }

@@ -2,8 +2,8 @@
 #ifndef TUI_VIEWS_VIEW_H
 #define TUI_VIEWS_VIEW_H
 
-#include "lib/monitor/snapshot.h"
-#include "tui/pane.h"
+#include "tui/list.h"
+#include "tui/locator.h"
 
 /* What the keys have chosen. Starts zeroed. Drawing brings it back within bounds. */
 struct view_state {
@@ -21,7 +21,10 @@ struct view_state {
     unsigned line_zoom; /* the waveform shows one part in 1 << line_zoom */
     double line_start;  /* as a share of the line */
     bool full_scale;    /* the picture is not stretched */
-    int scroll_rows, page_rows;
+
+    struct selection check, entry, help;
+    struct locator *locator; /* NULL: the Line view follows the source */
+    struct click_areas clicks;
 };
 
 struct view {
@@ -30,6 +33,9 @@ struct view {
     /* The snapshot has results. */
     void (*draw)(struct pane pane, const struct snapshot *snapshot, struct view_state *state);
     void (*key)(struct view_state *state, int key); /* may be NULL */
+    /* What Enter acts on. False if nothing is selected. May be NULL. */
+    bool (*selected)(const struct snapshot *snapshot, const struct view_state *state,
+                     struct finding *finding);
 };
 
 extern const struct view view_overview, view_histogram, view_line, view_black, view_bits, view_eye,
@@ -38,6 +44,7 @@ extern const struct view view_overview, view_histogram, view_line, view_black, v
 /* Parts that several views share. */
 
 /* Four letters wide. */
+const char *view_status_word(enum status status);
 void view_status(struct pane *line, enum status status);
 enum role view_status_role(enum status status);
 /* The verdict and message of one check, across the top of `pane`, which loses those rows. */
@@ -48,9 +55,5 @@ struct view_clock {
     char text[32];
 };
 struct view_clock view_clock(double seconds);
-
-/* For a list of `rows` in `pane`: the keys, and the row that the list then begins at. */
-void view_scroll_key(struct view_state *state, int key);
-int view_scroll(struct pane pane, struct view_state *state, int rows);
 
 #endif

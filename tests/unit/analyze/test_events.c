@@ -29,7 +29,8 @@ static void start(void)
 
 static void emit_at(uint64_t row)
 {
-    event_emit(&events, 0, STATUS_FAIL, (struct place){true, row, 0}, 1, "at %u", (unsigned)row);
+    event_emit(&events, 0, STATUS_FAIL, (struct place){true, .row = row}, 1, "at %u",
+               (unsigned)row);
 }
 
 START_TEST(each_fault_is_delivered_at_once_and_reported_by_the_first)
