@@ -4,6 +4,7 @@ import json
 import os
 import pty
 import re
+import shutil
 import socket
 import struct
 import subprocess
@@ -14,6 +15,7 @@ from pathlib import Path
 
 UDP_SECONDS, PIPE_SECONDS, PACKET_SAMPLES = 30, 30, 700
 UDP_ROWS_PER_S = 36_400_000  # a little fast, as the sender's start-up counts in the time
+KEEP_S, GLITCHES = 0.25, 5
 MODEL = ("--code", "diff-gray", "--loop")
 
 
@@ -61,9 +63,9 @@ class Viewer:
         saved.unlink()
         return report, seconds
 
-    def memory_rows(self, bench, name):
+    def memory_rows(self, bench, name, kept_mib=0):
         """Memory grows when a pause first fills more of the packet backlog, which is bounded."""
-        bench.row(name, "peak memory", self.peak_mib, must=64, unit="MiB",
+        bench.row(name, "peak memory", self.peak_mib, must=64 + kept_mib, unit="MiB",
                   note=f"{self.growth_mib:.0f} MiB of it after the first 2 s")
 
 

@@ -27,15 +27,16 @@ class ViewerTest(PacketTest):
         return subprocess.run(["tmux", "-u", "-S", self.dir / "tmux", "-f", "/dev/null",
                                *map(str, args)], capture_output=True, check=True).stdout.decode()
 
-    def view(self, *args, stdin="/dev/tty", size=(80, 24), **env):
+    def view(self, *args, stdin="/dev/tty", piped_from=None, size=(80, 24), **env):
         """A shell runs it, and notes the terminal's modes before and after, and the status."""
         env = {"TERM": "tmux-256color", "LC_ALL": "C.UTF-8", "NO_COLOR": "", **env}
         command = shlex.join(["env", *(f"{name}={value}" for name, value in env.items()), ADCSCOPE,
                               "view", *map(str, args)])
+        source = f"{piped_from} |" if piped_from else f"<{stdin}"
         (self.dir / "status").unlink(missing_ok=True)
         (self.dir / "run.sh").write_text(
             "trap : INT; ulimit -c 0; echo before the viewer; stty -g >modes-before\n"
-            f"sh -c 'echo $$ >pid; exec \"$@\"' sh {command} <{stdin} 2>errors\n"
+            f"{source} sh -c 'echo $$ >pid; exec \"$@\"' sh {command} 2>errors\n"
             "code=$?; stty -g >modes-after; echo $code >status; read line\n")
         if not (self.dir / "tmux").exists():
             self.tmux("start-server", ";", "set", "-g", "status", "off", ";", "set", "-g",
