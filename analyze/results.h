@@ -54,6 +54,8 @@ struct check_result {
     bool misplaces_black; /* the clamp's window is not on black, so clamp-level follows from it */
     int late_rows;  /* how late blanking starts or ends on every line, for advice to be tried */
     uint16_t lines; /* the data lines at fault, one bit each */
+    bool has_unsure_lines;
+    uint16_t unsure_lines; /* of --map auto: the data does not decide their places */
     bool has_offset;
     int64_t offset_rows; /* how much later a reference is than the capture */
     /* A pass fits 56 columns. A skip says what to capture. A failure gives what was measured and

@@ -6,6 +6,8 @@ void map_doubts_add(const struct map_findings *findings, struct check_result *wi
 {
     if (!findings->guessed_order && !findings->faults.count)
         return;
+    wiring->has_unsure_lines = true;
+    wiring->unsure_lines = findings->unsure;
     char own[sizeof wiring->message];
     memcpy(own, wiring->message, sizeof own);
     const bool has_failed = wiring->status == STATUS_FAIL;

@@ -159,7 +159,26 @@ static enum channel_order choose(const struct order_rows *rows, const struct ord
     return CHANNELS_SHUFFLED;
 }
 
-/* A still line is dead if the rows are likelier with its bit lost than with its bit as it is. */
+/* Whether the bits above `bit` take too many values for it to be the same at all of them by
+ * chance: one in 500. */
+static bool spans_many_levels(const struct order_rows *rows, const struct order_guess *guess,
+                              unsigned bit)
+{
+    unsigned above = 0, seen[10], count = 0;
+    while (++bit < rows->bits)
+        above |= 1u << guess->from[bit];
+    for (size_t row = 0; row < rows->word_count && count < COUNT_OF(seen); row++) {
+        unsigned i = 0;
+        while (i < count && seen[i] != (rows->words[row] & above))
+            i++;
+        if (i == count)
+            seen[count++] = rows->words[row] & above;
+    }
+    return count == COUNT_OF(seen);
+}
+
+/* A still line is dead if the signal ranges widely above it, or if the rows are likelier with its
+ * bit lost than with its bit as it is. */
 static unsigned dead_bits(const struct order_rows *rows, struct order_guess guess, unsigned still)
 {
     unsigned dead = 0;
@@ -170,7 +189,8 @@ static unsigned dead_bits(const struct order_rows *rows, struct order_guess gues
         lost.dead = 1u << guess.from[bit];
         order_fit(rows, &lost);
         const struct order_standard standard = order_standard_make(rows, &lost);
-        dead |= (unsigned)order_is_ruled_out(rows, &standard, &guess) << bit;
+        if (spans_many_levels(rows, &guess, bit) || order_is_ruled_out(rows, &standard, &guess))
+            dead |= 1u << bit;
     }
     return dead;
 }

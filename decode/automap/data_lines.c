@@ -130,8 +130,11 @@ static void report_doubts(const struct data_question *question, const struct bit
     if (still)
         sentences_add(&findings->notes,
                       "Channels that never move are taken for %s. The signal may not need those "
-                      "bits, or a line may be stuck: a brighter picture tells.",
-                      findings_list_lines(still).text);
+                      "bits, or a line may be stuck%s: a brighter picture tells.",
+                      findings_list_lines(still).text,
+                      order->channels == CHANNELS_SHUFFLED
+                          ? ", perhaps a lower one, which would misplace all above it"
+                          : "");
     if (findings->unsure & ~still & ~findings->suspected)
         sentences_add(&findings->notes,
                       "The data does not decide the order of %s. Check that against the probes.",

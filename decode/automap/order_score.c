@@ -23,8 +23,9 @@ static const double sure_bits = 20, sure_sigmas = 3;
 static const double edge_bits = 10, edge_excess_bits = 4;
 /* One board in 16 is taken to invert its output, and one stated code in 256 to be wrong. */
 static const double inverted_bits = 4, misstated_bits = 8;
-/* Per row: a bit that may be either makes edges a little cheaper even on a sound bus. */
-static const double dead_line_bits = 0.1;
+/* Per row: what the model gains on a sound bus by a bit that may be either, within the noise of
+ * rounding and above it. */
+static const double dead_low_bits = 0.1, dead_high_bits = 0.01;
 /* Per row: what the model gains on plain noise by reading each word as a step. A differential code
  * keeps that gain only if its lanes close. */
 static const double unclosed_bits = 0.2;
@@ -293,7 +294,8 @@ static double other_bits(const struct order_rows *rows, const struct order_guess
     double bits = setting_bits(rows->state, SETTING_CODE, (int)guess->code, 0) +
                   setting_bits(rows->state, SETTING_INVERT, (int)guess->invert,
                                guess->invert ? inverted_bits : 0);
-    bits += guess->dead ? dead_line_bits * scored_rows : 0;
+    if (decoding->lost)
+        bits += (decoding->lost < 8 ? dead_low_bits : dead_high_bits) * scored_rows;
     struct signal_levels levels = {-1, -1};
     if (guess->code & CODE_DIFF) {
         unsigned level = 0;
@@ -373,8 +375,9 @@ bool order_is_ruled_out(const struct order_rows *rows, const struct order_standa
             double step = run_bits[i] - standard->run_bits[first + i];
             for (size_t row = SIGNAL_LEAD_ROWS; step > 0 && row < signal.runs[i].rows; row++)
                 if (standard->is_edge[first + i][row] &&
-                    step_at(&own, standard->guess.code, words + row) !=
-                        step_at(&decoding, rival->code, words + row))
+                    (own.lost != decoding.lost ||
+                     step_at(&own, standard->guess.code, words + row) !=
+                         step_at(&decoding, rival->code, words + row)))
                     step = fmax(step - edge_excess_bits, 0);
             more += step;
             squares += step * step;
