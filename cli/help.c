@@ -22,8 +22,8 @@ void help_overview(FILE *out)
                       TERMINAL_COLUMNS);
     }
     fputs("\nExamples:\n"
-          "  adcscope synth -o board.sr\n"
-          "  adcscope verify board.sr\n"
+          "  adcscope synth -o model.sr\n"
+          "  adcscope verify model.sr\n"
           "  adcscope verify --help\n"
           "  adcscope --version\n\n"
           "A source is a file, - for standard input, udp://ADDRESS:PORT or pcap:INTERFACE.\n"

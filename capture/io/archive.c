@@ -15,9 +15,6 @@
 
 enum { LOCAL_HEADER_BYTES = 30, NAME_BYTES_MAX = 1024, COPY_BYTES = 64 << 10 };
 
-/* ZIP_ER_TRUNCATED_ZIP. The library that is loaded may be newer than the headers. */
-enum { LIBZIP_TRUNCATED = 35 };
-
 bool archive_sniff(struct stream *stream)
 {
     const uint8_t *head;
@@ -66,8 +63,10 @@ static bool refuse_size(struct error *err)
                 ARCHIVE_MEMBERS_MAX, ARCHIVE_DIRECTORY_BYTES_MAX >> 20);
 }
 
-/* libzip would load a directory of any size before telling how large it is. */
-static bool directory_fits(const struct archive *archive)
+/* libzip would load a directory of any size before telling how large it is. Its error
+ * codes for a cut file differ between versions, so this also tells whether the end record is there.
+ */
+static bool directory_fits(const struct archive *archive, bool *has_end)
 {
     enum { TAIL_BYTES = 1024, END_BYTES = 22, END64_BYTES = 56 };
     uint8_t tail[TAIL_BYTES];
@@ -78,6 +77,7 @@ static bool directory_fits(const struct archive *archive)
         const uint8_t *end = tail + at;
         if (memcmp(end, "PK\5\6", 4) != 0)
             continue;
+        *has_end = true;
         const uint8_t *end64 = at >= END64_BYTES + 20 ? end - END64_BYTES - 20 : NULL;
         const bool wide = end64 && memcmp(end64, "PK\6\6", 4) == 0;
         members = wide ? wire_get(end64 + 32, 8, false) : wire_get(end + 10, 2, false);
@@ -161,7 +161,8 @@ static bool salvage(struct archive *archive, struct error *err)
 static bool list_members(struct archive *archive, struct error *err)
 {
     archive->file_bytes = (uint64_t)MAX(lseek(archive->file, 0, SEEK_END), 0);
-    if (!directory_fits(archive))
+    bool has_end = false;
+    if (!directory_fits(archive, &has_end))
         return refuse_size(err);
     const int file = fcntl(archive->file, F_DUPFD_CLOEXEC, 0);
     if (file < 0)
@@ -174,8 +175,7 @@ static bool list_members(struct archive *archive, struct error *err)
     if (code == ZIP_ER_OPEN || code == ZIP_ER_READ || code == ZIP_ER_MEMORY)
         return FAIL(err, "cannot open: %s", strerror(code == ZIP_ER_MEMORY ? ENOMEM : cause));
     error_set(&archive->damage, "the zip is %s: no directory is found at the end of its %ju bytes",
-              code == ZIP_ER_NOZIP || code == LIBZIP_TRUNCATED ? "cut off" : "damaged",
-              (uintmax_t)archive->file_bytes);
+              has_end ? "damaged" : "cut off", (uintmax_t)archive->file_bytes);
     return salvage(archive, err);
 }
 

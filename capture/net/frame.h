@@ -34,7 +34,7 @@ struct ip_packet {
     struct slice link; /* the link header, with its VLAN tags */
     struct host_pair hosts;
     struct slice payload; /* from the UDP header on */
-    uint32_t interface;   /* differs between interfaces, where the capture tells them apart */
+    uint32_t interface;   /* 0 unless the capture tells several interfaces apart */
     bool tagged;
     bool extended; /* it has IPv6 extension headers */
 

@@ -187,7 +187,7 @@ static bool next(void *context, struct packet_event *event, struct error *err)
                                    err);
         file->packets++;
         *event = source_frame(header, bytes);
-        event->interface = file->interface;
+        event->interface = file->interface_count > 1 ? file->interface + 1 : 0;
         pcap_recorder_restore(event);
         return true;
     }

@@ -26,7 +26,7 @@ struct packet_event {
     struct slice frame; /* holds until the next event */
     uint64_t count;
     int64_t time_ns;    /* since 1970 */
-    uint32_t interface; /* which of a pcapng file's interfaces saw the frame */
+    uint32_t interface; /* which of a pcapng file's several interfaces, from 1; otherwise 0 */
 };
 
 struct packet_source {

@@ -5,7 +5,7 @@ The files in tests/captures/release-0.1.0 stand for those that users have kept. 
 import json
 import shutil
 
-from harness import ROOT, CommandTest
+from harness import ROOT, UNKNOWN, CommandTest
 
 FOLDER = ROOT / "tests" / "captures" / "release-0.1.0"
 
@@ -35,6 +35,12 @@ class FirstRelease(CommandTest):
         del self.old["version"]
         self.assert_holds(json.loads(done.out), self.old)
         self.assertIn("clamp-level", (self.dir / "merged.xml").read_text())
+
+    def test_a_recording_of_packets_gives_the_codes_that_were_sent(self):
+        """Packets of 50 words went to udp://. The fourth was withheld, and awaited in vain."""
+        sent = [UNKNOWN if n // 50 == 3 else n * 37 % 4096 for n in range(500)]
+        self.assert_same(self.decode("packets.zst", "--chip", "generic", "--map", "ADCLK=none",
+                                     "--counter", "0:4:be"), sent)
 
     def test_setup_file_and_recording_mean_what_they_did(self):
         old = self.old["captures"][0]

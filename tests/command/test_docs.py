@@ -94,6 +94,13 @@ class Docs(CommandTest):
         self.assertRegex(self.run_commands(list(commands_in(page))), "^adcscope verify a --no-such")
         self.assertEqual(list(options_named(page)), [("verify", "--no-such")])
 
+    def test_no_example_writes_over_a_users_capture(self):
+        """In the examples, board.*, dump.* and dumps/ stand for real captures."""
+        texts = [page.read_text() for page in PAGES] + [self.run_tool("--help").out]
+        texts += [self.run_tool(command, "--help").out for command in command_names()]
+        writes = r"adcscope [^|\n]*(?:-o|--record) (?:board\.|dump\.|dumps/)\S*"
+        self.assertEqual([line for text in texts for line in re.findall(writes, text)], [])
+
     def test_links(self):
         broken = []
         for page in PAGES:

@@ -234,6 +234,22 @@ class Refusals(ReaderTest):
                 self.run_tool("info", "notes.raw", expect=2)
 
 
+class Locales(ReaderTest):
+    @needs("localedef")
+    def test_names_are_matched_in_a_turkish_locale(self):
+        made = subprocess.run(["localedef", "-i", "tr_TR", "-f", "ISO-8859-9", self.dir / "tr"],
+                              capture_output=True)
+        if made.returncode:
+            self.skipTest("the sources of tr_TR are not installed")
+        turkish = {"LOCPATH": str(self.dir), "LC_ALL": "tr"}
+        (self.dir / "a.csv").write_text("D,valid\n0x5,1\n0x6,0\n0x7,1\n")
+        self.assert_same(self.decode("a.csv", *GENERIC, env=turkish), [5, 7])
+        (self.dir / "folder").mkdir()
+        self.synth("folder/model.sr", *MODEL)
+        (self.dir / "folder/A.BIN").write_bytes(bytes(999))
+        self.run_tool("verify", "folder", env=turkish, expect=2)
+
+
 class Simulation(ReaderTest):
     @needs("iverilog", "vvp")
     def test_icarus_verilog(self):

@@ -300,6 +300,7 @@ class AsFound(TableTest):
     def test_a_pin_that_cannot_be_read_is_not_left_out_in_silence(self):
         for name, cell, cause, *options in (
                 ("OBP", "yes", "'yes' in line 2 is neither"), ("D3", "on", "column 'D3'"),
+                ("VALID", "", "all empty"),
                 ("CH1", "3.28", "analog", "--map", "ADCLK=CH1"),
                 ("D[11:0]", '"1,234"', "line 2 could have a thousands separator")):
             others = ["a", "b"] if "[" in name else ["D0", "D1"]

@@ -148,7 +148,8 @@ static const char *closing_quote(const char *open, const char *end)
 }
 
 /* Reads the cell at `at` and returns where it ends. */
-static const char *next_cell(const char *at, const char *end, char separator, struct cell *cell)
+__attribute__((always_inline)) static inline const char *
+next_cell(const char *at, const char *end, char separator, struct cell *cell)
 {
     while (at < end && is_blank(*at) && (*at != separator || separator == SEPARATOR_BLANKS))
         at++;

@@ -170,7 +170,8 @@ static bool select_datagram(struct intake *intake, const struct ip_packet *packe
 static void take_datagram(struct intake *intake, const struct ip_packet *packet,
                           const struct datagram *datagram, const struct slice *frame)
 {
-    if (!intake->stats->counted &&
+    const bool may_be_copy = packet->interface || intake->link_type == DLT_LINUX_SLL;
+    if (may_be_copy && !intake->stats->counted &&
         duplicates_seen(&intake->duplicates, packet->interface, &datagram->payload))
         return;
     if (intake->recording) {

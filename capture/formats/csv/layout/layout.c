@@ -329,11 +329,14 @@ static bool note_unread(const struct layout_builder *builder, size_t column, str
     else if (line)
         error_set(&reason, "'%s' in line %ju is neither a level nor a whole number", cell.text,
                   line);
+    else if (*name && !layout->dialect->empty_is_unknown)
+        error_set(&reason, "its first rows are all empty");
     else
-        return true; /* it is empty */
+        return true;
     char *text = encoding_to_utf8(reason.text, strlen(reason.text), err);
     if (text)
-        layout->unread[layout->unread_count++] = (struct capture_unread){name, text};
+        layout->unread[layout->unread_count++] =
+            (struct capture_unread){*name ? name : "(unnamed)", text};
     return text != NULL;
 }
 
