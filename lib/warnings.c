@@ -3,6 +3,7 @@
 #include "base/mem.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "lib/bus_choice.h"
 
 #include <string.h>
 
@@ -105,6 +106,7 @@ void warnings_find(const struct stream_params *params, const struct decoder_tota
                    struct warnings *warnings)
 {
     warnings->count = 0;
+    warnings->count += bus_choice_is_open(params, warnings->items);
     doubt_map(&params->findings, warnings);
     doubt_code(params, &totals->code_change, warnings);
     doubt_rows(params, totals, warnings);
@@ -116,7 +118,7 @@ void warnings_name_failures(const struct judgement *judgement, struct warnings *
     char ids[256] = "";
     for (size_t i = 0; i < judgement->check_count; i++) {
         const char *id = judgement->checks[i].result.id;
-        if (!judgement->checks[i].ok && strcmp(id, check_linearity.id) != 0)
+        if (!judgement->checks[i].ok && !judged_check_decides_measurement(&judgement->checks[i]))
             text_append(ids, sizeof ids, "%s%s", *ids ? ", " : "", id);
     }
     if (*ids)

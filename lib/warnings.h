@@ -5,7 +5,7 @@
 #include "decode/decoder.h"
 #include "lib/verdict.h"
 
-enum { WARNINGS_MAX = 5 };
+enum { WARNINGS_MAX = 6 };
 
 struct warnings {
     size_t count;
@@ -16,7 +16,7 @@ struct warnings {
 void warnings_find(const struct stream_params *params, const struct decoder_totals *totals,
                    struct warnings *warnings);
 
-/* Adds one that names the failed checks, but for linearity, which a measurement shows itself. */
+/* Adds one that names the failed checks, but for those that a measurement shows itself. */
 void warnings_name_failures(const struct judgement *judgement, struct warnings *warnings);
 
 #endif

@@ -62,7 +62,8 @@ static void say_differences(const struct row_findings *found, const struct refer
     if (found->alignment.fit == FIT_NONE && !differences->undefined[1])
         check_add(result, " No offset makes the two agree; check that they hold the same signal, "
                           "and --reference-code.");
-    add_widths(reference, bits, result);
+    if (2 * differences->count > differences->compared)
+        add_widths(reference, bits, result);
 }
 
 /* Rows at the ends lack a partner because of the latency, or because one run was stopped a

@@ -110,19 +110,20 @@ static const char *extension_of(const char *path)
     return dot ? strrchr(dot, '.') : "";
 }
 
+static bool is_binary(const struct reference_options *options)
+{
+    return options->code ? ascii_compare(options->code, code_names[CODE_BINARY]) == 0
+                         : options->map.count > 0;
+}
+
 static bool holds_codes(const struct reference_options *options)
 {
     const char *path = options->path;
     if (!path || options->map.count)
         return false;
-    return stored_codes_are_named(path) || is_pipe(path) ||
-           (!*extension_of(path) && !capture_recognises(path));
-}
-
-static bool is_binary(const struct reference_options *options)
-{
-    return options->code ? ascii_compare(options->code, code_names[CODE_BINARY]) == 0
-                         : options->map.count > 0;
+    return stored_codes_are_named(path) ||
+           (is_pipe(path) && (!options->code || is_binary(options))) ||
+           (!is_pipe(path) && !*extension_of(path) && !capture_recognises(path));
 }
 
 /* Probes that the user names are a decoder's output. To detect a code on them would undo the very

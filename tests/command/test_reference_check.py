@@ -249,6 +249,7 @@ class OtherProbes(ReferenceTest):
         self.assertIn(
             "tb.out", self.run_tool("verify", "a.vcd", "--chip", "generic", expect=None).out
         )
+        self.assertIn("tb.out", self.run_tool("decode", "a.vcd", "--chip=generic", "-o-").err)
         self.assertNotIn("note", self.simulate(self.out, "--map", "D=out"))
         self.assertNotIn("note", self.verify(self.synth("one.vcd", "--lines", 4)))
 
@@ -279,6 +280,8 @@ class Files(ReferenceTest):
     def test_another_capture_in_another_code_and_format(self):
         self.synth("b.vcd", "--code", "gray", "--height", 12, "--lines", 16)
         self.assert_finds(self.against("b.vcd", expect=0), "pass", "detected to be gray")
+        piped = (self.dir / "b.vcd").read_bytes()
+        self.assert_finds(self.against("-", "--reference-code=auto", stdin=piped), "pass")
         self.synth("c.sr", "--height", 12, "--lines", 16, "--seed", 9)
         self.assert_finds(self.against("c.sr", expect=1), "fail")
 
