@@ -60,6 +60,9 @@ static bool find_by_rank(struct results *results)
     check_set readers = 0;
     for (size_t i = 0; i < CHECK_COUNT; i++)
         readers |= check_table[i]->reads_codes ? check_bit(check_table[i]) : 0;
+    /* Light in the window is told from the codes. */
+    if (results->checks[check_position(results, &check_obp_timing)].misplaces_black)
+        readers |= check_bit(&check_obp_timing);
     for (enum cause_rank rank = CAUSE_SETUP; rank > CAUSE_NONE; rank--) {
         for (struct check_result *result = results->checks;
              result < results->checks + results->check_count; result++) {

@@ -350,8 +350,7 @@ static bool report_upside_down(const struct obp_timing *obp, const struct stream
               "%s is active for most of each line, so it is upside down%s",
               params->chip.pin_names[PIN_OBP],
               assumed ? ": state its polarity with --obp-active" : "");
-    result->misplaces_black = !assumed;
-    result->spares_codes = !(state->value[SETTING_CODE] & CODE_DIFF);
+    result->spares_codes = false;
     return true;
 }
 

@@ -47,14 +47,15 @@ static bool find_light(const struct black_window *window, const struct stream_pa
     const double lift = contrast_lsb(&window->lift, ldexp(1, bits - LIFT_SHIFT));
     if (slope != 0)
         check_say(lit, STATUS_FAIL,
-                  "the clamp's window holds lit pixels: it %s %.0f LSB brighter than it %s; move "
+                  "the clamp's window holds lit pixels: it %s %.0f LSB brighter than it %s. To "
+                  "mend that, move "
                   "%s %s, or correct --black-window",
                   slope > 0 ? "ends" : "starts", fabs(slope), slope > 0 ? "starts" : "ends", obp,
                   slope > 0 ? "earlier" : "later");
     else if (lift > 0)
         check_say(lit, STATUS_FAIL,
                   "the clamp's window holds lit pixels: it is %.0f LSB brighter than the pixels "
-                  "that follow blanking; move %s onto the optical black",
+                  "that follow blanking. To mend that, move %s onto the optical black",
                   lift, obp);
     return slope != 0 || lift > 0;
 }

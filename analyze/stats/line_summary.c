@@ -41,6 +41,7 @@ static void look_for_hold(struct line_summarizer *summarizer, const struct rows 
     while (back < reach && *(last - back - 1) == *last)
         back++;
     line->hold_row = row - back;
+    line->hold_word = *last;
     line->hold_code = MAX(rows->codes[index], *(rows->codes + index - 1));
 }
 

@@ -30,8 +30,9 @@ struct line_summary {
     /* Known black rows, and those of them that differ from the last pixel of their colour. */
     uint32_t black_rows, black_changes;
 
-    uint32_t holds;     /* how often the bus was found held */
-    uint64_t hold_row;  /* where the first hold began */
+    uint32_t holds;    /* how often the bus was found held */
+    uint64_t hold_row; /* where the first hold began */
+    uint16_t hold_word;
     uint16_t hold_code; /* the higher of the two colours' codes there */
 };
 

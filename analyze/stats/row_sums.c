@@ -40,12 +40,22 @@ TARGET_AVX2 static uint16_t least_of(__m256i lanes)
 TARGET_AVX2 static void add_avx2(struct row_sums *sums, const uint16_t *words,
                                  const uint16_t *codes, size_t count)
 {
+    if (count < VECTOR_ROWS) {
+        add_plain(sums, words, codes, count);
+        return;
+    }
     const __m256i ones = _mm256_set1_epi16(-1);
-    __m256i high = _mm256_setzero_si256(), always_high = ones, min = ones, max = high;
-    __m256i pairs = high,
-            odd = high; /* the sums of 32-bit pairs of codes, and of their upper halves */
-    size_t i = 0;
-    for (; i + VECTOR_ROWS <= count; i += VECTOR_ROWS) {
+    /* The last vector overlaps the one before, so only its new rows count for the sum. */
+    const __m256i lanes = _mm256_setr_epi16(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
+    const __m256i is_new =
+        _mm256_cmpgt_epi16(_mm256_set1_epi16((short)(count % VECTOR_ROWS)), lanes);
+    __m256i high = _mm256_loadu_si256((const __m256i *)(words + count - VECTOR_ROWS));
+    __m256i min = _mm256_loadu_si256((const __m256i *)(codes + count - VECTOR_ROWS));
+    __m256i always_high = high, max = min;
+    /* The sums of 32-bit pairs of codes, and of their upper halves. */
+    __m256i pairs = _mm256_and_si256(min, is_new), odd = _mm256_srli_epi32(pairs, 16);
+#pragma GCC unroll 4
+    for (size_t i = 0; i + VECTOR_ROWS <= count; i += VECTOR_ROWS) {
         const __m256i word = _mm256_loadu_si256((const __m256i *)(words + i));
         const __m256i code = _mm256_loadu_si256((const __m256i *)(codes + i));
         high = _mm256_or_si256(high, word);
@@ -64,8 +74,6 @@ TARGET_AVX2 static void add_avx2(struct row_sums *sums, const uint16_t *words,
     sums->min = MIN(sums->min, least);
     sums->max = MAX(sums->max, most);
     sums->sum += (uint32_t)_mm_cvtsi128_si32(_mm_hadd_epi32(sum, sum));
-    _mm256_zeroupper();
-    add_plain(sums, words + i, codes + i, count - i);
 }
 #elif defined(__aarch64__)
 #include <arm_neon.h>

@@ -11,6 +11,7 @@ enum {
     /* If half of so many black pixels differ from the one before, noise moves the bus, and holds
      * it for HOLD_ROWS by chance far less than once in 2^32 tries. */
     NOISY_BLACK_ROWS = 32,
+    CLIPPED_LINES = 3, /* one freeze may hold its word in parts of two */
     /* A still end of the capture is not taken for blanking or a clipped picture if it is longer
      * than this, and than one part in so many of the capture. */
     STILL_END_ROWS = 8192,
@@ -32,6 +33,25 @@ static bool may_be_blanked(const struct chip *chip, const struct line_summary *l
 {
     return line->source != LINES_FROM_PBLK &&
            (chip->blank.level != BLANK_AT_CLAMP || line->hold_code <= clamp_max_lsb(&chip->clamp));
+}
+
+static bool recurs(struct still_bus *bus, const struct line_summary *line)
+{
+    if (line->hold_word != bus->hold_word) {
+        bus->hold_word = line->hold_word;
+        bus->hold_word_lines = 0;
+        bus->hold_word_events = 0;
+    }
+    if (!line_summary_moved(line)) {
+        bus->hold_word_events = 0; /* a whole line of it is no clipping */
+        return false;
+    }
+    if (++bus->hold_word_lines < CLIPPED_LINES)
+        return false;
+    bus->hold_word_lines = CLIPPED_LINES;
+    bus->retracted_events += bus->hold_word_events;
+    bus->hold_word_events = 0;
+    return true;
 }
 
 static void follow_stillness(struct still_bus *bus, const struct stream_params *params,
@@ -62,10 +82,11 @@ void still_bus_see(struct still_bus *bus, const struct check_context *context,
         bus->froze &= bus->still_from.known;
         return;
     }
-    if (bus->froze || !has_noise(bus) || may_be_clipped(line) ||
+    if (recurs(bus, line) || bus->froze || !has_noise(bus) || may_be_clipped(line) ||
         may_be_blanked(&params->chip, line))
         return;
     bus->froze = true;
+    bus->hold_word_events += line_summary_moved(line) != 0;
     const double ticks = ((double)line->hold_row - (double)line->row) * params->period_ticks;
     event_emit(context->events, EVENT_FROZEN, params->chip.any_bus ? STATUS_WARN : STATUS_FAIL,
                place_at_tick(params, line->hold_row, line->tick + (int64_t)ticks), 1,
@@ -100,7 +121,8 @@ bool still_bus_report(const struct still_bus *bus, const struct check_context *c
 {
     const bool any_data =
         context->params->chip.any_bus && context->options->stimulus == STIMULUS_NONE;
-    if (event_report(context->events, EVENT_FROZEN, "time", result)) {
+    if (event_count(context->events, EVENT_FROZEN) > bus->retracted_events &&
+        event_report(context->events, EVENT_FROZEN, "time", result)) {
         check_add(result,
                   "%s. Look for a converter that has lost its clock or supply, a stalled "
                   "FIFO, or blanking that the probes do not show",

@@ -13,6 +13,12 @@ struct still_bus {
     uint64_t black_rows, black_changes; /* of the lines that had no hold */
     bool froze;                         /* in the latest line with input */
 
+    /* A word that is held in part of line after line is a clipped one, whatever code it is read as.
+     */
+    uint16_t hold_word;
+    unsigned hold_word_lines;
+    uint64_t hold_word_events, retracted_events;
+
     /* Lines in which no data line moves. */
     struct place still_from; /* not known: the latest line with input was not one */
     uint64_t still_rows, longest_still_rows;

@@ -93,6 +93,12 @@ class Freeze(CheckTest):
             for options in (), ("--map", "PBLK=none"):
                 self.assertEqual(self.rows(samples, *options).status(self.check), "pass")
 
+    def test_clipping_on_a_miswired_bus_is_no_freeze(self):
+        bench = Bench(lines=100, marks=False)
+        bench.light[70 * LINE:] *= 8
+        report = self.rows(bench.per_clock() ^ 0x20)
+        self.assertNotIn("freezes", report.check(self.check)["message"])
+
 
 class LateBlankingEnd(CheckTest):
     check = "pipeline-delay"
