@@ -187,6 +187,26 @@ static bool level_changes(struct code_watch *watch, enum region region, int code
     return is_jump;
 }
 
+/* The blank word is exact, so black serves only where there is none. */
+static bool shows_level(const struct code_watch *watch, const struct chip *chip, enum region region)
+{
+    return region == REGION_BLANK ? chip->blank.level != BLANK_ANALOG
+                                  : region == REGION_BLACK && !watch->blank_code;
+}
+
+/* A window runs from one change of level to the next, so that a brief change of code fills it. */
+static void follow_level_change(struct code_watch *watch, const struct stream_params *params,
+                                const struct rows *rows, size_t index)
+{
+    if (watch->is_open && watch->opened.is_placed) {
+        if (watch->window.count < WINDOW_ROWS_MIN)
+            return;
+        close_window(watch, params);
+    }
+    if (rows->first + index >= watch->backoff[true].row)
+        open_window(watch, rows, index, true);
+}
+
 static bool is_watched(const struct code_evidence *start)
 {
     return start->weighed && start->code_sure && !start->contradicts && !start->misfit;
@@ -203,7 +223,6 @@ void code_watch_feed(struct code_watch *watch, const struct stream_params *param
         close_window(watch, params);
         watch->blank_code = watch->black_code = 0;
     }
-    const bool blanks_digitally = params->chip.blank.level != BLANK_ANALOG;
     size_t taken = 0;
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
         const enum region region = span->region;
@@ -213,16 +232,11 @@ void code_watch_feed(struct code_watch *watch, const struct stream_params *param
             take_rows(watch, params, rows, taken, span->first);
             close_window(watch, params);
             taken = span->first + span->count;
-        } else if (begins && span->known &&
-                   (region == REGION_BLANK ? blanks_digitally
-                                           : region == REGION_BLACK && !watch->blank_code) &&
-                   level_changes(watch, region, rows->codes[span->first]) &&
-                   rows->first + span->first >= watch->backoff[true].row) {
+        } else if (begins && span->known && shows_level(watch, &params->chip, region) &&
+                   level_changes(watch, region, rows->codes[span->first])) {
             take_rows(watch, params, rows, taken, span->first);
             taken = span->first;
-            if (watch->is_open && watch->opened.is_placed)
-                continue;
-            open_window(watch, rows, taken, true);
+            follow_level_change(watch, params, rows, taken);
         }
     }
     take_rows(watch, params, rows, taken, rows->count);

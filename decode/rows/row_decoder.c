@@ -21,29 +21,28 @@ struct row_decoder {
     struct kernels kernels;
     rows_consumer *consume;
     void *context;
-    bool stopped;
     uint64_t rows, unknown_rows;
     uint16_t past_words[ROWS_HISTORY], past_codes[ROWS_HISTORY];
 
     struct coding codings[METHOD_COUNT];
     bool differential, reversed, blank_skips_coder;
+    bool stopped, pins_changed;
     unsigned lanes_known; /* how many of the last two rows a difference can build on */
-    bool pins_changed;
     struct span usual_spans[1 << CONDITION_COUNT];
 
     /* The block being fed, its batch that is being gathered, and the run not yet decoded. */
     struct latched *block;
     size_t batch_start, batch_span, batch_fault;
     pin_set batch_active, batch_high, batch_unknown;
-    struct port_word write;
     bool has_write, powers_on;
+    struct port_word write;
     size_t edge_count;
     size_t taken, run_start; /* rows that are in spans; rows that are decoded */
     enum read_method run_method;
 
     /* A gap whose rows are still to be counted. */
-    double lost_step_ticks;
     bool in_gap;
+    double lost_step_ticks;
     int64_t row_tick; /* of the latest row */
     struct latched lost;
 

@@ -138,6 +138,16 @@ class Misfits(FitTest):
                 self.assertTrue(row <= check["row"] <= row + 2 * LINE, check)
                 self.assertIn("no longer fits", self.decode_warning(capture))
 
+    def test_a_code_that_changes_for_a_few_lines(self):
+        plain, coded = Bench(lines=200), Bench(code="gray", lines=200)
+        is_changed = np.isin(np.arange(plain.rows) // LINE, range(150, 154))
+        capture = self.save(plain.per_clock(np.where(is_changed, coded.words(), plain.words())))
+        report = self.verify(*capture, expect=1)
+        self.assert_root_cause(report)
+        self.assertEqual(report.check("output-code")["measured"], "gray")
+        in_small_blocks = self.verify(*capture, expect=1, env={"ADCSCOPE_BLOCK_BYTES": "334"})
+        self.assertEqual(in_small_blocks.check("output-code"), report.check("output-code"))
+
     def test_without_pulses_a_change_is_looked_for_in_samples(self):
         row = np.arange(200000)
         noise = np.random.default_rng(2).normal(0, 3, row.size)
