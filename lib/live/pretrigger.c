@@ -48,6 +48,7 @@ struct pretrigger {
     uint64_t open_end_row;
     size_t open_end_bytes;
     struct {
+        bool by_failure;
         uint64_t row, end_row;
     } covered; /* a failure in these rows shows in the latest stretch */
 };
@@ -193,33 +194,40 @@ static void open_stretch(struct pretrigger *buffer, const struct trigger *trigge
 
     buffer->open = mem_zeroed(1, sizeof *buffer->open);
     buffer->open->trigger = *trigger;
+    buffer->open->misses_place = trigger->place.known && !placed;
     buffer->open->tick = first->tick;
     buffer->open->end_tick = INT64_MAX;
     buffer->open_end_s = time_s + buffer->keep_s;
     buffer->open_end_row = row + margin;
     buffer->open_end_bytes = buffer->keep_stated ? SIZE_MAX : before_bytes + SLACK_BYTES;
+    buffer->covered.by_failure = trigger->check != NULL;
     buffer->covered.row = row;
     buffer->covered.end_row = UINT64_MAX;
     cut_to_time(buffer, first, row, time_s);
     gather(buffer, first);
 }
 
+/* Whether the open stretch, or the one before, serves for this trigger too. */
 static bool is_covered(const struct pretrigger *buffer, const struct trigger *trigger)
 {
-    const uint64_t row = trigger->place.known ? trigger->place.row : buffer->rows;
-    return trigger->check && row >= buffer->covered.row && row < buffer->covered.end_row;
+    const struct place *place = &trigger->place;
+    const bool placed = place->known && pretrigger_holds(buffer, place->row);
+    if (!trigger->check)
+        return buffer->open != NULL;
+    if (!buffer->covered.by_failure)
+        return false;
+    return (buffer->open && !placed) || (place->known && place->row >= buffer->covered.row &&
+                                         place->row < buffer->covered.end_row);
 }
 
 static void take_triggers(struct pretrigger *buffer)
 {
     for (size_t i = 0; i < buffer->waiting_count && buffer->oldest; i++) {
-        const struct trigger *trigger = &buffer->waiting[i];
-        if (is_covered(buffer, trigger) ||
-            (buffer->open && trigger->check && !pretrigger_holds(buffer, trigger->place.row)))
+        if (is_covered(buffer, &buffer->waiting[i]))
             continue;
         if (buffer->open)
             complete(buffer);
-        open_stretch(buffer, trigger);
+        open_stretch(buffer, &buffer->waiting[i]);
     }
     buffer->waiting_count = 0;
 }

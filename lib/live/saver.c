@@ -93,7 +93,9 @@ static bool save(const struct saver *saver, struct stretch *stretch, struct erro
                      FAIL(said, "%s: cannot write: %s", setup, strerror(errno))) &&
                     write_capture(stretch, name, said);
     if (ok)
-        error_set(said, "saved %s", name);
+        error_set(said, "saved %s%s", name,
+                  stretch->misses_place ? "; the failure began before it, so give a longer --keep"
+                                        : "");
     else
         unlink(setup);
     return ok;

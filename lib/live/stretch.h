@@ -46,6 +46,7 @@ struct trigger {
 struct stretch {
     struct stretch *next; /* for a queue */
     struct trigger trigger;
+    bool misses_place; /* that was no longer held, so this lies around a later row */
     struct stream_params params;
     struct held_block *first, *last; /* it holds these and all between; `first` is NULL if none */
     int64_t tick, end_tick;          /* what lies outside these is not part of it */

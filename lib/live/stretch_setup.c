@@ -104,7 +104,7 @@ void stretch_print_setup(const struct stretch *stretch, const struct config *con
             trigger->check ? trigger->check : "");
     if (trigger->place.known)
         fprintf(out, " at the source's row %s", units_count(trigger->place.row).text);
-    fputs(".\n", out);
+    fputs(stretch->misses_place ? ", which lies before the stretch.\n" : ".\n", out);
     stretch_describe_file(stretch, out);
     struct results *listed = mem_zeroed(1, sizeof *listed);
     print_settings(stretch, listed, out);

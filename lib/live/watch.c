@@ -23,7 +23,8 @@ struct watch {
 
     /* The reading thread's own. */
     bool live, is_pipe, lacks_memory;
-    bool faulted[CHECK_COUNT]; /* an event has said so */
+    bool faulted[CHECK_COUNT];  /* its latest event was a failure or a warning */
+    bool occurred[CHECK_COUNT]; /* it has reported a failure as that happened */
     struct results *results;
     double judge_due_s;
 
@@ -112,26 +113,23 @@ static void trigger(struct watch *watch, const struct event *event)
         pretrigger_fire(watch->buffer, event->check, event->place);
 }
 
-/* A pass is news only after a fault. */
-static bool is_news(struct watch *watch, const struct event *event)
-{
-    int index;
-    struct error unknown;
-    if (event->status == STATUS_SKIP || !check_choose(event->check, &index, &unknown))
-        return false;
-    const bool had_faulted = watch->faulted[index];
-    watch->faulted[index] = event->status > STATUS_PASS;
-    return had_faulted || event->status > STATUS_PASS;
-}
-
 static void on_event(void *context, const struct event *event)
 {
     struct watch *watch = context;
     struct error err;
-    if (watch->events && is_news(watch, event) && !event_file_write(watch->events, event, &err))
-        tell_trouble(watch, err.text);
-    if (!watch->options.on_fail || !is_failure(&watch->run->config.expect, event))
+    int index;
+    if (event->status == STATUS_SKIP || !check_choose(event->check, &index, &err))
         return;
+    /* A pass is news only after a fault. */
+    const bool is_news = watch->faulted[index] || event->status > STATUS_PASS;
+    watch->faulted[index] = event->status > STATUS_PASS;
+    if (watch->events && is_news && !event_file_write(watch->events, event, &err))
+        tell_trouble(watch, err.text);
+    /* A verdict adds nothing to the occurrences that it was made from. */
+    if (!watch->options.on_fail || !is_failure(&watch->run->config.expect, event) ||
+        (event->is_verdict && watch->occurred[index]))
+        return;
+    watch->occurred[index] |= !event->is_verdict;
     pthread_mutex_lock(&watch->lock);
     trigger(watch, event);
     pthread_mutex_unlock(&watch->lock);
@@ -211,6 +209,7 @@ bool watch_open(struct watch *watch)
         run_give_up(run, &err);
         return false;
     }
+    watch->judge_due_s = monotonic_s() + JUDGE_S;
     analysis_subscribe(run->analysis, on_event, watch);
     decoder_watch_blocks(run->decoder, on_block, watch);
     pthread_mutex_lock(&watch->lock);
@@ -230,6 +229,11 @@ void watch_see_rows(struct watch *watch, const struct rows *rows)
 
 void watch_end(struct watch *watch)
 {
+    if (watch->tripped && !watch->has_screen) {
+        struct error said;
+        error_set(&said, "stopped, because %s failed", watch->trip.check);
+        watch->listener.tell(watch->listener.context, false, said.text);
+    }
     pthread_mutex_lock(&watch->lock);
     watch->ended = true;
     if (watch->buffer)

@@ -272,6 +272,7 @@ static void *ingest(void *context)
         return NULL;
     }
     mark_start(monitor);
+    monitor->due_s = monotonic_s() + PUBLISH_S;
     if (!can_be_read_again(monitor->run))
         monitor->history = row_history_create();
     analysis_subscribe(monitor->run->analysis, see_event, monitor);

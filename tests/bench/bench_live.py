@@ -15,7 +15,7 @@ from pathlib import Path
 
 UDP_SECONDS, PIPE_SECONDS, PACKET_SAMPLES = 30, 30, 700
 UDP_ROWS_PER_S = 36_400_000  # a little fast, as the sender's start-up counts in the time
-KEEP_S, GLITCHES = 0.25, 5
+KEEP_S, GLITCH_ROW, SAVE_EVERY_S = 0.25, 3_000_000, 5
 MODEL = ("--code", "diff-gray", "--loop")
 
 
@@ -45,12 +45,18 @@ class Viewer:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(re.search(field + r":\s+(\d+)", status)[1]) / 1024
 
-    def watch(self, sender):
+    def watch(self, sender, saves=False):
         """Returns the report, the sender's wall time, and a note on memory and processor time."""
         began = time.monotonic()
         time.sleep(2)
         early_mib = self.mib("VmRSS")
-        sender.wait()
+        while True:
+            try:
+                sender.wait(SAVE_EVERY_S)
+                break
+            except subprocess.TimeoutExpired:
+                if saves:
+                    os.write(self.terminal, b"w")
         seconds = time.monotonic() - began
         time.sleep(2)
         self.peak_mib, self.growth_mib = self.mib("VmHWM"), self.mib("VmRSS") - early_mib
@@ -69,24 +75,43 @@ class Viewer:
                   note=f"{self.growth_mib:.0f} MiB of it after the first 2 s")
 
 
-def run_udp(bench):
+def count_catches(bench, name, folder):
+    """The glitch must be among the events, and its stretch must replay to it."""
+    events = [json.loads(line) for line in (folder / "events").read_text().splitlines()]
+    replays = [subprocess.run([bench.adcscope, "verify", path], capture_output=True).returncode
+               for path in folder.glob("caught/*preblank-code.raw")]
+    caught = any(event["check"] == "preblank-code" for event in events) and replays == [1]
+    bench.row(name, "glitches missed", int(not caught), must=0, unit="",
+              note=f"{len(list(folder.glob('caught/*.ini')))} stretches saved")
+    shutil.rmtree(folder / "caught")
+
+
+def run_udp(bench, saves):
+    """The sender is fast only after its last fault, so there is one glitch, early, and the later
+    stretches are asked for by key."""
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         address = f"udp://127.0.0.1:{probe.getsockname()[1]}"
-    viewer = Viewer(bench, address, "--map", "ADCLK=none", "--counter", "0:4:be")
+    trigger = ("--events", "events", "--on-fail", "save", "--keep", str(KEEP_S), "--save-dir",
+               "caught")
+    glitch = ("--fault", f"blank-word@{GLITCH_ROW}") if saves else ()
+    viewer = Viewer(bench, address, "--map", "ADCLK=none", "--counter", "0:4:be",
+                    *(trigger if saves else ()))
     report, seconds = viewer.watch(subprocess.Popen(
         [bench.adcscope, "synth", "-o", address, "--per-clock", *MODEL, "--realtime", "--clock",
          str(UDP_ROWS_PER_S), "--packet-samples", str(PACKET_SAMPLES), "--duration",
-         f"{UDP_SECONDS}s"]))
+         f"{UDP_SECONDS}s", *glitch]), saves)
     lost = next(check["measured"] for check in report["checks"] if check["id"] == "continuity")
     never_came = -(-(UDP_ROWS_PER_S * UDP_SECONDS - report["rows"]) // PACKET_SAMPLES)
 
-    name = f"UDP for {UDP_SECONDS} s, viewer on"
+    name = f"UDP for {UDP_SECONDS} s, viewer{', --events and --on-fail save' if saves else ''} on"
     bench.row(name, "real time", report["rows"] / seconds / 1e6, must=36,
               unit="M rows/s", higher_is_better=True,
               note=f"payloads of {4 + 2 * PACKET_SAMPLES} bytes; {viewer.load}")
     bench.row(name, "packets lost", max(lost, never_came), must=0, unit="")
-    viewer.memory_rows(bench, name)
+    viewer.memory_rows(bench, name, 2 * KEEP_S * UDP_ROWS_PER_S * 2 / 2**20 if saves else 0)
+    if saves:
+        count_catches(bench, name, viewer.folder)
 
 
 def run_pipe(bench):
@@ -107,5 +132,6 @@ def run_pipe(bench):
 
 
 def run(bench):
-    run_udp(bench)
+    run_udp(bench, saves=False)
+    run_udp(bench, saves=True)
     run_pipe(bench)

@@ -8,6 +8,7 @@ import signal
 import struct
 import subprocess
 
+import numpy as np
 from harness import needs
 from packets import COUNTED, PacketTest, cut_up, free_port, pcap, plain, wait_for
 
@@ -125,6 +126,12 @@ class Stretches(TriggerTest):
         self.write(b"map = D2=9,D9=2\nclamp-tolerance = 1\n", "board.ini")
         self.verify("-", *TIMED, *SAVE, "--setup", "board.ini", "--clamp-tolerance", 12,
                     stdin=data, expect=1)
+        self.replay("preblank-code")
+
+    def test_words_are_saved_as_they_were_unpacked(self):
+        words = np.frombuffer(self.modelled("--frames", 3, *glitches(200000)), "<u2")
+        self.verify("-", *TIMED, *SAVE, "--sample-bytes", 4, "--byte-order", "be", "--shift", 8,
+                    stdin=(words.astype("<u4") << 8).astype(">u4").tobytes(), expect=1)
         self.replay("preblank-code")
 
     def test_serial_writes_before_a_stretch_and_within_it(self):

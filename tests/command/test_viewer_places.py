@@ -99,7 +99,7 @@ class Layout(PlacesTest):
         for name in report.having("fail"):
             self.press("Down")
             text = " ".join(self.see(f"> *FAIL {name}").string.replace("│", " ").split())
-            self.assertIn(report.check(name)["message"][:100].split(". First")[0], text)
+            self.assertIn(report.check(name)["message"].split(". See it with")[0], text)
         self.quit(1)
 
     def test_no_verdict_is_an_error_as_in_verify(self):
@@ -171,10 +171,10 @@ class Live(PlacesTest):
         self.view("-", "--rate", "1M", "--chip", "generic", "--bits", 8, "--sample-bytes", 1,
                   *PER_CLOCK,
                   piped_from="sigrok-cli -d demo:analog_channels=0 -c samplerate=1M -O binary "
-                             "--time 20s")
+                             "--time 86400s")
         self.see("LIVE")
         self.press("5")
         self.see("LIVE.*data lines")
         self.press("2")
         self.see("LIVE.*─ histogram")
-        self.quit(0)
+        self.assertIn("no check could be judged", self.quit(2))
