@@ -71,8 +71,8 @@ struct check {
     void (*release)(void *state);
 
     /* Gives the verdict on what has been seen; a live run asks several times a second and goes
-     * on. `results` lacks only the checks. `result` comes as a skip, with the coverage of a check
-     * that uses all that it is shown. */
+     * on. Of the checks, `results` has those before this one. `result` comes as a skip, with the
+     * coverage of a check that uses all that it is shown. */
     void (*judge)(void *state, const struct check_context *context, const struct results *results,
                   struct check_result *result);
 };

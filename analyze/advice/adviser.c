@@ -152,6 +152,19 @@ static void find_remedy(struct adviser *adviser, const struct stream_params *par
     free(trial);
 }
 
+/* Packets that cannot be read again allow no trial, so a header is only named as a usual cause. */
+static void mention_header(const struct stream_params *params, check_set failures,
+                           struct results *results)
+{
+    const struct packet_stats *packets = &results->totals.capture.packets;
+    if (!packets->present || packets->counted || params->options->capture.packets.header_bytes)
+        return;
+    for (size_t i = 0; i < results->check_count; i++)
+        if (failures & check_bit(check_by_id(results->checks[i].id)))
+            check_add(&results->checks[i],
+                      ". A packet header that is read as samples would do this too: see --header");
+}
+
 const struct check *adviser_advise(struct adviser *adviser, const struct stream_params *params,
                                    const struct analysis_options *options, trial_runner *run_trial,
                                    struct results *results)
@@ -165,6 +178,8 @@ const struct check *adviser_advise(struct adviser *adviser, const struct stream_
         if (failures)
             find_remedy(adviser, params, options, run_trial, results);
     }
+    if (!adviser->check && !options->stored_source)
+        mention_header(params, failures, results);
     if (!adviser->check)
         return NULL;
     struct check_result *result = &results->checks[check_position(results, adviser->check)];

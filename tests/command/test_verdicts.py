@@ -250,3 +250,5 @@ class Advice(CheckTest):
             pcap(plain([b"\xa5\x5a\0\0" + payload for payload in cut_up(data)])))
         self.assert_advises(self.verify("a.pcap", "--map", "ADCLK=none"), "continuity",
                             "--header 8")
+        piped = self.verify("-", "--map", "ADCLK=none", stdin=(self.dir / "a.pcap").read_bytes())
+        self.assertIn("see --header", piped.check(piped.having("fail")[0])["message"])
