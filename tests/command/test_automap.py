@@ -49,7 +49,7 @@ class Auto(AutoTest):
         self.assertIn("Suspected fault", piped.err)
 
     def test_verify_warns_with_the_map_and_the_lines_that_info_gives(self):
-        path = self.rewired(self.modelled("--code", "binary"), SHUFFLE)
+        path = self.rewired(self.modelled("--code", "binary", "--noise", 12), SHUFFLE)
         suggestion = self.info(path)["suggestion"]
         report, wiring = self.auto(path, "--map", "auto")
         self.assertEqual(report["map"], suggestion["map"])
@@ -79,8 +79,8 @@ class Auto(AutoTest):
         self.assert_same(self.decode(path, "--map", "auto"), self.decode("model.raw"))
 
     def test_the_other_commands_take_it(self):
-        args = ("--lines", 24, "--pins", "+port", "--write", "0x0400@2000", "--write", "0x0808@6000")
-        self.synth("a.raw", *args)
+        args = ("--pins", "+port", "--write", "0x0400@2000", "--write", "0x0808@6000")
+        self.synth("a.raw", "--lines", 24, *args)
         options = ("a.raw", "--sample-bytes", 4, "--map", "auto")
         self.assertIn("0x0808", self.run_tool("regs", *options).out)
         self.assertIn("found from the data", self.run_tool("measure", *options).err)
@@ -135,8 +135,8 @@ class Auto(AutoTest):
                 path = self.rewired(camera.dump(frame, board).samples, channels)
                 report, wiring = self.auto(path, "--format", "raw", "--map", "auto")
                 got = roles_of(report["map"])
-                wanted = {role: str(channel) for role, channel in zip(ROLES[:15], channels)
-                          if board.rate or role != "ADCLK"}
+                wanted = {role: str(at) for role, at in zip(ROLES, channels, strict=True)
+                          if role != "MARK" and (board.rate or role != "ADCLK")}
                 wrong = {role for role in {*got, *wanted} if got.get(role) != wanted.get(role)}
                 self.assertLessEqual(wrong, set(wiring["unsure_lines"]))
                 self.assertLess(len(wiring["unsure_lines"]), 12)
@@ -213,7 +213,8 @@ class Save(AutoTest):
         (self.dir / "adcscope.ini").write_text("clamp = 128\n[expect]\nclock = pass\n")
         suggested = self.info(self.path, "--rate", "110M", "--save", "rewired.raw.ini")
         report, _ = self.auto(self.path)
-        self.assertEqual((report["map"], report["rate_hz"]), (suggested["suggestion"]["map"], 110e6))
+        self.assertEqual(report["map"], suggested["suggestion"]["map"])
+        self.assertEqual(report["rate_hz"], 110e6)
         text = (self.dir / "rewired.raw.ini").read_text()
         for words in ("SUSPECTED FAULT", "clamp = 128", "[expect]\nclock = pass"):
             self.assertIn(words, text)
@@ -227,7 +228,8 @@ class Save(AutoTest):
         target = self.dir / "a.ini"
         for text in ("map = D=0-11\nclamp = 136\n", "some notes\n"):
             target.write_text(text)
-            self.assertIn("a.ini", self.run_tool("info", self.path, "--save", "a.ini", expect=2).err)
+            done = self.run_tool("info", self.path, "--save", "a.ini", expect=2)
+            self.assertIn("a.ini", done.err)
             self.assertEqual(target.read_text(), text)
         target.write_text("map = D=0-11\n")
         self.run_tool("info", self.path, "--save", "a.ini")
@@ -251,7 +253,7 @@ class Fpga(AutoTest):
         lines = [f"Sample in Buffer,Sample in Window,TRIGGER,{header}",
                  "Radix - UNSIGNED,UNSIGNED,UNSIGNED" + ",HEX" * len(columns)]
         lines += [f"{n},{n},0," + ",".join(f"{value:x}" for value in row)
-                  for n, row in enumerate(zip(*columns))]
+                  for n, row in enumerate(zip(*columns, strict=True))]
         (self.dir / "ila.csv").write_text("\n".join(lines) + "\n")
         return self.info("ila.csv", "--chip", "generic")
 
