@@ -11,6 +11,7 @@
 enum {
     PAIR_ROWS = PAIR_ROW_LAST + 3, /* from OBP: the standard pair lies in these */
     LANE_PAIRS_MIN = 3,            /* fewer could agree by chance */
+    LANE_PAIRS_FEW = 12,           /* are enough to steer by */
     RUN_ROWS_MIN = 24,
     FIT_ROUNDS = 3, /* what a tone needs */
 };
@@ -27,8 +28,10 @@ static const double inverted_bits = 4, misstated_bits = 8;
  * rounding and above it. */
 static const double dead_low_bits = 0.1, dead_high_bits = 0.01;
 /* Per row: what the model gains on plain noise by reading each word as a step. A differential code
- * keeps that gain only if its lanes close. */
+ * keeps that gain only if its lanes close, and pays twice if they are seen not to. */
 static const double unclosed_bits = 0.2;
+/* Up to that sum, one open lane outweighs the model's liking for low edges in all the others. */
+static const double open_lane_bits = 512;
 /* Per row: a signal is at least this much cheaper than words drawn at random. */
 static const double signal_gain_bits = 1;
 
@@ -112,7 +115,7 @@ static void find_levels(struct order_rows *rows, const struct clocked_levels *la
                         const struct pulse_lines *pulses)
 {
     const int pipeline = chip_pipeline_clocks(rows->chip, rows->state);
-    const size_t black_rows = (size_t)(pipeline + 1 + MAX(rows->chip->clamp.window_first, 0));
+    const size_t black_rows = (size_t)pipeline + 1 + (size_t)MAX(rows->chip->clamp.window_first, 0);
     unsigned blanks[2 * ORDER_LANE_PAIRS], blank;
     size_t blank_count = 0, obp_row = 0;
     for (size_t row = 0; row < latched->count; row++) {
@@ -236,13 +239,12 @@ void order_fit(const struct order_rows *rows, struct order_guess *guess)
 /* How many lanes end on one `level`, in the bits of `mask`, from the row of the standard pair and
  * with the sign of the difference that suit them best; 0 unless most do. */
 static size_t closed_lanes(const struct order_rows *rows, const struct decoding *decoding,
-                           unsigned mask, unsigned *level)
+                           size_t pairs, unsigned mask, unsigned *level)
 {
-    if (rows->lane_count < LANE_PAIRS_MIN || rows->blank_word < 0 ||
-        !blank_is_no_step(rows, decoding))
+    if (pairs < LANE_PAIRS_MIN || rows->blank_word < 0 || !blank_is_no_step(rows, decoding))
         return 0;
     unsigned ends[2][PAIR_ROWS][2 * ORDER_LANE_PAIRS];
-    for (size_t i = 0; i < rows->lane_count; i++) {
+    for (size_t i = 0; i < pairs; i++) {
         const uint16_t *words = rows->words + rows->lanes[i].obp_row;
         unsigned sum = 0, other_sum = 0;
         for (size_t row = rows->lanes[i].blank_row - rows->lanes[i].obp_row; row--;) {
@@ -255,16 +257,16 @@ static size_t closed_lanes(const struct order_rows *rows, const struct decoding 
             sum = later + code;
         }
     }
-    size_t most = rows->lane_count;
+    size_t most = pairs;
     for (size_t sign = 0; sign < 2; sign++) {
         for (size_t row = PAIR_ROW_FIRST; row <= PAIR_ROW_LAST; row++) {
             unsigned end;
-            const size_t closed = majority(ends[sign][row], 2 * rows->lane_count, &end);
+            const size_t closed = majority(ends[sign][row], 2 * pairs, &end);
             *level = closed > most ? end : *level;
             most = MAX(most, closed);
         }
     }
-    return most > rows->lane_count ? most : 0;
+    return most > pairs ? most : 0;
 }
 
 bool order_lanes_close(const struct order_rows *rows, const struct order_guess *guess,
@@ -273,8 +275,9 @@ bool order_lanes_close(const struct order_rows *rows, const struct order_guess *
     struct decoding decoding;
     prepare(&decoding, guess, rows->bits);
     unsigned level = 0;
+    const size_t pairs = MIN(rows->lane_count, LANE_PAIRS_FEW);
     /* One lane in eight may hold a glitch. */
-    return closed_lanes(rows, &decoding, (1u << bits) - 1, &level) * 4 > rows->lane_count * 7;
+    return closed_lanes(rows, &decoding, pairs, (1u << bits) - 1, &level) * 4 > pairs * 7;
 }
 
 static double setting_bits(const struct chip_state *state, enum setting setting, int value,
@@ -299,10 +302,13 @@ static double other_bits(const struct order_rows *rows, const struct order_guess
     struct signal_levels levels = {-1, -1};
     if (guess->code & CODE_DIFF) {
         unsigned level = 0;
-        const size_t closed = runs > ORDER_RUNS_FEW
-                                  ? closed_lanes(rows, decoding, (1u << rows->bits) - 1, &level)
-                                  : 0;
-        bits += closed ? -(double)(closed * rows->bits) : unclosed_bits * scored_rows;
+        const size_t wanted = runs > ORDER_RUNS_SOME ? ORDER_LANE_PAIRS : LANE_PAIRS_FEW;
+        const size_t pairs = runs > ORDER_RUNS_FEW ? MIN(rows->lane_count, wanted) : 0;
+        const size_t closed = closed_lanes(rows, decoding, pairs, (1u << rows->bits) - 1, &level);
+        const double row_bits =
+            rows->lane_count < LANE_PAIRS_MIN ? unclosed_bits : 2 * unclosed_bits;
+        const double open_bits = closed ? open_lane_bits * (double)(2 * pairs - closed) : INFINITY;
+        bits += fmin(open_bits, row_bits * scored_rows) - (double)(closed * rows->bits);
         bits += blank_is_no_step(rows, decoding) ? 0 : 2 * rows->bits;
         levels.blank_lsb = closed ? (int)level : -1;
     } else {

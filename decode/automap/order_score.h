@@ -13,7 +13,7 @@
 /* Runs of 128 rows: enough to steer by, to rule most orders out, and to decide the rest. */
 enum { ORDER_RUNS_FEW = 8, ORDER_RUNS_SOME = 40, ORDER_RUNS_ALL = 320 };
 
-enum { ORDER_LANE_PAIRS = 16, ORDER_BLACK_WORDS = 128 };
+enum { ORDER_LANE_PAIRS = 128, ORDER_BLACK_WORDS = 128 };
 
 /* The lines that may be data. A candidate is an index into `lines`, and a bit of the masks. */
 struct order_candidates {

@@ -233,7 +233,7 @@ void order_search(const struct order_rows *rows, const struct order_guess *expec
     for (size_t i = 0; i < count; i++)
         field[i] = refine(rows, field[i].guess, 2 * (size_t)ORDER_RUNS_FEW, MOVES, ORDER_RUNS_ALL);
     qsort(field, count, sizeof *field, by_bits);
-    field[0] = allow_for_dead_line(rows, improve(rows, field[0].guess, ORDER_RUNS_ALL, TWO_UP, 2));
+    field[0] = allow_for_dead_line(rows, improve(rows, field[0].guess, ORDER_RUNS_ALL, TWO_UP, 4));
     for (size_t i = 0; i < ORDER_FINALISTS; i++)
         finalists[i] = field[MIN(i, count - 1)].guess;
 }
