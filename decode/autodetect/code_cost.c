@@ -158,7 +158,7 @@ size_t cost_meter_signal_rows(const struct cost_meter *meter)
 }
 
 /* Of unknown codes only the differences count. They are summed so that they join the known code
- * that follows them, or else the one before them, or else start at mid-scale. */
+ * that follows them, or else the one before them, or else are centred on mid-scale. */
 static void fill_lane(struct cost_meter *meter, const uint16_t *words, uint16_t *codes, size_t lane,
                       size_t rows)
 {
@@ -167,16 +167,19 @@ static void fill_lane(struct cost_meter *meter, const uint16_t *words, uint16_t 
               sign = meter->state.value[SETTING_DIFF_REVERSED] ? -1 : 1;
     for (size_t i = lane; i < rows; i += 2) {
         const size_t first = i;
-        int level = i >= 2 ? codes[i - 2] : half;
+        int level = i >= 2 ? codes[i - 2] : 0, low = level, high = level;
         for (; i < rows && codes[i] == CODE_UNKNOWN; i += 2) {
             const int step = i == first ? 0 : (coding_undo(coding, words[i]) ^ half) - half;
             level += sign * step;
+            low = MIN(low, level);
+            high = MAX(high, level);
             codes[i] = (uint16_t)(level & coding.lines);
             meter->loose_drift += (step > DRIFT_LSB) - (step < -DRIFT_LSB);
             meter->loose_rows++;
         }
-        for (size_t at = first; i < rows && at < i; at += 2)
-            codes[at] = (uint16_t)((codes[at] + codes[i] - level) & coding.lines);
+        const int shift = i < rows ? codes[i] - level : first < 2 ? half - (low + high) / 2 : 0;
+        for (size_t at = first; at < i; at += 2)
+            codes[at] = (uint16_t)((codes[at] + shift) & coding.lines);
     }
 }
 

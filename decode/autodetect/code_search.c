@@ -418,7 +418,8 @@ struct code_evidence code_search(struct latched *probe, struct control_setup *se
     discount_model_error(&search);
 
     const struct hypothesis *chosen = likeliest(&search), *best = cheapest(&search, false);
-    const enum code_misfit misfit = open_choice ? find_misfit(&search, best) : MISFIT_NONE;
+    const enum code_misfit misfit =
+        open_choice && find_misfit(&search, chosen) ? find_misfit(&search, best) : MISFIT_NONE;
     const bool contradicts =
         misfit != MISFIT_NOISE && !obeys(&search, best) && rules_out(best, chosen, 2 * SURE_BITS);
     const struct hypothesis *fit = contradicts ? best : chosen;

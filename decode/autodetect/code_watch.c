@@ -84,7 +84,12 @@ static struct code_change search_window(struct code_watch *watch,
         state->fixed[setting] = true;
     }
     change.evidence = autodetect_chip_settings(&watch->window, &params->map, true, &setup);
-    change.found = change.evidence.contradicts || change.evidence.misfit;
+    /* In a line or two, a faulty data line can pass for another pair, sign or blank word. */
+    const int32_t *fit = change.evidence.fit.value, *used = change.in_use.value;
+    const bool is_telling = watch->window.count == WINDOW_ROWS ||
+                            fit[SETTING_CODE] != used[SETTING_CODE] ||
+                            fit[SETTING_INVERT] != used[SETTING_INVERT];
+    change.found = (change.evidence.contradicts && is_telling) || change.evidence.misfit;
     return change;
 }
 

@@ -179,6 +179,15 @@ class ShortCaptures(FitTest):
             self.assertTrue(value == code or origin == "default", (code, first, value))
             self.assertEqual(report.having("fail"), [], (code, first))
 
+    def test_an_edge_of_half_the_range_before_the_first_pair(self):
+        for invert in "none", "low":
+            bench = Bench(code="diff", invert=invert, marks=False)
+            column = np.arange(bench.rows) % LINE
+            bench.light = np.where(column >= 100, 500 + 2048 * (column // 24 % 2), 0)
+            report = self.verify(*self.save(bench.per_clock()[100:356]), expect=None)
+            self.assertEqual(self.setting(report, "invert")[0], invert)
+            self.assertEqual(report.having("fail"), [])
+
     def test_differences_that_are_all_blanked(self):
         report = self.verify(*self.save(np.full(512, OBP)), "--map", "PBLK=14", expect=None)
         self.assertEqual(report.having("fail"), [])
