@@ -54,6 +54,7 @@ struct check_result {
     bool misplaces_black; /* the clamp's window is not on black, so clamp-level follows from it */
     int late_rows;  /* how late blanking starts or ends on every line, for advice to be tried */
     uint16_t lines; /* the data lines at fault, one bit each */
+    uint16_t proven_lines; /* those verified for the whole capture */
     bool has_unsure_lines;
     uint16_t unsure_lines; /* of --map auto: the data does not decide their places */
     bool has_offset;

@@ -6,30 +6,36 @@
 #include "base/mem.h"
 #include "base/units.h"
 
+#include <string.h>
+
 enum {
     BITS_MIN = 4,
     SETTINGS_MAX = 4,     /* selections, where writes change the code or the clamp */
-    DEEP_REUSES_MAX = 16, /* a live view keeps a costly diagnosis for this many refreshes */
+    SLOW_REUSES_MAX = 16, /* a live view keeps a slow diagnosis for this many refreshes */
+    MOVED_LINES = 5,      /* a video line, and the nearest of its colours above and below */
 };
 
 struct wiring {
     struct scan_kernels kernels;
     struct sample sample;
     struct sparkles sparkles;
-    struct pattern_words pattern;
     struct place start;
     struct place last_move[BUS_BITS_MAX]; /* over every row, so that it is exact */
+    uint16_t moved[MOVED_LINES]; /* in the latest video lines with a signal, newest first */
+    uint16_t dropouts;           /* rested for a video line, but not above and below it */
 
     struct diagnosis diagnosis;
-    uint64_t diagnosed_version;
+    uint64_t diagnosed_rows;
     unsigned reuses;
 };
 
-/* A generic bus may carry anything, unless a stimulus is stated. */
+/* A generic bus may carry anything, unless it has video lines or a stimulus is stated. */
 static bool carries_signal(const struct check_context *context)
 {
-    return context->params->chip.bits >= BITS_MIN &&
-           (!context->params->chip.any_bus || context->options->stimulus != STIMULUS_NONE);
+    const struct stream_params *params = context->params;
+    return params->chip.bits >= BITS_MIN &&
+           (!params->chip.any_bus || context->options->stimulus != STIMULUS_NONE ||
+            (pin_in(params->map.connected, PIN_OBP) && pin_in(params->map.connected, PIN_PBLK)));
 }
 
 static void start(void *state, const struct check_context *context)
@@ -37,6 +43,7 @@ static void start(void *state, const struct check_context *context)
     struct wiring *wiring = state;
     (void)context;
     scan_kernels_init(&wiring->kernels, cpu_level());
+    sample_init(&wiring->sample);
 }
 
 static void release(void *state)
@@ -63,28 +70,6 @@ static void note_moves(struct wiring *wiring, const struct stream_params *params
     }
 }
 
-static void note_pattern(struct pattern_words *pattern, const struct stream_params *params,
-                         const struct rows *rows)
-{
-    const enum inversion invert = (enum inversion)rows->state->value[SETTING_INVERT];
-    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
-        if (span->region != REGION_TEST || !span->driven || !span->count)
-            continue;
-        if (!pattern->rows || pattern->invert != invert)
-            *pattern = (struct pattern_words){.invert = invert,
-                                              .first = place_in_rows(params, rows, span->first)};
-        pattern->invert_given = chip_state_is_given(rows->state, SETTING_INVERT);
-        pattern->rows += span->count;
-        uint16_t high = 0, low = 0;
-        for (size_t i = span->first; i < span->first + span->count; i++) {
-            high |= rows->words[i];
-            low |= (uint16_t)~rows->words[i];
-        }
-        pattern->ever_high |= high;
-        pattern->ever_low |= low;
-    }
-}
-
 static void see_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct wiring *wiring = state;
@@ -97,24 +82,20 @@ static void see_rows(void *state, const struct check_context *context, const str
     if (!wiring->start.known)
         wiring->start = place_in_rows(params, rows, 0);
     note_moves(wiring, params, rows);
-    if (rows->state->value[SETTING_TEST] && params->chip.test_word != CHIP_UNSTATED)
-        note_pattern(&wiring->pattern, params, rows);
 }
 
-/* A diagnosis is of a fault that lasts to the end, so one that passed needs an earlier end. */
-static void diagnose_selection(const struct wiring *wiring, const struct check_context *context,
-                               struct selection *selection, struct diagnosis *diagnosis)
+/* A brief fault at the level that blanking has may leave too little to name it by. */
+static void see_line(void *state, const struct check_context *context,
+                     const struct line_summary *line)
 {
-    diagnose(context->params, selection, &wiring->pattern, carries_signal(context), diagnosis);
-    if (diagnosis->fault.kind != WIRING_SOUND || !carries_signal(context) ||
-        !selection_cut_after_pause(selection))
+    struct wiring *wiring = state;
+    uint16_t *moved = wiring->moved;
+    (void)context;
+    if (!line_summary_moved(line))
         return;
-    struct diagnosis earlier;
-    diagnose(context->params, selection, &wiring->pattern, true, &earlier);
-    earlier.searched_deeply = diagnosis->searched_deeply |= earlier.searched_deeply;
-    earlier.has_passed = true;
-    if (wiring_is_stuck(earlier.fault.kind))
-        *diagnosis = earlier;
+    memmove(moved + 1, moved, (MOVED_LINES - 1) * sizeof *moved);
+    moved[0] = line_summary_moved(line);
+    wiring->dropouts |= moved[0] & ~moved[2] & moved[4];
 }
 
 /* The earliest setting that shows a fault has the word; else what each proves adds up. */
@@ -126,48 +107,43 @@ static void diagnose_all(struct wiring *wiring, const struct check_context *cont
     for (size_t nth = 0; nth < SETTINGS_MAX && selection_make(&selection, &wiring->sample, nth);
          nth++) {
         struct diagnosis one;
-        diagnose_selection(wiring, context, &selection, &one);
+        diagnose(context->params, &selection, carries_signal(context), context->options->is_trial,
+                 &one);
         selection_free(&selection);
-        const bool searched_deeply = all->searched_deeply || one.searched_deeply;
-        if (!nth || one.fault.kind != WIRING_SOUND)
+        one.was_slow |= all->was_slow;
+        if (!nth || one.fails)
             *all = one;
         all->proven |= one.proven;
-        all->still_low &= one.still_low;
-        all->searched_deeply = searched_deeply;
+        all->still &= one.still;
+        all->lanes_astray |= one.lanes_astray;
+        all->was_slow = one.was_slow;
     }
 }
 
 static void refresh(struct wiring *wiring, const struct check_context *context, bool has_ended)
 {
-    if (wiring->diagnosed_version == wiring->sample.version)
-        return;
-    if (!has_ended && wiring->diagnosis.searched_deeply && wiring->reuses++ < DEEP_REUSES_MAX)
+    if (wiring->diagnosed_rows == wiring->sample.rows ||
+        (!has_ended && wiring->diagnosis.was_slow && wiring->reuses++ < SLOW_REUSES_MAX))
         return;
     diagnose_all(wiring, context);
-    wiring->diagnosed_version = wiring->sample.version;
+    wiring->diagnosed_rows = wiring->sample.rows;
     wiring->reuses = 0;
 }
 
+/* A line that sticks for good is placed by its last move, which the sample may lack. */
 static void say_fault(const struct wiring *wiring, const struct stream_params *params,
                       struct check_result *result)
 {
-    const struct diagnosis *diagnosis = &wiring->diagnosis;
-    const struct place *moved = &wiring->last_move[__builtin_ctz(diagnosis->fault.lines)];
-    wording_fault(diagnosis, params, result);
-    result->first = diagnosis->first;
-    if (diagnosis->has_passed)
-        check_add(result, ". It moves again later, so the contact comes and goes");
-    if (!diagnosis->is_late)
-        return;
-    if (wiring_is_stuck(diagnosis->fault.kind) && moved->known && !diagnosis->has_passed) {
-        result->first = *moved;
-        check_add(result, ". It last moved in row %s", units_count(moved->row).text);
-    } else if (diagnosis->sound_row + 1 < diagnosis->first.row) {
-        check_add(result, ". It began between rows %s and %s",
-                  units_count(diagnosis->sound_row).text, units_count(diagnosis->first.row).text);
-    } else {
-        check_add(result, ". It began at about row %s", units_count(diagnosis->first.row).text);
+    struct diagnosis diagnosis = wiring->diagnosis;
+    const struct wiring_fault fault = diagnosis.best.faults[0];
+    if (diagnosis.best.fault_count && wiring_is_stuck(fault.kind) && diagnosis.is_partial &&
+        diagnosis.lasts && diagnosis.places.count == 1) {
+        diagnosis.first = wiring->last_move[__builtin_ctz(fault.lines)];
+        diagnosis.sound_row = diagnosis.first.row;
+        diagnosis.rows = wiring->sample.rows + wiring->start.row - diagnosis.first.row;
+        diagnosis.places.items[0] = (struct counted_place){diagnosis.first.row, diagnosis.rows};
     }
+    wording_fault(&diagnosis, params, result);
 }
 
 static void say_sparkles(const struct sparkle_verdict *sparkles, struct check_result *result)
@@ -232,8 +208,8 @@ static void say_unproven(const struct wiring *wiring, const struct check_context
     else if (diagnosis->may_be_shifted)
         why = "no fault shows, but an end line never moved, so the bus could be shifted: "
               "give --clamp, or capture a signal that crosses half scale";
-    else if (wiring->pattern.rows)
-        why = "one test word cannot prove a line: capture a lit picture, a ramp or a sine too";
+    else if (!diagnosis->has_signal)
+        why = "steady words cannot prove a line: capture a lit picture, a ramp or a sine too";
     check_say(result, STATUS_SKIP, "%s", why);
 }
 
@@ -241,20 +217,21 @@ static void say_sound(const struct wiring *wiring, const struct check_context *c
                       uint64_t lone_codes, struct check_result *result)
 {
     const struct diagnosis *diagnosis = &wiring->diagnosis;
-    const uint16_t unproven =
-        (uint16_t)(((1u << context->params->chip.bits) - 1) & ~diagnosis->proven);
-    if (diagnosis->still_low && !wiring->pattern.rows) {
+    const uint16_t all = (uint16_t)((1u << context->params->chip.bits) - 1);
+    const uint16_t proven = diagnosis->lanes_astray ? 0 : diagnosis->proven & ~wiring->dropouts;
+    if (diagnosis->still & 1 && diagnosis->still != all && diagnosis->has_signal) {
         check_say(result, STATUS_SKIP, "%s", "");
-        check_add_lines(result, diagnosis->still_low);
+        check_add_lines(result, (uint16_t)(diagnosis->still & ~(diagnosis->still + 1)));
         check_add(result, " never moved: stuck, unless the signal has even codes "
                           "only. Capture the test pattern, which tells");
-    } else if (!diagnosis->proven) {
+    } else if (!proven) {
         say_unproven(wiring, context, result);
     } else {
         check_say(result, STATUS_PASS, "%s", "");
-        wording_add_ranges(result, diagnosis->proven);
-        check_add(result, " sound%s", unproven ? "; unproven: " : "");
-        wording_add_ranges(result, unproven);
+        result->proven_lines = proven;
+        wording_add_ranges(result, proven);
+        check_add(result, " verified%s", proven != all ? "; no evidence on " : "");
+        wording_add_ranges(result, all & ~proven);
         if (lone_codes)
             check_add(result, "; %s spike%s", units_count(lone_codes).text,
                       units_plural(lone_codes));
@@ -283,7 +260,15 @@ static void judge(void *state, const struct check_context *context, const struct
     }
     refresh(wiring, context, results->totals.ended);
     const struct diagnosis *diagnosis = &wiring->diagnosis;
-    const bool has_fault = diagnosis->fault.kind != WIRING_SOUND;
+    const bool has_fault = diagnosis->fails;
+    /* A change of code and a fault that begins late can each pass for the other. */
+    const bool may_be_change = diagnosis->is_partial && diagnosis->lasts &&
+                               !wiring_loses_bits(diagnosis->best.faults[0].kind);
+    const struct code_change *change = &results->totals.code_change;
+    if (change->found && !change->evidence.misfit && (!has_fault || may_be_change)) {
+        check_say(result, STATUS_SKIP, "the output code changes: capture with one code throughout");
+        return;
+    }
     /* A line that is read while it switches can look like any fault. */
     struct check_result late = *result;
     if (say_late(wiring, context->params, results, &late) &&
@@ -313,6 +298,7 @@ const struct check check_bus_wiring = {
     .reads_codes = true,
     .start = start,
     .rows = see_rows,
+    .line = see_line,
     .release = release,
     .judge = judge,
 };

@@ -8,6 +8,7 @@ void map_doubts_add(const struct map_findings *findings, struct check_result *wi
         return;
     wiring->has_unsure_lines = true;
     wiring->unsure_lines = findings->unsure;
+    wiring->proven_lines &= (uint16_t) ~(findings->unsure | findings->suspected);
     char own[sizeof wiring->message];
     memcpy(own, wiring->message, sizeof own);
     const bool has_failed = wiring->status == STATUS_FAIL;

@@ -1,15 +1,11 @@
 #include "analyze/wiring/sample.h"
 
 #include "base/mem.h"
-#include "decode/kernels/kernels.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    LATEST_SHARE = 256,      /* the latest stretches lie this share of the capture apart */
-    LATEST_STRIDE_MAX = 512, /* and in a live stream, a fraction of a second */
-};
+enum { RECENT_STRIDE = 16 }; /* in stretches; a copy of each one would slow a long capture down */
 
 static bool same_meaning(const struct chip_state *a, const struct chip_state *b)
 {
@@ -21,83 +17,92 @@ static bool same_meaning(const struct chip_state *a, const struct chip_state *b)
     return true;
 }
 
-/* Doubles the stride. The stretches dropped move to the end, to be used again. */
-static void thin_spread(struct sample *sample)
+_Static_assert(SLOT_RECENT < 64, "slots are chosen as bits of a word");
+
+void sample_init(struct sample *sample)
 {
-    size_t kept = 0;
-    sample->spread_shift++;
-    for (size_t i = 0; i < sample->spread_count; i++) {
-        struct stretch *stretch = sample->spread[i];
-        if (i % 2)
-            continue;
-        sample->spread[i] = sample->spread[kept];
-        sample->spread[kept++] = stretch;
+    kernels_init(&sample->kernels, cpu_level());
+}
+
+void sample_free(struct sample *sample)
+{
+    for (size_t i = 0; i < SLOT_COUNT; i++)
+        free(sample->pool[i]);
+}
+
+static bool holds(struct stretch *const *slots, size_t count, const struct stretch *stretch)
+{
+    while (count && slots[count - 1] != stretch)
+        count--;
+    return count;
+}
+
+static struct stretch *open_stretch(struct sample *sample)
+{
+    if (sample->slots[SLOT_OPEN])
+        return sample->slots[SLOT_OPEN];
+    struct stretch **unused = sample->pool;
+    while (*unused && holds(sample->slots, SLOT_OPEN, *unused))
+        unused++;
+    if (!*unused)
+        *unused = mem_aligned(sizeof **unused);
+    (*unused)->count = 0;
+    return sample->slots[SLOT_OPEN] = *unused;
+}
+
+/* The slots for the stretch that ends now, one bit each. A full spread doubles its stride. */
+static uint64_t choose_slots(struct sample *sample)
+{
+    const uint64_t number = sample->ended++;
+    uint64_t slots = watch_end_stretch(&sample->watch) << SPREAD_SLOTS |
+                     (uint64_t)(number % RECENT_STRIDE == 0) << SLOT_RECENT;
+    if (number % (UINT64_C(1) << sample->spread_shift))
+        return slots;
+    if (sample->spread_count == SPREAD_SLOTS) {
+        for (size_t i = 0; i < SPREAD_SLOTS; i++)
+            sample->slots[i] = 2 * i < SPREAD_SLOTS ? sample->slots[2 * i] : NULL;
+        sample->spread_count /= 2;
+        sample->spread_shift++;
     }
-    sample->spread_count = kept;
-}
-
-static struct stretch **slot_for(struct sample *sample, uint64_t number)
-{
-    const uint64_t since = sample->spread_count ? number - sample->spread[0]->number : 0;
-    const bool is_due = since % (UINT64_C(1) << sample->spread_shift) == 0;
-    if (is_due && sample->spread_count == SPREAD_STRETCHES)
-        thin_spread(sample);
-    if (is_due)
-        return &sample->spread[sample->spread_count++];
-    uint64_t stride = 1;
-    while (stride < LATEST_STRIDE_MAX && stride * LATEST_SHARE < since)
-        stride *= 2;
-    return since % stride ? NULL : &sample->latest[sample->latest_count++ % LATEST_STRETCHES];
-}
-
-static void open_stretch(struct sample *sample, uint64_t number)
-{
-    struct stretch **slot = slot_for(sample, number);
-    sample->next_number = number + 1;
-    sample->open = NULL;
-    if (!slot)
-        return;
-    if (!*slot)
-        *slot = mem_aligned(sizeof **slot);
-    sample->open = *slot;
-    sample->open->number = number;
-    sample->open->count = 0;
+    return slots | UINT64_C(1) << sample->spread_count++;
 }
 
 static enum role role_of(const struct span *span, const struct chip *chip)
 {
-    if (!span->driven)
+    static const enum role roles[REGION_COUNT] = {[REGION_ACTIVE] = ROLE_ACTIVE,
+                                                  [REGION_BLACK] = ROLE_BLACK,
+                                                  [REGION_BLANK] = ROLE_BLANK,
+                                                  [REGION_TEST] = ROLE_TEST,
+                                                  [REGION_MARGIN] = ROLE_OTHER};
+    if (!span->driven || (span->region == REGION_TEST && chip->test_word == CHIP_UNSTATED))
         return ROLE_NONE;
-    if (span->region == REGION_BLANK)
-        return chip->blank.level == BLANK_ANALOG ? ROLE_OTHER : ROLE_BLANK;
-    return span->region == REGION_BLACK    ? ROLE_BLACK
-           : span->region == REGION_ACTIVE ? ROLE_ACTIVE
-                                           : ROLE_OTHER;
+    return span->region == REGION_BLANK && chip->blank.level == BLANK_ANALOG ? ROLE_OTHER
+                                                                             : roles[span->region];
 }
 
 static void tag_rows(uint8_t *tags, const struct chip *chip, const struct rows *rows, size_t first,
                      size_t end)
 {
-    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
+    for (const struct span *span = watch_span_at(rows, first);
+         span < rows->spans + rows->span_count && span->first < end; span++) {
         const size_t from = MAX(span->first, first), to = MIN(span->first + span->count, end);
         if (from < to)
             memset(tags + (from - first), (int)role_of(span, chip), to - from);
     }
     for (const struct row_edge *edge = rows->edges; edge < rows->edges + rows->edge_count; edge++)
         if (edge->pin == PIN_OBP && edge->active && edge->index >= first && edge->index < end)
-            tags[edge->index - first] |= TAG_LINE;
+            tags[edge->index - first] |= TAG_OBP;
 }
 
 static void add_rows(struct sample *sample, const struct stream_params *params,
                      const struct rows *rows, size_t first, size_t end)
 {
-    struct stretch *stretch = sample->open;
+    struct stretch *stretch = open_stretch(sample);
     if (!stretch->count || !same_meaning(&stretch->state, rows->state)) {
         /* A write that changes what words mean cuts the stretch, and the longer part is kept. */
-        if (stretch->count >= STRETCH_ROWS - (rows->first + first) % STRETCH_ROWS) {
-            sample->open = NULL;
+        sample->is_cut = stretch->count >= STRETCH_ROWS - (rows->first + first) % STRETCH_ROWS;
+        if (sample->is_cut)
             return;
-        }
         stretch->count = 0;
         stretch->first_row = rows->first + first;
         stretch->first_tick = rows_tick(rows, first);
@@ -106,44 +111,46 @@ static void add_rows(struct sample *sample, const struct stream_params *params,
     memcpy(stretch->words + stretch->count, rows->words + first,
            (end - first) * sizeof *rows->words);
     tag_rows(stretch->tags + stretch->count, &params->chip, rows, first, end);
-    if (sample->broken && !first)
+    if (sample->is_broken && !first)
         stretch->tags[stretch->count] |= TAG_BREAK;
     stretch->count += end - first;
     stretch->last_tick = rows_tick(rows, end - 1);
-    sample->version++;
 }
 
+/* A stretch that ends in this batch is copied only if it is to be kept. */
 void sample_feed(struct sample *sample, const struct stream_params *params, const struct rows *rows)
 {
     for (size_t first = 0, end; first < rows->count; first = end) {
-        const uint64_t number = (rows->first + first) / STRETCH_ROWS;
-        end = (size_t)MIN(rows->count, (number + 1) * STRETCH_ROWS - rows->first);
-        if (number >= sample->next_number)
-            open_stretch(sample, number);
-        if (sample->open)
+        const size_t left = STRETCH_ROWS - (rows->first + first) % STRETCH_ROWS;
+        end = MIN(rows->count, first + left);
+        watch_rows(&sample->watch, &sample->kernels, &params->chip, rows, first, end);
+        const bool ends = end - first == left;
+        const uint64_t slots = ends ? choose_slots(sample) : 0;
+        if ((slots || !ends) && !sample->is_cut)
             add_rows(sample, params, rows, first, end);
+        for (uint64_t rest = slots; rest; rest &= rest - 1)
+            sample->slots[__builtin_ctzll(rest)] = sample->slots[SLOT_OPEN];
+        if (slots)
+            sample->slots[SLOT_OPEN] = NULL;
+        else if (ends && sample->slots[SLOT_OPEN])
+            sample->slots[SLOT_OPEN]->count = 0;
+        sample->is_cut &= !ends;
     }
-    sample->broken = rows->gap || (sample->broken && !rows->count);
-}
-
-void sample_free(struct sample *sample)
-{
-    for (size_t i = 0; i < SPREAD_STRETCHES; i++)
-        free(sample->spread[i]);
-    for (size_t i = 0; i < LATEST_STRETCHES; i++)
-        free(sample->latest[i]);
+    sample->is_broken = rows->gap || (sample->is_broken && !rows->count);
+    sample->rows += rows->count;
 }
 
 static size_t list_in_order(const struct sample *sample, const struct stretch **list)
 {
     size_t count = 0;
-    for (; count < sample->spread_count; count++)
-        list[count] = sample->spread[count];
-    for (size_t i = 0; i < MIN(sample->latest_count, LATEST_STRETCHES); i++) {
+    for (size_t i = 0; i < SLOT_COUNT; i++) {
+        const struct stretch *stretch = sample->slots[i];
+        if (!stretch || !stretch->count || holds(sample->slots, i, stretch))
+            continue;
         size_t at = count++;
-        for (; at && list[at - 1]->number > sample->latest[i]->number; at--)
+        for (; at && list[at - 1]->first_row > stretch->first_row; at--)
             list[at] = list[at - 1];
-        list[at] = sample->latest[i];
+        list[at] = stretch;
     }
     return count;
 }
@@ -160,15 +167,25 @@ static const struct chip_state *nth_setting(const struct stretch **list, size_t 
     return NULL;
 }
 
+/* After a break, an edge of OBP may have been missed just before. */
+static void tag_pairs(struct selection *selection)
+{
+    for (size_t i = 0; i < selection->count; i++)
+        if (selection->tags[i] & (TAG_OBP | TAG_BREAK))
+            for (size_t at = i; at < MIN(i + PAIR_ROW_LAST + 2, selection->count); at++)
+                selection->tags[at] |= TAG_PAIR;
+}
+
 bool selection_make(struct selection *selection, const struct sample *sample, size_t nth)
 {
-    const struct stretch *list[STRETCHES_MAX];
+    const struct stretch *list[SLOT_COUNT];
     const size_t count = list_in_order(sample, list);
     const struct chip_state *state = nth_setting(list, count, nth);
     if (!state)
         return false;
     *selection = (struct selection){
-        .words = mem_aligned(count * sizeof list[0]->words + KERNEL_SLACK * sizeof(uint16_t)),
+        .state = state,
+        .words = mem_aligned(count * sizeof list[0]->words + sizeof(uint16_t)),
         .tags = mem_aligned(count * sizeof list[0]->tags),
     };
     uint64_t next_row = UINT64_MAX;
@@ -185,6 +202,8 @@ bool selection_make(struct selection *selection, const struct sample *sample, si
         selection->stretches[selection->stretch_count++] = stretch;
         selection->count += stretch->count;
     }
+    selection->words[selection->count] = 0;
+    tag_pairs(selection);
     return true;
 }
 
@@ -192,34 +211,6 @@ void selection_free(struct selection *selection)
 {
     free(selection->words);
     free(selection->tags);
-}
-
-static uint16_t moving_lines(const struct stretch *stretch)
-{
-    uint16_t moved = 0;
-    for (size_t i = 0; i < STRETCH_ROWS; i++)
-        moved |= stretch->words[i] ^ stretch->words[0];
-    return moved;
-}
-
-bool selection_cut_after_pause(struct selection *selection)
-{
-    unsigned later = 0, lowest = UINT16_MAX;
-    size_t kept = 0;
-    for (size_t i = selection->stretch_count; i-- > 0;) {
-        if (selection->stretches[i]->count < STRETCH_ROWS)
-            continue;
-        const unsigned moved = moving_lines(selection->stretches[i]);
-        const unsigned paused = later & ~moved & moved >> 1 & (moved << 1 | 1);
-        if (paused && (paused & -paused) < lowest) {
-            lowest = paused & -paused;
-            kept = i + 1;
-        }
-        later |= moved;
-    }
-    while (kept && selection->stretch_count > kept)
-        selection->count -= selection->stretches[--selection->stretch_count]->count;
-    return kept;
 }
 
 struct place selection_place(const struct selection *selection, const struct stream_params *params,

@@ -1,388 +1,277 @@
-/* The deep search: every fault under every coding races on a few rows, the best on more. */
-#include "analyze/wiring/inquiry.h"
+#include "analyze/wiring/search.h"
+
+#include "analyze/wiring/compare.h"
+#include "analyze/wiring/rank.h"
+#include "base/mem.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
-    HEAT_ROWS = 96,
-    HEAT_JUMPS = 32,
-    HEAT_KEEPS = 192,
-    SEMI_ROWS = 1024,
-    WHOLE_KEEPS = 20,
-    LATE_KEEPS = 5,
-    /* For faults that cliffs or the pattern show; any beyond TRIALS_MAX are lost. */
-    EVIDENT_ROOM = 8,
-    TRIALS_MAX = WHOLE_KEEPS + 3 * LATE_KEEPS + EVIDENT_ROOM + INVERT_COUNT,
-    REFITS = 2,
-    ROUGH_BITS = 4,
-    REFIT_GAIN_BITS = 1,
-    LEVEL_BITS = 12,
-    PATTERN_BITS = 48,
-    ONSET_BITS = 40, /* a fault is taken to be there from the start unless that costs this much */
+    CODINGS_MAX = CODE_COUNT * INVERT_COUNT,
+    CODING_RUNS = 128, /* rank the codings of a sound bus */
+    CODING_FINALISTS = 3,
+    REFIT_RUNS = 32,
+    SUSPECTS = 2, /* of the faults that come nearest, on a bus that looks healthy */
+    REPLACEMENTS_MAX = 4,
 };
 
-struct runner {
-    struct reading reading;
-    float cost_bits;
+static const double suspect_bits = 16; /* half of what any claim needs */
+static const double refit_bits = 100;  /* a model that gains less has only fitted the runs tried */
+
+struct search {
+    const struct evidence *evidence;
+    struct score codings[CODINGS_MAX]; /* a sound bus under each, the best first */
+    size_t coding_count;
 };
 
-struct field {
-    struct runner *runners;
-    size_t count;
-};
-
-static int by_cost(const void *left, const void *right)
+static struct score fitted(const struct evidence *evidence, struct hypothesis hypothesis)
 {
-    const struct runner *a = left, *b = right;
-    const int order = (a->cost_bits > b->cost_bits) - (a->cost_bits < b->cost_bits);
-    return order ? order
-           : a->reading.invert != b->reading.invert
-               ? (int)a->reading.invert - (int)b->reading.invert
-               : a->reading.fault.lines - b->reading.fault.lines;
+    struct score score = {.hypothesis = hypothesis,
+                          .model = signal_model_start(evidence->chip->bits)};
+    score_fit(&score, evidence, 2);
+    return score;
 }
 
-static void race(const struct inquiry *inquiry, struct field *field, const uint32_t *picks,
-                 size_t count, size_t from, size_t keeps)
+/* Returns the best coding of a sound bus. */
+static struct score list_codings(struct search *search, const struct score *in_use)
 {
-    const struct scene *scene = &inquiry->scene;
-    for (struct runner *runner = field->runners; runner < field->runners + field->count; runner++) {
-        const struct reading *reading = &runner->reading;
-        const struct levels levels =
-            levels_weigh(scene, &inquiry->smooth, reading, from, GLANCE_LEVEL_RUNS);
-        runner->cost_bits = reading_oddness_bits(reading) +
-                            (float)((LEVEL_BITS + (double)count) * levels_off(&levels));
-        if (!pattern_fits(inquiry->pattern, &scene->params->chip, reading->fault))
-            runner->cost_bits += PATTERN_BITS;
-        for (size_t i = 0; i < count; i++)
-            runner->cost_bits += inquiry_cost(inquiry, reading, picks[i]);
-    }
-    qsort(field->runners, field->count, sizeof *field->runners, by_cost);
-    field->count = MIN(field->count, keeps);
-}
-
-/* Enters the faults that the words allow from between two rows on. */
-static void enter(const struct inquiry *inquiry, struct field *field, const struct reading *coding,
-                  size_t first, size_t last)
-{
-    for (size_t i = 0; i < inquiry->fault_count; i++) {
-        struct reading reading = *coding;
-        reading.fault = inquiry->faults[i];
-        reading.from = census_allows_from(&inquiry->census, &inquiry->scene, reading.fault);
-        /* No board is shifted part of the way through. */
-        const bool is_built = wiring_is_shift(reading.fault.kind);
-        const bool forbids = wiring_forbids_words(reading.fault.kind);
-        if ((!forbids || reading.from >= first) && reading.from <= (is_built ? 0 : last))
-            field->runners[field->count++].reading = reading;
-    }
-}
-
-static void race_twice(const struct inquiry *inquiry, struct field *field, size_t first_pick,
-                       size_t keeps)
-{
-    const struct picks *signal = &inquiry->scene.signal;
-    uint32_t picks[SEMI_ROWS + JUMP_PICKS], all_jumps[JUMP_PICKS];
-    memcpy(all_jumps, inquiry->jumps, sizeof all_jumps);
-    const struct picks jumps = {all_jumps, inquiry->jump_count};
-    const size_t from = first_pick ? signal->at[first_pick] : 0;
-    const size_t first_jump = picks_find(&jumps, from);
-    size_t count = picks_spread(signal, first_pick, HEAT_ROWS, picks);
-    count += picks_spread(&jumps, first_jump, HEAT_JUMPS, picks + count);
-    race(inquiry, field, picks, count, from, MIN(HEAT_KEEPS, 10 * keeps));
-    count = picks_spread(signal, first_pick, SEMI_ROWS, picks);
-    count += picks_spread(&jumps, first_jump, JUMP_PICKS, picks + count);
-    race(inquiry, field, picks, count, from, keeps);
-}
-
-/* Each coding gets its own predictor here, so that none is judged by another's. */
-static void choose_sound(struct inquiry *inquiry)
-{
-    const struct scene *scene = &inquiry->scene;
-    struct reading codings[CODINGS_MAX];
-    const size_t count = inquiry_codings(inquiry, false, codings);
-    double log_miss[CODINGS_MAX], off[CODINGS_MAX], least = INFINITY, sound_off = 0;
-    for (size_t i = 0; i < count; i++) {
-        struct smoothness smooth;
-        smoothness_fit(&smooth, scene, &codings[i]);
-        struct levels levels = levels_weigh(scene, &smooth, &codings[i], 0, LEVEL_RUNS);
-        if (levels.blank.wrong < MAX(levels.blank.seen, 1))
-            levels_follow_lanes(&levels, scene, &smooth, &codings[i], 0);
-        const bool is_in_use = (int)codings[i].code == scene->state->value[SETTING_CODE] &&
-                               (int)codings[i].invert == scene->state->value[SETTING_INVERT];
-        log_miss[i] = smooth.log_miss;
-        off[i] = levels_off(&levels);
-        const double cost = log_miss[i] + off[i] + 0.002 * reading_oddness_bits(&codings[i]) -
-                            (is_in_use ? 0.1 : 0);
-        if (cost < least) {
-            least = cost;
-            sound_off = off[i];
-            inquiry->sound = codings[i];
-            inquiry->smooth = smooth;
-        }
-    }
-
-    for (size_t i = 0; i < count; i++) {
-        if (off[i] > sound_off + LEVELS_OFF_ALIKE)
+    const struct evidence *evidence = search->evidence;
+    struct score *codings = search->codings;
+    const struct hypothesis set = in_use->hypothesis;
+    for (enum output_code code = 0; code < CODE_COUNT; code++) {
+        /* Without blanking, a lost bit can make any signal pass for differences. */
+        const bool is_open = evidence->chip->has_coder && !evidence->usual &&
+                             (evidence->blank.rows || set.code & CODE_DIFF || !(code & CODE_DIFF));
+        if (code != set.code && !is_open)
             continue;
-        inquiry->peers[inquiry->peer_count++] = codings[i];
-        if (log_miss[i] <= inquiry->smooth.log_miss + 0.15)
-            inquiry->alibis[inquiry->alibi_count++] = codings[i];
-    }
-}
-
-/* Some codings differ in a few rows only, such as those where a ramp passes mid-scale. No fault
- * may take the credit for what another coding does as well. */
-static void settle_sound(struct inquiry *inquiry, float *misses)
-{
-    const struct scene *scene = &inquiry->scene;
-    const struct reading first = inquiry->sound;
-    double least = INFINITY;
-    for (size_t n = 0; n < inquiry->peer_count && inquiry->peer_count > 1; n++) {
-        const struct reading *peer = &inquiry->peers[n];
-        double cost = reading_same_coding(peer, &first) ? 0 : ONSET_BITS;
-        smoothness_misses(&inquiry->smooth, scene, peer, misses);
-        for (size_t i = 0; i < scene->signal.count && cost < least; i++)
-            cost += smoothness_cost(&inquiry->smooth, peer, 0, misses[i]);
-        inquiry->sound = cost < least ? *peer : inquiry->sound;
-        least = fmin(least, cost);
-    }
-}
-
-/* A gray code that has lost its top line is folded about one end of the scale. Either end is as
- * smooth, but only the upper one is where a shifted bus puts the middle of a tone. */
-static void fold_at_the_top(struct inquiry *inquiry)
-{
-    const struct scene *scene = &inquiry->scene;
-    const struct smoothness *smooth = &inquiry->smooth;
-    if (inquiry->sound.code != CODE_GRAY || !smooth->is_tone || scene->blanks.count ||
-        !scene->params->chip.has_inversion ||
-        !(census_still_lines(&inquiry->census, scene->bits) & 1) ||
-        smooth->offset > (2 - smooth->gain) * (float)scene->all_lines / 4)
-        return;
-    inquiry->sound.invert = (enum inversion)(inquiry->sound.invert ^ INVERT_MSB);
-    smoothness_fit(&inquiry->smooth, scene, &inquiry->sound);
-}
-
-/* A line that is wrong in half of the rows passes for noise, and then nothing beats anything. So
- * each fault of one line gets a predictor of its own, and the best of those is kept. */
-static void refit_for_one_line(struct inquiry *inquiry)
-{
-    const struct scene *scene = &inquiry->scene;
-    size_t count;
-    struct reading *readings = inquiry_readings(inquiry, &count);
-    const bool is_rough = inquiry->smooth.log_miss > ROUGH_BITS;
-    float least = inquiry->smooth.log_miss - REFIT_GAIN_BITS;
-    for (size_t n = 0; n < count; n++) {
-        const struct reading reading = readings[n];
-        const enum wiring_kind kind = reading.fault.kind;
-
-        if ((kind > WIRING_FLOATING && kind != WIRING_SHIFTED_UP) ||
-            (!is_rough && reading.code != inquiry->sound.code && reading.code & CODE_DIFF))
-            continue;
-        struct smoothness smooth;
-        smoothness_fit(&smooth, scene, &reading);
-        const float cost =
-            smooth.log_miss + (kind == WIRING_INVERTED || kind == WIRING_LAGGING ? 0 : 0.5F);
-        if (cost < least &&
-            (kind != WIRING_FLOATING || trial_floats_clear(inquiry, &smooth, &reading))) {
-            least = cost;
-            inquiry->smooth = smooth;
-        }
-    }
-    free(readings);
-}
-
-/* A gross fault inflates the noise, so the winner's own predictor is used to race again. */
-static void race_whole(struct inquiry *inquiry, struct field *field)
-{
-    struct reading codings[CODINGS_MAX];
-    const size_t coding_count = inquiry_codings(inquiry, true, codings);
-    for (unsigned round = 0;; round++) {
-        screen_find_jumps(inquiry);
-        field->count = 0;
-        for (size_t i = 0; i < coding_count; i++)
-            enter(inquiry, field, &codings[i], 0, 0);
-        race_twice(inquiry, field, 0, WHOLE_KEEPS);
-        if (round == REFITS || !field->count)
-            return;
-        struct smoothness smooth;
-        const struct reading *winner = &field->runners[0].reading;
-        smoothness_fit(&smooth, &inquiry->scene, winner);
-        if (smooth.noise_lsb * 1.5F > inquiry->smooth.noise_lsb ||
-            (winner->fault.kind == WIRING_FLOATING &&
-             !trial_floats_clear(inquiry, &smooth, winner)))
-            return;
-        smooth.is_noisy |= inquiry->smooth.is_noisy && smooth.log_miss > 0.1F;
-        inquiry->smooth = smooth;
-    }
-}
-
-/* The row from which a repair pays best. */
-static size_t find_onset(const struct inquiry *inquiry, const struct reading *reading,
-                         float *misses, float *sound_misses)
-{
-    const struct picks *signal = &inquiry->scene.signal;
-    const struct reading sound = reading_sound(reading);
-    smoothness_misses(&inquiry->smooth, &inquiry->scene, reading, misses);
-    smoothness_misses(&inquiry->smooth, &inquiry->scene, &sound, sound_misses);
-    double gain = 0, most = 0;
-    size_t onset = 0;
-    for (size_t i = signal->count; i-- > 0;) {
-        gain += smoothness_cost(&inquiry->smooth, &sound, signal->at[i], sound_misses[i]) -
-                smoothness_cost(&inquiry->smooth, reading, signal->at[i], misses[i]);
-        onset = gain > most ? signal->at[i] : onset;
-        most = fmax(most, gain);
-    }
-    return most - gain > ONSET_BITS ? onset : 0;
-}
-
-struct shortlist {
-    struct trial *trials;
-    size_t count;
-    float *misses, *sound_misses;
-};
-
-static void shortlist_add(struct shortlist *list, const struct inquiry *inquiry,
-                          struct reading reading, bool may_be_late)
-{
-    const enum wiring_kind kind = reading.fault.kind;
-    if (kind == WIRING_FLOATING && reading.fault.lines == inquiry->census.flicker_line)
-        reading.from = inquiry->census.flicker_from;
-    if (may_be_late && !wiring_forbids_words(kind) && kind != WIRING_REVERSED) {
-        const size_t latest = reading.from;
-        reading.from = 0;
-        const size_t onset = find_onset(inquiry, &reading, list->misses, list->sound_misses);
-        reading.from = latest && (!onset || onset > latest) ? latest : onset;
-    }
-    for (size_t i = 0; i < list->count; i++) {
-        const struct reading *other = &list->trials[i].reading;
-        if (reading_same_coding(other, &reading) &&
-            wiring_fault_equals(other->fault, reading.fault) && other->from == reading.from)
-            return;
-    }
-    if (list->count < TRIALS_MAX)
-        list->trials[list->count++].reading = reading;
-}
-
-static void shortlist_late(struct shortlist *list, const struct inquiry *inquiry,
-                           struct field *field)
-{
-    const struct scene *scene = &inquiry->scene;
-    /* The decoder chose its code on the head of the capture, before any late fault. */
-    struct reading coding = scene_reading(scene);
-    if (inquiry_obeys(inquiry, SETTING_CODE, (int)inquiry->sound.code) &&
-        coding.code != inquiry->sound.code)
-        coding = inquiry->sound;
-    const size_t latest_pick = inquiry_latest_pick(inquiry);
-    const size_t first_picks[] = {latest_pick, scene->signal.count - scene->signal.count / 4};
-    for (size_t n = 0; latest_pick && n < COUNT_OF(first_picks); n++) {
-        field->count = 0;
-        enter(inquiry, field, &coding, 1, scene->signal.at[first_picks[n]]);
-        race_twice(inquiry, field, first_picks[n], LATE_KEEPS);
-        for (size_t i = 0; i < field->count; i++)
-            shortlist_add(list, inquiry, field->runners[i].reading, true);
-    }
-    /* A line that stops late may show in a few jumps only. */
-    field->count = 0;
-    enter(inquiry, field, &coding, 1, scene->count);
-    size_t kept = 0;
-    for (size_t i = 0; i < field->count; i++)
-        if (field->runners[i].reading.from)
-            field->runners[kept++] = field->runners[i];
-    field->count = kept;
-    race(inquiry, field, inquiry->jumps, inquiry->jump_count, 0, LATE_KEEPS);
-    for (size_t i = 0; i < field->count; i++)
-        shortlist_add(list, inquiry, field->runners[i].reading, false);
-}
-
-/* Cliffs count only if no reading without a fault is free of them. */
-static void find_cliffs(const struct inquiry *inquiry, unsigned *cliffs)
-{
-    screen_cliffs(inquiry, &inquiry->sound, cliffs);
-    for (size_t n = 0; n < inquiry->alibi_count; n++) {
-        unsigned others[WIRING_FAULTS_MAX];
-        if (inquiry->alibis[n].code == inquiry->sound.code)
-            continue;
-        screen_cliffs(inquiry, &inquiry->alibis[n], others);
-        for (size_t i = 0; i < inquiry->fault_count; i++)
-            cliffs[i] = MIN(cliffs[i], others[i]);
-    }
-}
-
-static void shortlist_evident(struct shortlist *list, const struct inquiry *inquiry,
-                              const unsigned *cliffs)
-{
-    struct reading reading = inquiry->sound;
-    if (inquiry->census.flicker_line) {
-        reading.fault = (struct wiring_fault){WIRING_FLOATING, inquiry->census.flicker_line, 0};
-        shortlist_add(list, inquiry, reading, false);
-    }
-    const unsigned still = census_still_lines(&inquiry->census, inquiry->scene.bits);
-    const unsigned places = (unsigned)__builtin_ctz(~still);
-    if (places && places <= WIRING_SHIFT_MAX && 2 * places < inquiry->scene.bits) {
-        reading.fault =
-            (struct wiring_fault){WIRING_SHIFTED_UP, (uint16_t)((1u << places) - 1), places};
-        shortlist_add(list, inquiry, reading, false);
-    }
-    for (enum wiring_kind kind = WIRING_STUCK_LOW; kind <= WIRING_BRIDGED_OR; kind++) {
-        for (size_t i = 0; i < inquiry->fault_count; i++) {
-            if (inquiry->faults[i].kind != kind)
+        struct score score =
+            code == set.code ? *in_use : fitted(evidence, (struct hypothesis){.code = code});
+        for (enum inversion invert = 0; invert < INVERT_COUNT; invert++) {
+            if (invert != set.invert && (!evidence->chip->has_inversion || evidence->usual))
                 continue;
-            reading.fault = inquiry->faults[i];
-            reading.from = census_allows_from(&inquiry->census, &inquiry->scene, reading.fault);
-            if (cliffs[i] || (!reading.from && trial_loses_sign(inquiry, &reading)))
-                shortlist_add(list, inquiry, reading, false);
+            score.hypothesis.invert = invert;
+            score_weigh(&score, evidence, CODING_RUNS, NULL);
+            codings[search->coding_count++] = score;
+        }
+    }
+    scores_sort(codings, search->coding_count);
+    size_t best = 0;
+    for (size_t i = 0; i < MIN(search->coding_count, CODING_FINALISTS); i++) {
+        score_weigh(&codings[i], evidence, SIZE_MAX, NULL);
+        if (i && compare_lead(evidence, &codings[i], &codings[best], TIE_BITS) > 0)
+            best = i;
+    }
+    return codings[best];
+}
+
+/* Adds `base` with each further fault, under each coding that is still open. */
+static void add_candidates(struct candidates *list, const struct search *search,
+                           const struct score *best, struct hypothesis base, enum scope scope)
+{
+    struct score score = {.hypothesis = base, .model = best->model};
+    if (best->hypothesis.fault_count && score_has_right_levels(best)) {
+        candidates_add(list, search->evidence, &score, scope);
+        return;
+    }
+    const struct signal_model start = signal_model_start(search->evidence->chip->bits);
+    for (const struct score *coding = search->codings;
+         coding < search->codings + search->coding_count; coding++) {
+        score.hypothesis.code = coding->hypothesis.code;
+        score.hypothesis.invert = coding->hypothesis.invert;
+        if (!best->hypothesis.fault_count) {
+            /* A fault widens the noise, which the model is slow to narrow again. */
+            score.model = coding->model;
+            score.model.noise_lsb = fminf(score.model.noise_lsb, 2 * start.noise_lsb);
+            score.model.step_lsb = fminf(score.model.step_lsb, best->model.step_lsb);
+        }
+        candidates_add(list, search->evidence, &score, scope);
+    }
+}
+
+/* Weighs all rows, with a model of its own if that is clearly better than the one it has. */
+static void refit(struct score *score, const struct evidence *evidence)
+{
+    struct score own = *score;
+    const struct signal_model start = signal_model_start(evidence->chip->bits);
+    own.model.noise_lsb = fminf(own.model.noise_lsb, start.noise_lsb);
+    score_fit(&own, evidence, 3);
+    score_weigh(&own, evidence, REFIT_RUNS, NULL);
+    score_weigh(score, evidence, REFIT_RUNS, NULL);
+    if (own.signal_bits < score->signal_bits - refit_bits)
+        score->model = own.model;
+    score_weigh(score, evidence, SIZE_MAX, NULL);
+}
+
+/* Two lines that never move also always agree, so a bridge stands in for both being stuck. */
+static void add_stuck_pairs(struct candidates *list, const struct evidence *evidence)
+{
+    for (size_t i = 0, count = list->count; i < count; i++) {
+        struct score score = list->scores[i];
+        const struct wiring_fault bridge = score.hypothesis.faults[0];
+        if (score.hypothesis.fault_count != 1 || !wiring_is_bridge(bridge.kind) ||
+            evidence->ever_high & evidence->ever_low & bridge.lines)
+            continue;
+        const enum wiring_kind kind =
+            evidence->ever_high & bridge.lines ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW;
+        const uint16_t upper = bridge.lines & (bridge.lines - 1);
+        score.hypothesis.faults[0] = (struct wiring_fault){kind, bridge.lines ^ upper};
+        hypothesis_add(&score.hypothesis, (struct wiring_fault){kind, upper}, evidence->chip->bits);
+        list->scores = mem_reserve(list->scores, &list->capacity, list->count + 1, sizeof score);
+        list->scores[list->count++] = score;
+        return;
+    }
+}
+
+/* Scores the finalists on all rows. The signal decides only where it speaks clearly. */
+static void choose(struct candidates *list, const struct evidence *evidence,
+                   struct finding *finding)
+{
+    const unsigned bits = evidence->chip->bits;
+    add_stuck_pairs(list, evidence);
+    struct score *scores = list->scores;
+    for (size_t i = 0; i < list->count; i++)
+        refit(&scores[i], evidence);
+    scores_sort(scores, list->count);
+    size_t best = 0;
+    for (size_t i = 1; i < list->count; i++)
+        if (score_exact_bits(&scores[i]) < score_exact_bits(&scores[best]) &&
+            compare_lead(evidence, &scores[best], &scores[i], TIE_BITS) < 0)
+            best = i;
+    finding->best = scores[best];
+    finding->rival = (struct hypothesis){0};
+    finding->lines = hypothesis_lines(&scores[best].hypothesis, bits);
+    for (size_t i = 0; i < list->count; i++) {
+        const uint16_t lines = hypothesis_lines(&scores[i].hypothesis, bits);
+        if (!(finding->lines & ~lines) ||
+            compare_lead(evidence, &scores[best], &scores[i], 0) >= TIE_BITS)
+            continue;
+        /* Of two that fit alike, one that blames only some of the other's lines is told first. */
+        const bool is_part = !(lines & ~finding->lines);
+        finding->lines &= lines;
+        if (is_part) {
+            finding->rival = finding->best.hypothesis;
+            finding->best = scores[i];
+        } else if (!finding->rival.fault_count) {
+            finding->rival = scores[i].hypothesis;
         }
     }
 }
 
-/* The races do not follow the lanes, which may be all that shows a reversed bus. */
-static void shortlist_reversed(struct shortlist *list, const struct inquiry *inquiry)
+/* Faults that lose no bits can be undone exactly, so they must bring lanes back. */
+static bool explains_lanes(const struct score *score, const struct score *sound)
 {
-    struct reading codings[CODINGS_MAX];
-    for (size_t n = inquiry_codings(inquiry, true, codings); n-- > 0;) {
-        codings[n].fault = (struct wiring_fault){WIRING_REVERSED, inquiry->scene.all_lines, 0};
-        if (codings[n].code & CODE_DIFF && codings[n].code == inquiry->sound.code)
-            shortlist_add(list, inquiry, codings[n], false);
-    }
+    return score->choices > 1 || !score->lanes.astray ||
+           2 * score->lanes.astray < sound->lanes.astray;
 }
 
-struct trial *search_trials(struct inquiry *inquiry, size_t *count)
+/* Ranks `base` with one more fault. True, with the finding changed, if that beats its best. */
+static bool improve(const struct search *search, struct finding *finding, struct hypothesis base,
+                    enum scope scope)
 {
-    const size_t misses_bytes = (inquiry->scene.signal.count + 1) * sizeof(float);
-    struct field field = {mem_zeroed(CODINGS_MAX * inquiry->fault_count, sizeof *field.runners), 0};
-    struct shortlist list = {mem_zeroed(TRIALS_MAX, sizeof *list.trials), 0,
-                             mem_aligned(misses_bytes), mem_aligned(misses_bytes)};
-    unsigned cliffs[WIRING_FAULTS_MAX];
-    choose_sound(inquiry);
-    settle_sound(inquiry, list.misses);
-    fold_at_the_top(inquiry);
-    inquiry->is_narrow = occupancy_is_narrow(&inquiry->scene);
-    if (inquiry->smooth.log_miss > 2 * REFIT_GAIN_BITS &&
-        (!inquiry->scene.blanks.count || inquiry->smooth.log_miss > ROUGH_BITS))
-        refit_for_one_line(inquiry);
-    race_whole(inquiry, &field);
-    settle_sound(inquiry, list.misses);
-    screen_find_jumps(inquiry);
-    for (size_t i = 0; i < field.count; i++)
-        shortlist_add(&list, inquiry, field.runners[i].reading, false);
-    shortlist_late(&list, inquiry, &field);
-    find_cliffs(inquiry, cliffs);
-    shortlist_evident(&list, inquiry, cliffs);
-    shortlist_reversed(&list, inquiry);
+    const struct score *best = &finding->best;
+    struct candidates list = {0};
+    struct finding better = *finding;
+    add_candidates(&list, search, best, base, scope);
+    candidates_rank(&list, search->evidence, *best, !best->hypothesis.fault_count);
+    size_t kept = 0;
+    for (size_t i = 0; i < list.count; i++)
+        if (scope == SCOPE_ALL || explains_lanes(&list.scores[i], best))
+            list.scores[kept++] = list.scores[i];
+    list.count = kept;
+    if (kept)
+        choose(&list, search->evidence, &better);
+    const bool improves = kept && compare_margin(search->evidence, &better.best, best) > 0;
+    if (improves)
+        *finding = better;
+    free(list.scores);
+    return improves;
+}
 
-    for (struct trial *trial = list.trials; trial < list.trials + list.count; trial++) {
-        const struct wiring_fault fault = trial->reading.fault;
-        size_t i = 0;
-        while (!wiring_fault_equals(inquiry->faults[i], fault))
-            i++;
-        trial_weigh(trial, inquiry, list.misses);
-        trial_prove(trial, inquiry, cliffs[i]);
+/* Adds faults while that helps. The first may have been a compromise between two, so after the
+ * second each is sought again. */
+static struct finding search_faults(const struct search *search, struct finding finding,
+                                    enum scope scope)
+{
+    while (improve(search, &finding, finding.best.hypothesis, scope)) {
+        scope = scope == SCOPE_RIGHT_LEVELS ? scope : SCOPE_ALL;
+        for (unsigned tries = 0;
+             finding.best.hypothesis.fault_count == 2 && tries < REPLACEMENTS_MAX; tries++)
+            if (!improve(search, &finding, hypothesis_without(finding.best.hypothesis, 0), scope))
+                break;
     }
-    free(field.runners);
-    free(list.misses);
-    free(list.sound_misses);
-    *count = list.count;
-    return list.trials;
+    return finding;
+}
+
+/* Faults that leave the levels or the lanes wrong are not the truth, or not all of it. A line that
+ * is stuck or floats has evidence of its own, and is named even so. */
+static bool may_be_named(const struct evidence *evidence, const struct score *score,
+                         const struct score *sound)
+{
+    const struct hypothesis *hypothesis = &score->hypothesis;
+    const enum wiring_kind kind = hypothesis->faults[0].kind;
+    const bool is_guess = score->lanes.astray && score->floating_bits == 0 &&
+                          score_has_right_levels(sound) &&
+                          score->signal_bits > sound->signal_bits - ORDERLY_BITS;
+    return hypothesis->fault_count && explains_lanes(score, sound) && !is_guess &&
+           (score->floating_bits > 0 || !score_is_rough(score, evidence)) &&
+           (score_has_right_levels(score) ||
+            (hypothesis->fault_count == 1 && (wiring_is_stuck(kind) || kind == WIRING_FLOATING)));
+}
+
+/* Two faults, or a reversed group, may merely stand in for some other two. */
+static bool is_settled(const struct score *score, unsigned bits)
+{
+    const struct hypothesis *hypothesis = &score->hypothesis;
+    if (!hypothesis->fault_count)
+        return score_is_orderly(score);
+    const unsigned lines = (unsigned)__builtin_popcount(hypothesis_lines(hypothesis, bits));
+    return hypothesis->fault_count == 1 && score_has_right_levels(score) &&
+           (lines <= 2 || lines == bits);
+}
+
+bool search_screen(const struct evidence *evidence, struct finding *finding)
+{
+    const int32_t *set = evidence->selection->state->value;
+    const struct hypothesis in_use = {.code = (enum output_code)set[SETTING_CODE],
+                                      .invert = (enum inversion)set[SETTING_INVERT]};
+    struct score sound = fitted(evidence, evidence->usual ? evidence->usual->sound : in_use);
+    struct candidates list = {0};
+    score_weigh(&sound, evidence, SIZE_MAX, NULL);
+    candidates_add(&list, evidence, &sound, SCOPE_ALL);
+    /* A fault can turn the blank word of binary into a right one of gray, and the reverse. */
+    if (evidence->chip->has_coder && evidence->blank.rows && !evidence->usual &&
+        !(in_use.code & CODE_DIFF)) {
+        struct score other = sound;
+        other.hypothesis.code ^= CODE_GRAY;
+        candidates_add(&list, evidence, &other, SCOPE_RIGHT_LEVELS);
+    }
+    candidates_rank(&list, evidence, sound, false);
+    *finding = (struct finding){.best = sound,
+                                .sound = sound,
+                                .cleared = evidence->ever_high & evidence->ever_low & ~list.doubted,
+                                .may_be_shifted = list.may_be_shifted};
+    bool is_suspect = !score_is_orderly(&sound);
+    for (size_t i = 0; i < MIN(list.count, SUSPECTS) && !is_suspect; i++) {
+        score_weigh(&list.scores[i], evidence, SIZE_MAX, NULL);
+        is_suspect = compare_lead(evidence, &list.scores[i], &sound, suspect_bits) > 0;
+    }
+    free(list.scores);
+    return is_suspect;
+}
+
+void search_wiring(const struct evidence *evidence, struct finding *finding)
+{
+    struct search search = {.evidence = evidence};
+    finding->best = finding->sound = list_codings(&search, &finding->sound);
+    const struct finding none = *finding;
+    for (enum scope scope = 0; scope < SCOPE_COUNT; scope++) {
+        const struct finding one = search_faults(&search, none, scope);
+        if (may_be_named(evidence, &one.best, &none.sound) &&
+            (!finding->best.hypothesis.fault_count ||
+             compare_lead(evidence, &one.best, &finding->best, 0) > 0))
+            *finding = one;
+        if (is_settled(&finding->best, evidence->chip->bits))
+            return;
+    }
 }

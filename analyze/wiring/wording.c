@@ -1,29 +1,28 @@
 #include "analyze/wiring/wording.h"
 
+#include "analyze/wiring/repair.h"
 #include "base/mem.h"
-#include "base/text.h"
 #include "base/units.h"
-
-#include <string.h>
 
 static const struct {
     const char *name; /* as `measured` gives it */
     const char *says, *advice;
 } kinds[] = {
-    [WIRING_INVERTED] = {"inverted", "is inverted",
+    [WIRING_INVERTED] = {"inverted", "inverted",
                          "an inverting buffer, a swapped differential pair or a stray ! in --map"},
-    [WIRING_STUCK_LOW] = {"stuck-low", "is stuck low",
+    [WIRING_STUCK_LOW] = {"stuck-low", "stuck low",
                           "a short to ground, an open joint or a probe that has come off"},
-    [WIRING_STUCK_HIGH] = {"stuck-high", "is stuck high",
+    [WIRING_STUCK_HIGH] = {"stuck-high", "stuck high",
                            "a short to the supply, or an open joint with a pull-up"},
-    [WIRING_LAGGING] = {"late", "switches late, and is read a clock behind the others",
+    [WIRING_LAGGING] = {"late", "late, and read a clock behind the others",
                         "a heavy load, a long track, a wrong series resistor or an extra register"},
-    [WIRING_FLOATING] = {"floating", "is floating", "an open joint or a loose probe"},
-    [WIRING_SWAPPED] = {"swapped", "are swapped", "crossed probes, tracks or pin assignments"},
-    [WIRING_REVERSED] = {"reversed", NULL, "a connector or a range that runs the other way"},
-    [WIRING_BRIDGED_AND] = {"bridged-and", "are bridged, and low wins",
+    [WIRING_FLOATING] = {"floating", "floating", "an open joint or a loose probe"},
+    [WIRING_SWAPPED] = {"swapped", "swapped", "crossed probes, tracks or pin assignments"},
+    [WIRING_REVERSED] = {"reversed", "in reverse order",
+                         "a connector, a resistor pack or a range that runs the other way"},
+    [WIRING_BRIDGED_AND] = {"bridged-and", "bridged, and low wins",
                             "a solder bridge or probes that touch"},
-    [WIRING_BRIDGED_OR] = {"bridged-or", "are bridged, and high wins",
+    [WIRING_BRIDGED_OR] = {"bridged-or", "bridged, and high wins",
                            "a solder bridge or probes that touch"},
     [WIRING_SHIFTED_UP] = {"shifted", NULL, "a connector or a range that is off by as much"},
     [WIRING_SHIFTED_DOWN] = {"shifted", NULL, "a connector or a range that is off by as much"},
@@ -42,162 +41,125 @@ void wording_add_ranges(struct check_result *result, uint16_t lines)
 
 static void add_fault(struct check_result *result, struct wiring_fault fault, unsigned bits)
 {
-    if (fault.kind == WIRING_REVERSED) {
-        check_add(result, "the bus is reversed: the chip's D%u arrives on D0", bits - 1);
-    } else if (wiring_is_shift(fault.kind)) {
-        const bool is_up = fault.kind == WIRING_SHIFTED_UP;
+    const unsigned count = (unsigned)__builtin_popcount(fault.lines);
+    const bool is_up = fault.kind == WIRING_SHIFTED_UP;
+    if (wiring_is_shift(fault.kind)) {
         check_add(result, "the bus is shifted %s by %u line%s: the chip's D%u arrives on D%u",
-                  is_up ? "up" : "down", fault.places, units_plural(fault.places),
-                  is_up ? 0 : fault.places, is_up ? fault.places : 0);
+                  is_up ? "up" : "down", count, units_plural(count), is_up ? 0 : count,
+                  is_up ? count : 0);
+    } else if (fault.kind == WIRING_REVERSED && count == bits) {
+        check_add(result, "the bus is reversed: the chip's D%u arrives on D0", bits - 1);
     } else {
-        check_add_lines(result, fault.lines);
-        check_add(result, " %s", kinds[fault.kind].says);
+        (fault.kind == WIRING_REVERSED ? wording_add_ranges : check_add_lines)(result, fault.lines);
+        check_add(result, " %s %s", count > 1 ? "are" : "is", kinds[fault.kind].says);
     }
 }
 
-static void add_proofs(struct check_result *result, const struct diagnosis *diagnosis)
+/* Faults of single lines are told together, kind by kind. */
+static void add_faults(struct check_result *result, const struct hypothesis *hypothesis,
+                       unsigned bits)
 {
-    static const struct {
-        enum proof proof;
-        const char *text;
-    } texts[] = {
-        {PROOF_PATTERN, "it gives the wrong test pattern that was seen"},
-        {PROOF_FLICKER, "it moves while the blank word stands still"},
-        {PROOF_JUMPS, NULL},
-        {PROOF_LANES, "without it the differential lanes return to black"},
-        {PROOF_LEVELS, "without it the levels come right"},
-        {PROOF_CLIFFS, "the histogram breaks off at the codes that it forbids"},
-        {PROOF_SMOOTH, "without it the signal is smoother"},
-        {PROOF_ASTRAY, "the differential lanes do not return to black"},
-        {PROOF_DEAD, "D0 never moves, and a converter cannot give this signal without it"},
-        {PROOF_LIKELIEST, "a sound bus does not give these words, and this fault fits them best"},
-        {PROOF_UNCLIPPED,
-         "D0 never moves, and the signal reaches the end of the scale without clipping"},
-    };
-    unsigned said = 0;
-    for (size_t i = 0; i < COUNT_OF(texts) && said < 2; i++) {
-        if (!(diagnosis->proofs & texts[i].proof))
+    uint16_t told = 0;
+    for (unsigned i = 0; i < hypothesis->fault_count; i++) {
+        struct wiring_fault fault = hypothesis->faults[i];
+        if (fault.lines & told)
             continue;
-        check_add(result, said++ ? ", and " : ": ");
-        if (texts[i].text)
-            check_add(result, "%s", texts[i].text);
-        else
-            check_add(result, "that explains %s jumps in %s sampled rows",
-                      units_count(diagnosis->jumps_closed).text, units_count(diagnosis->rows).text);
+        if (fault.kind <= WIRING_LAGGING)
+            fault.lines = hypothesis_lines_of_kind(hypothesis, fault.kind);
+        check_add(result, told ? ", and " : "%s", "");
+        add_fault(result, fault, bits);
+        told |= fault.lines;
     }
 }
 
-static bool is_taken(const struct pinmap *map, struct capture_line line)
+static void add_symptoms(struct check_result *result, const struct diagnosis *diagnosis)
 {
-    for (unsigned i = 0; i < map->bits + PIN_COUNT; i++) {
-        const struct pin_source *source = i < map->bits ? &map->data[i] : &map->pins[i - map->bits];
-        if (source->connected && source->line.signal == line.signal && source->line.bit == line.bit)
-            return true;
-    }
-    return false;
+    static const char *const texts[] = {
+        "the test word is wrong in just that way",
+        "it moves while the other lines hold a steady word",
+        "the blank word or black is at a wrong level, which this explains",
+        "the differences do not add up to the blank level at the end of a video line",
+        "the signal has jumps or missing codes that this explains"};
+    const enum wiring_kind kind = diagnosis->best.faults[0].kind;
+    unsigned said = 0;
+    if (wiring_is_stuck(kind) || wiring_is_bridge(kind))
+        check_add(result, said++ ? "" : ": %s",
+                  wiring_is_bridge(kind)     ? "the two always read the same"
+                  : diagnosis->is_partial    ? "it stops moving"
+                  : kind == WIRING_STUCK_LOW ? "it never reads high"
+                                             : "it never reads low");
+    for (size_t i = 0; i < COUNT_OF(texts) && said < 2; i++)
+        if (diagnosis->symptoms >> i & 1)
+            check_add(result, "%s%s", said++ ? ", and " : ": ", texts[i]);
 }
 
-/* The channel that lies `places` beyond one end of the bus, if it was captured and is free. */
-static bool find_beyond(const struct stream_params *params, const struct pin_source *end,
-                        const struct pin_source *inner, unsigned places, struct pin_source *source)
+static void add_extent(struct check_result *result, const struct diagnosis *diagnosis)
 {
-    const bool is_vector = end->line.signal == inner->line.signal;
-    const int64_t at = is_vector ? end->line.bit : end->line.signal;
-    const int64_t next = at + (at - (is_vector ? inner->line.bit : inner->line.signal)) * places;
-    const struct capture_signal *signals = params->info->signals;
-    if (next < 0 ||
-        next >= (int64_t)(is_vector ? signals[end->line.signal].width : params->info->signal_count))
-        return false;
-    *source = *end;
-    *(is_vector ? &source->line.bit : &source->line.signal) = (uint32_t)next;
-    return (is_vector || signals[next].width == 1) && !is_taken(&params->map, source->line);
-}
-
-/* Where the chip's `line` really is. False if it is lost. */
-static bool find_source(const struct stream_params *params, struct wiring_fault fault,
-                        unsigned line, struct pin_source *source)
-{
-    const struct pin_source *data = params->map.data;
-    const unsigned top = params->chip.bits - 1, bit = 1u << line;
-    *source = data[line];
-    if (fault.kind == WIRING_INVERTED)
-        source->inverted ^= (fault.lines & bit) != 0;
-    else if (fault.kind == WIRING_SWAPPED)
-        *source = fault.lines & bit ? data[__builtin_ctz(fault.lines ^ bit)] : *source;
-    else if (fault.kind == WIRING_REVERSED)
-        *source = data[top - line];
-    else if (fault.kind == WIRING_SHIFTED_UP && line + fault.places > top)
-        return find_beyond(params, &data[top], &data[top - 1], line + fault.places - top, source);
-    else if (fault.kind == WIRING_SHIFTED_DOWN && line < fault.places)
-        return find_beyond(params, &data[0], &data[1], fault.places - line, source);
-    else if (wiring_is_shift(fault.kind))
-        *source = data[fault.kind == WIRING_SHIFTED_UP ? line + fault.places : line - fault.places];
+    const uint64_t row = diagnosis->first.row;
+    if (diagnosis->sound_row + 1 < row)
+        check_add(result, ". It began between rows %s and %s",
+                  units_count(diagnosis->sound_row).text, units_count(row).text);
     else
-        return false;
-    return true;
+        check_add(result, ". It began at about row %s", units_count(row).text);
+    if (diagnosis->places.count > 1)
+        check_add(result, " and comes and goes, in %zu places", diagnosis->places.count);
+    else if (!diagnosis->lasts)
+        check_add(result, " and passes after about %s rows, so the contact comes and goes",
+                  units_count(diagnosis->rows).text);
 }
 
-/* The lines at fault by name; for the whole bus, its range where there is one. */
-static bool make_repair(const struct stream_params *params, struct wiring_fault fault, char *text,
-                        size_t bytes)
+static void say_flips(const struct diagnosis *diagnosis, struct check_result *result)
 {
-    struct pinmap map = {.bits = params->chip.bits};
-    char repair[1024] = "";
-    const uint16_t lines = wiring_fault_lines(fault, map.bits);
-    for (unsigned line = 0; line < map.bits; line++) {
-        if (!find_source(params, fault, line, &map.data[line]))
-            return false;
-        if (lines >> line & 1) {
-            text_append(repair, sizeof repair, "%sD%u=", *repair ? "," : "", line);
-            pinmap_append_source(params->info, &map.data[line], repair, sizeof repair);
-        }
-    }
-    if (__builtin_popcount(lines) > 2)
-        pinmap_describe(&map, params->info, &params->chip, repair, sizeof repair);
-    if (strlen(repair) < bytes)
-        text_append(text, bytes, "%s", repair);
-    return true;
-}
-
-static void add_coding(struct check_result *result, const struct diagnosis *diagnosis,
-                       const struct chip *chip)
-{
-    if (!diagnosis->code_shows || !(chip->has_coder || diagnosis->invert))
-        return;
-    check_add(result, ". The code is %s", code_names[diagnosis->code]);
-    if (diagnosis->invert)
-        check_add(result, " with --invert %s", inversion_names[diagnosis->invert]);
+    result->measured = value_text("glitch");
+    if (diagnosis->lines)
+        check_add_lines(result, diagnosis->lines);
+    check_add(result,
+              "%s wrong in %s single word%s, first at about row %s: one lane of the "
+              "differential code is off from there to the end of the video line. Look for "
+              "crosstalk, a poor ground or a cracked joint",
+              !diagnosis->lines                           ? "a data line is"
+              : diagnosis->lines & (diagnosis->lines - 1) ? " are"
+                                                          : " is",
+              units_count(diagnosis->rows).text, units_plural(diagnosis->rows),
+              units_count(diagnosis->first.row).text);
 }
 
 void wording_fault(const struct diagnosis *diagnosis, const struct stream_params *params,
                    struct check_result *result)
 {
-    const struct wiring_fault fault = diagnosis->fault;
+    const struct hypothesis *best = &diagnosis->best;
+    const enum wiring_kind kind = best->faults[0].kind;
     const unsigned bits = params->chip.bits;
-    const bool is_sure = diagnosis->lines == wiring_fault_lines(fault, bits);
-    result->lines = diagnosis->lines | diagnosis->also_stuck;
-    result->measured = value_text(kinds[fault.kind].name);
-    result->count = MAX(diagnosis->spoiled_rows, 1);
+    result->lines = diagnosis->lines;
+    result->count = diagnosis->rows;
+    result->first = diagnosis->first;
+    result->places = diagnosis->places;
     check_say(result, STATUS_FAIL, "%s", "");
-    add_fault(result, fault, bits);
-    if (diagnosis->rival.kind != WIRING_SOUND) {
-        check_add(result, " (or else ");
-        add_fault(result, diagnosis->rival, bits);
-        check_add(result, "%s)", is_sure ? "" : "; a lit picture would tell");
-    }
-    add_proofs(result, diagnosis);
-    if (diagnosis->rests_on_clamp)
-        check_add(result, ", unless the chip's clamp is set lower than was given");
-    if (diagnosis->also_stuck) {
-        check_add(result, ". Also stuck: ");
-        check_add_lines(result, diagnosis->also_stuck);
-    }
-    add_coding(result, diagnosis, &params->chip);
-    check_add(result, ". Look for %s", kinds[fault.kind].advice);
-    if (diagnosis->is_late || !is_sure)
+    if (!best->fault_count) {
+        say_flips(diagnosis, result);
         return;
-    if (!make_repair(params, fault, result->repair_map, sizeof result->repair_map) &&
-        wiring_is_shift(fault.kind))
-        check_add(result, ". No free channel holds the lost line%s, so no --map undoes it",
-                  units_plural(fault.places));
+    }
+    result->measured = value_text(kinds[kind].name);
+    add_faults(result, best, bits);
+    if (diagnosis->rival.fault_count) {
+        check_add(result, " (or else ");
+        add_faults(result, &diagnosis->rival, bits);
+        check_add(result, "; a lit picture would tell)");
+    }
+    add_symptoms(result, diagnosis);
+    if (wiring_is_shift(kind) && diagnosis->symptoms & SYMPTOM_LEVELS &&
+        chip_state_is_given(&params->state, SETTING_CLAMP))
+        check_add(result, ", unless the chip's clamp is set %s than was given",
+                  kind == WIRING_SHIFTED_UP ? "higher" : "lower");
+    if (diagnosis->is_partial)
+        add_extent(result, diagnosis);
+    if (diagnosis->has_signal && (params->chip.has_coder || best->invert))
+        check_add(result, ". The code is %s%s%s", code_names[best->code],
+                  best->invert ? " with --invert " : "",
+                  best->invert ? inversion_names[best->invert] : "");
+    check_add(result, ". Look for %s", kinds[kind].advice);
+    if (!diagnosis->is_partial && !diagnosis->rival.fault_count &&
+        !repair_map(params, best, result->repair_map, sizeof result->repair_map) &&
+        wiring_is_shift(kind))
+        check_add(result, ". No free channel holds what is lost, so no --map undoes it");
 }

@@ -3,6 +3,7 @@
 
 #include "base/mem.h"
 #include "base/string_buffer.h"
+#include "base/text.h"
 #include "base/units.h"
 
 #include <stdlib.h>
@@ -150,6 +151,15 @@ struct report_finding report_text_place(const json_t *check)
 }
 
 /* Never wrapped, so that it can be copied. */
+char *report_text_repair(const json_t *check)
+{
+    struct string_buffer buffer;
+    FILE *out = string_buffer_open(&buffer);
+    if (*report_text_at(check, "repair_map"))
+        text_print_shell_word(out, "--map ", report_text_at(check, "repair_map"));
+    return string_buffer_close(&buffer);
+}
+
 static void print_command(const struct text_page *page, const char *before, const char *command)
 {
     fprintf(page->out, "%*s%s", NAME_COLUMN, "", before);
@@ -174,9 +184,10 @@ static void print_check(const struct text_page *page, const json_t *check)
                     *more.text ? " " : "", cause);
     if (*more.text)
         wrap_indented(page, more.text, MESSAGE_COLUMN);
-    const char *repair = report_text_at(check, "repair_map");
-    if (*repair && !strstr(finding.text, repair))
-        print_command(page, "Undo it with --map ", repair);
+    char *repair = report_text_repair(check);
+    if (*repair && !strstr(finding.text, report_text_at(check, "repair_map")))
+        print_command(page, "Undo it with ", repair);
+    free(repair);
     if (*report_text_at(check, "extract") && !*cause && outcome != OUTCOME_EXPECTED)
         print_command(page, "", report_text_at(check, "extract"));
 }

@@ -33,6 +33,9 @@ void report_text_summary(FILE *out, const struct report_set *set, size_t passed_
 /* "First at row 582 (16.167 us).", or "" for a check that found nothing to point at. */
 struct report_finding report_text_place(const json_t *check);
 
+/* The --map that undoes a wiring fault, quoted for a shell; or "". Free it. */
+char *report_text_repair(const json_t *check);
+
 /* The histogram as bars `height` lines high, over a line of figures. */
 void report_text_histogram(FILE *out, const json_t *histogram, unsigned height,
                            const struct terminal *terminal);

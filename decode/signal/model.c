@@ -21,8 +21,6 @@ enum kind { PREDICTED, SMALL, AS_ABOVE, NONE, KINDS };
 /* The noise is Student's t: nearly Gaussian with 7 degrees of freedom, long-tailed with 3. These
  * are the densities at 0 for a width of 1. */
 static const float peak_7 = 0.385F, peak_3 = 0.3676F;
-/* Rounding alone gives a step this much noise. */
-static const float width_min_lsb = 0.41F;
 /* Per row: the width of the noise follows about 32 rows, that of detail and the shares about 8. */
 static const float noise_rate = 1.0F / 32, detail_rate = 1.0F / 8, share_rate = 1.0F / 8;
 static const float usual_shares[KINDS] = {0.6F, 0.25F, 0.1F, 0.05F};
@@ -44,6 +42,7 @@ struct batch {
     floats above[ROWS_MAX], steps[ROWS_MAX], chance[ROWS_MAX];
     floats error[ROWS_MAX], trust[ROWS_MAX]; /* of the prediction */
     floats per_noise, per_step;              /* 1 / width, after the last row */
+    floats travel; /* of a lane that is summed from differences, in full scales */
 };
 
 struct signal_model signal_model_start(unsigned bits)
@@ -55,7 +54,7 @@ struct signal_model signal_model_start(unsigned bits)
 /* A short run is padded with its last value, and a short batch with its last run. */
 INLINE void load(struct batch *batch, const struct signal_rows *rows)
 {
-    uint16_t values[ROWS_MAX * ABREAST];
+    uint16_t values[(ROWS_MAX + 1) * ABREAST];
     floats is_below = {0};
     const size_t rows_above = batch->rows;
     batch->rows = 0;
@@ -69,7 +68,7 @@ INLINE void load(struct batch *batch, const struct signal_rows *rows)
         size_t row = 0;
         for (; row < run.rows; row++)
             values[row * ABREAST + n] = from[row];
-        for (; row < batch->rows; row++)
+        for (; row <= batch->rows; row++)
             values[row * ABREAST + n] = from[run.rows - 1];
     }
     for (size_t row = 0; row < batch->rows; row++)
@@ -104,15 +103,18 @@ INLINE void filter(struct batch *batch, const struct signal_model *model, bool a
             for (size_t back = SIGNAL_ROW_TAPS; back > 0; back--)
                 predicted += weights[back - 1] * steps[row - back];
         }
+        /* A difference is taken the short way round, unless a tone leads on beyond that. */
+        const floats expected = is_lead ? ALL(0) : predicted * batch->trust[row - 1];
         const floats per_error = is_lead ? per_step : per_noise;
         floats parts[KINDS] = {0}, step = {0}, near = {0}, near_zero = {0}, sum = {0};
-        floats edge = {0};
         for (size_t at = row; at < choices * batch->rows; at += batch->rows) {
             floats own = batch->codes[at];
-            own -= are_steps ? range * ((own - predicted) * (1 / range) + rounder - rounder)
+            own -= are_steps ? range * ((own - expected) * (1 / range) + rounder - rounder)
                              : levels[row % 2];
+            /* A word that repeats is no step, whichever of its choices the last one was. */
+            const floats change = are_steps ? own : batch->codes[at] - batch->codes[row - 2];
             const floats z = (own - predicted) * per_error, z_zero = own * per_step;
-            const floats z_above = (own - above) * per_step, rest = 1 - MAGNITUDE(own);
+            const floats z_above = (own - above) * per_step, rest = 1 - MAGNITUDE(change);
             /* The small addend keeps the fourth power clear of slow, subnormal numbers. */
             const floats t = 7 / (7 + z * z) + 1e-6F, t_zero = 3 / (3 + z_zero * z_zero);
             const floats t_above = 3 / (3 + z_above * z_above);
@@ -128,11 +130,11 @@ INLINE void filter(struct batch *batch, const struct signal_model *model, bool a
                 chance += part;
             }
             const floats weight = choices > 1 ? chance + 1e-30F * arrives : ALL(1);
-            step += weight * own;
-            near += weight * t;
-            near_zero += weight * t_zero;
+            const floats none = choices > 1 ? arrives * shares[NONE] * densities[NONE] : ALL(0);
+            step += (weight - none) * own;
+            near += (weight - none) * t + none;
+            near_zero += (weight - none) * t_zero + none;
             sum += weight;
-            edge += arrives * (edge_share / range);
         }
         if (choices > 1) {
             const floats per_sum = 1 / (sum + 1e-35F);
@@ -141,19 +143,23 @@ INLINE void filter(struct batch *batch, const struct signal_model *model, bool a
             near_zero *= per_sum;
         }
         const floats smooth = parts[PREDICTED] + parts[SMALL] + parts[AS_ABOVE] + parts[NONE];
-        const floats chance = (1 - edge_share) * smooth + edge + 1e-12F, per_chance = 1 / chance;
+        const floats chance = (1 - edge_share) * smooth + edge_share / range,
+                     per_chance = 1 / chance;
         steps[row] = step;
         levels[row % 2] += step;
         batch->chance[row] = chance;
         batch->error[row] = step - predicted;
         batch->trust[row] = near * near;
         /* Each width climbs the gradient of its own log-likelihood, which an edge cannot make
-         * large. The last term holds it above the least width. */
-        const float least = width_min_lsb * width_min_lsb;
-        per_step *= 1 + detail_rate * (4 * near_zero - 3 - least * per_step * per_step);
+         * large. The last term holds it above the least width, and clipped rows narrow it slowly.
+         */
+        const float least = SIGNAL_WIDTH_MIN_LSB * SIGNAL_WIDTH_MIN_LSB;
+        const floats held = shares[NONE] * shares[NONE];
+        const floats noisy = 1 - held * held * parts[NONE] * per_chance;
+        per_step *= 1 + detail_rate * noisy * (4 * near_zero - 3 - least * per_step * per_step);
         if (is_lead)
             continue;
-        per_noise *= 1 + noise_rate * (8 * near - 7 - least * per_noise * per_noise);
+        per_noise *= 1 + noise_rate * noisy * (8 * near - 7 - least * per_noise * per_noise);
         const floats kept = 1 - share_return - share_rate * smooth * per_chance;
 #pragma GCC unroll 4
         for (enum kind kind = 0; kind < KINDS; kind++)
@@ -162,6 +168,7 @@ INLINE void filter(struct batch *batch, const struct signal_model *model, bool a
     }
     batch->per_noise = per_noise;
     batch->per_step = per_step;
+    batch->travel = are_steps ? MAGNITUDE(levels[0] - batch->codes[0]) / range : ALL(0);
 }
 
 /* A row counts by the inverse of its terms' power, so that edges do not rule the fit. */
@@ -211,7 +218,9 @@ INLINE double add_bits(const struct batch *batch, float *run_bits)
     double sum = 0;
     for (size_t n = 0; n < batch->count; n++) {
         const size_t last = batch->runs[n].rows - 1u;
-        const float bits = (float)(int32_t)halvings[last][n] - log2f(fractions[last][n]);
+        float bits = (float)(int32_t)halvings[last][n] - log2f(fractions[last][n]);
+        /* No lane can leave the scale, but a difference that wrapped can make it seem to, twice. */
+        bits += batch->travel[n] > 2 ? (float)last : 0;
         sum += bits;
         if (run_bits)
             run_bits[n] = bits;
@@ -298,6 +307,6 @@ void signal_model_fit(struct signal_model *model, const struct signal_rows *rows
     const double power = moments.products[0][0];
     model->noise_lsb = (float)fmax(exp(moments.log_noise / moments.runs) *
                                        sqrt(fmax(1 - explained / (power + 1e-9), 0)),
-                                   width_min_lsb);
+                                   SIGNAL_WIDTH_MIN_LSB);
     model->step_lsb = (float)exp(moments.log_step / moments.runs);
 }

@@ -29,6 +29,8 @@ enum {
     SIGNAL_CHOICES_MAX = 16,
 };
 
+#define SIGNAL_WIDTH_MIN_LSB 0.41F /* rounding alone gives a step this much noise */
+
 struct signal_model {
     float range_lsb;
     float weights[SIGNAL_TAPS];
@@ -55,7 +57,8 @@ struct signal_rows {
 
     /* If set, `values` are bus words. This gives the codes that each of `count` words may stand
      * for, `choices` of them, at codes[choice * count + i]; and in `chances`, likewise, the chance
-     * that such a code arrives as that word. With one choice the chances are not read. */
+     * that such a code arrives as that word. With one choice the chances are not read. The next row
+     * of words[i] is words[i + SIGNAL_RUNS_ABREAST]; a run's last row is repeated. */
     void (*read)(const void *context, const uint16_t *words, size_t count, float *codes,
                  float *chances);
     const void *context;

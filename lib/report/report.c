@@ -171,6 +171,8 @@ static json_t *check_json(const char *source, const struct config *config,
     put_number(check, "coverage", result->coverage);
     if (result->lines || strcmp(result->id, check_bus_wiring.id) == 0)
         json_object_set_new(check, "lines", lines_json(result->lines));
+    if (strcmp(result->id, check_bus_wiring.id) == 0)
+        json_object_set_new(check, "proven_lines", lines_json(result->proven_lines));
     if (result->has_unsure_lines)
         json_object_set_new(check, "unsure_lines", lines_json(result->unsure_lines));
     put_text(check, "repair_map", result->repair_map);

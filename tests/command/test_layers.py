@@ -14,12 +14,10 @@ MAY_INCLUDE = {layer: tuple(f"{lower}/" for lower in ORDER[:index + 1])
 # The model shares the chips' descriptions with the decoder, and none of its logic.
 MAY_INCLUDE["synth"] = ("base/", "capture/", "decode/chips/", "decode/pins.h", "synth/")
 FOLDER_FILES_MAX = 30  # the aim is about 20
-ANY_SHAPE = ("analyze/wiring/",)
 
 SOURCES = {path.relative_to(ROOT): path.read_text()
            for layer in ORDER for path in sorted((ROOT / layer).rglob("*.[ch]"))}
 BELOW_CLI = [path for path in SOURCES if path.parts[0] != "cli"]
-SHAPED = [path for path in SOURCES if not str(path).startswith(ANY_SHAPE)]
 
 COMMENT_OR_LITERAL = re.compile(r"""/\*.*?\*/|//[^\n]*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""", re.S)
 PRINTS_OR_EXITS = re.compile(
@@ -58,7 +56,7 @@ class Layers(unittest.TestCase):
     def test_no_include_circles(self):
         """A .c file and its header are one module."""
         graph = collections.defaultdict(list)
-        for path in SHAPED:
+        for path in SOURCES:
             module = path.with_suffix("")
             for used in (Path(name).with_suffix("") for name in includes_of(path)):
                 if used != module and used not in graph[module]:
@@ -66,14 +64,14 @@ class Layers(unittest.TestCase):
         self.assert_none(circles_in(graph))
 
     def test_folders_are_small(self):
-        counts = collections.Counter(path.parent for path in SHAPED)
+        counts = collections.Counter(path.parent for path in SOURCES)
         self.assert_none(f"{folder}: {count} files" for folder, count in counts.items()
                          if count > FOLDER_FILES_MAX)
 
     def test_letter_case_does_not_follow_the_locale(self):
         """base/ascii.h has the functions to use."""
         folds = re.compile(r"\b(strn?casecmp|strcasestr|to(?:lower|upper)|isal(?:pha|num))\(")
-        self.assert_none(f"{path}: {name}" for path in SHAPED for name in folds.findall(SOURCES[path]))
+        self.assert_none(f"{path}: {name}" for path in SOURCES for name in folds.findall(SOURCES[path]))
 
     def test_only_the_command_line_prints_or_exits(self):
         self.assert_none(f"{path}: {name}" for path in BELOW_CLI

@@ -301,9 +301,9 @@ class Sparkles(WiringTest):
 
 class HealthyBoards(WiringTest):
     def test_lit_picture_proves_its_lines_and_a_dark_one_does_not(self):
-        self.assertRegex(self.wiring(self.model("--noise", 0.5))["message"], "^D0-D11 sound$")
+        self.assertRegex(self.wiring(self.model("--noise", 0.5))["message"], "^D0-D11 verified$")
         dark = self.model("--scene", "dark", "--pins", "-mark")
-        self.assertRegex(self.wiring(dark, "--clamp", 128)["message"], r"unproven: .*D11$")
+        self.assertRegex(self.wiring(dark, "--clamp", 128)["message"], r"no evidence on .*D11$")
 
     def test_no_line_is_sound_while_the_bus_could_be_shifted(self):
         dim = self.model("--amplitude", 0.3)
@@ -315,13 +315,13 @@ class HealthyBoards(WiringTest):
 
     def test_top_line_is_unproven_under_a_guessed_inversion(self):
         samples = self.model("--noise", 0.5, "--invert", "all")
-        self.assertRegex(self.wiring(samples)["message"], "unproven: .*D11$")
-        self.assertEqual(self.wiring(samples, "--invert", "all")["message"], "D0-D11 sound")
+        self.assertRegex(self.wiring(samples)["message"], "no evidence on .*D11$")
+        self.assertEqual(self.wiring(samples, "--invert", "all")["message"], "D0-D11 verified")
 
     def test_swap_below_the_noise_is_not_claimed(self):
         check = self.wiring(spoil(self.model("--noise", 20), "swapped", [0, 1]))
         self.assert_quiet(check)
-        self.assertRegex(check["message"], "unproven: D0-D[1-5]")
+        self.assertRegex(check["message"], "no evidence on D0-D[1-5]")
 
     def test_few_even_codes_without_noise_are_no_fault_and_no_pass(self):
         check = self.wiring(512 * (np.arange(30000) // 100 % 8) + 100)

@@ -9,7 +9,6 @@ tests/captures/wiring/expected.tsv gives each one's options, its faulty lines an
 """
 import csv
 import lzma
-import re
 
 from harness import ROOT, CommandTest
 
@@ -20,13 +19,6 @@ with open(FOLDER / "expected.tsv", encoding="ascii") as table:
 
 def faulty_lines(case):
     return [f"D{n}" for n in range(12)] if case["lines"] == "all" else case["lines"].split(",")
-
-
-def sound_lines(check):
-    if check["status"] != "pass":
-        return set()
-    ranges = re.findall(r"D(\d+)(?:-D(\d+))?", check["message"].split(" sound")[0])
-    return {f"D{line}" for low, high in ranges for line in range(int(low), int(high or low) + 1)}
 
 
 class StoredCaptures(CommandTest):
@@ -48,7 +40,7 @@ class StoredCaptures(CommandTest):
 
     def test_faulty_lines_are_not_called_sound(self):
         def judge(case, _, check):
-            self.assertFalse(sound_lines(check) & set(faulty_lines(case)), check["message"])
+            self.assertFalse(set(check["proven_lines"]) & set(faulty_lines(case)), check["message"])
         self.each("unproven", judge)
 
     def test_odd_signals_are_no_wiring_fault(self):

@@ -12,7 +12,6 @@ import itertools
 import json
 import os
 import random
-import re
 import subprocess
 import sys
 import tempfile
@@ -274,9 +273,7 @@ def vouches(case, check):
     """A pass that lists a faulty line as sound. An inverted top line is MINV, word for word."""
     if case.fault[:2] == ("inverted", (BITS - 1,)):
         return False
-    ranges = re.findall(r"D(\d+)(?:-D(\d+))?", check["message"].split(" sound")[0])
-    return check["status"] == "pass" and any(
-        int(low) <= line <= int(high or low) for low, high in ranges for line in case.fault.lines)
+    return any(f"D{line}" in check["proven_lines"] for line in case.fault.lines)
 
 
 def run_all(seed, indexes, faulty, jobs=1):

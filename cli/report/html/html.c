@@ -100,7 +100,9 @@ static void print_check(FILE *out, const json_t *check)
     print_element(out, "<p class=\"note quiet\">", report_text_place(check).text, "</p>");
     print_element(out, "<p class=\"note quiet\">Probably follows from ",
                   report_text_at(check, "follows"), ".</p>");
-    print_element(out, "<code>--map ", report_text_at(check, "repair_map"), "</code>");
+    char *repair = report_text_repair(check);
+    print_element(out, "<code>", repair, "</code>");
+    free(repair);
     if (!json_object_get(check, "follows"))
         print_element(out, "<code>", report_text_at(check, "extract"), "</code>");
     fputs("</td></tr>", out);

@@ -25,22 +25,28 @@ START_TEST(sources_undo_worked_examples)
         uint16_t seen, sent;
         unsigned count;
     } cases[] = {
-        {{WIRING_INVERTED, 0x010, 0}, 0x123, 0x133, 1},
-        {{WIRING_STUCK_LOW, 0x010, 0}, 0x123, 0x133, 2},
-        {{WIRING_SWAPPED, 0x801, 0}, 0x123, 0x922, 1},
-        {{WIRING_REVERSED, 0xFFF, 0}, 0x123, 0xC48, 1},
-        {{WIRING_BRIDGED_AND, 0x00C, 0}, 0x123, 0x127, 3},
-        {{WIRING_BRIDGED_AND, 0x003, 0}, 0x123, 0x123, 1},
-        {{WIRING_BRIDGED_OR, 0x003, 0}, 0x123, 0x122, 3},
-        {{WIRING_SHIFTED_UP, 0x003, 2}, 0x120, 0xC48, 4},
-        {{WIRING_SHIFTED_DOWN, 0x800, 1}, 0x123, 0x247, 2},
+        {{WIRING_INVERTED, 0x010}, 0x123, 0x133, 1},
+        {{WIRING_STUCK_LOW, 0x010}, 0x123, 0x133, 2},
+        {{WIRING_SWAPPED, 0x801}, 0x123, 0x922, 1},
+        {{WIRING_REVERSED, 0xFFF}, 0x123, 0xC48, 1},
+        {{WIRING_REVERSED, 0x0F0}, 0x123, 0x143, 1},
+        {{WIRING_BRIDGED_AND, 0x00C}, 0x123, 0x127, 3},
+        {{WIRING_BRIDGED_AND, 0x003}, 0x123, 0x123, 1},
+        {{WIRING_BRIDGED_OR, 0x003}, 0x123, 0x122, 3},
+        {{WIRING_SHIFTED_UP, 0x003}, 0x120, 0xC48, 4},
+        {{WIRING_SHIFTED_DOWN, 0x800}, 0x123, 0x247, 2},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        uint16_t sources[WIRING_SOURCES_MAX];
-        const unsigned count = wiring_fault_sources(cases[i].fault, BITS, cases[i].seen, sources);
-        unsigned matches = 0;
-        for (unsigned k = 0; k < count; k++)
-            matches += sources[k] == cases[i].sent;
+        struct word_reader reader;
+        word_reader_init(&reader,
+                         &(struct hypothesis){.fault_count = 1, .faults = {cases[i].fault}}, BITS);
+        const uint16_t first = word_reader_code(&reader, cases[i].seen, 0);
+        unsigned count = 0, matches = 0;
+        for (unsigned k = 0; k < reader.choices; k++) {
+            const bool is_offered = word_reader_offers(&reader, k, cases[i].seen);
+            count += is_offered;
+            matches += is_offered && (first ^ reader.choice[k].flips) == cases[i].sent;
+        }
         ck_assert_uint_eq(count, cases[i].count);
         ck_assert_uint_eq(matches, 1);
     }
@@ -50,7 +56,7 @@ END_TEST
 START_TEST(the_widest_bus_fits_the_list)
 {
     struct wiring_fault faults[WIRING_FAULTS_MAX];
-    ck_assert_uint_eq(wiring_fault_list(BITS, faults), 5 * 12 + 3 * 66 + 1 + 8);
+    ck_assert_uint_eq(wiring_fault_list(BITS, faults), 5 * 12 + 3 * 66 + 45 + 8);
     ck_assert_uint_le(wiring_fault_list(BUS_BITS_MAX, faults), WIRING_FAULTS_MAX);
 }
 END_TEST
