@@ -78,14 +78,15 @@ static int scroll_to_selection(struct pane pane, const struct list *list,
             follows = true;
         }
     }
-    top = MAX(MIN(top, rows - pane.rows), 0);
+    const int hidden_rows = rows - pane.rows;
+    top = MAX(MIN(top, hidden_rows), 0);
     if (follows)
         selection->scroll_rows = top;
-    if (rows > pane.rows && pane.rows) {
+    if (hidden_rows > 0 && pane.rows) {
         /* The thumb lies in the box's right border. */
         const struct pane border = {pane.palette, pane.top, pane.left + pane.columns + 1, pane.rows,
                                     1};
-        pane_put(border, top * (pane.rows - 1) / (rows - pane.rows), 0, ROLE_KEY,
+        pane_put(border, top * (pane.rows - 1) / hidden_rows, 0, ROLE_KEY,
                  palette_block(pane.palette, 8));
     }
     return top;

@@ -43,7 +43,7 @@ static bool carries_over(struct stated_option option, const struct results *list
 {
     static const char *const left_out[] = {"map",      "threads", "require", "digest",
                                            "baseline", "drift",   NULL};
-    if (!option.spec || option.spec->writes_file || option.group->options == &options_capture ||
+    if (option.spec->writes_file || option.group->options == &options_capture ||
         option.group->options == &options_table || option.group->options == &options_packets)
         return false;
     for (size_t i = 0; i < listed->setting_count; i++)
@@ -69,7 +69,7 @@ static void print_stated(const struct config *config, const struct results *list
     const size_t count = config_setup(config)->count + config->request->option_count;
     for (size_t i = 0; i < count; i++) {
         const struct stated_option option = stated_at(config, i);
-        bool holds = carries_over(option, listed);
+        bool holds = option.spec && carries_over(option, listed);
         for (size_t later = i + 1; holds && later < count; later++)
             holds = option.spec->adds_to_list || stated_at(config, later).spec != option.spec;
         if (!holds)

@@ -1,4 +1,4 @@
-"""--events and --on-fail in verify: what is written as it happens, and what a stretch replays to."""
+"""--events and --on-fail in verify: what is written at once, and what a stretch replays to."""
 import datetime
 import json
 import os
@@ -209,7 +209,7 @@ class Stretches(TriggerTest):
 
 class AsItHappens(TriggerTest):
     def test_stop_ends_an_endless_source(self):
-        for fault, check in (("blank-word", "preblank-code"), ("stuck-low=D7", "bus-wiring")):
+        for fault, check in (("blank-word", "preblank-code"), ("stuck-low=D10", "bus-wiring")):
             sender = self.start("synth", "-o", "-", "--per-clock", "--endless", "--fault",
                                 f"{fault}@900000")
             report = self.finish(self.start("verify", "-", *PER_CLOCK, "--on-fail", "stop",
