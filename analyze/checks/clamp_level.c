@@ -11,8 +11,9 @@
 
 static const double mean_sigmas = 4;
 
-/* A noisy mean still passes if it lies inside the tolerance with 95 % confidence. */
-static const double inside_sigmas = 1.645;
+/* A noisy mean still passes if it rules out, with 99 % confidence, an error of twice the tolerance,
+ * which by default is the next step of the clamp register. */
+static const double step_sigmas = 2.33;
 
 /* A fast lead-in that takes longer than this has failed, and is judged. */
 enum { LEAD_IN_LINES_MAX = 50 };
@@ -236,7 +237,7 @@ static void judge_held(const struct level_series *series, struct band band,
                   units_count(series->lines_outside).text, units_count(series->lines).text, level);
         fail_at(result, params, series->first_outside.lines ? series->first_outside : worst,
                 series->lines_outside);
-    } else if (error > allowed / 2 && fabs(offset) + inside_sigmas * error > allowed) {
+    } else if (error > allowed / 2 && fabs(offset) + step_sigmas * error > 2 * allowed) {
         say_level(result, STATUS_SKIP, params, level);
         check_add(result, " +/-%.1f is too noisy to hold to +/-%.3g: capture %s lines or more",
                   error, allowed,
