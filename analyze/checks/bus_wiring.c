@@ -76,7 +76,8 @@ static void see_rows(void *state, const struct check_context *context, const str
     const struct stream_params *params = context->params;
     sample_feed(&wiring->sample, params, rows);
     if (carries_signal(context))
-        sparkles_feed(&wiring->sparkles, &wiring->kernels, params, rows);
+        sparkles_feed(&wiring->sparkles, &wiring->kernels, params, rows,
+                      context->options->stimulus == STIMULUS_SINE);
     if (!rows->count)
         return;
     if (!wiring->start.known)

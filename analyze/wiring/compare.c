@@ -16,17 +16,18 @@ enum {
 };
 
 /* What a healthy signal can give a fault, in bits. */
-static const double edge_bits_per_row = 0.015;    /* by lowering the edges of each video line */
-static const double dnl_bits_per_row = 0.3;       /* by uneven codes, at most */
-static const double band_bits = 24;               /* by a bad column or an upright edge */
-static const double floating_bits_per_row = 0.25; /* by noise that is not bell-shaped */
-static const double rounding_bits_lsb2 = 0.3;     /* per row, over the square of the noise */
-static const double choice_bits_per_row = 0.05;   /* the model's error in following a lost bit */
+static const double edge_bits_per_row = 0.015;  /* by lowering the edges of each video line */
+static const double dnl_bits_per_row = 0.3;     /* by uneven codes, at most */
+static const double band_bits = 24;             /* by a bad column or an upright edge */
+static const double shape_bits_per_row = 0.45;  /* by square waves or skewed noise */
+static const double rounding_bits_lsb2 = 0.3;   /* per row, over the square of the noise */
+static const double choice_bits_per_row = 0.05; /* the model's error in following a lost bit */
 
 /* What the signal must give beyond all that: about ten closed jumps; six where the words also never
  * break the fault's rule; and next to nothing where hard evidence says that something is wrong. */
 static const double flaw_bits = 56, lossy_flaw_bits = 32, disorder_flaw_bits = 8;
-static const double claim_bits = 3; /* and then the odds must be 8 to 1 */
+static const double odd_level_bits = 15; /* black is ten tolerances off, or the clamp misstated */
+static const double claim_bits = 4;      /* and then the odds must be 16 to 1 */
 
 /* A true repair closes many jumps and opens few, while a false one that happens to suit a picture
  * does both. So a row's gain of g bits counts as (1 - 2^(-g/4)) / (ln 2 / 4): a small one as it is,
@@ -70,13 +71,14 @@ static double credible_gain(const struct evidence *evidence, struct score better
         counted += fabsf(word->bits) / (1 + word->rows / ROWS_PER_WORD);
     }
     for (size_t band = 0; band < BANDS; band++)
-        banded += MAX(MIN(by_band[band], band_bits), -band_bits);
+        banded += copysign(fmin(fabsf(by_band[band]), has_lines ? band_bits : band_bits / 2),
+                           by_band[band]);
     free(chances);
     free(by_word);
     if (has_lines && banded < gain / 2)
         gain -= edge_bits_per_row * rows;
     const double tempered = fmin(gain * counted / size, banded),
-                 plain = gain - dnl_bits_per_row * rows;
+                 plain = gain - (has_lines ? dnl_bits_per_row : shape_bits_per_row) * rows;
     return fmax(tempered, has_lines ? fmin(plain, banded) : plain);
 }
 
@@ -94,21 +96,26 @@ static double signal_lead(const struct evidence *evidence, const struct score *b
     const bool are_rivals = better->hypothesis.fault_count == worse->hypothesis.fault_count;
     const double noise_lsb = fminf(better->model.noise_lsb, worse->model.noise_lsb);
     double per_row = are_rivals && worse->choices > better->choices ? choice_bits_per_row : 0;
+    const bool has_worse_levels = better->level_bits >= worse->level_bits + disorder_flaw_bits;
+    per_row *= has_worse_levels ? 2 : 1;
     if (rounds_otherwise(&better->hypothesis) != rounds_otherwise(&worse->hypothesis))
         per_row += choice_bits_per_row * log2(MAX(better->choices, worse->choices)) +
                    rounding_bits_lsb2 / (noise_lsb * noise_lsb);
     if (hypothesis_lines_of_kind(&better->hypothesis, WIRING_FLOATING) &
             ~hypothesis_lines_of_kind(&worse->hypothesis, WIRING_FLOATING) &&
         better->floating_bits == 0)
-        per_row += floating_bits_per_row;
+        per_row += shape_bits_per_row;
     const double gain =
         worse->signal_bits - better->signal_bits - per_row * (double)evidence->signal_rows;
     if (gain <= doubt_bits || better->dead_bits > worse->dead_bits)
         return 0;
     /* That something is wrong is known already, and hard evidence does not say what. */
-    const bool only_ranks = (are_rivals || (!worse->hypothesis.fault_count && worse->lanes.astray &&
-                                            !evidence->usual)) &&
-                            better->level_bits < worse->level_bits + disorder_flaw_bits;
+    const bool is_wrong =
+        worse->lanes.astray || (worse->level_bits > odd_level_bits &&
+                                gain > dnl_bits_per_row / 2 * (double)evidence->signal_rows);
+    const bool only_ranks =
+        !has_worse_levels &&
+        (are_rivals || (!worse->hypothesis.fault_count && is_wrong && !evidence->usual));
     const double credible =
         fmax(credible_gain(evidence, *better, *worse), only_ranks ? gain / RANKING_DIVISOR : 0);
     return fmax(fmin(gain, credible) - doubt_bits, 0);
@@ -120,7 +127,9 @@ double compare_lead(const struct evidence *evidence, const struct score *one,
     const double gain = other->signal_bits - one->signal_bits;
     double lead = score_exact_bits(other) - score_exact_bits(one);
     /* Lanes that go astray either way favour a lost bit, but only one that the signal misses. */
-    if (one->lanes.astray && other->lanes.astray && fabs(gain) < ORDERLY_BITS)
+    if (one->lanes.astray && other->lanes.astray &&
+        (fabs(gain) < ORDERLY_BITS ||
+         fabsf(other->lane_bits - one->lane_bits) < one->lane_bits / 4))
         lead -= other->lane_bits - one->lane_bits;
     return lead + (gain > 0 ? signal_lead(evidence, one, other, doubt_bits)
                             : -signal_lead(evidence, other, one, doubt_bits));

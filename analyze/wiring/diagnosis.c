@@ -98,6 +98,14 @@ static bool search_rest(struct wiring_context *context, struct score sound, unsi
     hypothesis_add(&stuck.hypothesis,
                    (struct wiring_fault){is_high ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW, bit},
                    context->params->chip.bits);
+    if (rest.first && rest.end < context->whole.end && line + 1 == context->params->chip.bits &&
+        locate_wraps_below_black(&context->whole, &sound, line, rest)) {
+        note_finding(context->diagnosis, &context->whole,
+                     &(struct finding){.best = stuck, .sound = sound, .lines = bit});
+        context->diagnosis->symptoms = SYMPTOM_BELOW_BLACK;
+        add_place(context, rest);
+        return true;
+    }
     rest.end = MIN(rest.end, rest.first + REST_ROWS_MAX);
     evidence_narrow(&part, &context->whole, rest, &context->usual);
     score_weigh(&stuck, &part, SIZE_MAX, NULL);

@@ -12,6 +12,7 @@ enum symptom {
     SYMPTOM_LEVELS = 1 << 2,
     SYMPTOM_LANES = 1 << 3,
     SYMPTOM_SIGNAL = 1 << 4,
+    SYMPTOM_BELOW_BLACK = 1 << 5,
 };
 
 struct diagnosis {

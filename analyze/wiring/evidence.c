@@ -280,6 +280,9 @@ bool evidence_admits(const struct evidence *evidence, struct wiring_fault fault)
     case WIRING_STUCK_HIGH:
         return !(evidence->ever_low & fault.lines);
     case WIRING_FLOATING:
+        /* In a window without blanking, a low line cannot be told from noise. */
+        if (evidence->usual && !steady->rows && line < evidence->chip->bits / 3)
+            return false;
         return moving &&
                (steady->rows ? steady->departures[line] : is_like_a_coin(evidence, fault.lines));
     case WIRING_LAGGING:

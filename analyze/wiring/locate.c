@@ -129,6 +129,24 @@ void locate_rests(const struct evidence *whole, unsigned line, struct windows *w
     }
 }
 
+bool locate_wraps_below_black(const struct evidence *whole, const struct score *sound,
+                              unsigned line, struct window rest)
+{
+    const uint16_t *words = whole->selection->words;
+    if (sound->hypothesis.code != CODE_BINARY || sound->hypothesis.invert ||
+        sound->blank_lsb <= 0 || 1 << line <= sound->blank_lsb || words[rest.first] >> line & 1)
+        return false;
+    size_t inside = 0;
+    for (size_t i = 0; i < whole->end; i++) {
+        if (2 * words[i] >= sound->blank_lsb || selection_role(whole->selection, i) != ROLE_ACTIVE)
+            continue;
+        if (i < rest.first || i >= rest.end)
+            return false;
+        inside++;
+    }
+    return inside >= JUMPS_MIN;
+}
+
 /* The chance of each scored row; 1 for the others. */
 static float *row_chances(const struct evidence *whole, struct score *score)
 {
@@ -290,8 +308,6 @@ bool locate_flip(const struct evidence *whole, const struct score *sound, struct
     }
     flip->line = 0;
     for (unsigned line = 0; line < bits; line++)
-        flip->line |= (uint16_t)((odds[line] > 0.99 * all_odds) << line);
-    /* Any error at all has the chance 1 / range to be this one. */
-    const double flips = bits * (double)(span.blank - span.obp) / 2;
-    return all_odds / flips > 16 / (double)sound->model.range_lsb;
+        flip->line |= (uint16_t)((odds[line] > 0.95 * all_odds) << line);
+    return all_odds > 0;
 }

@@ -22,6 +22,10 @@ struct departures locate_departures(const struct evidence *whole, const struct u
 /* The few windows in which `line` rests, though it is busy just before and after. */
 void locate_rests(const struct evidence *whole, unsigned line, struct windows *windows);
 
+/* Whether pixels lie far below black while `line` rests low, and at no other time. */
+bool locate_wraps_below_black(const struct evidence *whole, const struct score *sound,
+                              unsigned line, struct window rest);
+
 /* The few windows with the most steps that the model does not expect. */
 void locate_jumps(const struct evidence *whole, struct score sound, struct windows *windows);
 

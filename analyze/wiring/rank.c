@@ -150,7 +150,12 @@ void candidates_rank(struct candidates *list, const struct evidence *evidence, s
         score_weigh(&base, evidence, runs, &(struct signal_detail){.run_bits = base_bits});
         for (struct score *score = list->scores; score < list->scores + list->count; score++) {
             score_weigh(score, evidence, runs, &(struct signal_detail){.run_bits = run_bits});
-            if (!refutes ||
+            /* Few rows may show a stuck line, and the early rounds may have none of them. */
+            const struct hypothesis *own = &score->hypothesis;
+            const bool waits = runs < ROUND_RUNS_MAX && own->fault_count == 1 &&
+                               own->code == base.hypothesis.code &&
+                               wiring_is_stuck(own->faults[0].kind);
+            if (!refutes || waits ||
                 !is_refuted(score, run_bits, &base, base_bits, MIN(runs, evidence->run_count)))
                 list->scores[kept++] = *score;
         }

@@ -7,7 +7,7 @@
 
 enum {
     BITS_MIN = 6,
-    BITS_MAX = 15, /* the scan's differences must fit 16 bits */
+    TONE_FIT_ROWS = 192,
     UPPER_BITS = 4,
     REACH_ROWS = 9,
     /* A rough signal is full of candidates. Beyond this many, rows are passed over. */
@@ -83,17 +83,66 @@ static void keep_ticks(struct sparkles *sparkles, const struct rows *rows)
         sparkles->last_ticks[(rows->first + first + i) % SPARKLE_TICKS] = ticks[i];
 }
 
+/* Is 0 for a sine about any level, if `gain` is 1 + 2 cos(radians per row). */
+static float tone_error(const uint16_t *at, float gain)
+{
+    return (float)(at[0] - at[-3]) - gain * (float)(at[-1] - at[-2]);
+}
+
+/* From the rows before `end`. A slow tone is smooth enough for the scan, and leaves no room set. */
+static void fit_tone(struct sparkles *sparkles, const uint16_t *end, unsigned bits)
+{
+    double cross = 0, power = 1, error = 0;
+    for (const uint16_t *at = end - TONE_FIT_ROWS; at < end; at++) {
+        cross += (double)(at[0] - at[-3]) * (at[-1] - at[-2]);
+        power += (double)(at[-1] - at[-2]) * (at[-1] - at[-2]);
+    }
+    sparkles->tone_gain = (float)(cross / power);
+    for (const uint16_t *at = end - TONE_FIT_ROWS; at < end; at++)
+        error += fabsf(tone_error(at, sparkles->tone_gain)) / TONE_FIT_ROWS;
+    const bool is_fast = sparkles->tone_gain < 2.95F && error < (1 << bits) / 64.0;
+    sparkles->tone_room_lsb = is_fast ? 2 + 4 * (float)error : 0;
+}
+
+/* A lone code that is e off gives errors of e, -gain e, gain e and -e in turn. */
+static void scan_tone(struct sparkles *sparkles, const struct stream_params *params,
+                      const struct rows *rows, uint64_t end)
+{
+    const float gain = sparkles->tone_gain, room = sparkles->tone_room_lsb;
+    for (; sparkles->next_row < end; sparkles->next_row++) {
+        const uint16_t *at = rows->codes + (ptrdiff_t)(sparkles->next_row - rows->first);
+        const float off = tone_error(at, gain);
+        if (fabsf(off) < HEIGHT_ROOMS * room || fabsf(tone_error(at - 1, gain)) > room ||
+            fabsf(tone_error(at + 1, gain) + gain * off) > 4 * room ||
+            fabsf(tone_error(at + 3, gain) + off) > 2 * room || *at == CODE_UNKNOWN)
+            continue;
+        struct spike spike = {.place = place_of(sparkles, params, rows, sparkles->next_row),
+                              .code = *at,
+                              .error_lsb = off,
+                              .room_lsb = room};
+        match_bit(&spike, params->chip.bits);
+        note_spike(sparkles, &spike);
+    }
+}
+
 void sparkles_feed(struct sparkles *sparkles, const struct scan_kernels *kernels,
-                   const struct stream_params *params, const struct rows *rows)
+                   const struct stream_params *params, const struct rows *rows, bool is_sine)
 {
     const unsigned bits = params->chip.bits;
     if (rows->gap || !sparkles->next_row)
         sparkles->next_row = MAX(sparkles->next_row, rows->first + REACH_ROWS);
-    if (bits < BITS_MIN || bits > BITS_MAX || !rows->count)
+    if (bits < BITS_MIN || !rows->count)
         return;
     const uint16_t height = (uint16_t)(3u << (bits - UPPER_BITS) >> 2);
     const uint64_t end = MAX(rows->first + rows->count, REACH_ROWS) - REACH_ROWS;
-    while (sparkles->next_row < end) {
+    /* A sine's rows wait for the fit, and are then still within reach. */
+    const uint64_t fit_row = TONE_FIT_ROWS + REACH_ROWS;
+    if (is_sine && rows->first < fit_row && rows->first + rows->count >= fit_row)
+        fit_tone(sparkles, rows->codes + (fit_row - rows->first), bits);
+    const bool waits = is_sine && rows->first + rows->count < fit_row;
+    if (sparkles->tone_room_lsb > 0)
+        scan_tone(sparkles, params, rows, end);
+    while (!waits && sparkles->next_row < end) {
         const uint16_t *from = rows->codes + (ptrdiff_t)(sparkles->next_row - rows->first);
         const size_t found = kernels->find_spike(from, end - sparkles->next_row, height);
         sparkles->next_row += found;

@@ -19,6 +19,7 @@ struct spike {
 /* All zero: nothing seen. */
 struct sparkles {
     uint64_t next_row;
+    float tone_gain, tone_room_lsb; /* of a stated sine that is too fast to look smooth */
     uint64_t candidates, skipped_rows;
     uint64_t spike_count, flip_count;
     struct spike first_flip;
@@ -35,7 +36,7 @@ struct sparkle_verdict {
 };
 
 void sparkles_feed(struct sparkles *sparkles, const struct scan_kernels *kernels,
-                   const struct stream_params *params, const struct rows *rows);
+                   const struct stream_params *params, const struct rows *rows, bool is_sine);
 
 /* `is_stimulus`: the signal comes from a generator, which has no hot pixels. */
 struct sparkle_verdict sparkles_judge(const struct sparkles *sparkles, bool is_stimulus);

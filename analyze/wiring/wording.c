@@ -79,7 +79,8 @@ static void add_symptoms(struct check_result *result, const struct diagnosis *di
         "it moves while the other lines hold a steady word",
         "the blank word or black is at a wrong level, which this explains",
         "the differences do not add up to the blank level at the end of a video line",
-        "the signal has jumps or missing codes that this explains"};
+        "the signal has jumps or missing codes that this explains",
+        "only then do pixels read far below black"};
     const enum wiring_kind kind = diagnosis->best.faults[0].kind;
     unsigned said = 0;
     if (wiring_is_stuck(kind) || wiring_is_bridge(kind))

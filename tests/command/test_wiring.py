@@ -1,4 +1,5 @@
 """bus-wiring: faults are named and undone, and unusual healthy signals raise no alarm."""
+import html
 import subprocess
 import unittest
 import zipfile
@@ -7,7 +8,7 @@ import numpy as np
 
 import wiring_campaign as campaign
 from converter import ccd_words
-from harness import SHARED, CommandTest, needs, needs_shared
+from harness import ADCSCOPE, SHARED, CommandTest, needs, needs_shared
 from wiring_campaign import Fault, miswire
 
 PER_CLOCK = ("--map", "ADCLK=none", "--format", "raw")
@@ -261,7 +262,58 @@ class LateFaults(WiringTest):
         self.assertAlmostEqual(check["row"], 30000, delta=LINE_ROWS)
 
 
+class PassingFaults(WiringTest):
+    def test_swap_in_the_middle_of_a_long_capture(self):
+        samples = self.model("--frames", 30, "--loop")
+        self.assertIn("D5", self.wiring(samples)["proven_lines"])
+        check = self.wiring(spoil(samples, "swapped", [5, 6], start=1_400_000, end=1_520_000))
+        self.assert_names(check, "swapped", [5, 6])
+        self.assertTrue(1_400_000 - LINE_ROWS < check["row"] < 1_520_000, check["row"])
+        self.assertEqual(check["proven_lines"], [])
+
+    def test_each_place_of_a_loose_contact_is_listed(self):
+        samples, starts = self.model("--lines", 40), (8 * LINE_ROWS, 30 * LINE_ROWS)
+        for start in starts:
+            samples = spoil(samples, "floating", [7], start=start, end=start + LINE_ROWS)
+        check = self.wiring(samples)
+        self.assert_names(check, "floating", [7])
+        np.testing.assert_allclose([place["row"] for place in check["places"]], starts, atol=200)
+
+    def test_one_flipped_bit_of_differential_data(self):
+        for code in ("diff", "diff-gray"):
+            with self.subTest(code):
+                samples = self.model("--code", code, "--lines", 20)
+                samples[7401] ^= 1 << 8
+                check = self.wiring(samples)
+                self.assert_names(check, "glitch", [8])
+                self.assertEqual(check["row"], 7401)
+
+    def test_two_faults_and_a_repair_that_a_shell_takes(self):
+        samples = spoil(spoil(self.model("--lines", 40), "swapped", [3, 4]), "inverted", [8])
+        check = self.wiring(samples)
+        self.assertEqual(check["lines"], ["D3", "D4", "D8"])
+        self.assertEqual(self.wiring(samples, "--map", check["repair_map"])["status"], "pass")
+        text = subprocess.run([ADCSCOPE, "verify", self.dir / "c.raw", *PER_CLOCK, "--html",
+                               self.dir / "c.html"], capture_output=True, text=True).stdout
+        quoted = f"--map '{check['repair_map']}'"
+        self.assertIn(quoted, text)
+        self.assertIn(quoted, html.unescape((self.dir / "c.html").read_text()))
+
+
 class Sparkles(WiringTest):
+    def test_fast_and_wide_sines(self):
+        rows = np.arange(20000)
+        for bits, radians in (12, 0.7), (12, 1.58), (16, 0.01):
+            with self.subTest(bits=bits, radians=radians):
+                options = ("--chip", "generic", "--bits", bits, "--map", f"D=0-{bits - 1}",
+                           "--stimulus", "sine")
+                noise = np.random.default_rng(1).normal(0, 1, len(rows))
+                codes = np.round((0.5 + 0.45 * np.sin(rows * radians)) * 2**bits + noise).astype(int)
+                self.assert_quiet(self.wiring(codes, *options))
+                codes[[5000, 9001]] ^= 1 << bits - 2
+                check = self.wiring(codes, *options)
+                self.assertEqual((check["measured"], check["count"], check["row"]), ("sparkle", 2, 5000))
+
     def spots(self, count, seed=3):
         rng = np.random.default_rng(seed)
         return np.sort(rng.choice(np.arange(2, 118), count, replace=False) * LINE_ROWS +
