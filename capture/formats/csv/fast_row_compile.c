@@ -57,7 +57,7 @@ static void add_value(struct fast_row *fast, const struct table_layout *layout,
     step->field = field;
     step->radix = column->radix;
     step->limit = bits < 64 ? (UINT64_C(1) << bits) - 1 : UINT64_MAX;
-    step->negative_limit = field->fit_bits < 64 ? UINT64_C(1) << (field->fit_bits - 1) : INT64_MAX;
+    step->negative_limit = field->fit_bits < 64 ? (UINT64_C(1) << field->fit_bits) / 2 : INT64_MAX;
     if (field_is_unsigned(layout, field))
         step->negative_limit = 0;
 }

@@ -203,7 +203,8 @@ enum value_status value_parse(struct cell cell, unsigned radix, size_t first_bit
 
 bool value_may_group_thousands(struct cell cell)
 {
-    cell = cell_after(cell, cell_starts(cell, "-"));
+    if (cell_starts(cell, "-"))
+        cell = cell_after(cell, 1);
     if (cell.length < 5 || cell.length > 7 || cell.text[0] == '0')
         return false;
     for (size_t i = 0; i < cell.length; i++)
