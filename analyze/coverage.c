@@ -8,6 +8,9 @@ enum { WINDOW_SLACK_ROWS = 4 };
 /* A differential code's first standard pair is at most a line away. */
 enum { LINE_ROWS_MAX = 8192 };
 
+/* A lead-in of up to one part in so many does not count against the coverage. */
+enum { LEAD_IN_PARTS = 10 };
+
 void coverage_see_rows(struct coverage *coverage, const struct rows *rows)
 {
     coverage->in_gap = rows->gap || (coverage->in_gap && !(rows->count && rows->spans->driven));
@@ -40,10 +43,12 @@ double coverage_share(const struct coverage *coverage, const struct check *check
                       const struct decoder_totals *totals)
 {
     const double rows = (double)totals->rows;
-    const double seen =
-        check->samples_timing
-            ? coverage->timed_rows + (double)(WINDOW_SLACK_ROWS * coverage->windows)
-            : rows - (double)(check->reads_codes ? totals->unknown_rows : coverage->lost_rows);
+    const uint64_t excused =
+        LEAD_IN_PARTS * coverage->lead_in_rows <= totals->rows ? coverage->lead_in_rows : 0;
+    const double seen = check->samples_timing
+                            ? coverage->timed_rows + (double)(WINDOW_SLACK_ROWS * coverage->windows)
+                            : rows - (double)(check->reads_codes ? totals->unknown_rows - excused
+                                                                 : coverage->lost_rows);
     return seen < rows ? seen / rows : 1;
 }
 
@@ -60,8 +65,6 @@ void coverage_state(struct check_result *result)
         const double scale = pow(10, 2 - floor(log10(result->coverage)));
         result->coverage = floor(result->coverage * scale) / scale;
     }
-    if (result->status == STATUS_PASS)
-        check_add(result, "; saw %.3g %%", 100 * result->coverage);
-    else
-        check_add(result, ". The check saw %.3g %% of the capture", 100 * result->coverage);
+    check_add(result, "%s on %.3g%% of the capture",
+              result->status == STATUS_PASS ? "; judged" : ". Judged", 100 * result->coverage);
 }

@@ -105,10 +105,21 @@ static bool try_proposal(struct advice_trial *trial, const struct remedy *remedy
     return true;
 }
 
+/* Such a line may spoil the start of blanking, which another delay would only hide. */
+static bool has_broken_line(const struct results *results)
+{
+    const struct check_result *wiring =
+        &results->checks[check_position(results, &check_bus_wiring)];
+    const char *kind = wiring->measured.text;
+    return wiring->status == STATUS_FAIL &&
+           (strstr(kind, "stuck") || strstr(kind, "floating") || strstr(kind, "bridged"));
+}
+
 static void try_remedies(struct advice_trial *trial)
 {
     for (const struct remedy *remedy = remedies; remedy->propose; remedy++) {
-        if (remedy->reopens_source && !trial->options.stored_source)
+        if ((remedy->reopens_source && !trial->options.stored_source) ||
+            (!remedy->is_finding && has_broken_line(trial->whole)))
             continue;
         for (unsigned nth = 0;; nth++) {
             struct proposal proposal;

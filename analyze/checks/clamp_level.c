@@ -21,6 +21,9 @@ enum { LEAD_IN_LINES_MAX = 50 };
 /* Among fewer lines, one that lies out is no exception. */
 enum { LINES_PER_OUTLIER_MIN = 8 };
 
+/* Noise may mimic a shorter pull-in, so that gives no warning. */
+enum { PULL_IN_LINES_MIN = 3 };
+
 enum { EVENT_STRAYS };
 
 struct band {
@@ -94,7 +97,7 @@ static void end_start(struct clamp *clamp, const struct stream_params *params,
     const struct black_reading *lines = clamp->start.lines;
     const size_t settling =
         pull_in_length(&clamp->start, band.known ? band.level_lsb : NAN, band.tolerance_lsb);
-    if (settling && !clamp->settling_lines) {
+    if (settling >= PULL_IN_LINES_MIN && !clamp->settling_lines) {
         clamp->unexplained_lines = settling;
         clamp->unexplained_from = (struct level_run){lines->mean, 1, lines->row, lines->tick};
     }

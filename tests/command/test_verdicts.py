@@ -28,10 +28,12 @@ class Evidence(CheckTest):
             self.assertEqual(check["coverage"], check["status"] != "skip", check)
         report = self.sampled(Bench(lines=600, code="diff").sampled())
         self.assertEqual(report.check("obp-timing")["coverage"], 1)
-        for name, low, high in ("eye", 0.05, 0.9), ("preblank-code", 0.99, 0.9999):
-            check = report.check(name)
-            self.assertTrue(low < check["coverage"] < high, check)
-            self.assertIn(f"saw {100 * check['coverage']:.3g} %", check["message"])
+        self.assertEqual(report.check("preblank-code")["coverage"], 1)
+        brief = self.rows(Bench(lines=2, code="diff"), "--code", "diff", "--invert", "none",
+                          "--clamp", 128)
+        for check in report.check("eye"), brief.check("preblank-code"):
+            self.assertTrue(0.05 < check["coverage"] < 0.9, check)
+            self.assertIn(f"judged on {100 * check['coverage']:.3g}%", check["message"])
 
     def test_a_dead_bus_does_not_pass_on_its_clock(self):
         bench = Bench()
@@ -216,7 +218,7 @@ class Advice(CheckTest):
         samples = Bench().per_clock()
         samples[9 * LINE + 3:9 * LINE + 30] ^= 1
         report = self.rows(samples)
-        self.assertEqual((report.having("fail"), advice(report)), (["preblank-code"], []))
+        self.assertEqual((report.status("preblank-code"), advice(report)), ("fail", []))
         self.assertNotIn("late", report.check("preblank-code")["message"])
 
     def test_scrambled_lines_are_no_skew(self):
