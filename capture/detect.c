@@ -2,6 +2,7 @@
 
 #include "base/mem.h"
 #include "capture/formats/foreign.h"
+#include "capture/io/encoding.h"
 #include "capture/io/file_name.h"
 #include "capture/io/record.h"
 #include "capture/io/sniff.h"
@@ -100,6 +101,17 @@ static bool is_named_text(const char *path, const uint8_t *head, size_t count)
     return file_name_ends_in(path, ".csv .tsv .txt .hex .mem .vcd");
 }
 
+/* 16-bit samples can also spell UTF-16. Without a byte-order mark, a raw file's name decides. Zero
+ * bytes do not count, since Latin text in UTF-16 is half zeros. */
+static bool is_named_raw(const char *path, const uint8_t *head, size_t count)
+{
+    size_t controls = 0;
+    for (size_t i = 0; i < count; i++)
+        controls += head[i] && head[i] < ' ' && !isspace(head[i]);
+    return file_name_ends_in(path, format_raw.extensions) && controls * 50 > count &&
+           encoding_guess(head, count).mark_bytes == 0;
+}
+
 static const struct capture_format *detect_by_content(struct format_input *input, struct error *err)
 {
     if (archive_sniff(input->stream))
@@ -111,6 +123,8 @@ static const struct capture_format *detect_by_content(struct format_input *input
         return NULL;
     const uint8_t *head;
     const size_t count = sniff_head(input->stream, &head);
+    if (is_named_raw(input->source, head, count))
+        return &format_raw;
     if (sniff_is_text(head, count) || is_named_text(input->source, head, count))
         return detect_text(input);
     const size_t before_hole = strnlen((const char *)head, count);

@@ -191,6 +191,12 @@ class Refusals(ReaderTest):
             (self.dir / name).write_bytes(data)
             self.assertIn(cause, self.run_tool("info", name, *options, expect=2).err)
 
+    def test_samples_that_spell_utf_16_are_told_by_their_name(self):
+        words = np.random.default_rng(2).integers(128, 4096, 3000, "<u2")
+        words[::40], words[3::7] = 10, 32
+        words.tofile(self.dir / "a.raw")
+        self.assert_same(self.decode("a.raw", *GENERIC, "--map", "ADCLK=none"), words)
+
     def test_a_long_skippable_frame_is_skipped(self):
         packed = self.synth("model.raw.zst", *MODEL).read_bytes()
         data = struct.pack("<II", 0x184D2A50, 5 << 20) + bytes(5 << 20) + packed
