@@ -86,7 +86,7 @@ class Drift(TimingTest):
         report = self.verify(self.save(self.drifting(15, 15)[0]), "--rate", "200M")
         for name in "eye", "clock":
             self.assertTrue(0.3 < report.check(name)["coverage"] < 0.9)
-            self.assertIn("saw", report.check(name)["message"])
+            self.assertIn("judged on", report.check(name)["message"])
 
 
 class Ringing(TimingTest):
