@@ -8,8 +8,7 @@
 enum { HITS_MIN = 50 };
 enum { LIMIT_DNL, LIMIT_INL };
 
-static const double false_alarms = 1e-3; /* for a converter that lies right on its limit */
-static const double three_sigma = 4.5;   /* as a surprise */
+static const double three_sigma = 4.5; /* as a surprise */
 static const double swept_share_min = 0.8;
 
 struct linearity_limits {
@@ -39,20 +38,12 @@ static void release(void *state)
     sweeps_destroy(*(struct sweeps **)state);
 }
 
-/* -ln of a bound on the chance that a code of width `limit` is counted as `width`, or further off;
- * negative if `width` is the narrower. A narrow code's count is too small for the normal curve. */
-static double surprise(double width, double limit, double hits)
-{
-    const double size = hits * ((width > 0 ? width * log(width / limit) : 0) - (width - limit));
-    return width < limit ? -size : size;
-}
-
 /* How surely a code lies outside 1 +- `limit`; negative: inside. */
 static double excess(const struct linearity *linearity, unsigned code, double limit)
 {
     const double width = 1 + linearity->dnl[code], hits = linearity->hits[code];
-    return fmax(surprise(width, 1 + limit, hits),
-                limit < 1 ? -surprise(width, 1 - limit, hits) : -INFINITY);
+    return fmax(linearity_surprise(width, 1 + limit, hits),
+                limit < 1 ? -linearity_surprise(width, 1 - limit, hits) : -INFINITY);
 }
 
 static struct dnl_counts weigh_codes(const struct linearity *linearity, double limit, double doubt)
@@ -64,7 +55,7 @@ static struct dnl_counts weigh_codes(const struct linearity *linearity, double l
     for (unsigned code = linearity->first; code <= linearity->last; code++)
         counts.near +=
             !isnan(dnl[code]) && excess(linearity, code, fmax(limit - doubt, 0)) > -three_sigma;
-    const double needed = log((double)MAX(counts.near, 1) / false_alarms);
+    const double needed = linearity_surprise_needed(counts.near);
     for (unsigned code = linearity->first; code <= linearity->last; code++) {
         if (isnan(dnl[code]) || excess(linearity, code, limit) <= needed)
             continue;
@@ -141,7 +132,7 @@ static void judge_measured(const struct sweep_study *study, struct linearity_lim
     const double needed = fmax(hits_needed(limits.dnl_lsb), inl_is_open ? inl_hits : 0);
     const bool in_doubt = doubt > fmin(limits.dnl_lsb, 1) / 4 || counts.beyond;
 
-    if (counts.failing && hits >= HITS_MIN) {
+    if (counts.failing) {
         say_dnl_failure(linearity, counts, limits.dnl_lsb, result);
     } else if (inl - room > limits.inl_lsb_pp && hits >= HITS_MIN) {
         check_say(result, STATUS_FAIL,

@@ -16,6 +16,17 @@ unsigned linearity_blur(double noise_lsb)
     return (unsigned)ceil(4 * noise_lsb) + 1;
 }
 
+double linearity_surprise(double width, double limit, double hits)
+{
+    const double size = hits * ((width > 0 ? width * log(width / limit) : 0) - (width - limit));
+    return width < limit ? -size : size;
+}
+
+double linearity_surprise_needed(size_t codes)
+{
+    return log(1000 * (double)MAX(codes, 1));
+}
+
 static double exposure_at(const struct code_density *density, size_t code)
 {
     return density->exposure ? density->exposure[code] : 1;

@@ -45,6 +45,13 @@ void linearity_free(struct linearity *linearity);
 /* Why nothing was measured, and what would help. */
 const char *linearity_problem(const struct linearity *linearity, enum stimulus stimulus);
 
+/* -ln of a bound on the chance that a code of width `limit` is counted as `width`, or further off;
+ * negative if `width` is the narrower. A narrow code's count is too small for the normal curve. */
+double linearity_surprise(double width, double limit, double hits);
+
+/* The surprise that one of so many codes reaches by chance in one capture of a thousand. */
+double linearity_surprise_needed(size_t codes);
+
 /* How many codes to each side noise of that size reaches. */
 unsigned linearity_blur(double noise_lsb);
 

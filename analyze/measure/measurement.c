@@ -1,8 +1,10 @@
 #include "analyze/measure/measurement.h"
 
+#include "analyze/measure/spectrum/spectrum.h"
 #include "analyze/stats/histogram.h"
 #include "base/mem.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* A code that is a twentieth as wide as such neighbours comes 99 times in 100. */
@@ -24,6 +26,7 @@ struct meter *meter_create(const struct stream_params *params, enum stimulus sti
     struct meter *meter = mem_zeroed(1, sizeof *meter);
     meter->params = params;
     meter->result.stimulus = stimulus;
+    meter->excerpt.ends_at_gap = stimulus == STIMULUS_SINE;
     if (stimulus != STIMULUS_NONE)
         meter->sweeps = sweeps_create(params->chip.bits, stimulus);
     if (keeps_frame)
@@ -40,6 +43,7 @@ void meter_destroy(struct meter *meter)
     frames_destroy(meter->frames);
     linearity_free(&meter->result.study.linearity);
     free(meter->result.missing.codes);
+    free(meter->result.wide.codes);
     free(meter);
 }
 
@@ -53,7 +57,8 @@ void meter_add(struct meter *meter, const struct rows *rows)
         }
     }
     black_meter_feed(&meter->black_meter, meter->params, rows, black_sums_add, &meter->black_sums);
-    excerpt_add(&meter->excerpt, meter->params, rows);
+    if (meter->result.stimulus != STIMULUS_RAMP)
+        excerpt_add(&meter->excerpt, meter->params, rows);
     if (meter->sweeps)
         sweeps_add(meter->sweeps, meter->params, rows);
     if (meter->frames)
@@ -69,39 +74,66 @@ static bool is_busy(const uint64_t *counts, int codes, int code, int step)
     return busy >= NEIGHBOURS / 2;
 }
 
-static void find_missing(const struct histogram *histogram, struct missing_codes *missing)
+/* A code with a DNL is judged by that, so that the two agree; any other by its neighbours. */
+static void find_missing(const struct histogram *histogram, const struct linearity *linearity,
+                         struct missing_codes *missing)
 {
     const int codes = (int)histogram->codes;
+    const double hits_needed = linearity_surprise_needed(linearity->measured);
     uint64_t *counts = mem_zeroed(histogram->codes, sizeof *counts);
     histogram_select(histogram, REGIONS_INPUT, LANES_BOTH, counts);
     missing->codes = mem_zeroed(histogram->codes, sizeof *missing->codes);
     for (int code = 0; code < codes; code++) {
-        if (!is_busy(counts, codes, code, -1) || !is_busy(counts, codes, code, 1))
-            continue;
-        missing->judged++;
-        if (!counts[code])
+        const bool has_dnl = linearity->state == LINEARITY_MEASURED && !isnan(linearity->dnl[code]);
+        const bool is_absent = has_dnl ? linearity->dnl[code] <= -0.995 : !counts[code];
+        const bool is_judged =
+            has_dnl ? linearity->hits[code] > hits_needed
+                    : is_busy(counts, codes, code, -1) && is_busy(counts, codes, code, 1);
+        missing->judged += is_judged;
+        missing->unsure += has_dnl && is_absent && !is_judged;
+        if (is_judged && is_absent)
             missing->codes[missing->count++] = (uint16_t)code;
     }
+    if (missing->unsure && !missing->count)
+        missing->judged = 0;
     free(counts);
+}
+
+static void find_wide(const struct sweep_study *study, struct wide_codes *wide)
+{
+    const struct linearity *linearity = &study->linearity;
+    const double width_max = 2 + study->repeat_doubt + study->cycle_doubt;
+    const double needed = linearity_surprise_needed(linearity->measured);
+    wide->codes = mem_zeroed(linearity->codes, sizeof *wide->codes);
+    for (unsigned code = linearity->first; code <= linearity->last; code++)
+        if (linearity_surprise(1 + linearity->dnl[code], width_max, linearity->hits[code]) > needed)
+            wide->codes[wide->count++] = (uint16_t)code;
+}
+
+static void plot_spectrum(const struct excerpt *excerpt, unsigned bits, struct measurement *result)
+{
+    size_t longest = 0, longest_at = 0;
+    for (size_t at = 0, count; (count = excerpt_next_run(excerpt, &at)); at += count) {
+        longest_at = count > longest ? at : longest_at;
+        longest = MAX(longest, count);
+    }
+    const size_t points = spectrum_points_for(longest);
+    if (!points)
+        return;
+    struct spectrum *spectrum = spectrum_create(points, bits);
+    spectrum_add(spectrum, excerpt->codes + longest_at, MIN(longest, 4 * points));
+    spectrum_levels(spectrum, result->levels_dbfs, MEASUREMENT_LEVELS);
+    result->has_levels = true;
+    spectrum_destroy(spectrum);
 }
 
 static const char *measure_sine(const struct meter *meter, struct measurement *result)
 {
     const struct excerpt *excerpt = &meter->excerpt;
-    size_t longest = 0;
-    for (size_t at = 0, count; (count = excerpt_next_run(excerpt, &at)); at += count)
-        longest = MAX(longest, count);
-    const size_t points = spectrum_points_for(longest);
-    if (!points)
-        return "too few rows come without a break: capture 65,536 or more";
-    struct spectrum *spectrum = spectrum_create(points, meter->params->chip.bits);
-    for (size_t at = 0, count; (count = excerpt_next_run(excerpt, &at)); at += count)
-        spectrum_add(spectrum, excerpt->codes + at, count);
-    spectrum_levels(spectrum, result->levels_dbfs, MEASUREMENT_LEVELS);
-    result->has_levels = true;
-    const char *problem = spectrum_sine(spectrum, &result->sine);
-    spectrum_destroy(spectrum);
-    return problem;
+    const struct sine_record record = {excerpt->codes, excerpt->uses, excerpt->count,
+                                       excerpt->first_row, meter->params->chip.bits};
+    plot_spectrum(excerpt, record.bits, result);
+    return sine_measure(&record, &result->sine);
 }
 
 const struct measurement *meter_finish(struct meter *meter, const struct results *results)
@@ -113,12 +145,16 @@ const struct measurement *meter_finish(struct meter *meter, const struct results
         sweep_study_make(meter->sweeps, histogram, &result->study);
     /* Samples that repeat leave codes out by themselves. */
     if (result->study.repeat_doubt < 0.5)
-        find_missing(histogram, &result->missing);
+        find_missing(histogram, &result->study.linearity, &result->missing);
+    if (result->study.linearity.state == LINEARITY_MEASURED && !result->study.problem)
+        find_wide(&result->study, &result->wide);
 
     result->sine_problem = result->stimulus != STIMULUS_SINE
                                ? "capture a sine, and give --stimulus sine"
                            : sweep_study_is_picture(histogram) ? sweep_study_picture_problem
                                                                : measure_sine(meter, result);
+    result->sine_is_partial =
+        meter->excerpt.is_whole && meter->excerpt.end_row < results->totals.rows;
     result->tones_problem = meter->sweeps
                                 ? "capture a dark frame, and leave --stimulus out"
                                 : tones_find(&meter->excerpt, results->bits, &result->tones,

@@ -4,17 +4,24 @@
 
 #include "analyze/measure/black_noise.h"
 #include "analyze/measure/frames.h"
-#include "analyze/measure/spectrum/spectrum.h"
+#include "analyze/measure/spectrum/sine.h"
 #include "analyze/measure/spectrum/tones.h"
 #include "analyze/measure/sweep_study.h"
 
 enum { MEASUREMENT_LEVELS = 1024 };
 
-/* Codes that never came, though their neighbours came so often that they must have. */
+/* Codes that never came, though they were swept so often that they must have. */
 struct missing_codes {
     size_t judged; /* codes of which that could be told */
+    size_t unsure; /* have a DNL of -1, but from too few samples */
     size_t count;
     uint16_t *codes;
+};
+
+/* Codes whose DNL is above +1 by more than counting noise. */
+struct wide_codes {
+    size_t count;
+    uint16_t *codes; /* NULL: there is no DNL to go by */
 };
 
 /* A `problem` says why the member after it does not hold, and what would help; else it is NULL. */
@@ -22,9 +29,11 @@ struct measurement {
     enum stimulus stimulus;
     struct black_noise black;
     struct missing_codes missing;
+    struct wide_codes wide;
     struct sweep_study study; /* with a stimulus */
     const char *sine_problem;
     struct sine_figures sine;
+    bool sine_is_partial; /* the capture goes on after the rows that were fitted */
     const char *tones_problem;
     struct tones tones;
     bool has_levels; /* the spectrum that one of those two came from, up to half the clock */

@@ -3,10 +3,11 @@
 #include "base/units.h"
 #include "cli/report/measure_output.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>
 
-enum { MISSING_LISTED_MAX = 12 };
+enum { CODES_LISTED_MAX = 12 };
 
 struct measure_line_list {
     struct measure_line *lines;
@@ -59,6 +60,14 @@ static void add_black(struct measure_line_list *list, const struct black_noise *
         units_count(black->lines).text, black->drift_error);
 }
 
+static void list_codes(struct measure_line *line, const uint16_t *codes, size_t count)
+{
+    for (size_t i = 0; i < count && i < CODES_LISTED_MAX; i++)
+        text_append(line->text, sizeof line->text, "%s %u", i ? "," : ":", codes[i]);
+    if (count > CODES_LISTED_MAX)
+        text_append(line->text, sizeof line->text, ", ...");
+}
+
 static void add_missing(struct measure_line_list *list, const struct measurement *measurement)
 {
     const struct missing_codes *missing = &measurement->missing;
@@ -71,10 +80,10 @@ static void add_missing(struct measure_line_list *list, const struct measurement
     struct measure_line *line = add(list, "missing codes", "%s of the %s that can be judged",
                                     missing->count ? units_count(missing->count).text : "none",
                                     units_count(missing->judged).text);
-    for (size_t i = 0; i < missing->count && i < MISSING_LISTED_MAX; i++)
-        text_append(line->text, sizeof line->text, "%s %u", i ? "," : ":", missing->codes[i]);
-    if (missing->count > MISSING_LISTED_MAX)
-        text_append(line->text, sizeof line->text, ", ...");
+    list_codes(line, missing->codes, missing->count);
+    if (missing->unsure)
+        add(list, "", "%s more never came, but have too few samples to tell",
+            units_count(missing->unsure).text);
 }
 
 static void add_linearity(struct measure_line_list *list, const struct sweep_study *study)
@@ -93,20 +102,53 @@ static void add_linearity(struct measure_line_list *list, const struct sweep_stu
         add_absent(list, "", "not to be relied on: see linearity");
 }
 
-static void add_sine(struct measure_line_list *list, const struct sine_figures *sine)
+/* What is counted in the sine's figures, or left out of them, and may not be the converter's. */
+static void add_sine_remarks(struct measure_line_list *list, const struct sine_figures *sine)
 {
-    add(list, "sine", "%s at %.2f dBFS", frequency(list, sine->cycles_per_row).text,
-        sine->amplitude_dbfs);
-    add(list, "", "SNR %.2f dB, SINAD %.2f dB, THD %.2f dB", sine->snr_db, sine->sinad_db,
-        sine->thd_db);
-    add(list, "", "SFDR %.2f dB, set by a spur at %s", sine->sfdr_db,
-        frequency(list, sine->spur_cycles_per_row).text);
+    if (sine->hidden_harmonic)
+        add(list, "", "harmonic %u folds onto the sine and counts as signal: move the frequency",
+            sine->hidden_harmonic);
+    if (sine->outliers) {
+        struct measure_line *line = add(list, "outliers", "%s, counted in the figures; row",
+                                        units_count(sine->outliers).text);
+        for (size_t i = 0; i < MIN(sine->outliers, SINE_OUTLIERS_LISTED); i++)
+            text_append(line->text, sizeof line->text, "%s %" PRIu64, i ? "," : "",
+                        sine->outlier_rows[i]);
+        if (sine->outliers > SINE_OUTLIERS_LISTED)
+            text_append(line->text, sizeof line->text, ", ...");
+    }
+    if (sine->drift_share > 0)
+        add(list, "drift",
+            "the sine is not steady in phase or size, most of all in rows %" PRIu64 " to %" PRIu64
+            "; that is %.0f %% or more of the noise and distortion counted",
+            sine->drift_first_row, sine->drift_last_row, floor(100 * sine->drift_share));
+}
+
+static void add_sine(struct measure_line_list *list, const struct sine_figures *sine,
+                     bool is_partial)
+{
+    add(list, "sine", "%s at %.2f dBFS, fitted to %s%s rows",
+        frequency(list, sine->cycles_per_row).text, sine->amplitude_dbfs,
+        is_partial ? "only the first " : "", units_count(sine->rows).text);
+    struct measure_line *line =
+        add(list, "", "SNR %.2f dB, SINAD %.2f dB", sine->snr_db, sine->sinad_db);
+    if (!isnan(sine->thd_db))
+        text_append(line->text, sizeof line->text, ", THD %.2f dB", sine->thd_db);
+    else if (!isnan(sine->thd_max_db))
+        add(list, "", "THD is under the noise floor: %.1f dB at most", sine->thd_max_db);
+    if (sine->spur_is_noise)
+        add(list, "", "SFDR %.2f dB or more: no spur stands above the noise", sine->sfdr_db);
+    else
+        add(list, "", "SFDR %.2f dB, set by a spur at %s", sine->sfdr_db,
+            frequency(list, sine->spur_cycles_per_row).text);
     if (sine->clipped)
         add_absent(list, "ENOB",
                    "the sine clips, which suits DNL but spoils these figures: "
                    "lower it to just under full scale");
     else
-        add(list, "ENOB", "%.2f bits", sine->enob);
+        add(list, "ENOB", "%.2f bits of full scale, %.2f of the sine's own size", sine->enob,
+            sine->enob_at_signal);
+    add_sine_remarks(list, sine);
 }
 
 static void add_tones(struct measure_line_list *list, const struct tones *tones)
@@ -132,9 +174,13 @@ size_t measure_lines(const struct measurement *measurement, double clock_hz,
             add_tones(&list, &measurement->tones);
     }
     add_missing(&list, measurement);
+    if (measurement->wide.count)
+        list_codes(add(&list, "wide codes", "%s with a DNL surely above +1 LSB",
+                       units_count(measurement->wide.count).text),
+                   measurement->wide.codes, measurement->wide.count);
     add_linearity(&list, &measurement->study);
     if (!measurement->sine_problem)
-        add_sine(&list, &measurement->sine);
+        add_sine(&list, &measurement->sine, measurement->sine_is_partial);
     else if (measurement->stimulus == STIMULUS_SINE)
         add_absent(&list, "sine", measurement->sine_problem);
     return list.count;

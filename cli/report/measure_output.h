@@ -13,7 +13,7 @@ struct measure_line {
     bool is_absent; /* the text says why there are no figures */
 };
 
-enum { MEASURE_LINES_MAX = 16 + TONES_MAX };
+enum { MEASURE_LINES_MAX = 24 + TONES_MAX };
 
 /* Noise, missing codes, linearity, the sine and tones. Returns how many lines it stored. */
 size_t measure_lines(const struct measurement *measurement, double clock_hz,

@@ -137,6 +137,8 @@ static json_t *every_figure(void)
     struct measurement *measurement = mem_zeroed(1, sizeof *measurement);
     histogram_init(&results->histogram, 1);
     measurement->missing = (struct missing_codes){.judged = 1, .count = 1, .codes = &code};
+    measurement->wide = (struct wide_codes){.count = 1, .codes = &code};
+    measurement->sine.outliers = 1;
     measurement->study.linearity.state = LINEARITY_MEASURED;
     measurement->study.linearity.dnl = &error_lsb;
     measurement->tones.count = 1;

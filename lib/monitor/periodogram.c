@@ -28,6 +28,11 @@ static void add_run(struct periodogram_tap *tap, unsigned bits)
     }
     tap->faded = false;
     spectrum_add(tap->spectrum, tap->run, tap->run_rows);
+    if (tap->run_rows > tap->fitted_rows) {
+        const struct sine_record record = {tap->run, .count = tap->run_rows, .bits = bits};
+        tap->shown.problem = sine_measure(&record, &tap->shown.sine);
+        tap->fitted_rows = tap->run_rows;
+    }
 }
 
 static void end_run(struct periodogram_tap *tap, unsigned bits)
@@ -71,8 +76,7 @@ const struct periodogram *periodogram_latest(struct periodogram_tap *tap, unsign
     if (tap->spectrum && (has_grown || tap->taken_rows)) {
         tap->shown.points = tap->points;
         spectrum_levels(tap->spectrum, tap->shown.dbfs, PERIODOGRAM_LEVELS);
-        tap->shown.problem = spectrum_sine(tap->spectrum, &tap->shown.sine);
     }
-    tap->taken_rows = 0;
+    tap->taken_rows = tap->fitted_rows = 0;
     return &tap->shown;
 }

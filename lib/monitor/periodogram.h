@@ -2,6 +2,7 @@
 #ifndef LIB_MONITOR_PERIODOGRAM_H
 #define LIB_MONITOR_PERIODOGRAM_H
 
+#include "analyze/measure/spectrum/sine.h"
 #include "analyze/measure/spectrum/spectrum.h"
 #include "decode/rows.h"
 
@@ -19,7 +20,8 @@ struct periodogram_tap {
     struct periodogram shown;
     struct spectrum *spectrum;
     size_t points;
-    size_t taken_rows; /* since the last periodogram_latest() */
+    size_t taken_rows;  /* since the last periodogram_latest() */
+    size_t fitted_rows; /* the longest run since then, which `shown.sine` is of */
     bool faded;
     size_t run_rows;
     uint16_t run[PERIODOGRAM_RUN_ROWS];

@@ -104,12 +104,21 @@ static json_t *black_json(const struct black_noise *black)
     return object;
 }
 
-static void put_missing(json_t *report, const struct missing_codes *missing)
+static json_t *codes_json(const uint16_t *codes, size_t count)
 {
-    json_t *codes = missing->judged ? json_array() : json_null();
-    for (size_t i = 0; i < missing->count; i++)
-        json_array_append_new(codes, json_integer(missing->codes[i]));
-    json_object_set_new(report, "missing_codes", codes);
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(array, json_integer(codes[i]));
+    return array;
+}
+
+static void put_codes(json_t *report, const struct missing_codes *missing,
+                      const struct wide_codes *wide)
+{
+    json_object_set_new(report, "missing_codes",
+                        missing->judged ? codes_json(missing->codes, missing->count) : json_null());
+    json_object_set_new(report, "wide_codes",
+                        wide->codes ? codes_json(wide->codes, wide->count) : json_null());
     put_count(report, "codes_judged", missing->judged);
 }
 
@@ -148,8 +157,20 @@ static json_t *sine_json(const struct measurement *measurement, double clock_hz)
     put(object, "sfdr_db", sine->sfdr_db);
     put(object, "enob", sine->enob);
     put_frequency(object, "spur_hz", "spur_cycles_per_row", sine->spur_cycles_per_row, clock_hz);
-    json_object_set_new(object, "harmonics_dbc",
-                        values_json(sine->harmonics_dbc, SPECTRUM_HARMONICS));
+    json_object_set_new(object, "harmonics_dbc", values_json(sine->harmonics_dbc, SINE_HARMONICS));
+    put(object, "enob_at_signal", sine->enob_at_signal);
+    put(object, "thd_max_db", sine->thd_max_db);
+    json_object_set_new(object, "spur_is_noise", json_boolean(sine->spur_is_noise));
+    put(object, "hidden_harmonic", sine->hidden_harmonic ? (double)sine->hidden_harmonic : NAN);
+    put_count(object, "first_row", sine->first_row);
+    put_count(object, "rows", sine->rows);
+    put_count(object, "outliers", sine->outliers);
+    json_object_set_new(
+        object, "outlier_rows",
+        counts_json(sine->outlier_rows, 0, MIN(sine->outliers, SINE_OUTLIERS_LISTED)));
+    put(object, "drift_share", sine->drift_share);
+    put(object, "drift_first_row", sine->drift_share > 0 ? (double)sine->drift_first_row : NAN);
+    put(object, "drift_last_row", sine->drift_share > 0 ? (double)sine->drift_last_row : NAN);
     return object;
 }
 
@@ -202,7 +223,7 @@ json_t *measure_report(json_t *capture, const struct results *results,
     const size_t codes = results->histogram.codes;
     json_t *report = start_report(capture, warnings);
     json_object_set_new(report, "black", black_json(&measurement->black));
-    put_missing(report, &measurement->missing);
+    put_codes(report, &measurement->missing, &measurement->wide);
     json_object_set_new(report, "linearity",
                         linearity_json(measure_linearity_check(capture), &measurement->study));
     json_object_set_new(report, "sine", sine_json(measurement, results->clock_hz));

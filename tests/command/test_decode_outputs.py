@@ -262,7 +262,7 @@ class Html(CommandTest):
         self.synth("s.raw", "--scene", "sine", "--per-clock", "--rows", "100k")
         self.run_tool("measure", "s.raw", *PER_CLOCK, "--stimulus", "sine", "--html", "m.html")
         page = Page(self.dir / "m.html")
-        self.assertEqual(page.values("aria-label"), ["DNL", "INL", "Histogram", "Spectrum"])
+        self.assertEqual(page.values("aria-label"), ["DNL", "INL", "Histogram", "Spectrum", "Residuals"])
         self.assertIn("ENOB", page.texts)
         self.assertNotRegex("".join(page.values("d")), "nan|inf")
 

@@ -119,11 +119,30 @@ class Linearity(MeasureTest):
         converter = Converter(10, dnl=0.7)
         report = self.judge(converter.convert(ramp(20_000, 1), noise=1), "ramp")
         self.assert_skipped(report, "too few samples")
-        self.assertIsNone(report["missing_codes"])
+        self.assertFalse(report["missing_codes"])
         needed = int(re.search(r"capture ([\d,]+)", report["linearity"]["message"])[1].replace(",", ""))
         again = self.judge(converter.convert(ramp(needed, 1), noise=1), "ramp")
         self.assertEqual(again["linearity"]["status"], "pass")
         self.judge(converter.convert(ramp(20_000, 1)), "ramp", "--require", "linearity", expect=1)
+
+    def test_gross_faults_are_named_in_a_short_record(self):
+        converter = Converter(10)
+        converter.edges[600:] += 7
+        converter.edges[300:] -= 1
+        converter.edges[300] = converter.edges[299]
+        for stimulus, wave in (("ramp", ramp(22_000, 1)), ("sine", sine(36_000, 211.618))):
+            with self.subTest(stimulus):
+                report = self.judge(converter.convert(wave, 1.04, noise=0.5), stimulus, expect=1)
+                self.assertRegex(report["linearity"]["message"], "code 600 has DNL")
+                self.assertEqual((report["missing_codes"], report["wide_codes"]), ([300], [600]))
+
+    def test_chance_names_no_code_and_denies_none(self):
+        for seed, rows in enumerate((3_000, 6_000, 12_000, 20_000, 40_000)):
+            words = Converter(10, dnl=0.3).convert(ramp(rows, 1), noise=2, seed=seed)
+            report = self.judge(words, "ramp")
+            self.assertFalse(report["missing_codes"] or report["wide_codes"])
+            if -1 in report["dnl"]:
+                self.assertIsNone(report["missing_codes"])
 
     def test_a_signal_locked_to_the_clock_gets_no_verdict(self):
         converter = Converter(10, dnl=0.5, bow=2)
@@ -181,9 +200,31 @@ class Linearity(MeasureTest):
                          self.measure(words, *args, env={"ADCSCOPE_BLOCK_BYTES": "334"}))
 
 
+def least_squares(words, cycles, order):
+    """Each harmonic's power and the residual's, at the best frequency near `cycles`. That is found
+    by a search, where the program uses derivatives."""
+    time = np.arange(len(words)) / len(words)
+
+    def fit(at):
+        angles = 2 * np.pi * at * np.outer(time, np.arange(1, order + 1))
+        basis = np.column_stack([np.cos(angles), np.sin(angles), np.ones(len(time))])
+        terms = np.linalg.solve(basis.T @ basis, basis.T @ words)
+        return (terms[:order] ** 2 + terms[order:-1] ** 2) / 2, np.mean((words - basis @ terms) ** 2)
+
+    for step in (0.02, 0.002, 0.0002) if order == 1 else (0.0002, 0.0001):
+        below, here, above = (fit(cycles + side * step)[1] for side in (-1, 0, 1))
+        cycles += step * (below - above) / (2 * (below + above - 2 * here))
+    return fit(cycles)
+
+
+def decibels(ratio):
+    return 10 * np.log10(ratio)
+
+
 class Sine(MeasureTest):
     def figures(self, words, bits=12):
         return self.measure(words, "--chip", "generic", "--bits", bits, "--clock", "36M",
+                            "--map", f"D=0-{bits - 1},PBLK=none,OBP=none",
                             "--stimulus", "sine")["sine"]
 
     def test_an_ideal_quantiser_has_its_bits(self):
@@ -205,10 +246,85 @@ class Sine(MeasureTest):
             self.assertAlmostEqual(got[name], wanted, delta=0.2, msg=name)
         self.assertAlmostEqual(got["harmonics_dbc"][1], -66, delta=0.3)
 
+    def assert_agrees(self, got, words, cycles):
+        (signal,), error = least_squares(words.astype(float), cycles, 1)
+        self.assertAlmostEqual(got["sinad_db"], decibels(signal / error), delta=0.02)
+        self.assertAlmostEqual(got["enob"], np.log2(4096 / np.sqrt(12 * error)), delta=0.005)
+        self.assertAlmostEqual(got["enob_at_signal"], (got["sinad_db"] - 1.761) / 6.0206, delta=0.001)
+        self.assertGreaterEqual(got["snr_db"], got["sinad_db"])
+        return signal
+
+    def test_agrees_with_an_independent_fit(self):
+        random = np.random.default_rng(11)
+        cases = [(4096, 1), (4096, 23), (5000, 2.37), (4096, 1024.7), (4096, 819.35), (3000, 1497.3)]
+        cases += [(rows, rows * random.uniform(0.01, 0.49)) for rows in (300, 1000, 4097, 12_000) * 4]
+        for rows, cycles in cases:
+            noise, size = random.choice([0, 0.7, 4]), random.uniform(0.3, 0.9)
+            second, third = 10 ** random.uniform(-2.3, -1.5, 2)
+            with self.subTest(rows=rows, cycles=cycles, noise=noise):
+                wave = (sine(rows, cycles, random.random()) + second * sine(rows, 2 * cycles, 0.1)
+                        + third * sine(rows, 3 * cycles, 0.7))
+                words = Converter(12).convert(wave, size, noise)
+                got = self.figures(words)
+                signal = self.assert_agrees(got, words, cycles)
+                powers, rest = least_squares(words.astype(float), cycles, 10)
+                self.assertAlmostEqual(got["snr_db"], decibels(signal / rest * (1 - 18 / rows)), delta=0.1)
+                self.assertAlmostEqual(got["sfdr_db"], decibels(signal / powers[1:].max()), delta=0.1)
+                distortion = powers[1:].sum() - 18 * rest / rows
+                self.assertAlmostEqual(got["thd_db"], decibels(distortion / signal), delta=0.1)
+                self.assertEqual((got["clipped"], got["outliers"], got["drift_share"]), (False, 0, 0))
+
+    def test_a_spur_that_is_no_harmonic_is_noise(self):
+        wave = sine(3000, 211.3) + 0.004 * sine(3000, 977.5)
+        got = self.figures(Converter(12).convert(wave, 0.9))
+        for name in ("sfdr_db", "snr_db", "sinad_db"):
+            self.assertAlmostEqual(got[name], -2 * decibels(0.004), delta=0.1, msg=name)
+        self.assertAlmostEqual(got["spur_cycles_per_row"], 977.5 / 3000, places=5)
+
+    def test_noise_is_not_distortion(self):
+        clean = self.figures(Converter(12).convert(sine(8000, 617.283), 0.9, noise=3))
+        self.assertEqual((clean["thd_db"], clean["spur_is_noise"]), (None, True))
+        self.assertLess(clean["thd_max_db"], -75)
+        wave = sine(8000, 617.283) + 10 ** (-72 / 20) * sine(8000, 2 * 617.283)
+        faint = self.figures(Converter(12).convert(wave, 0.9, noise=3))
+        self.assertAlmostEqual(faint["thd_db"], -72, delta=1.5)
+
+    def test_harmonics_that_coincide(self):
+        wave = sine(7000, 1000, 0.1) + 0.01 * sine(7000, 3000, 0.2)
+        got = self.figures(Converter(12).convert(wave, 0.9, noise=1))
+        self.assertAlmostEqual(got["thd_db"], -40, delta=0.2)
+        self.assertEqual((got["harmonics_dbc"][2], got["hidden_harmonic"]), (None, 6))
+
+    def test_outliers_count_and_are_named(self):
+        words = Converter(12).convert(sine(9000, 617.283, 0.5), 0.9, noise=1)
+        words[[0, 1, 4321, 8999]] = 0, 0, 4095, 0
+        got = self.figures(words)
+        self.assert_agrees(got, words, 617.283)
+        self.assertEqual((got["outlier_rows"], got["clipped"]), ([0, 1, 4321, 8999], False))
+
+    def test_drift_counts_and_is_named(self):
+        late = np.clip(np.arange(16_000) - 15_000, 0, None) / 1000
+        words = Converter(12).convert(sine(16_000, 617.283, 0.01 * late), 0.9, noise=1)
+        got = self.figures(words)
+        self.assert_agrees(got, words, 617.283)
+        self.assertGreater(got["drift_share"], 0.5)
+        self.assertEqual((got["drift_first_row"], got["drift_last_row"]), (15_000, 15_999))
+
+    def test_the_fit_goes_on_across_blanking(self):
+        blanked = np.arange(30_000) % 997 < 90
+        codes = Converter(12).convert(sine(30_000, 617.283), 0.9)
+        codes[np.roll(blanked, 3) | np.roll(blanked, 13)] = 128
+        got = self.measure(codes | ~blanked << 14, "--stimulus", "sine")["sine"]
+        self.assertAlmostEqual(got["enob"], 12, delta=0.05)
+
+    def test_flat_peaks_within_the_range_are_distortion(self):
+        words = Converter(12).convert(np.tanh(sine(5000, 617.283)), 1.3)
+        self.assert_agrees(self.figures(words), words, 617.283)
+
     def test_no_enob_without_a_clean_sine(self):
         clipped = self.figures(Converter(12).convert(sine(20_000, 617.283), 1.02))
         self.assertEqual((clipped["clipped"], clipped["enob"]), (True, None))
-        for words in (Converter(12).convert(sine(20_000, 3), 0.9), np.full(20_000, 7), np.arange(100),
+        for words in (Converter(12).convert(sine(20_000, 0.6), 0.9), np.full(20_000, 7), np.arange(100),
                       np.random.default_rng(1).integers(0, 4096, 20_000)):
             self.assertEqual(list(self.figures(words)), ["problem"])
 
@@ -242,11 +358,12 @@ class Dark(MeasureTest):
         patterns = (self.banding + self.random.standard_normal(self.LINE)[column] + 4 * (column / 400) ** 2
                     + 2 * (self.row & 1) + np.cumsum(self.random.standard_normal(self.ROWS)) / 100)
         hum = 3 * np.sin(2 * np.pi * 100 / 36e6 * self.row + 1)
-        for levels in (self.noise, self.noise + patterns, self.noise + hum, np.full(self.ROWS, 128)):
+        bands = self.noise + 3 * (column % 8 < 4)
+        for levels in (self.noise, bands, self.noise + patterns, self.noise + hum, np.full(self.ROWS, 128)):
             self.assertEqual(self.tones(levels), [])
 
     def test_tones_come_without_their_side_bands(self):
-        wanted = [(1_234_567, 20), (4_500_000, 2), (31_000, 1), (11_111_111, 0.3)]  # 4.5 MHz: 50 a line
+        wanted = [(1_234_567, 20), (4_510_000, 2), (31_000, 1), (11_111_111, 0.3)]
         levels = self.noise + sum(size * np.sin(2 * np.pi * hz / 36e6 * self.row) for hz, size in wanted)
         got = np.array(self.tones(levels))
         self.assertEqual(len(got), len(wanted))

@@ -19,6 +19,9 @@ static void measure_lines(struct excerpt *excerpt, const struct stream_params *p
     for (struct boundary line; segmenter_next(&excerpt->segmenter, &line);) {
         if (!line.interval_rows || line.row >= excerpt->end_row)
             continue;
+        if (excerpt->line_rows && line.interval_rows % excerpt->line_rows &&
+            !excerpt->regular_count && line.row >= excerpt->first_row + WORTH_KEEPING_ROWS)
+            excerpt->regular_count = line.row - excerpt->first_row;
         if (line.interval_rows == excerpt->last_interval_rows)
             excerpt->line_rows = line.interval_rows;
         excerpt->last_interval_rows = line.interval_rows;
@@ -41,10 +44,12 @@ void excerpt_add(struct excerpt *excerpt, const struct stream_params *params,
         excerpt->codes = mem_zeroed(EXCERPT_ROWS, sizeof *excerpt->codes);
         excerpt->uses = mem_zeroed(EXCERPT_ROWS, sizeof *excerpt->uses);
     }
-    const bool loses_time = rows->gap && (!rows->gap->samples || params->period_ticks == 0);
+    const bool loses_time =
+        rows->gap && (excerpt->ends_at_gap || !rows->gap->samples || params->period_ticks == 0);
     if (rows->powers_on || loses_time) {
         excerpt->is_whole = loses_time && excerpt->count >= WORTH_KEEPING_ROWS;
         excerpt->count = excerpt->is_whole ? excerpt->count : 0;
+        excerpt->regular_count = excerpt->is_whole ? excerpt->regular_count : 0;
     }
     size_t edge = 0;
     for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
@@ -54,6 +59,8 @@ void excerpt_add(struct excerpt *excerpt, const struct stream_params *params,
                 take_edge(excerpt, &rows->edges[edge], rows->first + index);
             const bool shown =
                 span_shows_input(span) && rows->first + index >= excerpt->unmarked_row;
+            if (!excerpt->count)
+                excerpt->first_row = rows->first + index;
             add_row(excerpt, rows->codes[index],
                     shown ? (enum excerpt_use)((span->lane + i) & 1) : EXCERPT_HIDDEN);
             excerpt->end_row = rows->first + index + 1;

@@ -9,13 +9,17 @@ enum { EXCERPT_ROWS = 1 << 20 };
 
 enum excerpt_use { EXCERPT_EVEN, EXCERPT_ODD, EXCERPT_HIDDEN };
 
-/* Zeroed at the start. */
+/* Zeroed at the start, but for the first member. */
 struct excerpt {
+    bool ends_at_gap; /* even at one of known length, which may be a row out */
+
     uint16_t *codes;
     uint8_t *uses; /* enum excerpt_use */
     size_t count;
+    uint64_t first_row;
     bool is_whole;
-    uint64_t line_rows; /* 0: no regular lines were seen */
+    uint64_t line_rows;   /* 0: no regular lines were seen */
+    size_t regular_count; /* the rows before the lines first fell out of step; 0: they never did */
 
     uint64_t unmarked_row; /* MARK's step has left the pipeline here */
     uint64_t end_row, last_interval_rows;

@@ -1,16 +1,11 @@
-/* Power spectra of runs of codes, and what they say of a sine. */
+/* Power spectra of runs of codes, for plots. */
 #ifndef ANALYZE_MEASURE_SPECTRUM_SPECTRUM_H
 #define ANALYZE_MEASURE_SPECTRUM_SPECTRUM_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-enum {
-    SPECTRUM_POINTS_MIN = 256,
-    SPECTRUM_POINTS_MAX = 1 << 18,
-    SPECTRUM_HARMONICS = 9, /* the second to the tenth */
-};
+enum { SPECTRUM_POINTS_MIN = 256, SPECTRUM_POINTS_MAX = 1 << 15 };
 
 struct spectrum;
 
@@ -31,18 +26,5 @@ size_t spectrum_bins(const struct spectrum *spectrum);
 /* Stores, for each of `columns` equal parts of the band, its highest level in dB relative to a
  * full-scale sine. The spectrum has bins. */
 void spectrum_levels(const struct spectrum *spectrum, double *dbfs, size_t columns);
-
-struct sine_figures {
-    double cycles_per_row;
-    double amplitude_lsb, amplitude_dbfs;
-    bool clipped; /* so the figures are not the converter's, and `enob` is NAN */
-    double snr_db, sinad_db, thd_db, sfdr_db; /* relative to the sine */
-    double enob;                              /* relative to full scale */
-    double spur_cycles_per_row;
-    double harmonics_dbc[SPECTRUM_HARMONICS]; /* NAN: it falls on a lower one */
-};
-
-/* NULL, or else why there are no figures and what would help. */
-const char *spectrum_sine(const struct spectrum *spectrum, struct sine_figures *figures);
 
 #endif

@@ -19,10 +19,8 @@ enum {
     LOBE_BINS = 4,
     NEAR_BINS = 512,
     NEAR_LINES = 6,
-    RIVALS = 3,   /* a tone is held against the third highest peak near it, */
-    CONTRAST = 6, /* must have this many times its power, */
-    LINE_CONTRAST =
-        25, /* or this many at a multiple of the line rate, where columns' offsets lie */
+    RIVALS = 3,          /* a tone is held against the third highest peak near it, */
+    CONTRAST = 6,        /* must have this many times its power, */
     NOISE_CONTRAST = 25, /* and this many times the mean of the noise */
 };
 
@@ -107,12 +105,11 @@ static bool is_chopped_hum(const struct tone_search *search, size_t bin)
 static bool stands_out(const struct tone_search *search, size_t bin)
 {
     const double lines = search->line_bins > 0 ? round((double)bin / search->line_bins) : 0;
-    const bool on_line = lines > 0 && fabs((double)bin - lines * search->line_bins) <= 1;
-    if (on_line && lines <= 2)
-        return false; /* shading along the line */
+    if (lines > 0 && fabs((double)bin - lines * search->line_bins) <= 1)
+        return false; /* what repeats on every line is a column pattern */
     if (is_chopped_hum(search, bin))
         return false;
-    const double rival_max = search->power[bin] / (on_line ? LINE_CONTRAST : CONTRAST);
+    const double rival_max = search->power[bin] / CONTRAST;
     for (size_t lower = bin / 4; bin < DRIFT_BINS && lower + LOBE_BINS <= bin; lower++)
         if (search->power[lower] > rival_max)
             return false;
@@ -215,7 +212,8 @@ const char *tones_find(const struct excerpt *excerpt, unsigned bits, struct tone
                        double *dbfs, size_t columns)
 {
     *tones = (struct tones){0};
-    struct tone_search search = {.rows = MIN(excerpt->count, POINTS_MAX), .points = ROWS_MIN};
+    const size_t rows = excerpt->regular_count ? excerpt->regular_count : excerpt->count;
+    struct tone_search search = {.rows = MIN(rows, POINTS_MAX), .points = ROWS_MIN};
     size_t shown = 0;
     for (size_t i = 0; i < search.rows; i++)
         shown += excerpt->uses[i] != EXCERPT_HIDDEN;

@@ -285,6 +285,27 @@ static void print_spectrum(const struct html_page *page)
     close_chart(&chart);
 }
 
+static void print_residuals(const struct html_page *page)
+{
+    const struct sine_figures *sine = &page->measurement->sine;
+    const double first = (double)sine->first_row, step = (double)sine->rows / SINE_RESIDUAL_PARTS;
+    double reach = 1;
+    for (size_t i = 0; i < SINE_RESIDUAL_PARTS; i++)
+        reach = fmax(reach, fmaxf(sine->residual_max_lsb[i], -sine->residual_min_lsb[i]));
+    const struct chart chart =
+        open_chart(page, "Residuals", "The range of the codes less the fitted sine",
+                   (struct chart_axis){first, first + (double)sine->rows, "row", .is_whole = true},
+                   padded(-reach, reach, 0, "LSB"));
+    for (size_t i = 0; i < SINE_RESIDUAL_PARTS; i++)
+        if (!isnan(sine->residual_min_lsb[i]))
+            chart_box(&chart,
+                      (struct chart_box){first + (double)i * step, first + (double)(i + 1) * step,
+                                         fminf(sine->residual_min_lsb[i], 0),
+                                         fmaxf(sine->residual_max_lsb[i], 0)},
+                      "data", 1);
+    close_chart(&chart);
+}
+
 void html_print_figures(FILE *out, const json_t *capture, const struct results *results,
                         const struct measurement *measurement)
 {
@@ -302,6 +323,7 @@ void html_print_figures(FILE *out, const json_t *capture, const struct results *
         {print_eye, eye->total > 0 && eye->period_ticks > 0},
         {print_black, results->black.count > 0},
         {print_spectrum, measurement->has_levels},
+        {print_residuals, !measurement->sine_problem},
     };
     size_t left = 0;
     for (size_t i = 0; i < COUNT_OF(charts); i++)

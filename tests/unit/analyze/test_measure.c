@@ -69,8 +69,7 @@ START_TEST(levels_are_relative_to_full_scale)
     ck_assert_double_eq_tol(dbfs[1], -20, 0.01);
     ck_assert_double_lt(fmax(dbfs[0], dbfs[3]), -85);
     spectrum_clear(spectrum);
-    struct sine_figures figures;
-    ck_assert_ptr_nonnull(spectrum_sine(spectrum, &figures));
+    ck_assert_uint_eq(spectrum_bins(spectrum), 0);
     spectrum_destroy(spectrum);
 }
 END_TEST
