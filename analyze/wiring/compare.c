@@ -9,6 +9,7 @@ enum {
     BAND_COLUMNS = SIGNAL_ROW_TAPS, /* an edge upsets the prediction for so long */
     BAND_WORDS = 32,                /* the noise about a level */
     BANDS = 512,
+    SIGNAL_WORDS_MIN = 3, /* two words are a pattern, and no signal */
     /* Uneven codes repeat their error, so one word counts as at most 1 / (0.2 LSB)^2 rows. */
     ROWS_PER_WORD = 25,
     /* Of a gain that is not credible, one part in so many still ranks faults among themselves. */
@@ -16,8 +17,10 @@ enum {
 };
 
 /* What a healthy signal can give a fault, in bits. */
-static const double edge_bits_per_row = 0.015;  /* by lowering the edges of each video line */
-static const double dnl_bits_per_row = 0.3;     /* by uneven codes, at most */
+static const double edge_bits_per_row = 0.015; /* by lowering the edges of each video line */
+static const double dnl_bits_per_row = 0.3;    /* by uneven codes, at most */
+static const double cliff_bits_per_row = 0.07,
+                    cliff_noise_lsb = 0.9;      /* by one code, in such noise */
 static const double band_bits = 24;             /* by a bad column or an upright edge */
 static const double shape_bits_per_row = 0.45;  /* by square waves or skewed noise */
 static const double rounding_bits_lsb2 = 0.3;   /* per row, over the square of the noise */
@@ -25,7 +28,8 @@ static const double choice_bits_per_row = 0.05; /* the model's error in followin
 
 /* What the signal must give beyond all that: about ten closed jumps; six where the words also never
  * break the fault's rule; and next to nothing where hard evidence says that something is wrong. */
-static const double flaw_bits = 56, lossy_flaw_bits = 32, disorder_flaw_bits = 8;
+static const double flaw_bits = 56, lossy_flaw_bits = 36, disorder_flaw_bits = 8;
+static const double floating_flaw_bits = 256; /* more, since it fits any few levels better */
 static const double odd_level_bits = 15; /* black is ten tolerances off, or the clamp misstated */
 static const double claim_bits = 4;      /* and then the odds must be 16 to 1 */
 
@@ -35,6 +39,14 @@ static const double claim_bits = 4;      /* and then the odds must be 16 to 1 */
 static float row_gain(float better_chance, float worse_chance)
 {
     return (1 - MIN(sqrtf(sqrtf(worse_chance / better_chance)), 8)) * (float)(4 / M_LN2);
+}
+
+/* A shift changes only the signal's size, and a floating line may add only a little noise. Both
+ * change the part that rounding plays, which the model knows but roughly. */
+static bool rounds_otherwise(const struct hypothesis *hypothesis)
+{
+    return hypothesis_lines_of_kind(hypothesis, WIRING_FLOATING) ||
+           (hypothesis->fault_count && wiring_is_shift(hypothesis->faults[0].kind));
 }
 
 /* What the signal says for `better`, with its model used for both, less what repeats itself. */
@@ -48,7 +60,8 @@ static double credible_gain(const struct evidence *evidence, struct score better
         float bits, rows;
     } *by_word = mem_zeroed(words, sizeof *by_word);
     /* Without video lines, what repeats is an edge between the same two levels. */
-    const bool has_lines = evidence->blank.rows || evidence->black_count || evidence->usual;
+    const bool has_lines = evidence->blank.rows || evidence->black_count ||
+                           (evidence->usual && evidence->usual->blank.rows);
     worse.model = better.model;
     score_weigh(&better, evidence, SIZE_MAX, &(struct signal_detail){.row_chance = chances});
     score_weigh(&worse, evidence, SIZE_MAX, &(struct signal_detail){.row_chance = others});
@@ -75,19 +88,17 @@ static double credible_gain(const struct evidence *evidence, struct score better
                            by_band[band]);
     free(chances);
     free(by_word);
+    const bool cuts_noise = better.choices > worse.choices &&
+                            !rounds_otherwise(&better.hypothesis) &&
+                            better.model.noise_lsb > cliff_noise_lsb;
     if (has_lines && banded < gain / 2)
         gain -= edge_bits_per_row * rows;
     const double tempered = fmin(gain * counted / size, banded),
-                 plain = gain - (has_lines ? dnl_bits_per_row : shape_bits_per_row) * rows;
+                 plain = gain - (!has_lines   ? shape_bits_per_row
+                                 : cuts_noise ? cliff_bits_per_row
+                                              : dnl_bits_per_row) *
+                                    rows;
     return fmax(tempered, has_lines ? fmin(plain, banded) : plain);
-}
-
-/* A shift changes only the signal's size, and a floating line may add only a little noise. Both
- * change the part that rounding plays, which the model knows but roughly. */
-static bool rounds_otherwise(const struct hypothesis *hypothesis)
-{
-    return hypothesis_lines_of_kind(hypothesis, WIRING_FLOATING) ||
-           (hypothesis->fault_count && wiring_is_shift(hypothesis->faults[0].kind));
 }
 
 static double signal_lead(const struct evidence *evidence, const struct score *better,
@@ -98,16 +109,20 @@ static double signal_lead(const struct evidence *evidence, const struct score *b
     double per_row = are_rivals && worse->choices > better->choices ? choice_bits_per_row : 0;
     const bool has_worse_levels = better->level_bits >= worse->level_bits + disorder_flaw_bits;
     per_row *= has_worse_levels ? 2 : 1;
-    if (rounds_otherwise(&better->hypothesis) != rounds_otherwise(&worse->hypothesis))
-        per_row += choice_bits_per_row * log2(MAX(better->choices, worse->choices)) +
+    if (rounds_otherwise(&better->hypothesis) != rounds_otherwise(&worse->hypothesis) &&
+        !hypothesis_lines_of_kind(&worse->hypothesis, WIRING_SHIFTED_DOWN))
+        per_row += 2 * choice_bits_per_row * log2(MAX(better->choices, worse->choices)) +
                    rounding_bits_lsb2 / (noise_lsb * noise_lsb);
     if (hypothesis_lines_of_kind(&better->hypothesis, WIRING_FLOATING) &
             ~hypothesis_lines_of_kind(&worse->hypothesis, WIRING_FLOATING) &&
-        better->floating_bits == 0)
-        per_row += shape_bits_per_row;
+        better->floating_bits == 0) {
+        per_row += shape_bits_per_row / 2;
+        doubt_bits += floating_flaw_bits;
+    }
     const double gain =
         worse->signal_bits - better->signal_bits - per_row * (double)evidence->signal_rows;
-    if (gain <= doubt_bits || better->dead_bits > worse->dead_bits)
+    if (gain <= doubt_bits || better->dead_bits > worse->dead_bits ||
+        evidence->word_count < SIGNAL_WORDS_MIN)
         return 0;
     /* That something is wrong is known already, and hard evidence does not say what. */
     const bool is_wrong =
@@ -143,5 +158,8 @@ double compare_margin(const struct evidence *evidence, const struct score *fault
         doubt_bits = disorder_flaw_bits;
     else if (!base->hypothesis.fault_count && fault->choices > 1)
         doubt_bits = lossy_flaw_bits;
+    /* Had a bit been lost that mattered, the lanes would not all close. */
+    if (base->lanes.closed && !base->lanes.astray && fault->choices > base->choices)
+        doubt_bits = INFINITY;
     return compare_lead(evidence, fault, base, doubt_bits) - claim_bits;
 }

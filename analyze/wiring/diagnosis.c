@@ -7,6 +7,7 @@
 
 enum {
     REST_ROWS_MAX = 8192,
+    SUSPECTS_TRIED = 3,
     DEPARTURE_ROWS_MIN = 4, /* a wrong blank word or two is for preblank-code to report */
 };
 
@@ -153,6 +154,16 @@ static void search_parts(struct wiring_context *context, const struct score *sou
         return;
     if (departures.astray_spans && search_flips(context, sound))
         return;
+    /* The first stretch breaks every record, and a picture soon has set its own. */
+    size_t end = whole->end, tried = 0;
+    for (size_t i = whole->selection->stretch_count; i-- > 1 && tried < SUSPECTS_TRIED;) {
+        const struct stretch *stretch = whole->selection->stretches[i];
+        end -= stretch->count;
+        tried += stretch->is_suspect;
+        if (stretch->is_suspect &&
+            search_window(context, (struct window){end, end + stretch->count}))
+            return;
+    }
     locate_jumps(whole, *sound, &windows);
     for (size_t i = 0; i < windows.count; i++)
         if (search_window(context, windows.items[i]))

@@ -126,6 +126,22 @@ static void find_lanes(struct evidence *evidence)
     }
 }
 
+static bool shows_pairs(const struct evidence *evidence)
+{
+    for (size_t row = PAIR_ROW_FIRST; row <= PAIR_ROW_LAST && evidence->lane_count >= HOLDS_MIN;
+         row++) {
+        size_t count = 0;
+        for (; count < evidence->lane_count; count++) {
+            const uint16_t *at = evidence->selection->words + evidence->lanes[count].obp + row;
+            if (at[0] != at[1] || at[0] == at[-1] || at[-1] != at[2] || at[2] != at[3])
+                break;
+        }
+        if (count == evidence->lane_count)
+            return true;
+    }
+    return false;
+}
+
 /* Like segments recur with each video line, so the second one back of a length lies above. */
 static void link_above(struct segment *segments, size_t last)
 {
@@ -225,6 +241,7 @@ void evidence_gather(struct evidence *evidence, const struct chip *chip,
     note_words(evidence);
     if (chip->has_coder && evidence->blank.rows)
         find_lanes(evidence);
+    evidence->shows_pairs = shows_pairs(evidence);
     evidence->held_word = find_held_word(evidence);
     stack_runs(evidence);
     order_runs(evidence);

@@ -58,6 +58,7 @@ struct evidence {
     size_t black_count;
     struct lane_span *lanes;
     size_t lane_count;
+    bool shows_pairs; /* after every OBP, two words stand out from a bus without noise */
 
     /* The same runs twice: each below the video line above it, and the most telling first. */
     struct signal_run *stacked_runs, *telling_runs;

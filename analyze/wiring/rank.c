@@ -30,8 +30,8 @@ static bool is_worth_trying(const struct evidence *evidence, const struct hypoth
         (fault.kind == WIRING_LAGGING || base->faults[0].kind == WIRING_LAGGING))
         return false;
     /* An inverted top line is MINV, word for word. */
-    const bool is_minv = fault.kind == WIRING_INVERTED && fault.lines >> (bits - 1) &&
-                         evidence->chip->has_inversion && !evidence->usual;
+    const bool is_minv =
+        fault.kind == WIRING_INVERTED && fault.lines >> (bits - 1) && evidence->chip->has_inversion;
     return !is_minv && evidence_admits(evidence, fault);
 }
 

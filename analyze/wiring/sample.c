@@ -47,6 +47,7 @@ static struct stretch *open_stretch(struct sample *sample)
     if (!*unused)
         *unused = mem_aligned(sizeof **unused);
     (*unused)->count = 0;
+    (*unused)->is_suspect = false;
     return sample->slots[SLOT_OPEN] = *unused;
 }
 
@@ -130,10 +131,13 @@ void sample_feed(struct sample *sample, const struct stream_params *params, cons
             add_rows(sample, params, rows, first, end);
         for (uint64_t rest = slots; rest; rest &= rest - 1)
             sample->slots[__builtin_ctzll(rest)] = sample->slots[SLOT_OPEN];
-        if (slots)
+        if (slots) {
+            sample->slots[SLOT_OPEN]->is_suspect =
+                slots >> SPREAD_SLOTS & ((UINT64_C(1) << WATCH_SLOTS) - 1);
             sample->slots[SLOT_OPEN] = NULL;
-        else if (ends && sample->slots[SLOT_OPEN])
+        } else if (ends && sample->slots[SLOT_OPEN]) {
             sample->slots[SLOT_OPEN]->count = 0;
+        }
         sample->is_cut &= !ends;
     }
     sample->is_broken = rows->gap || (sample->is_broken && !rows->count);

@@ -31,6 +31,7 @@ struct stretch {
     uint64_t first_row;
     int64_t first_tick, last_tick;
     size_t count;
+    bool is_suspect; /* the watch asked for it */
     struct chip_state state;
     uint16_t words[STRETCH_ROWS];
     uint8_t tags[STRETCH_ROWS];

@@ -117,6 +117,8 @@ static float lane_end_bits(const struct word_reader *reader, unsigned error, uns
 {
     if (!error)
         return 0;
+    if (reader->lost == 1) /* the errors are 1 each, and add up slowly */
+        return (float)bits / 2;
     const unsigned kept = reader->lost ? (unsigned)__builtin_ctz(reader->lost) : bits;
     return (float)(!kept || error & ((1u << kept) - 1) ? bits + 1 : bits - kept - 1);
 }
@@ -169,7 +171,7 @@ static float fit_lanes(struct lane_fit *best, const struct evidence *evidence,
     return least * broken_scale(best->astray, count);
 }
 
-/* Without differences, blanking begins with the blank word itself. */
+/* Without differences, blanking begins with the blank word itself, and there is no pair. */
 static float plain_entry_bits(const struct evidence *evidence, const struct word_reader *reader,
                               size_t span_count)
 {
@@ -180,7 +182,8 @@ static float plain_entry_bits(const struct evidence *evidence, const struct word
         const unsigned word = words[0] ^ ((words[0] ^ words[1]) & reader->lagging);
         wrong += ((word ^ evidence->blank.word) & ~(unsigned)reader->floating) != 0;
     }
-    return (float)(wrong * (evidence->chip->bits + 1)) * broken_scale(wrong, 2 * span_count);
+    return (float)(wrong * (evidence->chip->bits + 1)) * broken_scale(wrong, 2 * span_count) +
+           (evidence->shows_pairs ? wrong_word_bits : 0);
 }
 
 /* The mean of black; where bits are lost, of the choices nearest to `near_lsb`. */
