@@ -111,8 +111,10 @@ static double signal_lead(const struct evidence *evidence, const struct score *b
     per_row *= has_worse_levels ? 2 : 1;
     if (rounds_otherwise(&better->hypothesis) != rounds_otherwise(&worse->hypothesis) &&
         !hypothesis_lines_of_kind(&worse->hypothesis, WIRING_SHIFTED_DOWN))
-        per_row += 2 * choice_bits_per_row * log2(MAX(better->choices, worse->choices)) +
-                   rounding_bits_lsb2 / (noise_lsb * noise_lsb);
+        per_row +=
+            (better->choices > worse->choices ? 2 * choice_bits_per_row * log2(better->choices)
+                                              : 0) +
+            rounding_bits_lsb2 / (noise_lsb * noise_lsb);
     if (hypothesis_lines_of_kind(&better->hypothesis, WIRING_FLOATING) &
             ~hypothesis_lines_of_kind(&worse->hypothesis, WIRING_FLOATING) &&
         better->floating_bits == 0) {
@@ -153,7 +155,9 @@ double compare_lead(const struct evidence *evidence, const struct score *one,
 double compare_margin(const struct evidence *evidence, const struct score *fault,
                       const struct score *base)
 {
-    double doubt_bits = flaw_bits;
+    /* Where one fault has put all hard evidence right, another rests on the signal alone. */
+    double doubt_bits =
+        base->hypothesis.fault_count && score_has_right_levels(base) ? 3 * flaw_bits : flaw_bits;
     if (!base->hypothesis.fault_count && !score_is_orderly(base))
         doubt_bits = disorder_flaw_bits;
     else if (!base->hypothesis.fault_count && fault->choices > 1)

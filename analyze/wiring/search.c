@@ -33,7 +33,7 @@ static struct score fitted(const struct evidence *evidence, struct hypothesis hy
     return score;
 }
 
-/* Returns the best coding of a sound bus. */
+/* Returns the best coding of a sound bus. The signal alone does not outweigh right levels. */
 static struct score list_codings(struct search *search, const struct score *in_use)
 {
     const struct evidence *evidence = search->evidence;
@@ -62,7 +62,10 @@ static struct score list_codings(struct search *search, const struct score *in_u
         if (i && compare_lead(evidence, &codings[i], &codings[best], TIE_BITS) > 0)
             best = i;
     }
-    return codings[best];
+    return score_has_right_levels(in_use) && !in_use->lanes.astray &&
+                   !score_has_right_levels(&codings[best])
+               ? *in_use
+               : codings[best];
 }
 
 /* Adds `base` with each further fault, under each coding that is still open. */
