@@ -84,7 +84,8 @@ START_TEST(wrong_words_do_not_depend_on_the_batches)
         start();
         for (size_t row = 0; row < ROWS; row += batch_rows[i]) {
             const struct span span = {.count = (uint32_t)MIN(batch_rows[i], ROWS - row)};
-            const struct rows rows = {.first = row}; /* with no count, it needs no times */
+            /* With no count, it needs no times. */
+            const struct rows rows = {.first = row, .codes = words + row};
             event_emit_wrong_words(&events, 0, &params, &rows, &span, words + row, 0, "a word");
             events_flush(&events, row + span.count);
         }
