@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 struct watching {
-    struct watch *watch;
+    struct event_watch *watch;
     struct progress progress;
 };
 

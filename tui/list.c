@@ -6,7 +6,7 @@
 
 enum { PAGE_STEPS = 10, ALL_STEPS = 1 << 20 };
 
-void selection_key(struct selection *selection, int key)
+void selection_key(struct list_selection *selection, int key)
 {
     if (key == KEY_UP || key == KEY_DOWN)
         selection->steps = key == KEY_UP ? -1 : 1;
@@ -30,7 +30,7 @@ const struct click_area *click_areas_find(const struct click_areas *areas, int r
     return NULL;
 }
 
-void list_step(const struct list *list, struct selection *selection)
+void list_step(const struct list *list, struct list_selection *selection)
 {
     int at = (int)list->first - 1;
     for (size_t i = list->first; i < list->end; i++)
@@ -55,14 +55,15 @@ int list_rows(struct pane pane, const struct list *list)
     return rows;
 }
 
-static bool is_selected(const struct list *list, const struct selection *selection, size_t index)
+static bool is_selected(const struct list *list, const struct list_selection *selection,
+                        size_t index)
 {
     return list->id && list->id(list->context, index) == selection->id;
 }
 
 /* The rows to leave out at the top, so that the selected item shows. */
 static int scroll_to_selection(struct pane pane, const struct list *list,
-                               struct selection *selection)
+                               struct list_selection *selection)
 {
     int rows = 0, top = 0;
     bool follows = !list->id;
@@ -92,7 +93,7 @@ static int scroll_to_selection(struct pane pane, const struct list *list,
     return top;
 }
 
-void list_draw(struct pane pane, const struct list *list, struct selection *selection,
+void list_draw(struct pane pane, const struct list *list, struct list_selection *selection,
                struct click_areas *clicks)
 {
     int row = -scroll_to_selection(pane, list, selection);

@@ -8,19 +8,19 @@
 #include <stdint.h>
 
 /* Starts zeroed. An item is known by its id, so it stays selected while the list changes. */
-struct selection {
+struct list_selection {
     uint64_t id; /* 0: none */
     int steps;   /* that the keys have asked for since it was drawn */
     int scroll_rows;
 };
 
-void selection_key(struct selection *selection, int key);
+void selection_key(struct list_selection *selection, int key);
 
 /* One of `key`, `selection` and `rows` is set. */
 struct click_area {
     struct pane pane;
     int key; /* a click presses it */
-    struct selection *selection;
+    struct list_selection *selection;
     uint64_t id;              /* a click selects this item */
     uint64_t first_row, rows; /* of the capture, spread over the pane's width */
 };
@@ -49,12 +49,12 @@ struct list {
 };
 
 /* Takes the selection's steps. The first of them selects the first item. */
-void list_step(const struct list *list, struct selection *selection);
+void list_step(const struct list *list, struct list_selection *selection);
 
 int list_rows(struct pane pane, const struct list *list);
 
 /* `pane` is the inside of a box. */
-void list_draw(struct pane pane, const struct list *list, struct selection *selection,
+void list_draw(struct pane pane, const struct list *list, struct list_selection *selection,
                struct click_areas *clicks);
 
 #endif

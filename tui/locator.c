@@ -6,17 +6,17 @@
 #include <curses.h>
 #include <string.h>
 
-void finding_of_check(const struct check_result *result, struct finding *finding)
+void finding_of_check(const struct check_result *result, struct failure_place *finding)
 {
-    *finding = (struct finding){.check = result->id, .status = result->status};
+    *finding = (struct failure_place){.check = result->id, .status = result->status};
     if (result->status > STATUS_PASS)
         finding->place = result->first;
     snprintf(finding->message, sizeof finding->message, "%s", result->message);
 }
 
-void finding_of_entry(const struct log_entry *entry, struct finding *finding)
+void finding_of_entry(const struct log_entry *entry, struct failure_place *finding)
 {
-    *finding = (struct finding){entry->topic, entry->status, .place = entry->place};
+    *finding = (struct failure_place){entry->topic, entry->status, .place = entry->place};
     memcpy(finding->message, entry->text, sizeof finding->message);
 }
 
@@ -24,7 +24,7 @@ struct finding_search {
     const char *check;
     uint64_t row;
     bool forward;
-    const struct finding *best;
+    const struct failure_place *best;
 };
 
 static bool is_nearer(const struct finding_search *search, const char *check, uint64_t row)
@@ -38,10 +38,10 @@ static bool is_nearer(const struct finding_search *search, const char *check, ui
 
 /* The log has the latest occurrences, each in its own words. The checks have the first ones. */
 bool finding_nearest(const struct snapshot *snapshot, const char *check, uint64_t row, bool forward,
-                     struct finding *finding)
+                     struct failure_place *finding)
 {
     const struct finding_search search = {check, row, forward, finding};
-    *finding = (struct finding){0};
+    *finding = (struct failure_place){0};
     for (size_t i = 0; i < MIN(snapshot->log.count, LIVE_LOG_MAX); i++) {
         const struct log_entry *entry = &snapshot->log.items[i];
         if (entry->place.known && is_nearer(&search, entry->topic, entry->place.row))
@@ -71,7 +71,7 @@ bool locator_has_line(const struct locator *locator)
     return is_in_line(&locator->line, locator->row);
 }
 
-void locator_go_to_finding(struct locator *locator, const struct finding *finding)
+void locator_go_to_finding(struct locator *locator, const struct failure_place *finding)
 {
     locator->finding = *finding;
     locator->row = finding->place.row;

@@ -220,7 +220,7 @@ static struct locator *open_locator(struct viewer *viewer)
 static void go_to_selected(struct viewer *viewer)
 {
     const struct view *view = shown_view(viewer);
-    struct finding finding;
+    struct failure_place finding;
     if (!view->selected || !view->selected(viewer->snapshot, &viewer->state, &finding))
         return;
     if (finding.place.known)
@@ -238,7 +238,7 @@ static void go_to_next_failure(struct viewer *viewer, bool forward)
     uint64_t row = at ? at->row : forward ? 0 : UINT64_MAX;
     if (is_on_one)
         row = forward ? row + 1 : row - 1;
-    struct finding finding;
+    struct failure_place finding;
     if (!(is_on_one && row == UINT64_MAX) &&
         finding_nearest(viewer->snapshot, NULL, row, forward, &finding))
         locator_go_to_finding(open_locator(viewer), &finding);
@@ -380,7 +380,7 @@ static void show_trip(struct viewer *viewer)
 {
     const struct snapshot *snapshot = viewer->snapshot;
     const struct trigger *trip = &snapshot->trip;
-    struct finding finding;
+    struct failure_place finding;
     viewer->trips = snapshot->trips;
     if (!(viewer->options->on_fail & ON_FAIL_STOP)) {
         viewer->paused = viewer->frozen = true;
@@ -396,7 +396,7 @@ static void go_around(struct viewer *viewer)
 {
     const struct snapshot *snapshot = viewer->snapshot;
     const bool is_over = snapshot->phase != MONITOR_RUNNING;
-    struct finding finding = {0};
+    struct failure_place finding = {0};
     for (size_t i = 0; i < snapshot->results.check_count; i++)
         if (strcmp(snapshot->results.checks[i].id, viewer->around) == 0)
             finding_of_check(&snapshot->results.checks[i], &finding);

@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-struct batch {
+struct job_queue {
     const struct batch_work *work;
     size_t job_count;
     atomic_size_t next_to_run;
@@ -19,7 +19,7 @@ struct batch {
 
 static void *work_through(void *context)
 {
-    struct batch *batch = context;
+    struct job_queue *batch = context;
     const struct batch_work *work = batch->work;
     for (size_t job; (job = atomic_fetch_add(&batch->next_to_run, 1)) < batch->job_count;) {
         void *result = work->run(work->context, job);
@@ -34,7 +34,7 @@ static void *work_through(void *context)
 
 void batch_run(const struct batch_work *work, size_t job_count, unsigned threads)
 {
-    struct batch batch = {
+    struct job_queue batch = {
         .work = work,
         .job_count = job_count,
         .lock = PTHREAD_MUTEX_INITIALIZER,

@@ -26,14 +26,14 @@ static const struct {
     {"sine.enob", {"ENOB", "bits"}, 2},
 };
 
-struct table_layout {
+struct figure_table {
     bool shown[COUNT_OF(columns)];
     size_t name_columns;
 };
 
-static struct table_layout lay_out(const struct report_set *set)
+static struct figure_table lay_out(const struct report_set *set)
 {
-    struct table_layout layout = {0};
+    struct figure_table layout = {0};
     for (size_t i = 0; i < set->count; i++) {
         json_t *capture = json_loads(set->captures[i], 0, NULL);
         char *name = terminal_text(report_text_at(capture, "source"));
@@ -47,7 +47,7 @@ static struct table_layout lay_out(const struct report_set *set)
     return layout;
 }
 
-static void print_row(FILE *out, const json_t *capture, const struct table_layout *layout,
+static void print_row(FILE *out, const json_t *capture, const struct figure_table *layout,
                       const struct terminal *terminal)
 {
     const enum ink ink = report_verdict(capture) == VERDICT_PASS ? INK_PLAIN : INK_BAD;
@@ -81,7 +81,7 @@ static void print_remarks(FILE *out, const json_t *capture, struct error_repeats
 
 void measure_print_table(FILE *out, const struct report_set *set, const struct terminal *terminal)
 {
-    struct table_layout layout = lay_out(set);
+    struct figure_table layout = lay_out(set);
     static const char unit[] = "in LSB";
     layout.name_columns = MAX(layout.name_columns, sizeof unit - 1);
     for (size_t line = 0; line < 2; line++) {

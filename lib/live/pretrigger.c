@@ -43,7 +43,7 @@ struct pretrigger {
     struct trigger waiting[WAITING_MAX];
     size_t waiting_count;
 
-    struct stretch *open; /* NULL unless one is being gathered */
+    struct kept_stretch *open; /* NULL unless one is being gathered */
     double open_end_s;
     uint64_t open_end_row;
     size_t open_end_bytes;
@@ -130,7 +130,7 @@ static uint64_t margin_rows(const struct pretrigger *buffer)
 
 static void complete(struct pretrigger *buffer)
 {
-    struct stretch *stretch = buffer->open;
+    struct kept_stretch *stretch = buffer->open;
     buffer->open = NULL;
     stretch->params = *buffer->params;
     stretch->end_tick = MIN(stretch->end_tick, stretch->last->end_tick);

@@ -8,7 +8,7 @@
 struct pretrigger;
 
 /* Takes over a stretch that is complete. */
-typedef void stretch_consumer(void *context, struct stretch *stretch);
+typedef void stretch_consumer(void *context, struct kept_stretch *stretch);
 
 /* A `keep_s` of 0 stands for a tenth of a second, or a few MiB of a source that is faster. */
 struct pretrigger *pretrigger_create(const struct stream_params *params, double keep_s,

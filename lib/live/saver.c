@@ -25,7 +25,7 @@ struct saver {
 
     pthread_mutex_t lock; /* over the rest */
     pthread_cond_t changed;
-    struct stretch *queue;
+    struct kept_stretch *queue;
     size_t queued_bytes;
     bool closing;
 };
@@ -56,7 +56,7 @@ int saver_claim_name(char name[PATH_MAX], const char *folder, time_t when, const
     return -1;
 }
 
-static bool write_setup(const struct saver *saver, const struct stretch *stretch, int fd)
+static bool write_setup(const struct saver *saver, const struct kept_stretch *stretch, int fd)
 {
     FILE *out = fdopen(fd, "w");
     if (!out) {
@@ -68,7 +68,7 @@ static bool write_setup(const struct saver *saver, const struct stretch *stretch
     return fclose(out) == 0 && ok;
 }
 
-static bool write_capture(struct stretch *stretch, const char *name, struct error *err)
+static bool write_capture(struct kept_stretch *stretch, const char *name, struct error *err)
 {
     /* Without the run's context, so that a stop does not cut the file short. */
     struct sink *sink = sink_open(NULL, name, false, err);
@@ -78,7 +78,7 @@ static bool write_capture(struct stretch *stretch, const char *name, struct erro
 }
 
 /* The setup file comes first, so that the capture never appears without it. */
-static bool save(const struct saver *saver, struct stretch *stretch, struct error *said)
+static bool save(const struct saver *saver, struct kept_stretch *stretch, struct error *said)
 {
     const struct trigger *trigger = &stretch->trigger;
     char ending[64], name[PATH_MAX], setup[PATH_MAX + sizeof SETUP_SUFFIX];
@@ -101,7 +101,7 @@ static bool save(const struct saver *saver, struct stretch *stretch, struct erro
     return ok;
 }
 
-static void take(struct saver *saver, struct stretch *stretch)
+static void take(struct saver *saver, struct kept_stretch *stretch)
 {
     const struct watch_listener *listener = &saver->listener;
     const bool counts = stretch->trigger.check != NULL;
@@ -126,7 +126,7 @@ static void *work(void *context)
         pthread_mutex_lock(&saver->lock);
         while (!saver->queue && !saver->closing)
             pthread_cond_wait(&saver->changed, &saver->lock);
-        struct stretch *stretch = saver->queue;
+        struct kept_stretch *stretch = saver->queue;
         if (stretch) {
             saver->queue = stretch->next;
             saver->queued_bytes -= stretch->bytes;
@@ -173,7 +173,7 @@ struct saver *saver_start(const char *folder, const struct config *config,
     return NULL;
 }
 
-void saver_add(struct saver *saver, struct stretch *stretch, double wait_s)
+void saver_add(struct saver *saver, struct kept_stretch *stretch, double wait_s)
 {
     const double deadline_s = monotonic_s() + wait_s;
     pthread_mutex_lock(&saver->lock);
@@ -182,7 +182,7 @@ void saver_add(struct saver *saver, struct stretch *stretch, double wait_s)
         continue;
     const bool has_room = saver->queued_bytes <= QUEUED_BYTES_MAX;
     if (has_room) {
-        struct stretch **end = &saver->queue;
+        struct kept_stretch **end = &saver->queue;
         while (*end)
             end = &(*end)->next;
         *end = stretch;

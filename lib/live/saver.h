@@ -24,7 +24,7 @@ struct saver *saver_start(const char *folder, const struct config *config,
                           struct watch_listener listener, struct error *err);
 
 /* Takes over the stretch. While the disk is behind, it waits up to `wait_s`, and then drops it. */
-void saver_add(struct saver *saver, struct stretch *stretch, double wait_s);
+void saver_add(struct saver *saver, struct kept_stretch *stretch, double wait_s);
 
 /* Writes all that it was given first. */
 void saver_destroy(struct saver *saver);

@@ -8,7 +8,7 @@ void held_block_release(struct held_block *block)
         free(block);
 }
 
-void stretch_add(struct stretch *stretch, struct held_block *block)
+void stretch_add(struct kept_stretch *stretch, struct held_block *block)
 {
     atomic_fetch_add(&block->holders, 1);
     if (!stretch->first)
@@ -25,14 +25,14 @@ void stretch_add(struct stretch *stretch, struct held_block *block)
         stretch->packet_samples = (gap->samples + gap->packets - 1) / gap->packets;
 }
 
-void stretch_release_first(struct stretch *stretch)
+void stretch_release_first(struct kept_stretch *stretch)
 {
     struct held_block *block = stretch->first;
     stretch->first = block == stretch->last ? NULL : block->next;
     held_block_release(block);
 }
 
-void stretch_destroy(struct stretch *stretch)
+void stretch_destroy(struct kept_stretch *stretch)
 {
     while (stretch && stretch->first)
         stretch_release_first(stretch);

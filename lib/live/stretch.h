@@ -43,8 +43,8 @@ struct trigger {
     time_t wall_time;
 };
 
-struct stretch {
-    struct stretch *next; /* for a queue */
+struct kept_stretch {
+    struct kept_stretch *next; /* for a queue */
     struct trigger trigger;
     bool misses_place; /* that was no longer held, so this lies around a later row */
     struct stream_params params;
@@ -59,8 +59,8 @@ struct stretch {
 };
 
 /* `block` follows the last one. */
-void stretch_add(struct stretch *stretch, struct held_block *block);
-void stretch_release_first(struct stretch *stretch);
-void stretch_destroy(struct stretch *stretch);
+void stretch_add(struct kept_stretch *stretch, struct held_block *block);
+void stretch_release_first(struct kept_stretch *stretch);
+void stretch_destroy(struct kept_stretch *stretch);
 
 #endif

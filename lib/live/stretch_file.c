@@ -12,25 +12,25 @@ enum { COUNTER_BYTES_USED = 8, PACKET_BYTES_USUAL = 8192, PAYLOAD_BYTES_MAX = 65
 #define RESTART_STEP ((uint64_t)1 << 40)
 #define FIRST_COUNTER ((uint64_t)1 << 62)
 
-static bool is_pcap(const struct stretch *stretch)
+static bool is_pcap(const struct kept_stretch *stretch)
 {
     return stretch->params.info->sample_bytes && stretch->has_gap;
 }
 
 /* A VCD needs times, which a table of one row per clock may lack. */
-static bool is_vcd(const struct stretch *stretch)
+static bool is_vcd(const struct kept_stretch *stretch)
 {
     const struct capture_info *info = stretch->params.info;
     return !info->sample_bytes && !info->per_clock && info->tick_s > 0;
 }
 
-const char *stretch_format(const struct stretch *stretch)
+const char *stretch_format(const struct kept_stretch *stretch)
 {
     return is_pcap(stretch) ? "pcap" : is_vcd(stretch) ? "vcd" : "raw";
 }
 
 /* Samples keep their size. Changes carry the mapped lines only, each named after its role. */
-static struct writer_layout lay_out(const struct stretch *stretch)
+static struct writer_layout lay_out(const struct kept_stretch *stretch)
 {
     const struct stream_params *params = &stretch->params;
     const struct pinmap *map = &params->map;
@@ -50,7 +50,7 @@ static struct writer_layout lay_out(const struct stretch *stretch)
     return layout;
 }
 
-static void describe_map(const struct stretch *stretch, const struct writer_layout *layout,
+static void describe_map(const struct kept_stretch *stretch, const struct writer_layout *layout,
                          FILE *out)
 {
     char numbers[CAPTURE_LINES_MAX][4];
@@ -73,7 +73,7 @@ static void describe_map(const struct stretch *stretch, const struct writer_layo
     fprintf(out, "map = OBP=none,PBLK=none,MARK=none\nmap = %s\n", text);
 }
 
-void stretch_describe_file(const struct stretch *stretch, FILE *out)
+void stretch_describe_file(const struct kept_stretch *stretch, FILE *out)
 {
     const struct capture_info *info = stretch->params.info;
     const struct writer_layout layout = lay_out(stretch);
@@ -90,7 +90,7 @@ void stretch_describe_file(const struct stretch *stretch, FILE *out)
 }
 
 /* The block's samples that lie in the stretch. */
-static size_t samples_within(const struct stretch *stretch, const struct held_block *block,
+static size_t samples_within(const struct kept_stretch *stretch, const struct held_block *block,
                              const uint8_t **samples)
 {
     const int64_t tick = MAX(block->tick, stretch->tick);
@@ -150,7 +150,7 @@ static void put_gap(struct packer *packer, const struct capture_gap *gap)
     }
 }
 
-static void write_packets(struct stretch *stretch, struct sink *sink)
+static void write_packets(struct kept_stretch *stretch, struct sink *sink)
 {
     const unsigned sample_bytes = stretch->params.info->sample_bytes;
     struct packer packer = {
@@ -175,7 +175,7 @@ static void write_packets(struct stretch *stretch, struct sink *sink)
 }
 
 /* `held` is the latest state. It is written once a later one has come. */
-static void put_change(const struct stretch *stretch, struct writer *writer,
+static void put_change(const struct kept_stretch *stretch, struct writer *writer,
                        struct writer_state *held, struct capture_change change)
 {
     if (change.tick >= stretch->end_tick)
@@ -186,7 +186,7 @@ static void put_change(const struct stretch *stretch, struct writer *writer,
     *held = (struct writer_state){.tick = tick, .levels = change.levels, .unknown = change.unknown};
 }
 
-static void write_levels(struct stretch *stretch, struct sink *sink)
+static void write_levels(struct kept_stretch *stretch, struct sink *sink)
 {
     const struct writer_layout layout = lay_out(stretch);
     struct writer *writer =
@@ -212,7 +212,7 @@ static void write_levels(struct stretch *stretch, struct sink *sink)
     writer_destroy(writer);
 }
 
-void stretch_write(struct stretch *stretch, struct sink *sink)
+void stretch_write(struct kept_stretch *stretch, struct sink *sink)
 {
     (is_pcap(stretch) ? write_packets : write_levels)(stretch, sink);
 }

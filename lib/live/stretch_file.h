@@ -9,12 +9,12 @@
 #include <stdio.h>
 
 /* Also the file's extension. */
-const char *stretch_format(const struct stretch *stretch);
+const char *stretch_format(const struct kept_stretch *stretch);
 
 /* Prints the lines of a setup file that say how the file is read: its format, rate and map. */
-void stretch_describe_file(const struct stretch *stretch, FILE *out);
+void stretch_describe_file(const struct kept_stretch *stretch, FILE *out);
 
 /* Releases each block as soon as it is written. Failures go to the sink. */
-void stretch_write(struct stretch *stretch, struct sink *sink);
+void stretch_write(struct kept_stretch *stretch, struct sink *sink);
 
 #endif

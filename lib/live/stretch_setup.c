@@ -10,14 +10,14 @@
 #include <string.h>
 
 /* A stated setting would overrule the serial writes within the stretch. */
-static bool changes_within(const struct stretch *stretch, const char *name)
+static bool changes_within(const struct kept_stretch *stretch, const char *name)
 {
     const int setting = text_index(setting_names, name);
     return setting >= 0 && stretch->changed_settings >> setting & 1;
 }
 
 /* Prints the settings as they were at the stretch's start, and leaves those in `listed`. */
-static void print_settings(const struct stretch *stretch, struct results *listed, FILE *out)
+static void print_settings(const struct kept_stretch *stretch, struct results *listed, FILE *out)
 {
     listed->totals.state = stretch->first->past.state;
     settings_list(&stretch->params, listed);
@@ -83,7 +83,7 @@ static void print_stated(const struct config *config, const struct results *list
     }
 }
 
-static void print_registers(const struct stretch *stretch, FILE *out)
+static void print_registers(const struct kept_stretch *stretch, FILE *out)
 {
     const struct register_file *file = &stretch->first->past.registers;
     for (size_t i = 0; i < REGISTERS_MAX; i++) {
@@ -97,7 +97,7 @@ static void print_registers(const struct stretch *stretch, FILE *out)
     }
 }
 
-void stretch_print_setup(const struct stretch *stretch, const struct config *config, FILE *out)
+void stretch_print_setup(const struct kept_stretch *stretch, const struct config *config, FILE *out)
 {
     const struct trigger *trigger = &stretch->trigger;
     fprintf(out, "; A stretch of a live source, saved %s%s", trigger->check ? "for " : "by hand",

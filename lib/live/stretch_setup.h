@@ -7,6 +7,7 @@
 
 #include <stdio.h>
 
-void stretch_print_setup(const struct stretch *stretch, const struct config *config, FILE *out);
+void stretch_print_setup(const struct kept_stretch *stretch, const struct config *config,
+                         FILE *out);
 
 #endif

@@ -13,7 +13,7 @@ static const double JUDGE_S = 0.1, JUDGE_MAX_S = 0.5;
 static const double JUDGE_SHARE = 0.05; /* of the time; a slow judgement comes less often */
 static const double PIPE_WAIT_S = 1;    /* for the disk: a pipe holds its sender back meanwhile */
 
-struct watch {
+struct event_watch {
     struct run *run;
     struct watch_options options;
     bool has_screen;
@@ -33,7 +33,7 @@ struct watch {
     bool ended, tripped;
     unsigned trips;
     struct trigger trip;
-    struct stretch *held; /* around `trip`, in case the user wants it */
+    struct kept_stretch *held; /* around `trip`, in case the user wants it */
     bool wants_held;
 };
 
@@ -69,14 +69,14 @@ const char *watch_option_given(const struct watch_options *options)
     return options->events_path ? "events" : live_option_given(options);
 }
 
-static void tell_trouble(const struct watch *watch, const char *text)
+static void tell_trouble(const struct event_watch *watch, const char *text)
 {
     watch->listener.tell(watch->listener.context, true, text);
 }
 
-static void take_stretch(void *context, struct stretch *stretch)
+static void take_stretch(void *context, struct kept_stretch *stretch)
 {
-    struct watch *watch = context;
+    struct event_watch *watch = context;
     const bool is_spare =
         stretch->trigger.check && !(watch->options.on_fail & ON_FAIL_SAVE) && !watch->wants_held;
     watch->wants_held = false;
@@ -97,7 +97,7 @@ static bool is_failure(const struct expectations *expect, const struct event *ev
     return event->status >= (expect->strict ? STATUS_WARN : STATUS_FAIL);
 }
 
-static void trigger(struct watch *watch, const struct event *event)
+static void trigger(struct event_watch *watch, const struct event *event)
 {
     const unsigned on_fail = watch->options.on_fail;
     const bool trips = on_fail & (ON_FAIL_STOP | ON_FAIL_FREEZE) && !watch->tripped;
@@ -115,7 +115,7 @@ static void trigger(struct watch *watch, const struct event *event)
 
 static void on_event(void *context, const struct event *event)
 {
-    struct watch *watch = context;
+    struct event_watch *watch = context;
     struct error err;
     int index;
     if (event->status == STATUS_SKIP || !check_choose(event->check, &index, &err))
@@ -137,7 +137,7 @@ static void on_event(void *context, const struct event *event)
 
 static void on_block(void *context, const struct capture_block *block)
 {
-    struct watch *watch = context;
+    struct event_watch *watch = context;
     struct error err;
     pthread_mutex_lock(&watch->lock);
     const bool kept = !watch->buffer || pretrigger_see_block(watch->buffer, block, &err);
@@ -153,8 +153,8 @@ static void on_block(void *context, const struct capture_block *block)
     }
 }
 
-struct watch *watch_create(struct run *run, const struct watch_options *options, bool has_screen,
-                           struct watch_listener listener, struct error *err)
+struct event_watch *watch_create(struct run *run, const struct watch_options *options,
+                                 bool has_screen, struct watch_listener listener, struct error *err)
 {
     const bool saves = has_screen || options->on_fail & ON_FAIL_SAVE;
     if (!has_screen && options->on_fail & ON_FAIL_FREEZE) {
@@ -165,8 +165,9 @@ struct watch *watch_create(struct run *run, const struct watch_options *options,
         error_set(err, "--%s needs --on-fail save", options->save_dir ? "save-dir" : "keep");
         return NULL;
     }
-    struct watch *watch = mem_zeroed(1, sizeof *watch);
-    *watch = (struct watch){run, *options, has_screen, listener, .lock = PTHREAD_MUTEX_INITIALIZER};
+    struct event_watch *watch = mem_zeroed(1, sizeof *watch);
+    *watch = (struct event_watch){run, *options, has_screen, listener,
+                                  .lock = PTHREAD_MUTEX_INITIALIZER};
     run->config.decoder.threads = 1;
     if (options->events_path)
         watch->events = event_file_open(&run->context, options->events_path, err);
@@ -178,7 +179,7 @@ struct watch *watch_create(struct run *run, const struct watch_options *options,
     return NULL;
 }
 
-void watch_destroy(struct watch *watch)
+void watch_destroy(struct event_watch *watch)
 {
     if (!watch)
         return;
@@ -192,7 +193,7 @@ void watch_destroy(struct watch *watch)
     free(watch);
 }
 
-bool watch_open(struct watch *watch)
+bool watch_open(struct event_watch *watch)
 {
     struct run *run = watch->run;
     if (!run_open(run))
@@ -219,7 +220,7 @@ bool watch_open(struct watch *watch)
     return true;
 }
 
-void watch_see_rows(struct watch *watch, const struct rows *rows)
+void watch_see_rows(struct event_watch *watch, const struct rows *rows)
 {
     pthread_mutex_lock(&watch->lock);
     if (watch->buffer)
@@ -227,7 +228,7 @@ void watch_see_rows(struct watch *watch, const struct rows *rows)
     pthread_mutex_unlock(&watch->lock);
 }
 
-void watch_end(struct watch *watch)
+void watch_end(struct event_watch *watch)
 {
     if (watch->tripped && !watch->has_screen) {
         struct error said;
@@ -241,7 +242,7 @@ void watch_end(struct watch *watch)
     pthread_mutex_unlock(&watch->lock);
 }
 
-void watch_judge(struct watch *watch)
+void watch_judge(struct event_watch *watch)
 {
     const double now_s = monotonic_s();
     if (!watch->live || now_s < watch->judge_due_s)
@@ -253,7 +254,7 @@ void watch_judge(struct watch *watch)
     watch->judge_due_s = monotonic_s() + MIN(MAX(JUDGE_S, fair_s), JUDGE_MAX_S);
 }
 
-unsigned watch_trips(struct watch *watch, struct trigger *latest)
+unsigned watch_trips(struct event_watch *watch, struct trigger *latest)
 {
     pthread_mutex_lock(&watch->lock);
     const unsigned trips = watch->trips;
@@ -262,7 +263,7 @@ unsigned watch_trips(struct watch *watch, struct trigger *latest)
     return trips;
 }
 
-void watch_rearm(struct watch *watch)
+void watch_rearm(struct event_watch *watch)
 {
     pthread_mutex_lock(&watch->lock);
     if (!(watch->options.on_fail & ON_FAIL_STOP)) {
@@ -273,7 +274,7 @@ void watch_rearm(struct watch *watch)
     pthread_mutex_unlock(&watch->lock);
 }
 
-bool watch_save(struct watch *watch, struct error *err)
+bool watch_save(struct event_watch *watch, struct error *err)
 {
     pthread_mutex_lock(&watch->lock);
     const bool can = watch->buffer != NULL;

@@ -34,37 +34,38 @@ option_parser watch_parse_on_fail;
 /* The name of one of the options that is given, or NULL. */
 const char *watch_option_given(const struct watch_options *options);
 
-struct watch;
+struct event_watch;
 
 /* Takes a run that is not yet open, and gives it one thread, since only then can it be judged as
  * it goes. `has_screen`: somebody may ask for a stretch by hand. NULL on failure. */
-struct watch *watch_create(struct run *run, const struct watch_options *options, bool has_screen,
-                           struct watch_listener listener, struct error *err);
+struct event_watch *watch_create(struct run *run, const struct watch_options *options,
+                                 bool has_screen, struct watch_listener listener,
+                                 struct error *err);
 
 /* Waits for the files that are being saved. Call it before the run is destroyed. */
-void watch_destroy(struct watch *watch);
+void watch_destroy(struct event_watch *watch);
 
 /* In place of run_open(). It also fails the run if the options need a live source, and this is not
  * one. */
-bool watch_open(struct watch *watch);
+bool watch_open(struct event_watch *watch);
 
 /* The caller shows it every batch, and ends it once the last results have been made. */
-void watch_see_rows(struct watch *watch, const struct rows *rows);
-void watch_end(struct watch *watch);
+void watch_see_rows(struct event_watch *watch, const struct rows *rows);
+void watch_end(struct event_watch *watch);
 
 /* Some failures show only when the checks are judged. A caller that does not ask for results
  * itself calls this from `on_progress`. */
-void watch_judge(struct watch *watch);
+void watch_judge(struct event_watch *watch);
 
 /* These may be called from another thread. */
 
 /* Counts the failures that have stopped the run or are to freeze the screen, and gives the latest.
  * After each, the next counts only once watch_rearm() has been called. */
-unsigned watch_trips(struct watch *watch, struct trigger *latest);
-void watch_rearm(struct watch *watch);
+unsigned watch_trips(struct event_watch *watch, struct trigger *latest);
+void watch_rearm(struct event_watch *watch);
 
 /* Saves the stretch around that failure, or else around the present. The listener hears the end of
  * it. Fails on a source that is not live. */
-bool watch_save(struct watch *watch, struct error *err);
+bool watch_save(struct event_watch *watch, struct error *err);
 
 #endif

@@ -33,7 +33,7 @@ struct monitor {
     atomic_bool reset_wanted;
     struct snapshot snapshots[SNAPSHOTS];
     atomic_uint between;
-    struct watch *watch;
+    struct event_watch *watch;
     struct live_log_tap log;
     /* One of these two serves, from the first snapshot with results on. */
     struct row_history *history;

@@ -153,7 +153,7 @@ struct list check_list_items(const struct check_list *checks, size_t first, size
 }
 
 void check_list_make(struct check_list *checks, const struct judgement *judgement, bool in_full,
-                     struct selection *selection)
+                     struct list_selection *selection)
 {
     *checks =
         (struct check_list){.judgement = judgement, .selection = selection, .in_full = in_full};
@@ -172,9 +172,9 @@ void check_list_make(struct check_list *checks, const struct judgement *judgemen
 }
 
 bool check_list_selected(const struct snapshot *snapshot, const struct view_state *state,
-                         struct finding *finding)
+                         struct failure_place *finding)
 {
-    struct selection selection = {.id = state->check.id};
+    struct list_selection selection = {.id = state->check.id};
     struct check_list checks;
     check_list_make(&checks, &snapshot->judgement, true, &selection);
     for (size_t i = 0; i < checks.count; i++) {

@@ -69,7 +69,7 @@ static struct shown_rows choose_stretch(const struct waveform *waveform, struct 
                                waveform->count >> state->line_zoom};
 }
 
-static void draw_finding(struct pane *pane, const struct finding *finding)
+static void draw_finding(struct pane *pane, const struct failure_place *finding)
 {
     const struct pane measure = pane_box(pane_row(*pane, -1), "", "");
     const int rows = pane_wrap(measure, 0, ROLE_PLAIN, finding->message) + 2;

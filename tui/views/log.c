@@ -48,7 +48,7 @@ static void take_key(struct view_state *state, int key)
 
 /* With nothing selected, it is the newest entry that has a place. */
 static bool selected(const struct snapshot *snapshot, const struct view_state *state,
-                     struct finding *finding)
+                     struct failure_place *finding)
 {
     const struct live_log *log = &snapshot->log;
     for (size_t i = 0; i < MIN(log->count, LIVE_LOG_MAX); i++) {

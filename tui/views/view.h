@@ -22,7 +22,7 @@ struct view_state {
     double line_start;  /* as a share of the line */
     bool full_scale;    /* the picture is not stretched */
 
-    struct selection check, entry, help;
+    struct list_selection check, entry, help;
     struct locator *locator; /* NULL: the Line view follows the source */
     struct click_areas clicks;
 };
@@ -35,7 +35,7 @@ struct view {
     void (*key)(struct view_state *state, int key); /* may be NULL */
     /* What Enter acts on. False if nothing is selected. May be NULL. */
     bool (*selected)(const struct snapshot *snapshot, const struct view_state *state,
-                     struct finding *finding);
+                     struct failure_place *finding);
 };
 
 extern const struct view view_overview, view_histogram, view_line, view_black, view_bits, view_eye,
