@@ -14,6 +14,7 @@ enum { CHECK_LIMITS_MAX = 4 };
 /* All zero: the chips' own limits. */
 struct analysis_options {
     enum stimulus stimulus;
+    bool is_flat_field; /* the sensor is evenly lit; `stimulus` is for a generator's signal */
     bool digest;
     bool is_trial;                /* of advice, so it gives none */
     const char *stored_source;    /* the path, if the source can be read again; or NULL */
@@ -99,7 +100,7 @@ size_t check_position(const struct results *results, const struct check *check);
 bool check_choose(const char *text, int *index, struct error *err);
 
 /* Parsers for limits, which must be above 0. */
-option_parser check_parse_lsb, check_parse_ns;
+option_parser check_parse_lsb, check_parse_ns, check_parse_db;
 option_parser check_parse_percent; /* stores a fraction */
 
 /* The judge of a check that can only be judged once the source has ended, and not in analyze/. */

@@ -18,6 +18,7 @@
     X(test_pattern)                                                                                \
     X(continuity)                                                                                  \
     X(linearity)                                                                                   \
+    X(gain)                                                                                        \
     X(reference)                                                                                   \
     X(limits)                                                                                      \
     X(baseline)

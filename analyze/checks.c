@@ -67,6 +67,12 @@ bool check_parse_lsb(void *target, const char *text, enum origin from, struct er
     return parse_with_unit(text, "LSB", target, err);
 }
 
+bool check_parse_db(void *target, const char *text, enum origin from, struct error *err)
+{
+    (void)from;
+    return parse_with_unit(text, "dB", target, err);
+}
+
 bool check_parse_ns(void *target, const char *text, enum origin from, struct error *err)
 {
     (void)from;

@@ -22,6 +22,7 @@ const struct config_group config_groups[] = {
     {&options_strictness, offsetof(struct config, expect), true},
     {&options_reference, offsetof(struct config, reference), true},
     {&options_gate, offsetof(struct config, gate), true},
+    {&options_frames, offsetof(struct config, frames), true},
     {&options_table, offsetof(struct config, decoder.capture.table), false},
     {&options_packets, offsetof(struct config, decoder.capture.packets), false},
     {0},

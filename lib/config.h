@@ -2,6 +2,7 @@
 #ifndef LIB_CONFIG_H
 #define LIB_CONFIG_H
 
+#include "analyze/measure/sensor/frame_stack.h"
 #include "lib/expect.h"
 #include "lib/gate/rules.h"
 #include "lib/setup_file.h"
@@ -61,6 +62,7 @@ struct config {
     struct expectations expect;
     struct reference_options reference;
     struct gate_options gate;
+    struct frame_selection frames;
 
     const struct request *request;
     struct setup_file found;    /* the setup file beside the capture, unless the request has one */

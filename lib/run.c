@@ -118,9 +118,14 @@ static bool open_sources(struct run *run, struct error *err)
 static void start_meter(struct run *run)
 {
     meter_destroy(run->meter);
-    const struct gate_options *gate = &run->config.gate;
-    if (run->measures || gate->limits.count || gate->baseline_path)
-        run->meter = meter_create(decoder_params(run->decoder), run->config.analysis.stimulus,
+    const struct config *config = &run->config;
+    /* The frames' figures cost time for every pixel, so they are only made on demand. */
+    const bool stacks_frames = run->measures >= MEASURE_WITH_FRAMES || config->gate.limits.count ||
+                               config->gate.baseline_path ||
+                               frame_selection_is_stated(&config->frames);
+    if (run->measures || stacks_frames)
+        run->meter = meter_create(decoder_params(run->decoder), config->analysis.stimulus,
+                                  stacks_frames ? &config->frames : NULL,
                                   run->measures == MEASURE_WITH_PICTURE);
 }
 

@@ -17,8 +17,8 @@
 #include "lib/gate/baselines.h"
 #include "lib/verdict.h"
 
-/* What is measured beyond the checks. */
-enum run_measures { MEASURE_NOTHING, MEASURE_FIGURES, MEASURE_WITH_PICTURE };
+/* What is measured beyond the checks. Each includes those before it. */
+enum run_measures { MEASURE_NOTHING, MEASURE_FIGURES, MEASURE_WITH_FRAMES, MEASURE_WITH_PICTURE };
 
 struct run {
     const char *source;

@@ -6,6 +6,7 @@ libadcscope_a_SOURCES += \
 	analyze/checks/clock.c \
 	analyze/checks/continuity.c \
 	analyze/checks/eye.c \
+	analyze/checks/gain.c \
 	analyze/checks/limits.c \
 	analyze/checks/linearity.c \
 	analyze/checks/obp_timing.c \

@@ -6,4 +6,5 @@ libadcscope_a_SOURCES += \
 	analyze/measure/sweep_study.c analyze/measure/sweep_study.h \
 	analyze/measure/sweeps.c analyze/measure/sweeps.h
 
+include analyze/measure/sensor/local.mk
 include analyze/measure/spectrum/local.mk

@@ -15,13 +15,15 @@ struct meter {
     struct black_meter black_meter;
     struct black_sums black_sums;
     struct excerpt excerpt;
-    struct sweeps *sweeps; /* NULL without a stimulus */
-    struct frames *frames; /* NULL where no frame is wanted */
+    struct sweeps *sweeps;  /* NULL without a stimulus */
+    struct frames *frames;  /* NULL where no frame is wanted */
+    struct frames *stacked; /* NULL where no sensor figures are */
+    struct frame_stack stack;
     struct measurement result;
 };
 
 struct meter *meter_create(const struct stream_params *params, enum stimulus stimulus,
-                           bool keeps_frame)
+                           const struct frame_selection *selection, bool keeps_frame)
 {
     struct meter *meter = mem_zeroed(1, sizeof *meter);
     meter->params = params;
@@ -31,6 +33,11 @@ struct meter *meter_create(const struct stream_params *params, enum stimulus sti
         meter->sweeps = sweeps_create(params->chip.bits, stimulus);
     if (keeps_frame)
         meter->frames = frames_create(params, &(struct frame_options){0});
+    if (selection)
+        meter->stack.selection = *selection;
+    if (selection && stimulus == STIMULUS_NONE)
+        meter->stacked = frames_create(
+            params, &(struct frame_options){.consume = frame_stack_add, .context = &meter->stack});
     return meter;
 }
 
@@ -41,6 +48,9 @@ void meter_destroy(struct meter *meter)
     excerpt_free(&meter->excerpt);
     sweeps_destroy(meter->sweeps);
     frames_destroy(meter->frames);
+    frames_destroy(meter->stacked);
+    frame_stack_free(&meter->stack);
+    sensor_figures_free(&meter->result.sensor);
     linearity_free(&meter->result.study.linearity);
     free(meter->result.missing.codes);
     free(meter->result.wide.codes);
@@ -51,6 +61,8 @@ void meter_add(struct meter *meter, const struct rows *rows)
 {
     if (rows->powers_on) {
         meter->black_sums = (struct black_sums){0};
+        frame_stack_free(&meter->stack);
+        meter->stack = (struct frame_stack){meter->stack.selection, .first_row = rows->first};
         if (meter->sweeps) {
             sweeps_destroy(meter->sweeps);
             meter->sweeps = sweeps_create(meter->params->chip.bits, meter->result.stimulus);
@@ -63,6 +75,8 @@ void meter_add(struct meter *meter, const struct rows *rows)
         sweeps_add(meter->sweeps, meter->params, rows);
     if (meter->frames)
         frames_add(meter->frames, rows);
+    if (meter->stacked)
+        frames_add(meter->stacked, rows);
 }
 
 /* Half of the next few codes are common. The end codes, which hold all that clips, do not count. */
@@ -136,6 +150,27 @@ static const char *measure_sine(const struct meter *meter, struct measurement *r
     return sine_measure(&record, &result->sine);
 }
 
+static void measure_sensor(struct meter *meter, struct measurement *result)
+{
+    struct frame_stack *stack = &meter->stack;
+    if (meter->stacked) {
+        frames_finish(meter->stacked);
+        result->sensor_problem = sensor_measure(stack, meter->params->chip.bits, &result->sensor);
+    } else {
+        result->sensor_problem = meter->sweeps
+                                     ? "they take dark or evenly lit frames, not a ramp or a sine"
+                                     : "run adcscope measure for them";
+    }
+    if (meter->stacked && frames_error(meter->stacked)) {
+        result->failure = frames_error(meter->stacked);
+    } else if (stack->has_failed) {
+        result->failure = &stack->err;
+    } else if (result->sensor_problem && frame_selection_is_stated(&stack->selection)) {
+        error_set(&stack->err, "the chosen frames cannot be measured: %s", result->sensor_problem);
+        result->failure = &stack->err;
+    }
+}
+
 const struct measurement *meter_finish(struct meter *meter, const struct results *results)
 {
     struct measurement *result = &meter->result;
@@ -162,5 +197,6 @@ const struct measurement *meter_finish(struct meter *meter, const struct results
     result->has_levels |= !result->tones_problem;
     result->frame = meter->frames ? frames_finish(meter->frames) : NULL;
     result->failure = meter->frames ? frames_error(meter->frames) : NULL;
+    measure_sensor(meter, result);
     return result;
 }

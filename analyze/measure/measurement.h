@@ -3,7 +3,7 @@
 #define ANALYZE_MEASURE_MEASUREMENT_H
 
 #include "analyze/measure/black_noise.h"
-#include "analyze/measure/frames.h"
+#include "analyze/measure/sensor/sensor.h"
 #include "analyze/measure/spectrum/sine.h"
 #include "analyze/measure/spectrum/tones.h"
 #include "analyze/measure/sweep_study.h"
@@ -38,15 +38,17 @@ struct measurement {
     struct tones tones;
     bool has_levels; /* the spectrum that one of those two came from, up to half the clock */
     double levels_dbfs[MEASUREMENT_LEVELS];
+    const char *sensor_problem;
+    struct sensor_figures sensor;
     const struct frame *frame;   /* NULL: none was wanted, or there are no lines */
-    const struct error *failure; /* NULL unless the frame was too large for the memory */
+    const struct error *failure; /* or NULL: memory ran out, or the chosen pixels are not there */
 };
 
 struct meter;
 
-/* `params` must outlive it. */
+/* `params` must outlive it. Without a `selection` there are no sensor figures. */
 struct meter *meter_create(const struct stream_params *params, enum stimulus stimulus,
-                           bool keeps_frame);
+                           const struct frame_selection *selection, bool keeps_frame);
 void meter_destroy(struct meter *meter);
 
 void meter_add(struct meter *meter, const struct rows *rows);

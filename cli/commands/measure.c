@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum table { TABLE_CODES, TABLE_FIGURES, TABLE_COUNT };
+enum table { TABLE_CODES, TABLE_FIGURES, TABLE_DEFECTS, TABLE_COUNT };
 
 struct measure_options {
     const char *report_paths[REPORT_KIND_COUNT];
@@ -19,9 +19,9 @@ struct measure_options {
 static bool check_table_path(const struct measure_options *options, size_t table, struct error *err)
 {
     const char *path = options->table_paths[table];
-    const char *const others[] = {options->report_paths[REPORT_JSON],
-                                  options->report_paths[REPORT_HTML],
-                                  table ? options->table_paths[0] : NULL};
+    const char *const others[] = {
+        options->report_paths[REPORT_JSON], options->report_paths[REPORT_HTML],
+        table > 0 ? options->table_paths[0] : NULL, table > 1 ? options->table_paths[1] : NULL};
     for (size_t i = 0; i < COUNT_OF(others); i++)
         if (others[i] && report_same_file(others[i], path))
             return FAIL(err, "two reports cannot both write to '%s'", path);
@@ -41,6 +41,8 @@ static bool open_tables(struct outfile **tables, struct capture_batch *batch, st
         const char *path = options->table_paths[table];
         if (!path)
             continue;
+        if (table == TABLE_DEFECTS && batch->is_batch)
+            return FAIL(err, "--defects takes one capture; --json lists the defects of several");
         tables[table] = check_table_path(options, table, err)
                             ? outfile_open(&command_context, path, err)
                             : NULL;
@@ -107,11 +109,16 @@ static enum exit_status measure_alone(struct capture_batch *batch, struct run *r
                                       struct outfile **tables)
 {
     struct outfile **files = batch->files.files;
-    run->measures = files[REPORT_HTML] ? MEASURE_WITH_PICTURE : MEASURE_FIGURES;
+    run->measures = files[REPORT_HTML] ? MEASURE_WITH_PICTURE : MEASURE_WITH_FRAMES;
     run->needs_known_rows = true;
     capture_batch_read(batch, run);
     if (!run->results)
         return command_fail(run->source, &run->judgement.cause);
+    if (tables[TABLE_DEFECTS] && run->measurement->sensor_problem) {
+        struct error err;
+        error_set(&err, "no defects can be listed: %s", run->measurement->sensor_problem);
+        return command_fail(run->source, &err);
+    }
     const enum verdict verdict = judgement_of_measurement(&run->judgement);
     struct warnings warnings;
     json_t *capture = run_report(run), *report = make_report(run, capture, &warnings, true);
@@ -125,6 +132,9 @@ static enum exit_status measure_alone(struct capture_batch *batch, struct run *r
                                 run->measurement);
     if (tables[TABLE_FIGURES])
         measure_print_figures_csv(outfile_stream(tables[TABLE_FIGURES]), report);
+    if (tables[TABLE_DEFECTS])
+        measure_print_defects_csv(outfile_stream(tables[TABLE_DEFECTS]),
+                                  &run->measurement->sensor.defects);
     add_verdict(report, run, capture);
     if (!batch->files.takes_stdout && json_object_get(capture, "histogram")) {
         measure_print_text(stdout, capture, report, run->measurement, &batch->terminal);
@@ -147,7 +157,7 @@ static enum exit_status measure_alone(struct capture_batch *batch, struct run *r
 
 static json_t *measure_among_many(const struct capture_batch *batch, struct run *run)
 {
-    run->measures = MEASURE_FIGURES;
+    run->measures = MEASURE_WITH_FRAMES;
     run->needs_known_rows = true;
     capture_batch_read(batch, run);
     json_t *capture = run_report(run);
@@ -212,6 +222,8 @@ static const struct option_spec specs[] = {
      "write the single figures as CSV, a name and a value to a row; of several captures, one "
      "capture to a row",
      option_text, AT(table_paths[TABLE_FIGURES]), .writes_file = true},
+    {"defects", "FILE", "write the hot and dead pixels and columns as CSV", option_text,
+     AT(table_paths[TABLE_DEFECTS]), .writes_file = true},
     {"html", "FILE", "write a page with charts and the picture", option_text,
      AT(report_paths[REPORT_HTML]), .writes_file = true},
     {"jobs", "N", "captures to measure at once (default: one for each processor)",

@@ -9,7 +9,8 @@
 #include <string.h>
 
 static const char codes_heading[] = "code,count,", figures_heading[] = "figure,value",
-                  table_heading[] = "source,verdict,error";
+                  table_heading[] = "source,verdict,error",
+                  defects_heading[] = "kind,x,y,excess_lsb";
 
 static void print_value(FILE *out, const double *values, size_t code)
 {
@@ -76,6 +77,18 @@ void measure_print_figures_csv(FILE *out, json_t *report)
     json_decref(figures);
 }
 
+void measure_print_defects_csv(FILE *out, const struct defects *defects)
+{
+    fprintf(out, "%s\n", defects_heading);
+    for (size_t i = 0; i < defects->count; i++) {
+        const struct defect *defect = &defects->items[i];
+        fprintf(out, "%s,%zu,", defect_names[defect->kind], defect->x);
+        if (!defect_is_column(defect))
+            fprintf(out, "%zu", defect->y);
+        fprintf(out, ",%.2f\n", defect->excess_lsb);
+    }
+}
+
 void measure_print_table_csv(FILE *out, const struct report_set *set)
 {
     json_t *columns = json_object();
@@ -111,6 +124,7 @@ bool measure_csv_is_ours(const char *path)
     const bool read = fgets(start, sizeof start, file) != NULL;
     fclose(file);
     return read && (strncmp(start, table_heading, strlen(table_heading)) == 0 ||
+                    strncmp(start, defects_heading, strlen(defects_heading)) == 0 ||
                     strncmp(start, codes_heading, strlen(codes_heading)) == 0 ||
                     strncmp(start, figures_heading, strlen(figures_heading)) == 0);
 }

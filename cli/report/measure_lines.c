@@ -162,6 +162,43 @@ static void add_tones(struct measure_line_list *list, const struct tones *tones)
         add_absent(list, "", "give --clock to have them in Hz");
 }
 
+static void add_sensor(struct measure_line_list *list, const struct sensor_figures *sensor)
+{
+    const double *noise = sensor->all.noise_lsb;
+    const size_t *defects = sensor->defects.of_kind;
+    struct measure_line *line = add(list, "frames", "%s of %zu by %zu pixels, mean %.2f LSB",
+                                    units_count(sensor->count).text, sensor->area.width,
+                                    sensor->area.height, sensor->all.mean_lsb);
+    if (sensor->left_out)
+        text_append(line->text, sizeof line->text, "; %s of another size left out",
+                    units_count(sensor->left_out).text);
+    if (sensor->is_uneven)
+        add_absent(list, "",
+                   "the light is uneven, so the patterns and defects are the scene's: "
+                   "choose an even part with --roi");
+    if (isnan(noise[NOISE_FIXED_PATTERN])) {
+        add_absent(list, "temporal noise", "capture two whole frames or more");
+        add(list, "fixed pattern", "columns %.2f LSB rms", noise[NOISE_COLUMN_PATTERN]);
+    } else {
+        add(list, "temporal noise", "%.2f LSB rms, of which whole lines share %.2f",
+            noise[NOISE_TEMPORAL], noise[NOISE_ROW]);
+        add(list, "fixed pattern", "%.2f LSB rms: columns %.2f, rows %.2f, pixels %.2f",
+            noise[NOISE_FIXED_PATTERN], noise[NOISE_COLUMN_PATTERN], noise[NOISE_ROW_PATTERN],
+            noise[NOISE_PIXEL_PATTERN]);
+    }
+    for (size_t i = 0; i < SENSOR_COLOURS; i++) {
+        const struct sensor_levels *colour = &sensor->colours[i];
+        line = add(list, i ? "" : "colours", "%-4s x, %-4s y: mean %.2f", i % 2 ? "odd" : "even",
+                   i / 2 ? "odd" : "even", colour->mean_lsb);
+        if (!isnan(colour->noise_lsb[NOISE_FIXED_PATTERN]))
+            text_append(line->text, sizeof line->text, ", temporal %.2f, fixed %.2f",
+                        colour->noise_lsb[NOISE_TEMPORAL], colour->noise_lsb[NOISE_FIXED_PATTERN]);
+    }
+    add(list, "defects", "pixels: %zu hot, %zu dead; columns: %zu hot, %zu dead",
+        defects[DEFECT_HOT], defects[DEFECT_DEAD], defects[DEFECT_HOT_COLUMN],
+        defects[DEFECT_DEAD_COLUMN]);
+}
+
 size_t measure_lines(const struct measurement *measurement, double clock_hz,
                      struct measure_line *lines)
 {
@@ -172,6 +209,10 @@ size_t measure_lines(const struct measurement *measurement, double clock_hz,
             add_absent(&list, "interference", measurement->tones_problem);
         else
             add_tones(&list, &measurement->tones);
+        if (measurement->sensor_problem)
+            add_absent(&list, "frames", measurement->sensor_problem);
+        else
+            add_sensor(&list, &measurement->sensor);
     }
     add_missing(&list, measurement);
     if (measurement->wide.count)

@@ -22,10 +22,11 @@ size_t measure_lines(const struct measurement *measurement, double clock_hz,
 void measure_print_text(FILE *out, const json_t *capture, const json_t *report,
                         const struct measurement *measurement, const struct terminal *terminal);
 
-/* A row for each code; and a row for each single figure of the report. */
+/* A row for each code, for each single figure of the report, and for each defect. */
 void measure_print_codes_csv(FILE *out, const struct histogram *histogram,
                              const struct measurement *measurement);
 void measure_print_figures_csv(FILE *out, json_t *report);
+void measure_print_defects_csv(FILE *out, const struct defects *defects);
 
 /* A row for each capture of a batch: the main figures as text, or all of them as CSV. */
 void measure_print_table(FILE *out, const struct report_set *set, const struct terminal *terminal);

@@ -34,7 +34,8 @@ static void flatten(json_t *flat, const char *name, json_t *value)
         if (!is_per_code(key))
             flatten_member(flat, name, key, member);
     }
-    for (size_t i = 0; i < json_array_size(value); i++) {
+    /* There may be thousands of defects, and their order means nothing. */
+    for (size_t i = 0; i < json_array_size(value) && strcmp(name, "defects") != 0; i++) {
         char index[24];
         snprintf(index, sizeof index, "%zu", i);
         flatten_member(flat, name, index, json_array_get(value, i));

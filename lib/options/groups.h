@@ -13,6 +13,7 @@ extern const struct option_group options_table;     /* struct table_options */
 extern const struct option_group options_packets;   /* struct packet_options */
 extern const struct option_group options_chip;      /* struct chip_options */
 extern const struct option_group options_reference; /* struct reference_options */
+extern const struct option_group options_frames;    /* struct frame_selection */
 extern const struct option_group options_gate;      /* struct gate_options */
 
 /* All zero: there is no reference. */

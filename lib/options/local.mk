@@ -3,6 +3,7 @@ libadcscope_a_SOURCES += \
 	lib/options/capture.c \
 	lib/options/checks.c \
 	lib/options/chip.c \
+	lib/options/frames.c \
 	lib/options/gate.c \
 	lib/options/groups.h \
 	lib/options/packets.c \

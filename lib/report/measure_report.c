@@ -192,6 +192,57 @@ static json_t *interference_json(const struct measurement *measurement, double c
     return object;
 }
 
+static void put_levels(json_t *object, const struct sensor_levels *levels)
+{
+    static const char *const keys[NOISE_KINDS] = {
+        [NOISE_TEMPORAL] = "temporal_noise_lsb",     [NOISE_ROW] = "row_noise_lsb",
+        [NOISE_FIXED_PATTERN] = "fixed_pattern_lsb", [NOISE_COLUMN_PATTERN] = "column_pattern_lsb",
+        [NOISE_ROW_PATTERN] = "row_pattern_lsb",     [NOISE_PIXEL_PATTERN] = "pixel_pattern_lsb"};
+    put(object, "mean_lsb", levels->mean_lsb);
+    for (size_t kind = 0; kind < NOISE_KINDS; kind++)
+        put(object, keys[kind], levels->noise_lsb[kind]);
+}
+
+static json_t *frames_json(const struct measurement *measurement)
+{
+    static const char *const defect_keys[DEFECT_KINDS] = {"hot_pixels", "dead_pixels",
+                                                          "hot_columns", "dead_columns"};
+    const struct sensor_figures *sensor = &measurement->sensor;
+    json_t *object = with_problem(measurement->sensor_problem);
+    if (measurement->sensor_problem)
+        return object;
+    put_count(object, "count", sensor->count);
+    put_count(object, "left_out", sensor->left_out);
+    put_count(object, "width", sensor->area.width);
+    put_count(object, "height", sensor->area.height);
+    json_object_set_new(object, "uneven", json_boolean(sensor->is_uneven));
+    put_levels(object, &sensor->all);
+    for (size_t kind = 0; kind < DEFECT_KINDS; kind++)
+        put_count(object, defect_keys[kind], sensor->defects.of_kind[kind]);
+    json_t *colours = json_array();
+    for (size_t i = 0; i < SENSOR_COLOURS; i++) {
+        json_array_append_new(colours, json_object());
+        put_levels(json_array_get(colours, i), &sensor->colours[i]);
+    }
+    json_object_set_new(object, "colours", colours);
+    return object;
+}
+
+static json_t *defects_json(const struct defects *defects)
+{
+    json_t *list = json_array();
+    for (size_t i = 0; i < defects->count; i++) {
+        const struct defect *defect = &defects->items[i];
+        json_array_append_new(
+            list,
+            json_pack("{s:s, s:I, s:o, s:o}", "kind", defect_names[defect->kind], "x",
+                      (json_int_t)defect->x, "y",
+                      defect_is_column(defect) ? json_null() : json_integer((json_int_t)defect->y),
+                      "excess_lsb", rounded(defect->excess_lsb)));
+    }
+    return list;
+}
+
 const json_t *measure_linearity_check(const json_t *capture)
 {
     const json_t *checks = json_object_get(capture, "checks");
@@ -228,6 +279,10 @@ json_t *measure_report(json_t *capture, const struct results *results,
                         linearity_json(measure_linearity_check(capture), &measurement->study));
     json_object_set_new(report, "sine", sine_json(measurement, results->clock_hz));
     json_object_set_new(report, "interference", interference_json(measurement, results->clock_hz));
+    json_object_set_new(report, "frames", frames_json(measurement));
+    json_object_set_new(report, "defects",
+                        measurement->sensor_problem ? json_null()
+                                                    : defects_json(&measurement->sensor.defects));
 
     uint64_t *counts = mem_zeroed(codes, sizeof *counts);
     json_object_set_new(report, "regions", regions_json(&results->histogram, counts, per_code));

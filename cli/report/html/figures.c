@@ -306,6 +306,64 @@ static void print_residuals(const struct html_page *page)
     close_chart(&chart);
 }
 
+static void print_profile(const struct html_page *page, const char *title, const char *axis,
+                          struct chart_series series)
+{
+    double low = 0, high = 0;
+    for (size_t i = 0; i < series.count; i++) {
+        low = fmin(low, series.values[i]);
+        high = fmax(high, series.values[i]);
+    }
+    const struct chart chart = open_chart(
+        page, title, "The mean over the frames, less each colour's level and without the defects",
+        (struct chart_axis){series.first, series.first + (double)series.count, axis,
+                            .is_whole = true},
+        padded(low, high, 2, "LSB"));
+    chart_line(&chart, series, "data");
+    close_chart(&chart);
+}
+
+static void print_columns(const struct html_page *page)
+{
+    const struct sensor_figures *sensor = &page->measurement->sensor;
+    print_profile(
+        page, "Column pattern", "x",
+        (struct chart_series){sensor->column_lsb, sensor->area.width, (double)sensor->area.x, 1});
+}
+
+static void print_rows(const struct html_page *page)
+{
+    const struct sensor_figures *sensor = &page->measurement->sensor;
+    print_profile(
+        page, "Row pattern", "y",
+        (struct chart_series){sensor->row_lsb, sensor->area.height, (double)sensor->area.y, 1});
+}
+
+static void print_defects(const struct html_page *page)
+{
+    enum { SHOWN_MAX = 2000, DOTS_ACROSS = 150 };
+    const struct sensor_figures *sensor = &page->measurement->sensor;
+    const struct chart_box area = {
+        (double)sensor->area.x, (double)(sensor->area.x + sensor->area.width),
+        (double)sensor->area.y, (double)(sensor->area.y + sensor->area.height)};
+    const struct chart chart =
+        open_chart(page, "Defects", "Hot in orange, dead in blue; the last 2,000 at most",
+                   (struct chart_axis){area.left, area.right, "x", .is_whole = true},
+                   (struct chart_axis){area.bottom, area.top, "y", .is_whole = true});
+    const double wide = (area.right - area.left) / DOTS_ACROSS,
+                 tall = 2 * (area.top - area.bottom) / DOTS_ACROSS;
+    const size_t count = sensor->defects.count;
+    for (size_t i = count - MIN(count, SHOWN_MAX); i < count; i++) {
+        const struct defect *defect = &sensor->defects.items[i];
+        const double x = (double)defect->x, y = (double)defect->y;
+        chart_box(
+            &chart,
+            (struct chart_box){x, x + wide, y, defect_is_column(defect) ? area.top : y + tall},
+            defect->excess_lsb > 0 ? "other" : "data", 1);
+    }
+    close_chart(&chart);
+}
+
 void html_print_figures(FILE *out, const json_t *capture, const struct results *results,
                         const struct measurement *measurement)
 {
@@ -313,6 +371,7 @@ void html_print_figures(FILE *out, const json_t *capture, const struct results *
         print_picture(out, measurement->frame);
     const struct eye *eye = &results->totals.eye;
     const bool is_linear = measurement->study.linearity.state == LINEARITY_MEASURED;
+    const bool is_even = !measurement->sensor_problem && !measurement->sensor.is_uneven;
     const struct {
         void (*print)(const struct html_page *page);
         bool has_data;
@@ -324,6 +383,9 @@ void html_print_figures(FILE *out, const json_t *capture, const struct results *
         {print_black, results->black.count > 0},
         {print_spectrum, measurement->has_levels},
         {print_residuals, !measurement->sine_problem},
+        {print_columns, is_even},
+        {print_rows, is_even},
+        {print_defects, is_even && measurement->sensor.defects.count > 0},
     };
     size_t left = 0;
     for (size_t i = 0; i < COUNT_OF(charts); i++)
