@@ -304,6 +304,7 @@ void analysis_results(struct analysis *analysis, struct results *results)
     results->check_count = analysis->check_count;
     for (size_t i = 0; i < results->check_count; i++)
         judge_check(analysis, &analysis->checks[i], results, &results->checks[i]);
+    map_doubts_excuse(&params->findings, results);
     const struct check *advised =
         adviser_advise(&analysis->adviser, params, analysis->options, run_trial, results);
     root_cause_find(results, advised, analysis->adviser.cleared);

@@ -105,8 +105,8 @@ static struct order_guess fit_into(const struct order_rows *rows, const struct o
 
 /* Whether one or two faults are a likelier cause of `fitted` than probes clipped on at random:
  * one group is reversed, or few lines are out of place or out of sequence. */
-static bool is_nearly(const struct order_rows *rows, const struct order_guess *fitted,
-                      const struct plain_order *plain)
+static bool is_nearly(const struct order_rows *rows, const struct order_standard *best,
+                      const struct order_guess *fitted, const struct plain_order *plain)
 {
     unsigned places[BUS_BITS_MAX], in_sequence[BUS_BITS_MAX], count = 0, longest = 0;
     unsigned misplaced = 0, first = 0, last = 0;
@@ -128,9 +128,12 @@ static bool is_nearly(const struct order_rows *rows, const struct order_guess *f
     bool is_reversed = last - first + 1 < count;
     for (unsigned i = first; i < last; i++)
         is_reversed &= places[i] > places[i + 1];
-    /* Among few lines, chance alone often comes that near. */
-    if (!plain->is_compact && count < 10)
-        return false;
+    /* Among few lines, chance alone often comes that near, so the still ones must fit too. */
+    if (count < 10) {
+        const struct order_guess mended = order_with_best_code(rows, *fitted);
+        if (!plain->is_compact || order_is_ruled_out(rows, best, &mended))
+            return false;
+    }
     return is_reversed || misplaced <= count / 3 ||
            count - longest <= (plain->is_compact ? count / 4 : 1);
 }
@@ -151,7 +154,7 @@ static enum channel_order choose(const struct order_rows *rows, const struct ord
     for (enum channel_order way = 0; way < CHANNELS_SHUFFLED; way++) {
         *used = plain[way].guess;
         *fitted = fit_into(rows, best, used);
-        if (all_given || (plain[way].exists && is_nearly(rows, fitted, &plain[way])))
+        if (all_given || (plain[way].exists && is_nearly(rows, best, fitted, &plain[way])))
             return way;
     }
     *used = with_given(rows, best->guess, given);
@@ -195,6 +198,18 @@ static unsigned dead_bits(const struct order_rows *rows, struct order_guess gues
     return dead;
 }
 
+static bool ever_differ(const struct order_rows *rows, const struct order_guess *guess,
+                        uint64_t bits)
+{
+    unsigned lines = 0;
+    while (bits)
+        lines |= 1u << guess->from[lines_pop(&bits)];
+    for (size_t row = 0; row < rows->word_count; row++)
+        if (rows->words[row] & lines && ~rows->words[row] & lines)
+            return true;
+    return false;
+}
+
 struct bit_order bit_order_find(const struct order_rows *rows, const unsigned *given)
 {
     const unsigned all = (1u << rows->bits) - 1;
@@ -226,5 +241,6 @@ struct bit_order bit_order_find(const struct order_rows *rows, const unsigned *g
         if (!order_is_ruled_out(rows, &best, &finalists[i]))
             order.unsure |= order_differences(rows, &used, &finalists[i]);
     order.unsure &= ~locked;
+    order.order_matters = ever_differ(rows, &used, order.unsure);
     return order;
 }

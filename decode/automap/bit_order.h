@@ -12,8 +12,9 @@ struct bit_order {
     unsigned lines[BUS_BITS_MAX];  /* from the least significant */
     unsigned fitted[BUS_BITS_MAX]; /* the same, as the data would have them */
     enum channel_order channels;
-    unsigned unsure; /* the data does not decide which line this is */
-    unsigned dead;   /* it never moves, though the signal needs it */
+    unsigned unsure;    /* the data does not decide which line this is */
+    unsigned dead;      /* it never moves, though the signal needs it */
+    bool order_matters; /* another order of the unsure lines would give other words */
 };
 
 /* The candidates are in channel order. `given` has, for each bit, its line or NO_LINE. */

@@ -120,7 +120,11 @@ static void report_doubts(const struct data_question *question, const struct bit
     unsigned still = 0;
     for (unsigned bit = 0; bit < bits; bit++)
         still |= (unsigned)!question->trace->toggles[order->lines[bit]] << bit;
-    still &= findings->unsure & ~order->dead;
+    still &= findings->unsure;
+    const bool is_shuffled = order->channels == CHANNELS_SHUFFLED;
+    findings->may_hide_dead_line = is_shuffled && still;
+    findings->is_unsettled = is_shuffled && order->order_matters && !order->dead;
+    still &= ~order->dead;
     if (order->dead)
         sentences_add(&findings->faults,
                       "No change is seen on %s, among lines that move: stuck on the board, or its "
@@ -132,9 +136,8 @@ static void report_doubts(const struct data_question *question, const struct bit
                       "Channels that never move are taken for %s. The signal may not need those "
                       "bits, or a line may be stuck%s: a brighter picture tells.",
                       findings_list_lines(still).text,
-                      order->channels == CHANNELS_SHUFFLED
-                          ? ", perhaps a lower one, which would misplace all above it"
-                          : "");
+                      is_shuffled ? ", perhaps a lower one, which would misplace all above it"
+                                  : "");
     if (findings->unsure & ~still & ~findings->suspected)
         sentences_add(&findings->notes,
                       "The data does not decide the order of %s. Check that against the probes.",

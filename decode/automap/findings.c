@@ -21,6 +21,10 @@ void findings_append(const struct map_findings *findings, char *text, size_t tex
         text_append(text, text_bytes, ", which does not decide %s",
                     findings_list_lines(findings->unsure).text);
     text_append(text, text_bytes, ".");
+    if (findings->may_hide_dead_line)
+        text_append(text, text_bytes,
+                    " A channel in it never moves: if that is a dead line, the lines above it may "
+                    "be misplaced.");
     for (size_t i = 0; i < findings->faults.count; i++)
         text_append(text, text_bytes, " Suspected fault: %s", findings->faults.items[i]);
 }

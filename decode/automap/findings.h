@@ -17,6 +17,8 @@ struct sentences {
 /* All zero: nothing was guessed, and nothing is suspected. */
 struct map_findings {
     bool guessed_order;      /* some data lines were placed by the data alone */
+    bool is_unsettled;       /* the unsure lines are a guess that may spoil the codes */
+    bool may_hide_dead_line; /* which would misplace every line above it */
     uint16_t unsure;         /* data lines whose place the data does not decide */
     uint16_t suspected;      /* data lines that `faults` speaks of */
     struct sentences faults; /* suspected, of the board or the probes */

@@ -220,7 +220,8 @@ void order_rows_free(struct order_rows *rows)
 /* Between two blank words, a difference is 0. */
 static bool blank_is_no_step(const struct order_rows *rows, const struct decoding *decoding)
 {
-    return rows->blank_word < 0 || decode(decoding, (unsigned)rows->blank_word) == 0;
+    const unsigned step = rows->blank_word < 0 ? 0 : decode(decoding, (unsigned)rows->blank_word);
+    return step == 0 || step == decoding->lost;
 }
 
 void order_fit(const struct order_rows *rows, struct order_guess *guess)
@@ -270,14 +271,16 @@ static size_t closed_lanes(const struct order_rows *rows, const struct decoding 
 }
 
 bool order_lanes_close(const struct order_rows *rows, const struct order_guess *guess,
-                       unsigned bits)
+                       unsigned bits, enum lane_demand demand)
 {
     struct decoding decoding;
     prepare(&decoding, guess, rows->bits);
     unsigned level = 0;
-    const size_t pairs = MIN(rows->lane_count, LANE_PAIRS_FEW);
+    const size_t pairs =
+        MIN(rows->lane_count, demand == LANES_ALL ? ORDER_LANE_PAIRS : LANE_PAIRS_FEW);
+    const size_t closed = closed_lanes(rows, &decoding, pairs, (1u << bits) - 1, &level);
     /* One lane in eight may hold a glitch. */
-    return closed_lanes(rows, &decoding, pairs, (1u << bits) - 1, &level) * 4 > pairs * 7;
+    return closed * 4 > pairs * 7 && (demand == LANES_MOST || closed == 2 * pairs);
 }
 
 static double setting_bits(const struct chip_state *state, enum setting setting, int value,
@@ -304,11 +307,14 @@ static double other_bits(const struct order_rows *rows, const struct order_guess
         unsigned level = 0;
         const size_t wanted = runs > ORDER_RUNS_SOME ? ORDER_LANE_PAIRS : LANE_PAIRS_FEW;
         const size_t pairs = runs > ORDER_RUNS_FEW ? MIN(rows->lane_count, wanted) : 0;
-        const size_t closed = closed_lanes(rows, decoding, pairs, (1u << rows->bits) - 1, &level);
+        /* A sum is known only below the lowest bit that a dead line changes. */
+        const unsigned known = (unsigned)__builtin_ctz(decoding->lost | 1u << rows->bits);
+        const size_t closed =
+            known ? closed_lanes(rows, decoding, pairs, (1u << known) - 1, &level) : 0;
         const double row_bits =
             rows->lane_count < LANE_PAIRS_MIN ? unclosed_bits : 2 * unclosed_bits;
         const double open_bits = closed ? open_lane_bits * (double)(2 * pairs - closed) : INFINITY;
-        bits += fmin(open_bits, row_bits * scored_rows) - (double)(closed * rows->bits);
+        bits += fmin(open_bits, row_bits * scored_rows) - (double)(closed * known);
         bits += blank_is_no_step(rows, decoding) ? 0 : 2 * rows->bits;
         levels.blank_lsb = closed ? (int)level : -1;
     } else {
@@ -330,6 +336,13 @@ double order_bits(const struct order_rows *rows, const struct order_guess *guess
     prepare(&decoding, guess, rows->bits);
     const struct signal_rows signal = as_signal(rows, guess, &decoding, runs);
     return signal_bits(&guess->model, &signal, NULL) + other_bits(rows, guess, &decoding, runs);
+}
+
+double order_level_bits(const struct order_rows *rows, const struct order_guess *guess)
+{
+    struct decoding decoding;
+    prepare(&decoding, guess, rows->bits);
+    return other_bits(rows, guess, &decoding, ORDER_RUNS_SOME);
 }
 
 struct order_standard order_standard_make(const struct order_rows *rows,

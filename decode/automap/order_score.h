@@ -61,9 +61,14 @@ void order_fit(const struct order_rows *rows, struct order_guess *guess);
 /* Over the first `runs` runs. The lanes are left out of a score of ORDER_RUNS_FEW. */
 double order_bits(const struct order_rows *rows, const struct order_guess *guess, size_t runs);
 
+/* The part of a score that owes nothing to the picture: blank, black and the lanes. */
+double order_level_bits(const struct order_rows *rows, const struct order_guess *guess);
+
+enum lane_demand { LANES_MOST, LANES_ALL };
+
 /* Whether the lanes of a differential guess add up, in their lowest `bits` bits. */
 bool order_lanes_close(const struct order_rows *rows, const struct order_guess *guess,
-                       unsigned bits);
+                       unsigned bits, enum lane_demand demand);
 
 /* A guess that others are held to. */
 struct order_standard {

@@ -6,7 +6,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { LANE_TRIALS_MAX = 400, STARTS_MAX = CODE_COUNT * INVERT_COUNT + 1 };
+enum { LANE_TRIALS_MAX = 2000, STARTS_MAX = 2 * CODE_COUNT * INVERT_COUNT + 1 };
+
+/* Levels decide between orders if they favour one by 16 to 1. */
+static const double level_margin_bits = 4;
 
 /* What can be done to the lines from one bit to another. */
 enum move { SWAP_ENDS, ONE_UP, ONE_DOWN, TWO_UP, TWO_DOWN, REVERSE, MOVES };
@@ -99,11 +102,14 @@ static struct scored improve(const struct order_rows *rows, struct order_guess s
                 }
             }
         }
-        /* Only last, since a wrong inversion can flatter a wrong order. */
+        /* Only last, since a wrong inversion can flatter a wrong order; and not against the levels,
+         * since it can also shrink the edges. */
         for (enum inversion invert = 0; !better && invert < inversion_count(rows); invert++) {
             struct order_guess guess = best.guess;
             guess.invert = invert;
-            better = take_if_better(rows, &best, &guess, runs);
+            better = invert != best.guess.invert &&
+                     order_level_bits(rows, &guess) <= order_level_bits(rows, &best.guess) &&
+                     take_if_better(rows, &best, &guess, runs);
         }
     }
     return best;
@@ -112,14 +118,14 @@ static struct scored improve(const struct order_rows *rows, struct order_guess s
 /* Places the lines from `bit` up. The low bits of a sum depend on the lines below them alone, in
  * gray code too, so a wrong choice shows at once. */
 static bool close_lanes(const struct order_rows *rows, struct order_guess *guess, unsigned bit,
-                        unsigned *trials_left)
+                        enum lane_demand demand, unsigned *trials_left)
 {
     const unsigned settled = MIN(bit + 1 + (guess->code & CODE_GRAY), rows->bits);
     for (unsigned from = bit; from < rows->bits && *trials_left; from++) {
         struct order_guess tried = moved(*guess, from, bit);
         --*trials_left;
-        if (order_lanes_close(rows, &tried, settled) &&
-            close_lanes(rows, &tried, bit + 1, trials_left)) {
+        if (order_lanes_close(rows, &tried, settled, demand) &&
+            close_lanes(rows, &tried, bit + 1, demand, trials_left)) {
             *guess = tried;
             return true;
         }
@@ -187,6 +193,95 @@ static struct order_guess by_activity(const struct order_rows *rows, struct orde
     return guess;
 }
 
+/* The lines of `busiest`, dealt so that the blank word reads as `level` and the busiest go to the
+ * bits that change nearest to it. False if the blank word has another count of high lines. */
+static bool deal_at_level(const struct order_rows *rows, const struct order_guess *busiest,
+                          unsigned level, struct order_guess *guess)
+{
+    const unsigned gray = busiest->code & CODE_GRAY ? ~0u : 0;
+    const unsigned word = level ^ (level >> 1 & gray) ^ inversion_mask(busiest->invert, rows->bits);
+    double activity[BUS_BITS_MAX] = {0};
+    for (unsigned code = 1; code <= MIN(2 * level, (1u << rows->bits) - 1); code++) {
+        const unsigned flips = code ^ (code - 1);
+        const double distance = code - 0.5 - level;
+        for (uint64_t left = flips ^ (flips >> 1 & gray); left;)
+            activity[lines_pop(&left)] += 1 / (4 + distance * distance);
+    }
+    *guess = *busiest;
+    uint64_t open = (1u << rows->bits) - 1;
+    for (unsigned i = 0, spare = rows->bits; i < rows->candidates->count; i++) {
+        const unsigned line = busiest->from[i];
+        uint64_t fitting = open & (rows->blank_word >> line & 1 ? word : ~word);
+        if (!fitting && (spare == rows->candidates->count || rows->candidates->needed >> line & 1))
+            return false;
+        unsigned place = fitting ? lines_pop(&fitting) : spare++;
+        while (fitting) {
+            const unsigned bit = lines_pop(&fitting);
+            place = activity[bit] > activity[place] ? bit : place;
+        }
+        guess->from[place] = (uint8_t)line;
+        open &= ~line_bit(place);
+    }
+    return true;
+}
+
+/* A dark picture stays about the clamp level, where a high line may be among the busiest. */
+static struct scored at_best_clamp_level(const struct order_rows *rows, struct order_guess busiest)
+{
+    const struct chip_clamp *clamp = &rows->chip->clamp;
+    struct scored best = {busiest, INFINITY};
+    if (busiest.code & CODE_DIFF || rows->blank_word < 0 ||
+        rows->chip->blank.level != BLANK_AT_CLAMP)
+        return best;
+    for (int step = 0; step < clamp->steps; step++) {
+        struct order_guess guess;
+        if (deal_at_level(rows, &busiest, (unsigned)(clamp->min_lsb + step * clamp->step_lsb),
+                          &guess))
+            take_if_better(rows, &best, &guess, ORDER_RUNS_FEW);
+    }
+    return best;
+}
+
+static void take_if_level(const struct order_rows *rows, const struct order_standard *standard,
+                          double level_bits_max, struct scored *best,
+                          const struct order_guess *rival)
+{
+    if (order_level_bits(rows, rival) < level_bits_max &&
+        !order_is_ruled_out(rows, standard, rival))
+        take_if_better(rows, best, rival, ORDER_RUNS_SOME);
+}
+
+/* The model's liking for low edges adds up over the video lines, and can outweigh the levels,
+ * which count once. So the levels choose among the orders that the picture leaves open. */
+static struct order_guess settle_by_levels(const struct order_rows *rows, struct order_guess guess,
+                                           const struct scored *others, size_t other_count)
+{
+    for (bool better = true; better;) {
+        const struct order_standard standard = order_standard_make(rows, &guess);
+        const double bits_max = order_level_bits(rows, &guess) - level_margin_bits;
+        struct scored best = {guess, INFINITY};
+        for (size_t i = 0; i < other_count; i++)
+            take_if_level(rows, &standard, bits_max, &best, &others[i].guess);
+        for (enum inversion invert = 0; invert < inversion_count(rows); invert++) {
+            struct order_guess rival = guess;
+            rival.invert = invert;
+            take_if_level(rows, &standard, bits_max, &best, &rival);
+        }
+        for (unsigned high = 1; high < rows->candidates->count; high++) {
+            for (unsigned low = MIN(high, rows->bits); low--;) {
+                for (enum move move = 0; move < MOVES; move++) {
+                    struct order_guess rival = guess;
+                    if (make_move(rows, &rival, move, low, high))
+                        take_if_level(rows, &standard, bits_max, &best, &rival);
+                }
+            }
+        }
+        better = isfinite(best.bits);
+        guess = best.guess;
+    }
+    return guess;
+}
+
 static int by_bits(const void *a, const void *b)
 {
     const struct scored *x = a, *y = b;
@@ -198,7 +293,7 @@ static struct scored refine(const struct order_rows *rows, struct order_guess gu
 {
     guess = improve(rows, guess, runs, moves, BUS_BITS_MAX).guess;
     if (guess.code & CODE_DIFF)
-        close_lanes(rows, &guess, 0, &(unsigned){LANE_TRIALS_MAX});
+        close_lanes(rows, &guess, 0, LANES_MOST, &(unsigned){LANE_TRIALS_MAX});
     order_fit(rows, &guess);
     return (struct scored){guess, order_bits(rows, &guess, judged_runs)};
 }
@@ -223,17 +318,32 @@ void order_search(const struct order_rows *rows, const struct order_guess *expec
                             ORDER_RUNS_SOME);
     struct order_guess guess = *expected;
     guess.model = signal_model_start(rows->bits);
-    for (guess.code = 0; guess.code < code_count(rows); guess.code++)
-        for (guess.invert = 0; guess.invert < inversion_count(rows); guess.invert++)
+    for (guess.code = 0; guess.code < code_count(rows); guess.code++) {
+        for (guess.invert = 0; guess.invert < inversion_count(rows); guess.invert++) {
+            const struct order_guess busiest = by_activity(rows, guess);
             if (is_worth_a_start(rows, &guess))
-                field[count++] =
-                    refine(rows, by_activity(rows, guess), ORDER_RUNS_FEW, TWO_UP, ORDER_RUNS_SOME);
+                field[count++] = refine(rows, busiest, ORDER_RUNS_FEW, TWO_UP, ORDER_RUNS_SOME);
+            const struct scored dark = at_best_clamp_level(rows, busiest);
+            if (dark.bits < order_bits(rows, &busiest, ORDER_RUNS_FEW))
+                field[count++] = refine(rows, dark.guess, ORDER_RUNS_FEW, TWO_UP, ORDER_RUNS_SOME);
+        }
+    }
     qsort(field, count, sizeof *field, by_bits);
-    count = MIN(count, ORDER_FINALISTS);
+    size_t kept = 0; /* starts that have come to the same reading take one place */
+    for (size_t i = 0; i < count && kept < ORDER_FINALISTS; i++)
+        if (!kept || field[i].bits != field[i - 1].bits)
+            field[kept++] = field[i];
+    count = kept;
     for (size_t i = 0; i < count; i++)
         field[i] = refine(rows, field[i].guess, 2 * (size_t)ORDER_RUNS_FEW, MOVES, ORDER_RUNS_ALL);
     qsort(field, count, sizeof *field, by_bits);
+    /* Upper lines in a wrong order may leave open only the few lanes that have a rare carry. */
+    guess = field[0].guess;
+    if (guess.code & CODE_DIFF &&
+        close_lanes(rows, &guess, 0, LANES_ALL, &(unsigned){LANE_TRIALS_MAX}))
+        take_if_better(rows, &field[0], &guess, ORDER_RUNS_ALL);
     field[0] = allow_for_dead_line(rows, improve(rows, field[0].guess, ORDER_RUNS_ALL, TWO_UP, 4));
+    field[0].guess = settle_by_levels(rows, field[0].guess, field + 1, count - 1);
     for (size_t i = 0; i < ORDER_FINALISTS; i++)
         finalists[i] = field[MIN(i, count - 1)].guess;
 }

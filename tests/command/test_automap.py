@@ -142,6 +142,76 @@ class Auto(AutoTest):
                 self.assertLess(len(wiring["unsure_lines"]), 12)
 
 
+@needs_shared
+@needs("zstd")
+class Guesses(AutoTest):
+    """Shuffled channels, and pictures that leave much of the order open."""
+
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        cls.camera = camera_model()
+        cls.frames = cls.camera.load()
+
+    def board(self, frame, faults=(), channels=SHUFFLE, **board):
+        timing = self.camera.Board(**{"lines": 24, **board})
+        dump = self.camera.dump(self.frames[frame], timing, faults)
+        return self.rewired(dump.samples, channels), "--format", "raw", "--map", "auto"
+
+    def assert_right_but_for_unsure_lines(self, frame, channels=SHUFFLE, **board):
+        report, wiring = self.auto(*self.board(frame, channels=channels, **board))
+        roles = roles_of(report["map"])
+        wrong = {ROLES[bit] for bit in range(12) if roles[ROLES[bit]] != str(channels[bit])}
+        self.assertLessEqual(wrong, set(wiring["unsure_lines"]), board)
+
+    def test_levels_and_lanes_order_the_upper_lines_of_a_flat_field(self):
+        for board in (dict(seed=363715452, code="diff", clamp=208, gain=0.5, top=28, start=245),
+                      dict(seed=516209147, code="diff", clamp=280, gain=0.5, top=2, start=180),
+                      dict(seed=42358611, code="diff", clamp=64, gain=2, top=34, start=273),
+                      dict(seed=89716624, code="gray", clamp=192, top=34, start=215),
+                      dict(seed=516478937, clamp=80, gain=2, top=36, start=223, lines=48)):
+            self.assert_right_but_for_unsure_lines("basler-flat", **board)
+
+    def test_a_busy_high_line_of_a_dark_frame_is_not_taken_for_a_low_one(self):
+        for seed in range(4):
+            self.assert_right_but_for_unsure_lines("basler-dark", code="gray", gain=0.5, seed=seed)
+
+    def test_few_moving_lines_near_channel_order_by_chance_are_no_fault(self):
+        channels = [4, 2, 6, 9, 8, 1, 13, 3, 14, 0, 11, 7, 10, 15, 12, 5]
+        self.assert_right_but_for_unsure_lines("basler-dark", channels, code="gray", gain=0.5,
+                                               clamp=224)
+
+    def test_a_failure_that_unsure_lines_could_explain_neither_blames_nor_passes(self):
+        args = self.board("halide-dog", gain=4)
+        codes = self.decode(*args)
+        (codes & 0xFFC | codes >> 1 & 1 | (codes & 1) << 1).astype("<u2").tofile(self.dir / "r.u16")
+        report, wiring = self.auto(*args, "--reference", "r.u16", expect=2)
+        self.assertLessEqual({"D0", "D1"}, set(wiring["unsure_lines"]))
+        reference = next(c for c in report["checks"] if c["id"] == "reference")
+        self.assertEqual(reference["status"], "warn")
+        self.assertIn("the map is not settled", reference["message"])
+        self.auto(args[0], "--format", "raw", "--map", report["map"], "--reference", "r.u16",
+                  expect=1)
+
+    def test_a_failure_that_no_order_explains_stands(self):
+        wiring = self.auto(*self.board("canon-chart", [("bridge", 7, 8, "or")]), expect=1)[1]
+        self.assertEqual(wiring["status"], "fail")
+        report, wiring = self.auto(*self.board("halide-dog", gain=4, black_error=40), expect=1)
+        self.assertIn("D0", wiring["unsure_lines"])
+        self.assertEqual([c["id"] for c in report["checks"] if c["status"] == "fail"],
+                         ["clamp-level"])
+
+    def test_no_line_is_proven_if_a_still_channel_may_be_a_dead_line(self):
+        wiring = self.auto(*self.board("canon-chart", [("stuck", 1, 0)]))[1]
+        self.assertEqual((wiring["status"], wiring.get("proven_lines", [])), ("warn", []))
+        self.assertIn("if that is a dead line", wiring["message"])
+
+    def test_a_dead_top_line_of_a_differential_code_shifts_no_other(self):
+        args = self.board("halide-dog", [("stuck", 11, 0)], code="diff", gain=4, clamp=64)
+        roles = roles_of(self.info(*args[:3])["suggestion"]["map"])
+        self.assertEqual([int(roles[role]) for role in ROLES[:11]], SHUFFLE[:11])
+
+
 class Faults(AutoTest):
     def assert_not_hidden(self, path, words):
         """The plain map is suggested with the fault, and fails whether pasted, saved or found."""
