@@ -22,7 +22,8 @@ struct wiring {
     struct place start;
     struct place last_move[BUS_BITS_MAX]; /* over every row, so that it is exact */
     uint16_t moved[MOVED_LINES]; /* in the latest video lines with a signal, newest first */
-    uint16_t dropouts;           /* rested for a video line, but not above and below it */
+    uint32_t last_line_rows;
+    uint16_t dropouts; /* rested for a video line, but not above and below it */
 
     struct diagnosis diagnosis;
     uint64_t diagnosed_rows;
@@ -92,6 +93,9 @@ static void see_line(void *state, const struct check_context *context,
     struct wiring *wiring = state;
     uint16_t *moved = wiring->moved;
     (void)context;
+    if (line->begins_line && line->rows == wiring->last_line_rows && line->rows < SUMMARY_ROWS_MAX)
+        wiring->sample.line_rows = line->rows;
+    wiring->last_line_rows = line->rows;
     if (!line_summary_moved(line))
         return;
     memmove(moved + 1, moved, (MOVED_LINES - 1) * sizeof *moved);

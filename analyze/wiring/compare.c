@@ -9,6 +9,7 @@ enum {
     BAND_COLUMNS = SIGNAL_ROW_TAPS, /* an edge upsets the prediction for so long */
     BAND_WORDS = 32,                /* the noise about a level */
     BANDS = 512,
+    EDGE_WIDTHS = 12,     /* a step of so many usual ones is an edge */
     SIGNAL_WORDS_MIN = 3, /* two words are a pattern, and no signal */
     /* Uneven codes repeat their error, so one word counts as at most 1 / (0.2 LSB)^2 rows. */
     ROWS_PER_WORD = 25,
@@ -54,8 +55,8 @@ static double credible_gain(const struct evidence *evidence, struct score better
                             struct score worse)
 {
     const size_t words = (size_t)1 << evidence->chip->bits;
-    float *chances = mem_aligned(2 * evidence->end * sizeof *chances);
-    float *others = chances + evidence->end, by_band[BANDS] = {0};
+    float *chances = mem_aligned(3 * evidence->end * sizeof *chances);
+    float *others = chances + evidence->end, *steps = others + evidence->end, by_band[BANDS] = {0};
     struct word_gain {
         float bits, rows;
     } *by_word = mem_zeroed(words, sizeof *by_word);
@@ -63,11 +64,15 @@ static double credible_gain(const struct evidence *evidence, struct score better
     const bool has_lines = evidence->blank.rows || evidence->black_count ||
                            (evidence->usual && evidence->usual->blank.rows);
     worse.model = better.model;
-    score_weigh(&better, evidence, SIZE_MAX, &(struct signal_detail){.row_chance = chances});
+    score_weigh(&better, evidence, SIZE_MAX,
+                &(struct signal_detail){.row_chance = chances, .row_step = steps});
     score_weigh(&worse, evidence, SIZE_MAX, &(struct signal_detail){.row_chance = others});
     for (size_t n = 0; n < evidence->run_count; n++) {
         const struct signal_run run = evidence->stacked_runs[n];
         for (size_t row = SIGNAL_LEAD_ROWS, i = run.first + row; row < run.rows; row++, i++) {
+            /* The model recovers from a lower edge sooner, which says nothing of the wiring. */
+            if (fabsf(steps[i]) > EDGE_WIDTHS * better.model.step_lsb && has_lines)
+                break;
             const float bits = row_gain(chances[i], others[i]);
             by_word[evidence->selection->words[i]].bits += bits;
             by_word[evidence->selection->words[i]].rows++;
@@ -106,7 +111,7 @@ static double signal_lead(const struct evidence *evidence, const struct score *b
 {
     const bool are_rivals = better->hypothesis.fault_count == worse->hypothesis.fault_count;
     const double noise_lsb = fminf(better->model.noise_lsb, worse->model.noise_lsb);
-    double per_row = are_rivals && worse->choices > better->choices ? choice_bits_per_row : 0;
+    double per_row = worse->choices > better->choices ? choice_bits_per_row : 0;
     const bool has_worse_levels = better->level_bits >= worse->level_bits + disorder_flaw_bits;
     per_row *= has_worse_levels ? 2 : 1;
     if (rounds_otherwise(&better->hypothesis) != rounds_otherwise(&worse->hypothesis) &&
@@ -162,6 +167,8 @@ double compare_margin(const struct evidence *evidence, const struct score *fault
         doubt_bits = disorder_flaw_bits;
     else if (!base->hypothesis.fault_count && fault->choices > 1)
         doubt_bits = lossy_flaw_bits;
+    if (base->choices > 1 && fault->choices > base->choices)
+        doubt_bits += choice_bits_per_row * (double)evidence->signal_rows;
     /* Had a bit been lost that mattered, the lanes would not all close. */
     if (base->lanes.closed && !base->lanes.astray && fault->choices > base->choices)
         doubt_bits = INFINITY;

@@ -7,6 +7,7 @@
 
 enum {
     REST_ROWS_MAX = 8192,
+
     SUSPECTS_TRIED = 3,
     DEPARTURE_ROWS_MIN = 4, /* a wrong blank word or two is for preblank-code to report */
 };
@@ -144,7 +145,8 @@ static void search_parts(struct wiring_context *context, const struct score *sou
 
     struct windows windows;
     for (unsigned line = 0; line < whole->chip->bits; line++) {
-        locate_rests(whole, line, &windows);
+        if (locate_rests(whole, line, &windows))
+            diagnosis->proven &= (uint16_t) ~(1u << line);
         for (size_t i = 0; i < windows.count; i++)
             if (search_rest(context, *sound, line, windows.items[i]))
                 return;
@@ -251,8 +253,10 @@ void diagnose(const struct stream_params *params, struct selection *selection, b
         stray_lines +=
             context.whole.blank.departures[line] && !(context.whole.blank.flickering >> line & 1);
     const bool has_fault = finding.best.hypothesis.fault_count;
-    if (!has_fault ||
-        (stray_lines && finding.sound.level_bits < finding.best.level_bits + symptom_bits))
+    /* Nor can it have left most lanes whole, unless it seldom matters. */
+    const bool is_seldom = finding.sound.lanes.closed > finding.sound.lanes.astray &&
+                           finding.best.lanes.astray && score_has_right_levels(&finding.sound);
+    if (!has_fault || is_seldom || (stray_lines && score_has_right_levels(&finding.sound)))
         search_parts(&context, &finding.sound);
     if (has_fault && !diagnosis->fails)
         place_finding(&context, &finding);

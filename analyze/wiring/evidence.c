@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    HOLD_ROWS_MIN = 8, /* noise seldom repeats a word so often */
+    HOLD_ROWS_MIN = 16, /* noise seldom repeats a word so often */
     HOLDS_MIN = 4,
     COIN_TOSSES = 256, /* a coin then changes in a third to two thirds, by five standard errors */
     RUN_ROWS = 64,
@@ -84,6 +84,10 @@ static void note_words(struct evidence *evidence)
     evidence->black_count = MIN(blacks, BLACK_WORDS_MAX);
     for (size_t i = 0; i < evidence->black_count; i++)
         evidence->black[i] = black[i * blacks / evidence->black_count];
+    size_t changes = 0;
+    for (size_t i = 1; i < evidence->black_count; i++)
+        changes += evidence->black[i] != evidence->black[i - 1];
+    evidence->has_noisy_black = changes > BLACK_WORDS_MAX / 2;
     free(blank);
     free(is_seen);
 }
@@ -96,7 +100,8 @@ static int find_held_word(const struct evidence *evidence)
     uint16_t held = 0;
     for (size_t i = evidence->first; i + HOLD_ROWS_MIN <= evidence->end; i += HOLD_ROWS_MIN) {
         if (memcmp(words + i, words + i + 1, (HOLD_ROWS_MIN - 1) * sizeof *words) != 0 ||
-            selection_role(evidence->selection, i) != ROLE_ACTIVE)
+            selection_role(evidence->selection, i) != ROLE_ACTIVE ||
+            selection_role(evidence->selection, i + HOLD_ROWS_MIN - 1) != ROLE_ACTIVE)
             continue;
         held = votes ? held : words[i];
         votes = held == words[i] ? votes + 1 : votes - 1;

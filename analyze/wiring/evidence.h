@@ -54,6 +54,7 @@ struct evidence {
     uint16_t differs[BUS_BITS_MAX]; /* the lines that ever differ from each */
     struct steady_word blank, test;
     int held_word; /* the one on which the signal rests most, as when it clips; or -1 */
+    bool has_noisy_black;
     uint16_t black[BLACK_WORDS_MAX];
     size_t black_count;
     struct lane_span *lanes;

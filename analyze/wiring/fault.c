@@ -167,8 +167,9 @@ void word_reader_read(const void *context, const uint16_t *words, size_t count, 
     const struct word_reader *reader = context;
     const float chance = 1 / (float)(1 << __builtin_popcount(reader->floating));
     uint16_t firsts[SIGNAL_RUN_ROWS_MAX * ABREAST];
-    for (size_t i = 0; i < count; i++)
-        firsts[i] = word_reader_code(reader, words[i], words[i + ABREAST]);
+    for (size_t row = 0; row < count; row += ABREAST)
+        for (size_t i = 0; i < ABREAST; i++)
+            firsts[row + i] = word_reader_code(reader, words[row + i], words[row + i + ABREAST]);
     for (unsigned choice = 0; choice < reader->choices; choice++) {
         const uint16_t flips = reader->choice[choice].flips, lines = reader->choice[choice].lines;
         const uint16_t word = reader->choice[choice].word;

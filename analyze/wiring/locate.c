@@ -8,14 +8,17 @@
 
 enum {
     RESTS_PER_LINE = 2,
-    REST_ROWS_MIN = 48,     /* of a moving signal: fewer hold no run to score */
+    REST_MOVES_MIN = 16,    /* of other lines: with fewer, the whole bus rests */
+    REST_ROWS_MIN = 48,     /* fewer hold no run to score */
     REST_REACH_ROWS = 2048, /* how far around a rest its line's moves are counted */
+    PIPELINE_SLACK_ROWS = 16,
     JUMP_WINDOWS = 2,
     JUMP_WINDOW_ROWS_MAX = 8192,
     JUMPS_MIN = 8,
     FLIP_RUN_ROWS = 3 * SIGNAL_LEAD_ROWS,
 };
 
+static const double flip_odds = 4;     /* many errors add up to what one unseen flip would give */
 static const float blank_row_bits = 8; /* of a blank row that only one of two hypotheses fits */
 
 static size_t window_rows(struct window window)
@@ -85,12 +88,12 @@ static unsigned moves_around(const struct evidence *whole, struct window rest, u
     const unsigned after = count_moves(words, rest.end, MIN(rest.end + reach, whole->end), bit);
     const unsigned inside =
         count_moves(words, rest.first + 2, MIN(rest.first + REST_REACH_ROWS, rest.end), ~0u);
-    if (inside < REST_ROWS_MIN)
+    if (inside < REST_MOVES_MIN)
         return 0;
     return MIN(inside, !rest.first ? after : rest.end == whole->end ? before : MIN(before, after));
 }
 
-void locate_rests(const struct evidence *whole, unsigned line, struct windows *windows)
+bool locate_rests(const struct evidence *whole, unsigned line, struct windows *windows)
 {
     const uint16_t *words = whole->selection->words;
     const unsigned bit = 1u << line;
@@ -110,23 +113,33 @@ void locate_rests(const struct evidence *whole, unsigned line, struct windows *w
         }
         while (end < whole->end && !((words[end] ^ words[first]) & bit))
             end++;
-        if (count_moves(words, first + 2, MIN(first + REST_REACH_ROWS, end), ~0u) >= REST_ROWS_MIN)
+        if (count_moves(words, first + 2, MIN(first + REST_REACH_ROWS, end), ~0u) >= REST_MOVES_MIN)
             longest[shortest] = (struct window){first, end};
         for (size_t i = 0; i < COUNT_OF(longest); i++)
             shortest = window_rows(longest[i]) < window_rows(longest[shortest]) ? i : shortest;
     }
     unsigned moves[COUNT_OF(longest)];
-    for (size_t i = 0; i < COUNT_OF(longest); i++)
+    bool drops_out = false;
+    for (size_t i = 0; i < COUNT_OF(longest); i++) {
+        const size_t rows = window_rows(longest[i]) + PIPELINE_SLACK_ROWS,
+                     line_rows = whole->selection->line_rows;
         moves[i] = longest[i].end ? moves_around(whole, longest[i], bit) : 0;
+        if (rows < line_rows || rows >= 2 * line_rows || !longest[i].first ||
+            longest[i].end == whole->end)
+            continue;
+        drops_out |= moves[i] > 0;
+        moves[i] *= 4;
+    }
     for (windows->count = 0; windows->count < RESTS_PER_LINE;) {
         size_t best = 0;
         for (size_t i = 1; i < COUNT_OF(longest); i++)
             best = moves[i] > moves[best] ? i : best;
         if (!moves[best])
-            return;
+            break;
         windows->items[windows->count++] = longest[best];
         moves[best] = 0;
     }
+    return drops_out;
 }
 
 bool locate_wraps_below_black(const struct evidence *whole, const struct score *sound,
@@ -309,5 +322,5 @@ bool locate_flip(const struct evidence *whole, const struct score *sound, struct
     flip->line = 0;
     for (unsigned line = 0; line < bits; line++)
         flip->line |= (uint16_t)((odds[line] > 0.95 * all_odds) << line);
-    return all_odds > 0;
+    return best > flip_odds;
 }

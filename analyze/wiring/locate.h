@@ -19,8 +19,9 @@ struct departures {
 
 struct departures locate_departures(const struct evidence *whole, const struct usual_bus *usual);
 
-/* The few windows in which `line` rests, though it is busy just before and after. */
-void locate_rests(const struct evidence *whole, unsigned line, struct windows *windows);
+/* The few windows in which `line` rests, though it is busy just before and after. True if it
+ * rests for one whole video line, which may leave too little to name it by. */
+bool locate_rests(const struct evidence *whole, unsigned line, struct windows *windows);
 
 /* Whether pixels lie far below black while `line` rests low, and at no other time. */
 bool locate_wraps_below_black(const struct evidence *whole, const struct score *sound,

@@ -65,6 +65,7 @@ static int by_total(const void *a, const void *b)
         return more > 0 ? 1 : -1;
     const struct hypothesis *x = &one->hypothesis, *y = &other->hypothesis;
     int order = x->code != y->code ? (int)x->code - (int)y->code : (int)x->invert - (int)y->invert;
+    order = order ? order : (int)x->fault_count - (int)y->fault_count;
     for (unsigned i = 0; !order && i < x->fault_count; i++)
         order = x->faults[i].kind != y->faults[i].kind
                     ? (int)x->faults[i].kind - (int)y->faults[i].kind

@@ -189,6 +189,7 @@ bool selection_make(struct selection *selection, const struct sample *sample, si
         return false;
     *selection = (struct selection){
         .state = state,
+        .line_rows = sample->line_rows,
         .words = mem_aligned(count * sizeof list[0]->words + sizeof(uint16_t)),
         .tags = mem_aligned(count * sizeof list[0]->tags),
     };

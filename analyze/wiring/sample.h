@@ -46,7 +46,8 @@ struct sample {
     unsigned spread_shift; /* of the stride between spread stretches */
     uint64_t ended;        /* stretches so far */
     bool is_cut, is_broken;
-    uint64_t rows; /* fed so far */
+    uint64_t rows;      /* fed so far */
+    uint32_t line_rows; /* the usual length of a video line, which the owner sets; 0: not known */
 };
 
 /* `sample` must be zeroed. */
@@ -58,6 +59,7 @@ void sample_free(struct sample *sample);
 /* Sampled rows that share the settings which give words their meaning, end to end. */
 struct selection {
     const struct chip_state *state;
+    size_t line_rows;
     const struct stretch *stretches[SLOT_COUNT];
     size_t stretch_count, count;
     uint16_t *words; /* one more can be read */

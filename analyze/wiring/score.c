@@ -137,7 +137,7 @@ static float fit_lanes(struct lane_fit *best, const struct evidence *evidence,
     const unsigned bits = evidence->chip->bits;
     const struct lane_fit *usual = evidence->usual ? &evidence->usual->lanes : NULL;
     unsigned sums[LANES_MAX / 2][PAIR_ROWS + 2];
-    uint16_t codes[LANES_MAX / 2][PAIR_ROWS + 2], ends[LANES_MAX];
+    uint16_t codes[LANES_MAX / 2][PAIR_ROWS + 2], ends[LANES_MAX] = {0};
     for (size_t n = 0; n < span_count; n++)
         sum_lanes(evidence, reader, evidence->lanes[n * evidence->lane_count / span_count], sums[n],
                   codes[n]);
@@ -371,13 +371,13 @@ static struct signal_model resized(struct signal_model model, const struct hypot
 
 /* A still D0 is stuck, or the bus is shifted up. In gray code the shift also folds the signal back
  * at full scale, where it would otherwise clip. */
-static float dead_bits(const struct evidence *evidence, const struct hypothesis *hypothesis,
-                       const struct word_reader *reader)
+static float dead_bits(const struct evidence *evidence, const struct hypothesis *hypothesis)
 {
     if (evidence->ever_high & evidence->ever_low & 1 || evidence->chip->any_bus ||
         evidence->usual || evidence->word_count < LIVELY_WORDS)
         return 0;
-    if (reader->choices == 1 || !(hypothesis_lines(hypothesis, evidence->chip->bits) & 1))
+    if (!(hypothesis_lines(hypothesis, evidence->chip->bits) & 1 &
+          ~hypothesis_lines_of_kind(hypothesis, WIRING_INVERTED)))
         return wrong_word_bits;
     const bool folds = hypothesis->code == CODE_GRAY && !hypothesis->invert &&
                        evidence->has_gray_top && evidence->held_word < 0;
@@ -406,7 +406,7 @@ void score_weigh(struct score *score, const struct evidence *evidence, size_t ru
     const uint16_t held = (uint16_t)evidence->held_word,
                    top = (uint16_t)((1u << evidence->chip->bits) - 1);
     score->choices = reader.choices;
-    score->dead_bits = dead_bits(evidence, &score->hypothesis, &reader);
+    score->dead_bits = dead_bits(evidence, &score->hypothesis);
     score->clips =
         evidence->held_word >= 0 && (score_word_fits(&reader, held, 0) ||
                                      (!rows.are_steps && score_word_fits(&reader, held, top)));
@@ -417,6 +417,10 @@ void score_weigh(struct score *score, const struct evidence *evidence, size_t ru
                            (float)(evidence->blank.rows + evidence->test.rows);
     weigh_levels(score, evidence, &reader,
                  MIN(span_count, MIN(evidence->lane_count, LANES_MAX / 2)));
+    /* Where black has noise, only the converter's end can hold a signal still. */
+    if (evidence->held_word >= 0 && !score->clips && evidence->has_noisy_black &&
+        evidence->chip->has_coder && !evidence->usual)
+        score->level_bits += wrong_word_bits;
     if (evidence->test.rows)
         score->level_bits += test_word_bits(evidence, score->hypothesis);
     const struct signal_model model = resized(score->model, &score->hypothesis, 1);

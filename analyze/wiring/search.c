@@ -75,6 +75,10 @@ static void add_candidates(struct candidates *list, const struct search *search,
     struct score score = {.hypothesis = base, .model = best->model};
     if (best->hypothesis.fault_count && score_has_right_levels(best)) {
         candidates_add(list, search->evidence, &score, scope);
+        /* The blank word of differences is the same in gray code, so only lanes tell the two. */
+        score.hypothesis.code ^= CODE_GRAY;
+        if (best->lanes.astray && !search->evidence->usual)
+            candidates_add(list, search->evidence, &score, scope);
         return;
     }
     const struct signal_model start = signal_model_start(search->evidence->chip->bits);
@@ -106,23 +110,33 @@ static void refit(struct score *score, const struct evidence *evidence)
     score_weigh(score, evidence, SIZE_MAX, NULL);
 }
 
-/* Two lines that never move also always agree, so a bridge stands in for both being stuck. */
-static void add_stuck_pairs(struct candidates *list, const struct evidence *evidence)
+/* Finds the look-alike of a single fault that early rounds tend to lose: two stuck lines also
+ * always agree, and a shift up also leaves D0 still. */
+static bool find_look_alike(const struct evidence *evidence, struct hypothesis *hypothesis)
 {
-    for (size_t i = 0, count = list->count; i < count; i++) {
+    const struct wiring_fault fault = hypothesis->faults[0];
+    if (hypothesis->fault_count != 1 || evidence->ever_high & evidence->ever_low & fault.lines)
+        return false;
+    if (wiring_is_stuck(fault.kind) && fault.lines == 1 && !evidence->usual) {
+        hypothesis->faults[0].kind = WIRING_SHIFTED_UP;
+        return true;
+    }
+    const enum wiring_kind kind =
+        evidence->ever_high & fault.lines ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW;
+    const uint16_t upper = fault.lines & (fault.lines - 1);
+    hypothesis->faults[0] = (struct wiring_fault){kind, fault.lines ^ upper};
+    return wiring_is_bridge(fault.kind) &&
+           hypothesis_add(hypothesis, (struct wiring_fault){kind, upper}, evidence->chip->bits);
+}
+
+static void add_look_alikes(struct candidates *list, const struct evidence *evidence)
+{
+    for (size_t i = 0, count = MIN(list->count, SUSPECTS); i < count; i++) {
         struct score score = list->scores[i];
-        const struct wiring_fault bridge = score.hypothesis.faults[0];
-        if (score.hypothesis.fault_count != 1 || !wiring_is_bridge(bridge.kind) ||
-            evidence->ever_high & evidence->ever_low & bridge.lines)
+        if (!find_look_alike(evidence, &score.hypothesis))
             continue;
-        const enum wiring_kind kind =
-            evidence->ever_high & bridge.lines ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW;
-        const uint16_t upper = bridge.lines & (bridge.lines - 1);
-        score.hypothesis.faults[0] = (struct wiring_fault){kind, bridge.lines ^ upper};
-        hypothesis_add(&score.hypothesis, (struct wiring_fault){kind, upper}, evidence->chip->bits);
         list->scores = mem_reserve(list->scores, &list->capacity, list->count + 1, sizeof score);
         list->scores[list->count++] = score;
-        return;
     }
 }
 
@@ -131,7 +145,7 @@ static void choose(struct candidates *list, const struct evidence *evidence,
                    struct finding *finding)
 {
     const unsigned bits = evidence->chip->bits;
-    add_stuck_pairs(list, evidence);
+    add_look_alikes(list, evidence);
     struct score *scores = list->scores;
     for (size_t i = 0; i < list->count; i++)
         refit(&scores[i], evidence);
@@ -213,6 +227,10 @@ static bool may_be_named(const struct evidence *evidence, const struct score *sc
 {
     const struct hypothesis *hypothesis = &score->hypothesis;
     const enum wiring_kind kind = hypothesis->faults[0].kind;
+    /* Three unlike faults are likelier a chain of wrong guesses. */
+    if (hypothesis->fault_count > 2 && hypothesis_lines_of_kind(hypothesis, kind) !=
+                                           hypothesis_lines(hypothesis, evidence->chip->bits))
+        return false;
     const bool is_guess = score->lanes.astray && score->floating_bits == 0 &&
                           score_has_right_levels(sound) &&
                           score->signal_bits > sound->signal_bits - ORDERLY_BITS;

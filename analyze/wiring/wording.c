@@ -66,7 +66,7 @@ static void add_faults(struct check_result *result, const struct hypothesis *hyp
             continue;
         if (fault.kind <= WIRING_LAGGING)
             fault.lines = hypothesis_lines_of_kind(hypothesis, fault.kind);
-        check_add(result, told ? ", and " : "%s", "");
+        check_add(result, "%s", told ? ", and " : "");
         add_fault(result, fault, bits);
         told |= fault.lines;
     }
@@ -82,9 +82,9 @@ static void add_symptoms(struct check_result *result, const struct diagnosis *di
         "the signal has jumps or missing codes that this explains",
         "only then do pixels read far below black"};
     const enum wiring_kind kind = diagnosis->best.faults[0].kind;
-    unsigned said = 0;
-    if (wiring_is_stuck(kind) || wiring_is_bridge(kind))
-        check_add(result, said++ ? "" : ": %s",
+    unsigned said = wiring_is_stuck(kind) || wiring_is_bridge(kind);
+    if (said)
+        check_add(result, ": %s",
                   wiring_is_bridge(kind)     ? "the two always read the same"
                   : diagnosis->is_partial    ? "it stops moving"
                   : kind == WIRING_STUCK_LOW ? "it never reads high"

@@ -129,7 +129,9 @@ INLINE void filter(struct batch *batch, const struct signal_model *model, bool a
                 parts[kind] += part;
                 chance += part;
             }
-            const floats weight = choices > 1 ? chance + 1e-30F * arrives : ALL(1);
+            /* At an edge no choice is near, and a mean of them would be none: take the first. */
+            const floats weight =
+                choices > 1 ? chance + (at == row ? edge_share / 16 / range : 0) : ALL(1);
             const floats none = choices > 1 ? arrives * shares[NONE] * densities[NONE] : ALL(0);
             step += (weight - none) * own;
             near += (weight - none) * t + none;
@@ -137,7 +139,7 @@ INLINE void filter(struct batch *batch, const struct signal_model *model, bool a
             sum += weight;
         }
         if (choices > 1) {
-            const floats per_sum = 1 / (sum + 1e-35F);
+            const floats per_sum = 1 / sum;
             step *= per_sum;
             near *= per_sum;
             near_zero *= per_sum;

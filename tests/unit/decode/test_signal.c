@@ -90,9 +90,10 @@ static void read_lost_bit(const void *context, const uint16_t *words, size_t cou
                           float *chances)
 {
     (void)context;
-    for (size_t i = 0; i < 2 * count; i++) {
-        codes[i] = (float)(words[i % count] + (i < count ? 0 : LOST_BIT));
-        chances[i] = 1;
+    for (size_t i = 0; i < count; i++) {
+        codes[i] = words[i];
+        codes[count + i] = (float)(words[i] + LOST_BIT);
+        chances[i] = chances[count + i] = 1;
     }
 }
 
