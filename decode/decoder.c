@@ -297,5 +297,9 @@ void decoder_totals(const struct decoder *decoder, struct decoder_totals *totals
     if (decoder->sampler && decoder->params.period_ticks > 0) {
         totals->eye = timing_totals(decoder->sampler)->eye;
         eye_find(&totals->eye, decoder->params.chip.any_bus);
+        /* It belongs to the same edge as the eye in which the data is read. */
+        const double lag_ticks = decoder->params.eye.centre_ticks - totals->eye.centre_ticks;
+        if (totals->eye.open_ticks > 0 && lag_ticks > totals->eye.period_ticks / 2)
+            totals->eye.centre_ticks += totals->eye.period_ticks;
     }
 }

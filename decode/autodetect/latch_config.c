@@ -15,6 +15,9 @@ static const double samples_least = 2.15;
 /* The rate that any healthy board can be read at, per hertz of its clock. */
 static const double samples_advised = 5;
 
+/* Ringing moves a data line three times in a clock, but no converter moves each this often. */
+enum { TOGGLES_PER_CLOCK_MAX = 8 };
+
 static void start_config(struct stream_params *params, struct latch_config *config,
                          double sample_period_ticks)
 {
@@ -116,8 +119,10 @@ static bool check_rate(const struct stream_params *params, const struct timing_t
     const double samples =
         timing->all_ticks / (double)MAX(timing->periods, 1) / timing->sample_period_ticks;
     if (params->period_ticks > 0 && is_aliased(timing, samples))
-        return refuse_low_rate(
-            params, "the data lines change several times in what shows as one clock", err);
+        return refuse_low_rate(params,
+                               "the data lines change several times in what shows as one clock, "
+                               "unless ADCLK is mapped to the wrong channel",
+                               err);
     if (params->chip.any_bus || timing->periods < 16)
         return true;
     if (params->period_ticks == 0 ? samples < samples_to_judge
@@ -126,6 +131,41 @@ static bool check_rate(const struct stream_params *params, const struct timing_t
     if (params->eye.total && params->eye.open_ticks == 0 && samples < samples_to_judge)
         return refuse_low_rate(params, "the data lines are steady at no sample of the period", err);
     return true;
+}
+
+/* A slow pin, such as MARK or OBP, finds an eye wherever the picture is still. The strobe of a
+ * generic bus may pick its words from among any number of others. */
+static bool check_clock_channel(const struct stream_params *params,
+                                const struct timing_totals *timing, struct error *err)
+{
+    const uint64_t toggles = timing->toggles / (timing->edges + 1);
+    if (params->chip.any_bus || toggles <= (uint64_t)TOGGLES_PER_CLOCK_MAX * params->chip.bits)
+        return true;
+    char channel[256] = "";
+    pinmap_append_source(params->info, &params->map.pins[PIN_CLOCK], channel, sizeof channel);
+    return FAIL(err,
+                "ADCLK (channel %s) is not the data's clock: the data lines move %s times for each "
+                "of its pulses. Check its probe, name the right channel with --map ADCLK=CHANNEL "
+                "(`adcscope info` shows which move), or use --map ADCLK=none if there is one "
+                "sample per clock",
+                channel, units_count(toggles).text);
+}
+
+/* Data that moves just after an edge was launched by the edge before, if the chip's delays suit
+ * that better, as ADCIN's do under a fast clock. Its eye then lies a period later. */
+static bool moves_after_next_edge(const struct stream_params *params)
+{
+    const struct eye *eye = &params->eye;
+    const struct chip_input *input = &params->chip.inputs[params->state.value[SETTING_INPUT]];
+    const double tick_ns = params->time.tick_s * 1e9;
+    const bool is_simulated = !params->info->sample_bytes && params->info->rate_hz == 0;
+    if (eye->open_ticks == 0 || tick_ns == 0 || input->hold_ns <= 0 ||
+        (is_simulated && eye->moves[0] + eye->moves[EYE_BINS - 1] == eye->total))
+        return false;
+    const double period_ns = eye->period_ticks * tick_ns;
+    const double delay_ns = eye->centre_ticks * tick_ns + period_ns / 2;
+    return delay_ns < input->hold_ns && input->valid_ns > period_ns &&
+           delay_ns + period_ns - input->valid_ns < input->hold_ns - delay_ns;
 }
 
 /* With no eye, the sample that the fewest moves lie next to. */
@@ -225,9 +265,12 @@ bool latch_config_clocked(struct stream_params *params, const struct timing_tota
             params->time.tick_s > 0 ? 1 / (params->time.tick_s * params->period_ticks) : 0;
         params->eye = timing->eye;
         eye_find(&params->eye, params->chip.any_bus);
+        if (moves_after_next_edge(params))
+            params->eye.centre_ticks += params->period_ticks;
         config->rules = clock_rules(params, timing);
     }
-    if (!check_rate(params, timing, err) || !choose_phase(params, err))
+    if (!check_rate(params, timing, err) || !check_clock_channel(params, timing, err) ||
+        !choose_phase(params, err))
         return false;
     config->phase_ticks = params->phase_ticks;
     const bool in_eye = params->phase_ticks >= params->phase_min_ticks &&

@@ -89,6 +89,14 @@ class Drift(TimingTest):
             self.assertIn("judged on", report.check(name)["message"])
 
 
+class WrongClock(TimingTest):
+    def test_a_slow_pin_is_refused_as_the_clock(self):
+        self.synth("a.raw", "--code", "diff-gray")
+        for more in (), ("--rate", "200M"), ("--phase", 3):
+            report = self.verify("a.raw", "--map", "ADCLK=15", *more, expect=2)
+            self.assertIn("not the data's clock", report["error"])
+
+
 class Ringing(TimingTest):
     def test_bounces_are_neither_aliasing_nor_late_data(self):
         bench = Bench(lines=12, clock=26e6)
@@ -150,6 +158,13 @@ class Delays(TimingTest):
 
     def test_data_that_comes_after_the_next_edge(self):
         self.expect("pass", 30, "--input", "adc", clock=36e6)
+        bench = Bench(lines=12)
+        words = bench.words()
+        for rate in 200e6, 500e6:
+            for delay_ns in 11.5, 21, 26, 27, 28, 29, 30:
+                name = self.save(bench.sampled(rate, words, delay_ns=delay_ns))
+                codes = self.decode(name, "--rate", rate, "--input", "adc", "--code", "binary")
+                self.assert_same(codes[:len(words) - 1], words[:-1])
 
     def test_an_input_that_is_not_stated(self):
         self.expect("fail", 29, says="--input adc")  # MARK shows CDSIN's pipeline
