@@ -62,6 +62,8 @@ void watching_read(struct run *run, const struct watch_options *options,
         progress_start(&watching.progress, run->decoder);
         run_read(run, &(struct row_sink){&watching, on_rows, .on_progress = on_progress});
         progress_finish(&watching.progress);
+        if (run->results)
+            watch_see_results(watching.watch, run->results);
         watch_end(watching.watch);
     }
     watch_destroy(watching.watch);

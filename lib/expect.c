@@ -149,3 +149,11 @@ struct check_demand expect_demand(const struct expectations *expect, const char 
     }
     return demand;
 }
+
+bool expect_allows_follower(const struct expectations *expect, const struct check_result *result)
+{
+    if (!expect->allows_followers || !result->follows)
+        return false;
+    const struct check_demand of_cause = expect_demand(expect, result->follows);
+    return of_cause.has_status && of_cause.status == STATUS_FAIL;
+}

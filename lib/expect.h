@@ -35,4 +35,7 @@ bool expect_state(struct expectations *expect, const char *key, const char *text
 
 struct check_demand expect_demand(const struct expectations *expect, const char *id);
 
+/* Whether the result is a failure that passes because it follows from an expected one. */
+bool expect_allows_follower(const struct expectations *expect, const struct check_result *result);
+
 #endif

@@ -70,9 +70,7 @@ static enum check_ruling rule_on(const struct judged_check *check,
         return RULING_OTHER_LINES;
     if (demand.has_status)
         return RULING_BY_STATUS;
-    const struct check_demand of_cause =
-        expect_demand(expect, result->follows ? result->follows : "");
-    if (expect->allows_followers && of_cause.has_status && of_cause.status == STATUS_FAIL)
+    if (expect_allows_follower(expect, result))
         return RULING_FOLLOWER;
     return expect->strict && result->status == STATUS_WARN ? RULING_STRICT : RULING_BY_STATUS;
 }

@@ -25,6 +25,8 @@ struct event_watch {
     bool live, is_pipe, lacks_memory;
     bool faulted[CHECK_COUNT];  /* its latest event was a failure or a warning */
     bool occurred[CHECK_COUNT]; /* it has reported a failure as that happened */
+    /* Its latest failure, if that may follow from an expected one, which only a judgement shows. */
+    struct trigger waiting[CHECK_COUNT];
     struct results *results;
     double judge_due_s;
 
@@ -130,6 +132,11 @@ static void on_event(void *context, const struct event *event)
         (event->is_verdict && watch->occurred[index]))
         return;
     watch->occurred[index] |= !event->is_verdict;
+    const struct expectations *expect = &watch->run->config.expect;
+    if (expect->allows_followers && !expect_demand(expect, event->check).has_status) {
+        watch->waiting[index] = (struct trigger){.check = event->check, .place = event->place};
+        return;
+    }
     pthread_mutex_lock(&watch->lock);
     trigger(watch, event);
     pthread_mutex_unlock(&watch->lock);
@@ -228,6 +235,26 @@ void watch_see_rows(struct event_watch *watch, const struct rows *rows)
     pthread_mutex_unlock(&watch->lock);
 }
 
+void watch_see_results(struct event_watch *watch, const struct results *results)
+{
+    for (size_t i = 0; i < CHECK_COUNT; i++) {
+        struct trigger *waiting = &watch->waiting[i];
+        if (!waiting->check)
+            continue;
+        const struct check_result *result =
+            &results->checks[check_position(results, check_table[i])];
+        const struct expectations *expect = &watch->run->config.expect;
+        const struct event verdict = {waiting->check, result->status, waiting->place,
+                                      .is_verdict = true};
+        if (!is_failure(expect, &verdict) || expect_allows_follower(expect, result))
+            continue;
+        waiting->check = NULL;
+        pthread_mutex_lock(&watch->lock);
+        trigger(watch, &verdict);
+        pthread_mutex_unlock(&watch->lock);
+    }
+}
+
 void watch_end(struct event_watch *watch)
 {
     if (watch->tripped && !watch->has_screen) {
@@ -250,6 +277,7 @@ void watch_judge(struct event_watch *watch)
     if (!watch->results)
         watch->results = mem_zeroed(1, sizeof *watch->results);
     analysis_results(watch->run->analysis, watch->results);
+    watch_see_results(watch, watch->results);
     const double fair_s = (monotonic_s() - now_s) / JUDGE_SHARE;
     watch->judge_due_s = monotonic_s() + MIN(MAX(JUDGE_S, fair_s), JUDGE_MAX_S);
 }

@@ -49,8 +49,9 @@ void watch_destroy(struct event_watch *watch);
  * one. */
 bool watch_open(struct event_watch *watch);
 
-/* The caller shows it every batch, and ends it once the last results have been made. */
+/* The caller shows it every batch and the results that it makes, and ends it after the last. */
 void watch_see_rows(struct event_watch *watch, const struct rows *rows);
+void watch_see_results(struct event_watch *watch, const struct results *results);
 void watch_end(struct event_watch *watch);
 
 /* Some failures show only when the checks are judged. A caller that does not ask for results

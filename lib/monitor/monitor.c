@@ -128,6 +128,7 @@ static void publish_results(struct monitor *monitor, enum monitor_phase phase,
         phase = MONITOR_FAILED;
         err = &late;
     }
+    watch_see_results(monitor->watch, results);
     if (phase != MONITOR_RUNNING)
         watch_end(monitor->watch);
     const struct decoder_totals *totals = &results->totals;

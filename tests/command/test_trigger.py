@@ -206,6 +206,15 @@ class Stretches(TriggerTest):
         self.verify("-", *COUNTED, *SAVE, "--strict", stdin=restarts, expect=1)
         self.assertEqual(self.verify(self.stretches()[0], expect=1).having("warn"), ["continuity"])
 
+    def test_an_allowed_follower_is_no_trigger(self):
+        self.write(b"[expect]\nbus-wiring = fail\nfollows = allow\n", "known.ini")
+        args = "-", *PER_CLOCK, *SAVE, "--setup", "known.ini"
+        report = self.verify(*args, stdin=self.modelled("--fault", "stuck-high=D8"), expect=0)
+        self.assertIn("preblank-code", report.having("fail"))
+        self.assertEqual(self.stretches(), [])
+        self.verify(*args, stdin=self.modelled(*glitches(50000)), expect=1)
+        self.assertIn("preblank-code", self.stretches()[0].name)
+
 
 class AsItHappens(TriggerTest):
     def test_stop_ends_an_endless_source(self):
