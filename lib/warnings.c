@@ -52,6 +52,13 @@ static void doubt_code(const struct stream_params *params, const struct code_cha
                   "the data does not decide the inversion, so it was read as --invert %s: "
                   "give --invert",
                   invert);
+    } else if (params->state.value[SETTING_CODE] & CODE_DIFF &&
+               pin_in(params->map.connected, PIN_OBP) &&
+               !params->state.from[SETTING_DIFF_REVERSED]) {
+        error_set(warnings_add(warnings),
+                  "the data does not decide the sign of the difference, so it was read as "
+                  "--diff-sign %s: give --diff-sign",
+                  params->state.value[SETTING_DIFF_REVERSED] ? "plus" : "minus");
     }
 }
 

@@ -308,6 +308,10 @@ static void judge(void *state, const struct check_context *context, const struct
     const struct eye_check *check = state;
     const struct stream_params *params = context->params;
     const struct stated_figure *figures = params->options->chip.figures;
+    if (!check->start.known) {
+        check_say(result, STATUS_SKIP, "no row has come yet");
+        return;
+    }
     judge_eye(check, context, results, result);
     if (result->status == STATUS_PASS && !check->delay_windows &&
         (figures[FIGURE_DATA_HOLD_S].from || figures[FIGURE_DATA_VALID_S].from))

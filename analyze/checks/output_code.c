@@ -104,6 +104,10 @@ static void judge(void *state, const struct check_context *context, const struct
     const enum output_code code = (enum output_code)last->value[SETTING_CODE];
     if (chip_state_is_given(last, SETTING_CODE))
         result->expected = value_text(code_names[code]);
+    if (!check->start.known) {
+        check_say(result, STATUS_SKIP, "no row has come yet");
+        return;
+    }
     if (!evidence->contradicts && still_bus_report(&check->bus, context, results, result))
         return;
     if (evidence->misfit) {
@@ -146,7 +150,7 @@ static void judge(void *state, const struct check_context *context, const struct
         if (!evidence->invert_sure)
             check_add(result, "; no level shows the inversion: see --invert");
         else if (code & CODE_DIFF && !last->from[SETTING_DIFF_REVERSED])
-            check_add(result, "; sign assumed");
+            check_add(result, "; nothing shows the sign: see --diff-sign");
     }
 }
 

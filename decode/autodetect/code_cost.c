@@ -207,9 +207,11 @@ static double level_bits(const struct cost_meter *meter)
     struct signal_levels seen = {sums->blank.lead ? sums->blank.value : -1,
                                  sums->black_rows > 0 ? sums->black_sum / sums->black_rows : -1};
     double bits = 0;
-    /* Many a wrong blank word is some clamp level when read uncoded: black must agree with it. */
+    /* Many a wrong blank word is some clamp level when read uncoded: black must agree with it.
+     * A stated level vouches for the word, but not for differences, as any code may give it. */
     if (state->value[SETTING_BLANK_WORD] && !state->fixed[SETTING_BLANK_WORD] &&
-        !(state->value[SETTING_CODE] & CODE_DIFF) && !state->from[SETTING_CLAMP] &&
+        (state->value[SETTING_CODE] & CODE_DIFF ? seen.black_lsb >= 0
+                                                : !state->from[SETTING_CLAMP]) &&
         !(seen.black_lsb >= 0 && fabs(seen.black_lsb - seen.blank_lsb) <= chip->clamp.step_lsb))
         bits += seen.black_lsb >= 0 ? 2 * UNCONFIRMED_BITS : UNCONFIRMED_BITS;
     if (sums->tip_rows < sums->active_rows / 100)

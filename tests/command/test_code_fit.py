@@ -43,6 +43,21 @@ class Readings(FitTest):
                 self.assertEqual(self.setting(report, "diff-sign"), (name, "detected"))
                 self.assert_same(self.decode(*capture)[59:], bench.codes[59:])
 
+    def test_a_sign_that_the_data_cannot_show_is_not_claimed(self):
+        capture = self.save(Bench(lines=2, code="diff-gray", marks=False).per_clock() | PBLK)
+        self.assertIn("give --diff-sign", self.decode_warning(capture))
+        self.assertIn("see --diff-sign", self.verify(*capture).check("output-code")["message"])
+        self.assertEqual(self.decode_warning((*capture, "--diff-sign", "minus")), "")
+
+    def test_a_clipped_picture_before_the_clamp_is_no_difference_of_zero(self):
+        bench = Bench(lines=48, code="gray", marks=False, noise=5, obp_start=208, obp_width=8)
+        column = np.arange(bench.rows) % LINE
+        bench.light = np.where((column >= 42) & (column < 204), 9000, 0)
+        capture = self.save(bench.per_clock())
+        for stated in (), ("--clamp", 128), ("--code", "gray"):
+            self.assert_healthy(self.verify(*capture, *stated))
+            self.assert_same(self.decode(*capture, *stated), bench.codes)
+
     def test_a_wrongly_stated_sign_fails(self):
         bench = Bench()
         capture = self.save(bench.per_clock(differences(bench, -1)))

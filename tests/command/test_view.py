@@ -293,6 +293,7 @@ class Streams(ViewerTest):
         self.see("rows 0 ")
         self.press("c")
         self.see("skip clamp-level")
+        self.assertNotIn("PASS", self.screen())
         pipe.write(right)
         self.see("PASS clamp-level")
         self.quit()
