@@ -219,16 +219,18 @@ TARGET_AVX2 static void plain(const uint16_t *words, size_t count, struct coding
 TARGET_AVX2 static void differential(const uint16_t *words, size_t count, struct coding coding,
                                      uint16_t *codes)
 {
-    const __m256i last = _mm256_set1_epi32(7);
     __m256i lanes = _mm256_unpacklo_epi16(spread(codes[-2]), spread(codes[-1]));
+    __m256i ends = _mm256_setzero_si256(), next = undo(words, coding);
     for (size_t i = 0; i < count; i += ITEMS) {
-        __m256i sums = undo(words + i, coding);
-        sums = _mm256_add_epi16(sums, _mm256_slli_si256(sums, 4));
+        __m256i sums = _mm256_add_epi16(next, _mm256_slli_si256(next, 4));
         sums = _mm256_add_epi16(sums, _mm256_slli_si256(sums, 8));
-        const __m256i ends = _mm256_shuffle_epi32(sums, 0xFF);
-        sums = _mm256_add_epi16(sums, _mm256_permute2x128_si256(ends, ends, 0x08));
+        next = undo(words + i + ITEMS, coding); /* early, since its steps wait for each other */
+        /* Each half moves on by its own last total, and by that of the half between. */
+        const __m256i earlier_ends = ends;
+        ends = _mm256_shuffle_epi32(sums, 0xFF);
+        lanes = _mm256_add_epi16(lanes, _mm256_permute2x128_si256(earlier_ends, ends, 0x21));
         store(codes + i, _mm256_and_si256(_mm256_add_epi16(sums, lanes), spread(coding.lines)));
-        lanes = _mm256_add_epi16(lanes, _mm256_permutevar8x32_epi32(sums, last));
+        lanes = _mm256_add_epi16(lanes, ends);
     }
 }
 
