@@ -62,20 +62,20 @@ static void begin_line(struct segmenter *segmenter, struct boundary *line)
 }
 
 /* False if the edge is no boundary. */
-static bool take_edge(struct segmenter *segmenter, const struct delayed_edge *edge,
+static inline bool take_edge(struct segmenter *segmenter, struct delayed_edge edge,
                       struct boundary *boundary)
 {
     const uint64_t first_row = segmenter->rows->first;
-    segmenter->index = MAX(edge->row, first_row + segmenter->index) - first_row;
+    segmenter->index = MAX(edge.row, first_row + segmenter->index) - first_row;
     *boundary =
-        (struct boundary){.kind = BOUNDARY_FRAME, .index = segmenter->index, .row = edge->row};
-    if (edge->pin == PIN_VD) {
+        (struct boundary){.kind = BOUNDARY_FRAME, .index = segmenter->index, .row = edge.row};
+    if (edge.pin == PIN_VD) {
         segmenter->has_vd = true;
-        if (edge->active)
+        if (edge.active)
             end_frame(segmenter);
-        return edge->active;
+        return edge.active;
     }
-    const enum line_source source = edge->pin == PIN_PBLK ? LINES_FROM_PBLK : LINES_FROM_OBP;
+    const enum line_source source = edge.pin == PIN_PBLK ? LINES_FROM_PBLK : LINES_FROM_OBP;
     if (source < segmenter->source)
         return false;
     if (source > segmenter->source) {
@@ -84,7 +84,7 @@ static bool take_edge(struct segmenter *segmenter, const struct delayed_edge *ed
         segmenter->has_line = false;
         segmenter->line_rows = segmenter->frame_lines = 0;
     }
-    boundary->kind = source == LINES_FROM_PBLK && edge->active ? BOUNDARY_BLANK : BOUNDARY_LINE;
+    boundary->kind = source == LINES_FROM_PBLK && edge.active ? BOUNDARY_BLANK : BOUNDARY_LINE;
     if (boundary->kind == BOUNDARY_LINE)
         begin_line(segmenter, boundary);
     return true;
@@ -106,26 +106,28 @@ bool segmenter_next(struct segmenter *segmenter, struct boundary *boundary)
         *boundary = (struct boundary){.kind = BOUNDARY_FRAME, .row = rows->first};
         return true;
     }
-    for (;; segmenter->next_edge++) {
-        const struct row_edge *edge =
-            segmenter->next_edge < rows->edge_count ? &rows->edges[segmenter->next_edge] : NULL;
-        const uint64_t row = rows->first + (edge ? edge->index : rows->count);
-        while (segmenter->first_delayed != segmenter->end_delayed) {
-            const struct delayed_edge *due =
-                &segmenter->delayed[segmenter->first_delayed % SEGMENTER_EDGES_MAX];
-            if (due->row >= row)
-                break;
-            segmenter->first_delayed++;
-            if (take_edge(segmenter, due, boundary))
-                return true;
-        }
-        if (!edge)
-            return false;
-        /* Starting the ring afresh keeps it in one cache line. */
-        if (segmenter->first_delayed == segmenter->end_delayed)
-            segmenter->first_delayed = segmenter->end_delayed = 0;
-        if (may_be_boundary(segmenter, edge))
-            segmenter->delayed[segmenter->end_delayed++ % SEGMENTER_EDGES_MAX] =
-                (struct delayed_edge){row + segmenter->delay_rows, edge->pin, edge->active};
+    const uint64_t end_row = rows->first + rows->count;
+    while (segmenter->first_delayed != segmenter->end_delayed) {
+        const struct delayed_edge due =
+            segmenter->delayed[segmenter->first_delayed % SEGMENTER_EDGES_MAX];
+        if (due.row >= end_row)
+            break;
+        segmenter->first_delayed++;
+        if (take_edge(segmenter, due, boundary))
+            return true;
     }
+    for (size_t i = segmenter->next_edge; i < rows->edge_count; i++) {
+        const struct row_edge *edge = &rows->edges[i];
+        if (!may_be_boundary(segmenter, edge))
+            continue;
+        const struct delayed_edge delayed = {rows->first + edge->index + segmenter->delay_rows,
+                                             edge->pin, edge->active};
+        segmenter->next_edge = i + 1;
+        /* Only an edge that takes effect in a later batch has to wait, and any behind it. */
+        if (delayed.row >= end_row || segmenter->first_delayed != segmenter->end_delayed)
+            segmenter->delayed[segmenter->end_delayed++ % SEGMENTER_EDGES_MAX] = delayed;
+        else if (take_edge(segmenter, delayed, boundary))
+            return true;
+    }
+    return false;
 }
