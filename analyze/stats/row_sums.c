@@ -11,7 +11,6 @@ static void add_plain(struct row_sums *sums, const uint16_t *words, const uint16
         own.ever_low |= (uint16_t)~words[i];
         own.min = MIN(own.min, codes[i]);
         own.max = MAX(own.max, codes[i]);
-        own.sum += codes[i];
     }
     *sums = own;
 }
@@ -45,35 +44,24 @@ TARGET_AVX2 static void add_avx2(struct row_sums *sums, const uint16_t *words,
         return;
     }
     const __m256i ones = _mm256_set1_epi16(-1);
-    /* The last vector overlaps the one before, so only its new rows count for the sum. */
-    const __m256i lanes = _mm256_setr_epi16(15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0);
-    const __m256i is_new =
-        _mm256_cmpgt_epi16(_mm256_set1_epi16((short)(count % VECTOR_ROWS)), lanes);
+    /* The last vector may overlap the one before. */
     __m256i high = _mm256_loadu_si256((const __m256i *)(words + count - VECTOR_ROWS));
     __m256i min = _mm256_loadu_si256((const __m256i *)(codes + count - VECTOR_ROWS));
     __m256i always_high = high, max = min;
-    /* The sums of 32-bit pairs of codes, and of their upper halves. */
-    __m256i pairs = _mm256_and_si256(min, is_new), odd = _mm256_srli_epi32(pairs, 16);
 #pragma GCC unroll 4
-    for (size_t i = 0; i + VECTOR_ROWS <= count; i += VECTOR_ROWS) {
+    for (size_t i = 0; i + VECTOR_ROWS < count; i += VECTOR_ROWS) {
         const __m256i word = _mm256_loadu_si256((const __m256i *)(words + i));
         const __m256i code = _mm256_loadu_si256((const __m256i *)(codes + i));
         high = _mm256_or_si256(high, word);
         always_high = _mm256_and_si256(always_high, word);
         min = _mm256_min_epu16(min, code);
         max = _mm256_max_epu16(max, code);
-        pairs = _mm256_add_epi32(pairs, code);
-        odd = _mm256_add_epi32(odd, _mm256_srli_epi32(code, 16));
     }
-    const __m256i both = _mm256_add_epi32(_mm256_sub_epi32(pairs, _mm256_slli_epi32(odd, 16)), odd);
-    __m128i sum = _mm_add_epi32(_mm256_castsi256_si128(both), _mm256_extracti128_si256(both, 1));
-    sum = _mm_hadd_epi32(sum, sum);
     const uint16_t least = least_of(min), most = (uint16_t)~least_of(_mm256_xor_si256(max, ones));
     sums->ever_high |= any_of(high);
     sums->ever_low |= any_of(_mm256_xor_si256(always_high, ones));
     sums->min = MIN(sums->min, least);
     sums->max = MAX(sums->max, most);
-    sums->sum += (uint32_t)_mm_cvtsi128_si32(_mm_hadd_epi32(sum, sum));
 }
 #elif defined(__aarch64__)
 #include <arm_neon.h>
@@ -93,7 +81,6 @@ static void add_neon(struct row_sums *sums, const uint16_t *words, const uint16_
 {
     uint16x8_t high = vdupq_n_u16(sums->ever_high), low = vdupq_n_u16(sums->ever_low);
     uint16x8_t min = vdupq_n_u16(sums->min), max = vdupq_n_u16(sums->max);
-    uint32x4_t sum = vdupq_n_u32(0);
     size_t i = 0;
     for (; i + VECTOR_ROWS <= count; i += VECTOR_ROWS) {
         const uint16x8_t word = vld1q_u16(words + i), code = vld1q_u16(codes + i);
@@ -101,10 +88,8 @@ static void add_neon(struct row_sums *sums, const uint16_t *words, const uint16_
         low = vornq_u16(low, word);
         min = vminq_u16(min, code);
         max = vmaxq_u16(max, code);
-        sum = vpadalq_u16(sum, code);
     }
-    *sums = (struct row_sums){any_of(high), any_of(low), vminvq_u16(min), vmaxvq_u16(max),
-                              sums->sum + vaddvq_u32(sum)};
+    *sums = (struct row_sums){any_of(high), any_of(low), vminvq_u16(min), vmaxvq_u16(max)};
     add_plain(sums, words + i, codes + i, count - i);
 }
 #endif

@@ -10,12 +10,11 @@
 struct row_sums {
     uint16_t ever_high, ever_low; /* the data lines, as on the pins */
     uint16_t min, max;            /* of the codes */
-    uint32_t sum;
 };
 
 #define ROW_SUMS_EMPTY ((struct row_sums){.min = UINT16_MAX})
 
-/* Adds rows to `sums`, which can take 65,536 in all. Reads nothing beyond them. */
+/* Adds rows to `sums`. Reads nothing beyond them. */
 typedef void row_sums_kernel(struct row_sums *sums, const uint16_t *words, const uint16_t *codes,
                              size_t count);
 

@@ -63,7 +63,7 @@ static void begin_line(struct segmenter *segmenter, struct boundary *line)
 
 /* False if the edge is no boundary. */
 static inline bool take_edge(struct segmenter *segmenter, struct delayed_edge edge,
-                      struct boundary *boundary)
+                             struct boundary *boundary)
 {
     const uint64_t first_row = segmenter->rows->first;
     segmenter->index = MAX(edge.row, first_row + segmenter->index) - first_row;

@@ -12,7 +12,6 @@ START_TEST(worked_example)
     ck_assert_uint_eq(sums.ever_high & sums.ever_low, 2);
     ck_assert_uint_eq(sums.min, 2);
     ck_assert_uint_eq(sums.max, 65535);
-    ck_assert_uint_eq(sums.sum, 65544);
 }
 END_TEST
 

@@ -1,5 +1,6 @@
 #include "tests/unit/support/kernel_trials.h"
 
+#include "analyze/stats/row_sums.h"
 #include "analyze/wiring/scan.h"
 #include "decode/kernels/kernels.h"
 #include "tests/unit/support/random.h"
@@ -158,6 +159,17 @@ static const char *try_scans(struct trial *t)
     return NULL;
 }
 
+static const char *try_sums(struct trial *t, enum cpu_level level)
+{
+    const uint16_t *words = t->items + t->offset, *codes = t->items + 1;
+    const size_t cut = below(t, (unsigned)t->count + 1);
+    struct row_sums wanted = ROW_SUMS_EMPTY, sums = ROW_SUMS_EMPTY;
+    row_sums_kernel_for(CPU_SCALAR)(&wanted, words, codes, t->count);
+    row_sums_kernel_for(level)(&sums, words, codes, cut);
+    row_sums_kernel_for(level)(&sums, words + cut, codes + cut, t->count - cut);
+    return memcmp(&sums, &wanted, sizeof sums) == 0 ? NULL : "row_sums";
+}
+
 const char *kernel_trials_run(enum cpu_level level, unsigned rounds)
 {
     static struct trial trial;
@@ -173,6 +185,7 @@ const char *kernel_trials_run(enum cpu_level level, unsigned rounds)
         differs = differs ? differs : try_taking(&trial);
         differs = differs ? differs : try_codes(&trial);
         differs = differs ? differs : try_scans(&trial);
+        differs = differs ? differs : try_sums(&trial, level);
     }
     return differs;
 }
