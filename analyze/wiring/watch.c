@@ -3,30 +3,42 @@
 #include "base/mem.h"
 
 enum {
-    PROBE_ROWS = 32,
+    LANES = 8,
+    PROBE_ROWS = 4 * LANES,
     PROBE_STRIDE_ROWS = 499, /* a prime, so that the probes wander through the columns */
 };
 
-/* Looks at the rows before `words` and `codes`. */
-static void probe(struct watch *watch, unsigned bits, const uint16_t *words, const uint16_t *codes)
+/* A stretch's steps above each height, by lane of a vector. */
+struct step_counts {
+    uint16_t above[STEP_HEIGHTS][LANES];
+};
+
+/* Looks at the rows before `words` and `codes`. Every loop fills whole vectors, and no branch
+ * depends on the rows. */
+static inline void probe(uint16_t *restrict rests, struct step_counts *restrict counts,
+                         unsigned bits, const uint16_t *words, const uint16_t *codes)
 {
-    uint16_t moved = 0, steps[PROBE_ROWS];
-    for (int i = -PROBE_ROWS; i < 0; i++) {
+    static const uint16_t lines[BUS_BITS_MAX] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                                 256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+    uint16_t moved = 0;
+#pragma GCC unroll 4
+    for (int i = -PROBE_ROWS; i < 0; i++)
         moved |= words[i] ^ words[i - 2];
-        steps[i + PROBE_ROWS] =
-            (uint16_t)(MAX(codes[i], codes[i - 2]) - MIN(codes[i], codes[i - 2]));
-    }
-    if (!moved)
-        return;
-    for (unsigned still = ~moved & ((1u << bits) - 1); still; still &= still - 1)
-        watch->counts[__builtin_ctz(still)]++;
-    /* The heights are a quarter of full scale, and each further one a quarter of the last. */
-    for (unsigned n = 0; n < STEP_HEIGHTS; n++) {
-        const uint16_t height = (uint16_t)((1u << bits) >> (2 * n + 2));
-        uint16_t count = 0;
-        for (size_t i = 0; i < PROBE_ROWS; i++)
-            count = (uint16_t)(count + (steps[i] > height));
-        watch->counts[BUS_BITS_MAX + n] += count;
+    const uint16_t if_moved = (uint16_t)(0 - (moved != 0));
+    const uint16_t still = (uint16_t)(~moved & ((1u << bits) - 1) & if_moved);
+    for (size_t line = 0; line < BUS_BITS_MAX; line++)
+        rests[line] = (uint16_t)(rests[line] + ((still & lines[line]) != 0));
+    for (const uint16_t *at = codes - PROBE_ROWS; at < codes; at += LANES) {
+        for (int i = 0; i < LANES; i++) {
+            const uint16_t step = (uint16_t)(MAX(at[i], at[i - 2]) - MIN(at[i], at[i - 2]));
+            /* The heights are a quarter of full scale, and each further one a quarter of the last.
+             */
+#pragma GCC unroll 4
+            for (unsigned n = 0; n < STEP_HEIGHTS; n++)
+                counts->above[n][i] =
+                    (uint16_t)(counts->above[n][i] + ((uint16_t)(step & if_moved) >
+                                                      (uint16_t)((1u << bits) >> (2 * n + 2))));
+        }
     }
 }
 
@@ -43,20 +55,25 @@ static void watch_blank(struct watch *watch, const struct kernels *kernels, cons
 
 const struct span *watch_span_at(const struct rows *rows, size_t index)
 {
-    size_t low = 0;
-    for (size_t high = rows->span_count; high - low > 1;) {
-        const size_t middle = (low + high) / 2;
-        *(rows->spans[middle].first <= index ? &low : &high) = middle;
-    }
-    return rows->spans + low;
+    const struct span *span = rows->spans;
+    for (size_t left = rows->span_count; left > 1; left -= left / 2)
+        span += span[left / 2].first <= index ? left / 2 : 0;
+    return span;
 }
 
 void watch_rows(struct watch *watch, const struct kernels *kernels, const struct chip *chip,
                 const struct rows *rows, size_t first, size_t end)
 {
     const size_t late = (rows->first + first) % PROBE_STRIDE_ROWS;
+    uint16_t rests[BUS_BITS_MAX] = {0};
+    struct step_counts steps = {0};
     for (size_t at = first + PROBE_STRIDE_ROWS - 1 - late; at < end; at += PROBE_STRIDE_ROWS)
-        probe(watch, chip->bits, rows->words + at, rows->codes + at);
+        probe(rests, &steps, chip->bits, rows->words + at, rows->codes + at);
+    for (size_t line = 0; line < BUS_BITS_MAX; line++)
+        watch->counts[line] += rests[line];
+    for (size_t n = 0; n < STEP_HEIGHTS; n++)
+        for (size_t i = 0; i < LANES; i++)
+            watch->counts[BUS_BITS_MAX + n] += steps.above[n][i];
     if (chip->blank.level == BLANK_ANALOG || watch->blank_slots_used == WATCH_BLANK_SLOTS)
         return;
     for (const struct span *span = watch_span_at(rows, first);

@@ -27,7 +27,7 @@ struct watch {
 /* The span that holds a row of the batch. */
 const struct span *watch_span_at(const struct rows *rows, size_t index);
 
-/* Takes the batch's rows from `first` to `end`. */
+/* Takes the batch's rows from `first` to `end`, which lie in one stretch. */
 void watch_rows(struct watch *watch, const struct kernels *kernels, const struct chip *chip,
                 const struct rows *rows, size_t first, size_t end);
 
