@@ -76,20 +76,6 @@ static struct page *page_for(struct row_history *history, uint64_t row)
     return page;
 }
 
-static void add_alike(struct row_history *history, uint64_t row, const uint16_t *codes,
-                      size_t count, unsigned flags)
-{
-    while (count) {
-        struct page *page = page_for(history, row);
-        const size_t at = row % PAGE_ROWS, part = MIN(count, PAGE_ROWS - at);
-        memcpy(page->codes + at, codes, part * sizeof *codes);
-        memset(page->flags + at, (int)flags, part);
-        page->end_row = row += part;
-        codes += part;
-        count -= part;
-    }
-}
-
 static unsigned flag_of(enum pin pin)
 {
     return pin == PIN_OBP ? FLAG_OBP : pin == PIN_PBLK ? FLAG_PBLK : 0;
@@ -103,23 +89,48 @@ static void hold_if_due(struct row_history *history)
     history->hold_row = 0;
 }
 
+/* How far a batch's spans and edges have been followed. */
+struct batch_cursor {
+    const struct rows *rows;
+    size_t index, span, edge;
+    unsigned pins; /* as flags */
+};
+
+/* Writes the flags of the rows from the cursor to `end`, and moves it there. */
+static void write_flags(struct batch_cursor *at, size_t end, uint8_t *flags)
+{
+    const struct rows *rows = at->rows;
+    while (at->index < end) {
+        for (; at->edge < rows->edge_count && rows->edges[at->edge].index <= at->index;
+             at->edge++) {
+            const unsigned flag = flag_of(rows->edges[at->edge].pin);
+            at->pins = rows->edges[at->edge].active ? at->pins | flag : at->pins & ~flag;
+        }
+        const struct span *span = &rows->spans[at->span];
+        const size_t span_end = (size_t)span->first + span->count;
+        const size_t edge = at->edge < rows->edge_count ? rows->edges[at->edge].index : end;
+        const size_t count = MIN(MIN(span_end, edge), end) - at->index;
+        memset(flags, (int)(at->pins | span->region | (span->known ? FLAG_KNOWN : 0)), count);
+        flags += count;
+        at->index += count;
+        at->span += at->index == span_end;
+    }
+}
+
 void row_history_add(struct row_history *history, const struct rows *rows, pin_set connected)
 {
-    unsigned pins = (pin_in(rows->active, PIN_OBP) ? FLAG_OBP : 0) |
-                    (pin_in(rows->active, PIN_PBLK) ? FLAG_PBLK : 0);
-    size_t edge = 0;
+    struct batch_cursor at = {.rows = rows,
+                              .pins = (pin_in(rows->active, PIN_OBP) ? FLAG_OBP : 0) |
+                                      (pin_in(rows->active, PIN_PBLK) ? FLAG_PBLK : 0)};
     pthread_mutex_lock(&history->lock);
-    for (const struct span *span = rows->spans; span < rows->spans + rows->span_count; span++) {
-        const size_t span_end = (size_t)span->first + span->count;
-        for (size_t index = span->first, end; index < span_end; index = end) {
-            for (; edge < rows->edge_count && rows->edges[edge].index <= index; edge++) {
-                const unsigned flag = flag_of(rows->edges[edge].pin);
-                pins = rows->edges[edge].active ? pins | flag : pins & ~flag;
-            }
-            end = edge < rows->edge_count ? MIN(span_end, rows->edges[edge].index) : span_end;
-            add_alike(history, rows->first + index, rows->codes + index, end - index,
-                      pins | span->region | (span->known ? FLAG_KNOWN : 0));
-        }
+    while (at.index < rows->count) {
+        const uint64_t row = rows->first + at.index;
+        struct page *page = page_for(history, row);
+        const size_t offset = row % PAGE_ROWS;
+        const size_t count = MIN(rows->count - at.index, PAGE_ROWS - offset);
+        memcpy(page->codes + offset, rows->codes + at.index, count * sizeof *rows->codes);
+        write_flags(&at, at.index + count, page->flags + offset);
+        page->end_row = row + count;
     }
     history->connected = connected;
     history->end_row = rows->first + rows->count;
