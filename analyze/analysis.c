@@ -98,6 +98,14 @@ void analysis_subscribe(struct analysis *analysis, event_subscriber *notify, voi
     subscribers->items[subscribers->count++].context = context;
 }
 
+const struct sweeps *analysis_sweeps(const struct analysis *analysis)
+{
+    for (const struct running_check *running = analysis->checks; running->check; running++)
+        if (running->check == &check_linearity)
+            return *(struct sweeps **)running->state;
+    return NULL;
+}
+
 void analysis_destroy(struct analysis *analysis)
 {
     if (!analysis)

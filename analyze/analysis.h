@@ -5,6 +5,7 @@
 #include "analyze/check.h"
 
 struct analysis;
+struct sweeps;
 
 /* `decoder` and `options` must outlive it. */
 struct analysis *analysis_create(struct decoder *decoder, const struct analysis_options *options);
@@ -13,6 +14,9 @@ void analysis_destroy(struct analysis *analysis);
 /* Before the run, and at most EVENT_SUBSCRIBERS_MAX times. Faults come as they happen; a change of
  * verdict comes from analysis_results(). */
 void analysis_subscribe(struct analysis *analysis, event_subscriber *notify, void *context);
+
+/* What the linearity check has gathered; NULL if it is skipped or has seen no stimulus. */
+const struct sweeps *analysis_sweeps(const struct analysis *analysis);
 
 /* As decoder_run(). `tap`, which may be NULL, sees all but `unordered_spans`, after the checks
  * have. */

@@ -124,7 +124,7 @@ static void start_meter(struct run *run)
                                config->gate.baseline_path ||
                                frame_selection_is_stated(&config->frames);
     if (run->measures || stacks_frames)
-        run->meter = meter_create(decoder_params(run->decoder), config->analysis.stimulus,
+        run->meter = meter_create(decoder_params(run->decoder), &config->analysis,
                                   stacks_frames ? &config->frames : NULL,
                                   run->measures == MEASURE_WITH_PICTURE);
 }
@@ -176,7 +176,7 @@ static void judge_figures(struct run *run, struct results *results)
 bool run_conclude(struct run *run, struct results *results, struct error *err)
 {
     if (run->meter) {
-        run->measurement = meter_finish(run->meter, results);
+        run->measurement = meter_finish(run->meter, results, analysis_sweeps(run->analysis));
         judge_figures(run, results);
         if (run->measurement->failure)
             return FAIL(err, "%s", run->measurement->failure->text);

@@ -5,7 +5,6 @@
 
 #include <math.h>
 
-enum { HITS_MIN = 50 };
 enum { LIMIT_DNL, LIMIT_INL };
 
 static const double three_sigma = 4.5; /* as a surprise */
@@ -70,7 +69,7 @@ static struct dnl_counts weigh_codes(const struct linearity *linearity, double l
 /* Counting noise is then a twentieth of the limit, and a missing code is told from a narrow one. */
 static double hits_needed(double limit)
 {
-    return fmax(fmax(400 / (limit * limit), limit < 1 ? 16 / (1 - limit) : 0), HITS_MIN);
+    return fmax(fmax(400 / (limit * limit), limit < 1 ? 16 / (1 - limit) : 0), LINEARITY_HITS_MIN);
 }
 
 /* Within a run the counts' errors cancel from one code to the next. Those of many runs add up. */
@@ -114,7 +113,7 @@ static void say_too_few(const struct linearity *linearity, double hits, uint64_t
     check_say(result, STATUS_SKIP, "too few samples: %s give %.0f per code; capture %s",
               units_count(rows).text, floor(linearity->hits_min),
               units_count((uint64_t)fmin(ceil(needed / unit) * unit, 1e18)).text);
-    if (linearity->hits_min >= HITS_MIN)
+    if (linearity->hits_min >= LINEARITY_HITS_MIN)
         check_add(result, " to judge code %u, at DNL %+.2f LSB so far", linearity->worst,
                   linearity->dnl[linearity->worst]);
 }
@@ -132,16 +131,17 @@ static void judge_measured(const struct sweep_study *study, struct linearity_lim
     const double needed = fmax(hits_needed(limits.dnl_lsb), inl_is_open ? inl_hits : 0);
     const bool in_doubt = doubt > fmin(limits.dnl_lsb, 1) / 4 || counts.beyond;
 
-    if (counts.failing) {
+    if (counts.failing && linearity_is_evenly_sampled(linearity)) {
         say_dnl_failure(linearity, counts, limits.dnl_lsb, result);
-    } else if (inl - room > limits.inl_lsb_pp && hits >= HITS_MIN) {
+    } else if (inl - room > limits.inl_lsb_pp && hits >= LINEARITY_HITS_MIN) {
         check_say(result, STATUS_FAIL,
                   "INL is %.1f LSB peak to peak, expected %g or less. The generator's own "
                   "distortion counts in that: check it first, then the gain and the reference",
                   inl, limits.inl_lsb_pp);
         result->measured = value_number(round(dnl * 1000) / 1000);
         result->count = 1;
-    } else if (hits < HITS_MIN || (!in_doubt && (counts.near || inl_is_open) && hits < needed)) {
+    } else if (hits < LINEARITY_HITS_MIN ||
+               (!in_doubt && (counts.near || inl_is_open) && hits < needed)) {
         say_too_few(linearity, needed, rows, result);
     } else if (in_doubt && study->repeat_doubt > study->cycle_doubt) {
         say_repeats(study, result);

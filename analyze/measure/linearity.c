@@ -27,6 +27,20 @@ double linearity_surprise_needed(size_t codes)
     return log(1000 * (double)MAX(codes, 1));
 }
 
+bool linearity_is_evenly_sampled(const struct linearity *linearity)
+{
+    enum { TWO_SIGMA = 2, HITS_TO_SEE_GAPS = 8, FAR_OFF_ONE_IN = 50 };
+    size_t far_off = 0;
+    for (size_t code = linearity->first; code <= linearity->last; code++) {
+        const double width = 1 + linearity->dnl[code], hits = linearity->hits[code];
+        far_off += linearity_surprise(width, 1.5, hits) > TWO_SIGMA ||
+                   linearity_surprise(width, 0.5, hits) < -TWO_SIGMA;
+    }
+    return linearity->hits_min >= LINEARITY_HITS_MIN ||
+           (linearity->hits_min >= HITS_TO_SEE_GAPS &&
+            far_off * FAR_OFF_ONE_IN <= linearity->measured);
+}
+
 static double exposure_at(const struct code_density *density, size_t code)
 {
     return density->exposure ? density->exposure[code] : 1;

@@ -4,6 +4,8 @@
 
 #include "analyze/check.h"
 
+enum { LINEARITY_HITS_MIN = 50 }; /* fewer make a short record, which shows only gross faults */
+
 /* How often each code came under a stimulus. Only the first three members must be given. */
 struct code_density {
     const uint64_t *counts;
@@ -51,6 +53,10 @@ double linearity_surprise(double width, double limit, double hits);
 
 /* The surprise that one of so many codes reaches by chance in one capture of a thousand. */
 double linearity_surprise_needed(size_t codes);
+
+/* Whether single codes can be judged. The few samples of a short record may lie in clusters, if the
+ * signal nearly repeats; that puts many codes far off, where a converter's faults are few. */
+bool linearity_is_evenly_sampled(const struct linearity *linearity);
 
 /* How many codes to each side noise of that size reaches. */
 unsigned linearity_blur(double noise_lsb);

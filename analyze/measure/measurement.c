@@ -10,25 +10,33 @@
 /* A code that is a twentieth as wide as such neighbours comes 99 times in 100. */
 enum { NEIGHBOUR_HITS = 100, NEIGHBOURS = 4 };
 
+/* A capture that is too long to be fitted whole gains little from the longest fit there is. */
+enum { SINE_ROWS_MAX = 1 << 20, SINE_PART_ROWS = 1 << 18 };
+
 struct meter {
     const struct stream_params *params;
     struct black_meter black_meter;
     struct black_sums black_sums;
     struct excerpt excerpt;
     struct sweeps *sweeps;  /* NULL without a stimulus */
+    bool feeds_sweeps;      /* only if the linearity check does not gather the same */
     struct frames *frames;  /* NULL where no frame is wanted */
     struct frames *stacked; /* NULL where no sensor figures are */
     struct frame_stack stack;
     struct measurement result;
 };
 
-struct meter *meter_create(const struct stream_params *params, enum stimulus stimulus,
+struct meter *meter_create(const struct stream_params *params,
+                           const struct analysis_options *options,
                            const struct frame_selection *selection, bool keeps_frame)
 {
+    const enum stimulus stimulus = options->stimulus;
     struct meter *meter = mem_zeroed(1, sizeof *meter);
     meter->params = params;
     meter->result.stimulus = stimulus;
-    meter->excerpt.ends_at_gap = stimulus == STIMULUS_SINE;
+    meter->feeds_sweeps = stimulus != STIMULUS_NONE && options->skipped[CHECK_INDEX_linearity];
+    meter->excerpt.is_for_fit = stimulus == STIMULUS_SINE;
+    meter->excerpt.rows_max = stimulus == STIMULUS_SINE ? SINE_ROWS_MAX : TONES_ROWS_MAX;
     if (stimulus != STIMULUS_NONE)
         meter->sweeps = sweeps_create(params->chip.bits, stimulus);
     if (keeps_frame)
@@ -71,7 +79,7 @@ void meter_add(struct meter *meter, const struct rows *rows)
     black_meter_feed(&meter->black_meter, meter->params, rows, black_sums_add, &meter->black_sums);
     if (meter->result.stimulus != STIMULUS_RAMP)
         excerpt_add(&meter->excerpt, meter->params, rows);
-    if (meter->sweeps)
+    if (meter->feeds_sweeps)
         sweeps_add(meter->sweeps, meter->params, rows);
     if (meter->frames)
         frames_add(meter->frames, rows);
@@ -93,16 +101,23 @@ static void find_missing(const struct histogram *histogram, const struct lineari
                          struct missing_codes *missing)
 {
     const int codes = (int)histogram->codes;
-    const double hits_needed = linearity_surprise_needed(linearity->measured);
+    const bool is_measured = linearity->state == LINEARITY_MEASURED;
+    const double hits_needed = is_measured && linearity_is_evenly_sampled(linearity)
+                                   ? linearity_surprise_needed(linearity->measured)
+                                   : INFINITY;
     uint64_t *counts = mem_zeroed(histogram->codes, sizeof *counts);
     histogram_select(histogram, REGIONS_INPUT, LANES_BOTH, counts);
+    /* Under a stimulus, a few busy codes in a short record are a cluster of its samples. */
+    const struct code_stats stats = histogram_stats(counts, histogram->codes);
+    const bool trusts_neighbours =
+        !linearity->codes || stats.count >= (uint64_t)NEIGHBOUR_HITS * (stats.max - stats.min);
     missing->codes = mem_zeroed(histogram->codes, sizeof *missing->codes);
     for (int code = 0; code < codes; code++) {
-        const bool has_dnl = linearity->state == LINEARITY_MEASURED && !isnan(linearity->dnl[code]);
+        const bool has_dnl = is_measured && !isnan(linearity->dnl[code]);
         const bool is_absent = has_dnl ? linearity->dnl[code] <= -0.995 : !counts[code];
-        const bool is_judged =
-            has_dnl ? linearity->hits[code] > hits_needed
-                    : is_busy(counts, codes, code, -1) && is_busy(counts, codes, code, 1);
+        const bool is_judged = has_dnl ? linearity->hits[code] > hits_needed
+                                       : trusts_neighbours && is_busy(counts, codes, code, -1) &&
+                                             is_busy(counts, codes, code, 1);
         missing->judged += is_judged;
         missing->unsure += has_dnl && is_absent && !is_judged;
         if (is_judged && is_absent)
@@ -144,9 +159,15 @@ static void plot_spectrum(const struct excerpt *excerpt, unsigned bits, struct m
 static const char *measure_sine(const struct meter *meter, struct measurement *result)
 {
     const struct excerpt *excerpt = &meter->excerpt;
-    const struct sine_record record = {excerpt->codes, excerpt->uses, excerpt->count,
-                                       excerpt->first_row, meter->params->chip.bits};
+    struct sine_record record = {excerpt->codes, excerpt->uses, excerpt->count, excerpt->first_row,
+                                 meter->params->chip.bits};
     plot_spectrum(excerpt, record.bits, result);
+    if (result->sine_is_partial && record.count > SINE_PART_ROWS) {
+        record.count = SINE_PART_ROWS;
+        if (!sine_measure(&record, &result->sine))
+            return NULL;
+        record.count = excerpt->count; /* a slow sine may need it all */
+    }
     return sine_measure(&record, &result->sine);
 }
 
@@ -171,25 +192,27 @@ static void measure_sensor(struct meter *meter, struct measurement *result)
     }
 }
 
-const struct measurement *meter_finish(struct meter *meter, const struct results *results)
+const struct measurement *meter_finish(struct meter *meter, const struct results *results,
+                                       const struct sweeps *sweeps)
 {
     struct measurement *result = &meter->result;
     const struct histogram *histogram = &results->histogram;
     result->black = black_noise_of(&meter->black_sums, histogram);
     if (meter->sweeps)
-        sweep_study_make(meter->sweeps, histogram, &result->study);
+        sweep_study_make(sweeps ? sweeps : meter->sweeps, histogram, &result->study);
     /* Samples that repeat leave codes out by themselves. */
     if (result->study.repeat_doubt < 0.5)
         find_missing(histogram, &result->study.linearity, &result->missing);
-    if (result->study.linearity.state == LINEARITY_MEASURED && !result->study.problem)
+    if (result->study.linearity.state == LINEARITY_MEASURED && !result->study.problem &&
+        linearity_is_evenly_sampled(&result->study.linearity))
         find_wide(&result->study, &result->wide);
 
+    result->sine_is_partial =
+        meter->excerpt.is_whole && meter->excerpt.end_row < results->totals.rows;
     result->sine_problem = result->stimulus != STIMULUS_SINE
                                ? "capture a sine, and give --stimulus sine"
                            : sweep_study_is_picture(histogram) ? sweep_study_picture_problem
                                                                : measure_sine(meter, result);
-    result->sine_is_partial =
-        meter->excerpt.is_whole && meter->excerpt.end_row < results->totals.rows;
     result->tones_problem = meter->sweeps
                                 ? "capture a dark frame, and leave --stimulus out"
                                 : tones_find(&meter->excerpt, results->bits, &result->tones,

@@ -47,13 +47,15 @@ struct measurement {
 struct meter;
 
 /* `params` must outlive it. Without a `selection` there are no sensor figures. */
-struct meter *meter_create(const struct stream_params *params, enum stimulus stimulus,
+struct meter *meter_create(const struct stream_params *params,
+                           const struct analysis_options *options,
                            const struct frame_selection *selection, bool keeps_frame);
 void meter_destroy(struct meter *meter);
 
 void meter_add(struct meter *meter, const struct rows *rows);
 
-/* Call it once, after the last rows. The meter owns the result. */
-const struct measurement *meter_finish(struct meter *meter, const struct results *results);
+/* Call it once, after the last rows. `sweeps` is analysis_sweeps(). The meter owns the result. */
+const struct measurement *meter_finish(struct meter *meter, const struct results *results,
+                                       const struct sweeps *sweeps);
 
 #endif

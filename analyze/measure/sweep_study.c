@@ -92,8 +92,8 @@ static void find_exposure(const struct sweeps *sweeps, double noise, double *exp
     find_dwells(sweeps, dwell);
     int64_t up = 0, down = 0;
     for (size_t code = 0; code < sweeps->codes; code++) {
-        up += sweeps->by_code[code].passes_step[HEADING_UP];
-        down += sweeps->by_code[code].passes_step[HEADING_DOWN];
+        up += sweeps->passes_step[code][HEADING_UP];
+        down += sweeps->passes_step[code][HEADING_DOWN];
         exposure[code] = (double)up * dwell[HEADING_UP] + (double)down * dwell[HEADING_DOWN];
     }
     for (size_t i = 0; i < sweeps->end_count; i++)
@@ -150,7 +150,7 @@ static const char *measure_sweeps(const struct sweeps *sweeps, uint64_t *counts,
 
     const bool by_cycles = !by_passes && rows >= TRACKED_CYCLE_ROWS;
     for (size_t code = 0; code < sweeps->codes; code++)
-        counts[code] = by_cycles ? sweeps->by_code[code].cycled : sweeps->by_code[code].all;
+        counts[code] = sweeps->by_code[code].all - (by_cycles ? sweeps->by_code[code].uncycled : 0);
     struct code_density density = {counts, sweeps->codes, sweeps->stimulus,
                                    .noise_lsb = fmax(study->noise_lsb, 0.25)};
     if (!is_sine || rows >= PEAKED_CYCLE_ROWS) {

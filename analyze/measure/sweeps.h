@@ -33,10 +33,10 @@ struct sweeps {
     struct place start;
 
     struct sweep_code {
-        uint64_t all, cycled;     /* rows: every one, and those since their run's first peak */
-        uint64_t cycle, in_cycle; /* the latest cycle to give this code, and how often it did */
-        int64_t passes_step[2];   /* by heading: sweeps over this code, less those over the last */
+        uint64_t all, uncycled;       /* rows: every one, and those in no whole cycle */
+        uint64_t cycle, before_cycle; /* the latest cycle to give this code, and `all` before it */
     } * by_code;
+    int64_t (*passes_step)[2]; /* by code and heading: sweeps over it, less those over the last */
     struct sweep_totals totals[2];
     uint64_t runs, cycles, cycled_rows, shortest_cycle, longest_cycle;
     /* Where runs began and ended: sweeps there are not whole. The count may exceed the room. */
@@ -50,7 +50,7 @@ struct sweeps {
     bool has_peak;
     enum heading heading;
     struct code_range seen; /* while the heading is unknown */
-    int first, last, before_last, from, extreme;
+    int first, last, from, extreme;
     uint64_t timed_rows, timed_at_extreme; /* of this sweep, away from the end codes */
 };
 

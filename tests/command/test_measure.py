@@ -144,6 +144,15 @@ class Linearity(MeasureTest):
             if -1 in report["dnl"]:
                 self.assertIsNone(report["missing_codes"])
 
+    def test_a_short_signal_that_nearly_repeats_shows_no_fault(self):
+        for rows in 2_000, 20_000, 50_000:
+            for slip in 0.003, 0.01, 0.02:
+                for stimulus, wave in ("sine", sine), ("ramp", ramp):
+                    with self.subTest(stimulus, rows=rows, slip=slip):
+                        words = Converter(10).convert(wave(rows, rows * 10 / 81 + slip), 0.95)
+                        report = self.judge(words, stimulus)
+                        self.assertFalse(report["missing_codes"] or report["wide_codes"])
+
     def test_a_signal_locked_to_the_clock_gets_no_verdict(self):
         converter = Converter(10, dnl=0.5, bow=2)
         for stimulus, wave, period in [("sine", sine(600_000, 600 * 37), "1,000"),
@@ -224,7 +233,6 @@ def decibels(ratio):
 class Sine(MeasureTest):
     def figures(self, words, bits=12):
         return self.measure(words, "--chip", "generic", "--bits", bits, "--clock", "36M",
-                            "--map", f"D=0-{bits - 1},PBLK=none,OBP=none",
                             "--stimulus", "sine")["sine"]
 
     def test_an_ideal_quantiser_has_its_bits(self):
@@ -316,6 +324,20 @@ class Sine(MeasureTest):
         codes[np.roll(blanked, 3) | np.roll(blanked, 13)] = 128
         got = self.measure(codes | ~blanked << 14, "--stimulus", "sine")["sine"]
         self.assertAlmostEqual(got["enob"], 12, delta=0.05)
+
+    def test_blanking_that_ended_before_the_capture_is_no_outlier(self):
+        blanked = (np.arange(5000) + 92) % 997 < 90
+        codes = Converter(12).convert(sine(5000, 617.283), 0.9)
+        codes[np.roll(blanked, 3) | np.roll(blanked, 13) | (np.arange(5000) < 11)] = 128
+        self.assertEqual(self.measure(codes | ~blanked << 14, "--stimulus", "sine")["sine"]["outliers"], 0)
+
+    def test_a_long_capture_is_fitted_in_part_and_says_so(self):
+        for rows, cycles, words in [(1 << 20, 7411.618, "to 1,048,576"), (1_100_000, 7411.618, "first 262,144"),
+                                    (1_100_000, 2.3, "first 1,048,576")]:
+            self.save(Converter(12).convert(sine(rows, cycles), 0.9))
+            done = self.run_tool("measure", "in.raw", *PER_CLOCK, "--chip", "generic", "--bits", 12,
+                                 "--stimulus", "sine", "--skip", "linearity")
+            self.assertRegex(" ".join(done.out.split()), rf"DNL .*{words} rows.*ENOB 1(2.0|1.9)")
 
     def test_flat_peaks_within_the_range_are_distortion(self):
         words = Converter(12).convert(np.tanh(sine(5000, 617.283)), 1.3)

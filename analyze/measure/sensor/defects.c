@@ -9,7 +9,7 @@ enum {
     NEIGHBOURS = 8,
     SIGMAS = 6,  /* Gaussian noise gives one such pixel in 500 million */
     SPREADS = 3, /* of the neighbours: an edge or a texture is no defect */
-    SAMPLES_MAX = 4096,
+    SAMPLES_MAX = 2048,
 };
 
 static const float sigma_min_lsb = 0.5f;
@@ -42,12 +42,17 @@ static size_t beside(size_t at, int step, size_t size)
 static float excess_over(float level, float *neighbours, float sigma)
 {
     size_t count = 0;
-    for (size_t i = 0; i < NEIGHBOURS; i++)
-        if (!isnan(neighbours[i]))
-            neighbours[count++] = neighbours[i];
+    for (size_t i = 0; i < NEIGHBOURS; i++) {
+        const float next = neighbours[i];
+        if (isnan(next))
+            continue;
+        size_t at = count++;
+        for (; at > 0 && neighbours[at - 1] > next; at--)
+            neighbours[at] = neighbours[at - 1];
+        neighbours[at] = next;
+    }
     if (count < NEIGHBOURS / 2)
         return 0;
-    qsort(neighbours, count, sizeof *neighbours, compare_floats);
     const float excess = level - (neighbours[count / 2] + neighbours[(count - 1) / 2]) / 2;
     const float spread = neighbours[count - 2] - neighbours[1];
     return fabsf(excess) > fmaxf(SIGMAS * sigma, SPREADS * spread) ? excess : 0;

@@ -3,11 +3,21 @@
 #include "base/mem.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { WORTH_KEEPING_ROWS = 1 << 14, MARK_TAIL_ROWS = CHIP_DELAY_MAX_CLOCKS + 2 };
 
+static void note_blanking(struct excerpt *excerpt)
+{
+    if (!excerpt->has_blanked && !excerpt->first_row)
+        memset(excerpt->uses, EXCERPT_HIDDEN, excerpt->opening_rows);
+    excerpt->has_blanked = true;
+}
+
 static void take_edge(struct excerpt *excerpt, const struct row_edge *edge, uint64_t row)
 {
+    if (edge->pin == PIN_PBLK)
+        note_blanking(excerpt);
     if (edge->pin == PIN_MARK)
         excerpt->unmarked_row = edge->active ? UINT64_MAX : row + MARK_TAIL_ROWS;
 }
@@ -34,18 +44,18 @@ static void add_row(struct excerpt *excerpt, uint16_t code, enum excerpt_use use
         return;
     excerpt->codes[excerpt->count] = code;
     excerpt->uses[excerpt->count++] = (uint8_t)use;
-    excerpt->is_whole = excerpt->count == EXCERPT_ROWS;
+    excerpt->is_whole = excerpt->count == excerpt->rows_max;
 }
 
 void excerpt_add(struct excerpt *excerpt, const struct stream_params *params,
                  const struct rows *rows)
 {
     if (!excerpt->codes) {
-        excerpt->codes = mem_zeroed(EXCERPT_ROWS, sizeof *excerpt->codes);
-        excerpt->uses = mem_zeroed(EXCERPT_ROWS, sizeof *excerpt->uses);
+        excerpt->codes = mem_zeroed(excerpt->rows_max, sizeof *excerpt->codes);
+        excerpt->uses = mem_zeroed(excerpt->rows_max, sizeof *excerpt->uses);
     }
     const bool loses_time =
-        rows->gap && (excerpt->ends_at_gap || !rows->gap->samples || params->period_ticks == 0);
+        rows->gap && (excerpt->is_for_fit || !rows->gap->samples || params->period_ticks == 0);
     if (rows->powers_on || loses_time) {
         excerpt->is_whole = loses_time && excerpt->count >= WORTH_KEEPING_ROWS;
         excerpt->count = excerpt->is_whole ? excerpt->count : 0;
@@ -57,8 +67,14 @@ void excerpt_add(struct excerpt *excerpt, const struct stream_params *params,
             const size_t index = span->first + i;
             for (; edge < rows->edge_count && rows->edges[edge].index <= index; edge++)
                 take_edge(excerpt, &rows->edges[edge], rows->first + index);
+            if (span->region == REGION_BLANK)
+                note_blanking(excerpt);
+            const bool opens = excerpt->is_for_fit && !excerpt->has_blanked && span->known &&
+                               span->region == REGION_MARGIN &&
+                               rows->first + index == excerpt->opening_rows;
+            excerpt->opening_rows += opens;
             const bool shown =
-                span_shows_input(span) && rows->first + index >= excerpt->unmarked_row;
+                (opens || span_shows_input(span)) && rows->first + index >= excerpt->unmarked_row;
             if (!excerpt->count)
                 excerpt->first_row = rows->first + index;
             add_row(excerpt, rows->codes[index],

@@ -5,13 +5,14 @@
 
 #include "decode/rows/segmenter.h"
 
-enum { EXCERPT_ROWS = 1 << 20 };
-
 enum excerpt_use { EXCERPT_EVEN, EXCERPT_ODD, EXCERPT_HIDDEN };
 
-/* Zeroed at the start, but for the first member. */
+/* Zeroed at the start, but for the first two members. */
 struct excerpt {
-    bool ends_at_gap; /* even at one of known length, which may be a row out */
+    size_t rows_max;
+    /* It then ends even at a gap of known length, which may be a row out. It also takes the rows
+     * that open the capture, which are margin, unless blanking turns out to be in use. */
+    bool is_for_fit;
 
     uint16_t *codes;
     uint8_t *uses; /* enum excerpt_use */
@@ -21,6 +22,8 @@ struct excerpt {
     uint64_t line_rows;   /* 0: no regular lines were seen */
     size_t regular_count; /* the rows before the lines first fell out of step; 0: they never did */
 
+    size_t opening_rows;
+    bool has_blanked;
     uint64_t unmarked_row; /* MARK's step has left the pipeline here */
     uint64_t end_row, last_interval_rows;
     struct segmenter segmenter;

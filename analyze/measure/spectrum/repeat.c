@@ -2,20 +2,19 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-void repeat_compare(struct repeat_finder *finder, uint64_t row)
+void repeat_compare(struct repeat_finder *finder, uint64_t row, const uint16_t *codes)
 {
     if (!finder->has_reference) {
-        for (unsigned i = 0; i < REPEAT_CODES; i++)
-            finder->reference[i] = finder->ring[(row - i) % REPEAT_CODES];
+        memcpy(finder->reference, codes, sizeof finder->reference);
         finder->reference_row = row;
         finder->has_reference = true;
         return;
     }
     struct repeat_match match = {.lag_rows = row - finder->reference_row};
     for (unsigned i = 0; i < REPEAT_CODES; i++)
-        match.distance +=
-            (uint32_t)abs(finder->reference[i] - finder->ring[(row - i) % REPEAT_CODES]);
+        match.distance += (uint32_t)abs(finder->reference[i] - codes[i]);
     /* Of equal matches the later wins: a signal that slides slowly is locked at first only. */
     unsigned at = finder->match_count;
     if (at < REPEAT_MATCHES)

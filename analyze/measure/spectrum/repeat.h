@@ -9,7 +9,6 @@ enum { REPEAT_CODES = 32, REPEAT_MATCHES = 6 };
 
 /* Zeroed at the start. */
 struct repeat_finder {
-    uint16_t ring[REPEAT_CODES]; /* the latest codes, each at its row modulo the size */
     uint16_t reference[REPEAT_CODES];
     uint64_t reference_row;
     bool has_reference;
@@ -20,13 +19,8 @@ struct repeat_finder {
     unsigned match_count;
 };
 
-static inline void repeat_note(struct repeat_finder *finder, uint64_t row, uint16_t code)
-{
-    finder->ring[row % REPEAT_CODES] = code;
-}
-
-/* Call it at the same point of each cycle, with the ring full up to `row`. */
-void repeat_compare(struct repeat_finder *finder, uint64_t row);
+/* Call it at the same point of each cycle. `codes` holds the REPEAT_CODES that end with `row`. */
+void repeat_compare(struct repeat_finder *finder, uint64_t row, const uint16_t *codes);
 
 /* The common divisor of the lags at which the signal was most like itself: the period of a locked
  * signal, and a small number for any other. 0: there has been no second cycle. */

@@ -11,7 +11,6 @@
 #include <string.h>
 
 enum {
-    POINTS_MAX = 1 << 18,
     ROWS_MIN = 2048,
     ROUNDS_MAX = 3 * TONES_MAX,
     LOWEST_BIN = 8, /* below it a tone cannot be told from drift */
@@ -213,7 +212,7 @@ const char *tones_find(const struct excerpt *excerpt, unsigned bits, struct tone
 {
     *tones = (struct tones){0};
     const size_t rows = excerpt->regular_count ? excerpt->regular_count : excerpt->count;
-    struct tone_search search = {.rows = MIN(rows, POINTS_MAX), .points = ROWS_MIN};
+    struct tone_search search = {.rows = MIN(rows, TONES_ROWS_MAX), .points = ROWS_MIN};
     size_t shown = 0;
     for (size_t i = 0; i < search.rows; i++)
         shown += excerpt->uses[i] != EXCERPT_HIDDEN;

@@ -4,7 +4,7 @@
 
 #include "analyze/measure/spectrum/excerpt.h"
 
-enum { TONES_MAX = 8 };
+enum { TONES_MAX = 8, TONES_ROWS_MAX = 1 << 18 };
 
 struct tones {
     size_t count;
