@@ -29,6 +29,8 @@ struct analysis {
 
     size_t check_count;
     struct running_check checks[CHECK_COUNT + 1]; /* ends with a NULL check */
+    /* Those that are called for each video line. Each list ends with NULL. */
+    struct running_check *line_checks[CHECK_COUNT + 1], *black_checks[CHECK_COUNT + 1];
     struct event_subscribers subscribers;
     struct black_meter black;
     struct coverage coverage;
@@ -64,9 +66,8 @@ static const struct check skipped_check = {.judge = judge_skipped};
 static void on_line(void *context, const struct line_summary *line)
 {
     struct analysis *analysis = context;
-    for (struct running_check *running = analysis->checks; running->check; running++)
-        if (running->check->line)
-            running->check->line(running->state, &running->context, line);
+    for (struct running_check **running = analysis->line_checks; *running; running++)
+        (*running)->check->line((*running)->state, &(*running)->context, line);
 }
 
 struct analysis *analysis_create(struct decoder *decoder, const struct analysis_options *options)
@@ -77,6 +78,7 @@ struct analysis *analysis_create(struct decoder *decoder, const struct analysis_
     analysis->options = options;
     kernels_init(&analysis->kernels, cpu_level());
     line_summarizer_init(&analysis->lines, analysis->params, on_line, analysis);
+    size_t line_count = 0, black_count = 0;
     for (size_t i = 0; i < CHECK_COUNT; i++) {
         if (check_table[i]->is_requested && !check_table[i]->is_requested(options))
             continue;
@@ -87,6 +89,10 @@ struct analysis *analysis_create(struct decoder *decoder, const struct analysis_
         running->events.check = check_table[i]->id;
         running->events.subscribers = &analysis->subscribers;
         start_check(running);
+        if (running->check->line)
+            analysis->line_checks[line_count++] = running;
+        if (running->check->black)
+            analysis->black_checks[black_count++] = running;
     }
     return analysis;
 }
@@ -146,9 +152,8 @@ static void on_black(void *context, const struct black_reading *window,
                      const struct chip_state *state)
 {
     struct analysis *analysis = context;
-    for (struct running_check *running = analysis->checks; running->check; running++)
-        if (running->check->black)
-            running->check->black(running->state, &running->context, window, state);
+    for (struct running_check **running = analysis->black_checks; *running; running++)
+        (*running)->check->black((*running)->state, &(*running)->context, window, state);
 }
 
 static bool on_rows(void *context, const struct rows *rows)
