@@ -1,6 +1,7 @@
 /* obp-timing: the clamp pulse's width and rhythm, and the other line-rate pins. */
 #include "analyze/stats/black_window.h"
 #include "analyze/timing/obp_clearance.h"
+#include "analyze/timing/obp_overrun.h"
 #include "base/mem.h"
 #include "base/units.h"
 
@@ -21,7 +22,8 @@ enum {
     EVENT_IRREGULAR,
     EVENT_EXTRA,
     EVENT_NEAR_CLOCK,
-    EVENT_SILENT
+    EVENT_SILENT,
+    EVENT_OVERRUN
 };
 
 /* An edge that lies near the clock's may be read a row early or late. */
@@ -44,6 +46,7 @@ struct obp_rhythm {
      * of OBP must show in both. */
     double clocks[LINES_KEPT], rows[LINES_KEPT];
     unsigned to_ignore;
+    struct obp_overrun overrun;
 };
 
 /* Video that passes without a pulse. */
@@ -216,6 +219,7 @@ static void follow_polarity(struct obp_timing *obp, const struct rows *rows)
     if (rows->write && active_high != obp->active_high) {
         obp->rhythm = (struct obp_rhythm){.to_ignore = 2};
         obp->lines = obp->mostly_active_lines = 0;
+        obp->events->kinds[EVENT_OVERRUN] = (struct fault_record){0};
     }
     if (rows->gap)
         obp->rhythm = (struct obp_rhythm){0};
@@ -256,6 +260,8 @@ static void see_rows(void *state, const struct check_context *context, const str
     }
     if (pin_in(params->map.connected, PIN_OBP))
         black_window_see(&obp->window, context, rows);
+    if (!obp->unused)
+        obp_overrun_see(&obp->rhythm.overrun, obp->events, EVENT_OVERRUN, params, rows);
 }
 
 static void end_silence(struct obp_silence *silence, const struct line_summary *line)
@@ -398,6 +404,7 @@ static void judge(void *state, const struct check_context *context, const struct
          report_dummy_clamp(obp, params, result) ||
          black_window_report(&obp->window, context, result) ||
          report_silence(obp, params, results, result) ||
+         event_report(obp->events, EVENT_OVERRUN, "time", result) ||
          event_report(obp->events, EVENT_EXTRA, "time", result)))
         return;
     if (timed && clearance.status != STATUS_PASS)

@@ -8,6 +8,20 @@
 
 enum { EVENT_WRONG_WORD, EVENT_UNLIKE_FIRST };
 
+enum {
+    LINE_CLAMPS_MAX = 3, /* pulses of OBP in one video line */
+    BLANKED_LINES_MIN = 2,
+    UNBLANKED_LINES_MIN = 8,
+};
+
+/* Whether PBLK, having pulsed in every line, goes on as long as OBP does. */
+struct blank_rhythm {
+    bool has_ended; /* `last_end` holds */
+    struct place last_end;
+    uint64_t clamps, most_clamps; /* pulses of OBP: since then, and between any two of PBLK */
+    uint64_t lines, line_clamps;  /* intervals that were one line long, and OBP's pulses in them */
+};
+
 struct preblank {
     struct check_events *events;
     struct kernels kernels;
@@ -23,6 +37,7 @@ struct preblank {
     uint64_t pulses, late_pulses; /* the latter begin with a wrong word */
     uint64_t opening_wrong, last_late_pulse;
     bool opening; /* no row of this pulse has been right yet */
+    struct blank_rhythm rhythm;
 };
 
 static int expected_code(const struct chip *chip, const struct chip_state *state)
@@ -72,11 +87,32 @@ static void take_wrong(struct preblank *check, const struct stream_params *param
     check->opening &= index == end;
 }
 
+static void follow_rhythm(struct blank_rhythm *rhythm, const struct stream_params *params,
+                          const struct rows *rows)
+{
+    if (rows->gap || rows->write)
+        *rhythm = (struct blank_rhythm){0};
+    for (const struct row_edge *edge = rows->edges; edge < rows->edges + rows->edge_count; edge++) {
+        rhythm->clamps += edge->pin == PIN_OBP && edge->active && rhythm->has_ended;
+        if (edge->pin != PIN_PBLK)
+            continue;
+        if (rhythm->clamps && rhythm->clamps <= LINE_CLAMPS_MAX) {
+            rhythm->lines++;
+            rhythm->line_clamps += rhythm->clamps;
+        }
+        rhythm->most_clamps = MAX(rhythm->most_clamps, rhythm->clamps);
+        rhythm->clamps = 0;
+        rhythm->has_ended = !edge->active;
+        rhythm->last_end = place_at_tick(params, rows->first + edge->index, edge->tick);
+    }
+}
+
 static void on_rows(void *state, const struct check_context *context, const struct rows *rows)
 {
     struct preblank *check = state;
     const struct stream_params *params = context->params;
     const int expected = expected_code(&params->chip, rows->state);
+    follow_rhythm(&check->rhythm, params, rows);
     for (size_t i = 0; i < rows->span_count; i++) {
         const struct span *span = &rows->spans[i];
         if (span->region != REGION_BLANK || !span->known)
@@ -272,6 +308,23 @@ static void doubt_polarity(const struct stream_params *params, struct check_resu
               high ? "low" : "high");
 }
 
+/* A pause that was seen to end may be part of every frame, so only a longer one counts. */
+static void doubt_rhythm(const struct blank_rhythm *rhythm, const struct stream_params *params,
+                         struct check_result *result)
+{
+    if (rhythm->lines < BLANKED_LINES_MIN || rhythm->clamps <= 2 * rhythm->most_clamps)
+        return;
+    const uint64_t lines = rhythm->clamps * rhythm->lines / rhythm->line_clamps;
+    if (lines < UNBLANKED_LINES_MIN)
+        return;
+    result_locate(result, rhythm->last_end, 1);
+    check_say(result, STATUS_WARN,
+              "%s does not pulse in the last %s lines, though %s does. Check its probe first, "
+              "then the timing generator",
+              check_pin_name(params, PIN_PBLK), units_count(lines).text,
+              check_pin_name(params, PIN_OBP));
+}
+
 static void say_right(const struct preblank *check, struct code_stats blank, uint64_t commonest,
                       int expected, struct check_result *result)
 {
@@ -314,6 +367,8 @@ static void judge(void *state, const struct check_context *context, const struct
     check_needs_code(result, params);
     if (result->status == STATUS_PASS || result->status == STATUS_SKIP)
         doubt_polarity(params, result);
+    if (result->status == STATUS_PASS)
+        doubt_rhythm(&check->rhythm, params, result);
 }
 
 const struct check check_preblank_code = {

@@ -114,8 +114,34 @@ class LateBlankingEnd(CheckTest):
         self.assertEqual(check["row"] // LINE, 350)
 
 
+class Pblk(CheckTest):
+    check = "preblank-code"
+
+    def test_a_probe_that_falls_off(self):
+        for lines, status in (7, "pass"), (8, "warn"):
+            samples = Bench(lines=60).per_clock()
+            samples[(61 - lines) * LINE:] |= PBLK
+            check = self.rows(samples).check(self.check)
+            self.assertEqual(check["status"], status)
+        self.assertEqual(check["row"] // LINE, 52)
+
+    def test_blanking_that_comes_once_a_frame_or_pauses_in_each(self):
+        for blanked_lines in 1, 20:
+            bench = Bench(lines=120)
+            bench.blanking &= np.arange(bench.rows) // LINE % 40 < blanked_lines
+            self.assert_is(self.rows(bench), "pass")
+
+
 class Obp(CheckTest):
     check = "obp-timing"
+
+    def test_held_active_for_a_line_or_two(self):
+        for light, status in (0, "pass"), (1, "warn"):
+            bench = Bench(lines=60, marks=False)
+            bench.obp[30 * LINE + 60:32 * LINE] = True
+            bench.light[30 * LINE:32 * LINE] *= light
+            check = self.assert_is(self.rows(bench), status)
+        self.assertEqual((check["row"] // LINE, check["count"]), (30, 1))
 
     def test_stops_or_sticks(self):
         for active, status in (False, "warn"), (True, "fail"):
