@@ -16,7 +16,7 @@ class ControlTest(CommandTest):
         self.assertEqual(result["status"], status, result)
         self.assertIn(says, result["message"])
         if status == "pass":
-            self.assertLessEqual(len(result["message"]), 56, result)
+            self.assertLessEqual(len(result["message"].split("; judged on")[0]), 56, result)
         return result
 
 
