@@ -1,5 +1,7 @@
 #include "analyze/info/map_doubts.h"
 
+#include "base/mem.h"
+
 #include <string.h>
 
 void map_doubts_add(const struct map_findings *findings, struct check_result *wiring)
@@ -37,6 +39,16 @@ static void excuse(struct check_result *result, unsigned unsure)
     result->lines = 0;
 }
 
+/* These show on the channel itself, whichever bit it is taken for. */
+static bool is_fault_of_a_channel(const struct check_result *wiring)
+{
+    static const char *const kinds[] = {"stuck", "bridged", "floating", "late", "glitch"};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (!strncmp(wiring->measured.text, kinds[i], strlen(kinds[i])))
+            return true;
+    return false;
+}
+
 void map_doubts_excuse(const struct map_findings *findings, struct results *results)
 {
     if (!findings->is_unsettled)
@@ -44,13 +56,14 @@ void map_doubts_excuse(const struct map_findings *findings, struct results *resu
     const struct check_result *wiring =
         &results->checks[check_position(results, &check_bus_wiring)];
     const struct check_result *code = &results->checks[check_position(results, &check_output_code)];
-    /* No order explains a fault that no map repairs, or one of a line whose place is sure. */
     if (wiring->status == STATUS_FAIL &&
-        (!wiring->repair_map[0] || wiring->lines & ~findings->unsure))
+        (is_fault_of_a_channel(wiring) || wiring->lines & ~findings->unsure))
         return;
     /* The search has tried the other orders on blank, black and the lanes, so a failure of those
-     * stands unless the bus is misread as a whole. It has not tried them on single codes. */
-    const bool is_misread = wiring->status == STATUS_FAIL || code->status == STATUS_FAIL;
+     * stands unless the bus is misread as a whole, or no line is sure. It has not tried them on
+     * single codes. */
+    const bool is_misread = wiring->status == STATUS_FAIL || code->status == STATUS_FAIL ||
+                            findings->unsure == (1u << results->bits) - 1;
     for (size_t i = 0; i < results->check_count; i++) {
         struct check_result *result = &results->checks[i];
         const struct check *check = check_by_id(result->id);

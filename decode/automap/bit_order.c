@@ -186,8 +186,9 @@ static unsigned dead_bits(const struct order_rows *rows, struct order_guess gues
 {
     unsigned dead = 0;
     guess.dead = 0;
-    for (uint64_t left = still; left;) {
-        const unsigned bit = lines_pop(&left);
+    for (unsigned bit = 0; bit < BUS_BITS_MAX; bit++) {
+        if (!(still >> bit & 1))
+            continue;
         struct order_guess lost = guess;
         lost.dead = 1u << guess.from[bit];
         order_fit(rows, &lost);

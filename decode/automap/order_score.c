@@ -13,7 +13,8 @@ enum {
     LANE_PAIRS_MIN = 3,            /* fewer could agree by chance */
     LANE_PAIRS_FEW = 12,           /* are enough to steer by */
     RUN_ROWS_MIN = 24,
-    FIT_ROUNDS = 3, /* what a tone needs */
+    CLIPPED_ROWS_MIN = 16, /* noise does not repeat a word so often */
+    FIT_ROUNDS = 3,        /* what a tone needs */
 };
 
 /* A rival is ruled out by odds of a million to one, beyond three standard errors of the runs. */
@@ -48,12 +49,12 @@ static uint16_t undo_gray(const struct order_guess *guess, unsigned word)
 
 static void prepare(struct decoding *decoding, const struct order_guess *guess, unsigned bits)
 {
+    decoding->by_byte[0][0] = undo_gray(guess, inversion_mask(guess->invert, bits));
+    decoding->by_byte[1][0] = 0;
     uint16_t by_line[BUS_BITS_MAX] = {0};
     for (unsigned bit = 0; bit < bits; bit++)
         by_line[guess->from[bit]] = undo_gray(guess, 1u << bit);
     decoding->lost = guess->dead ? by_line[__builtin_ctz(guess->dead)] : 0;
-    decoding->by_byte[0][0] = undo_gray(guess, inversion_mask(guess->invert, bits));
-    decoding->by_byte[1][0] = 0;
     for (unsigned half = 0; half < 2; half++)
         for (unsigned byte = 1; byte < 256; byte++)
             decoding->by_byte[half][byte] = decoding->by_byte[half][byte & (byte - 1)] ^
@@ -136,6 +137,19 @@ static void find_levels(struct order_rows *rows, const struct clocked_levels *la
     rows->blank_word = majority(blanks, blank_count, &blank) * 2 > blank_count ? (int)blank : -1;
 }
 
+static void find_clipping(struct order_rows *rows)
+{
+    unsigned rests[2 * ORDER_LANE_PAIRS];
+    size_t count = 0;
+    for (size_t row = 1, same = 0; row < rows->word_count && count < COUNT_OF(rests); row++) {
+        same = rows->words[row] == rows->words[row - 1] ? same + 1 : 0;
+        if (same == CLIPPED_ROWS_MIN && rows->words[row] != rows->blank_word)
+            rests[count++] = rows->words[row];
+    }
+    const size_t agreeing = majority(rests, count, &rows->clipped_word);
+    rows->clipped_count = rows->blank_word >= 0 && 2 * agreeing > count ? agreeing : 0;
+}
+
 struct counted_run {
     struct signal_run run;
     uint8_t toggles[BUS_BITS_MAX];
@@ -207,6 +221,7 @@ void order_rows_init(struct order_rows *rows, const struct clocked_levels *latch
     }
     rows->word_count = latched->count;
     find_levels(rows, latched, pulses);
+    find_clipping(rows);
     struct counted_run *runs = mem_zeroed(latched->count / RUN_ROWS_MIN + 2, sizeof *runs);
     choose_runs(rows, runs, cut_runs(rows, latched, pulses, runs));
     free(runs);
@@ -244,7 +259,7 @@ static size_t closed_lanes(const struct order_rows *rows, const struct decoding 
 {
     if (pairs < LANE_PAIRS_MIN || rows->blank_word < 0 || !blank_is_no_step(rows, decoding))
         return 0;
-    unsigned ends[2][PAIR_ROWS][2 * ORDER_LANE_PAIRS];
+    unsigned ends[2][PAIR_ROWS][2 * ORDER_LANE_PAIRS] = {0};
     for (size_t i = 0; i < pairs; i++) {
         const uint16_t *words = rows->words + rows->lanes[i].obp_row;
         unsigned sum = 0, other_sum = 0;
@@ -325,6 +340,10 @@ static double other_bits(const struct order_rows *rows, const struct order_guess
             levels.black_lsb = sum / (double)rows->black_count;
         if (rows->blank_word >= 0)
             levels.blank_lsb = (int)decode(decoding, (unsigned)rows->blank_word);
+        /* Like an open lane, each clipped stretch that is at no end of the scale costs a word. */
+        const unsigned clipped = decode(decoding, rows->clipped_word);
+        if (clipped && clipped != (1u << rows->bits) - 1)
+            bits += (double)(MIN(rows->clipped_count, runs) * rows->bits);
     }
     const bool has_levels = rows->chip->bits == rows->bits && !guess->dead;
     return bits + (has_levels ? signal_level_bits(rows->chip, rows->state, levels) : 0);

@@ -40,7 +40,9 @@ struct order_rows {
     uint16_t *words;                        /* a bit for each candidate */
     struct signal_run runs[ORDER_RUNS_ALL]; /* those in which quiet lines move come first */
     size_t word_count, run_count, scored_rows;
-    int blank_word; /* negative: none was seen */
+    int blank_word;        /* negative: none was seen */
+    unsigned clipped_word; /* another word on which the bus rests */
+    size_t clipped_count;  /* how often it does */
     uint16_t black_words[ORDER_BLACK_WORDS];
     size_t black_count;
     struct lane_pair {
@@ -61,7 +63,7 @@ void order_fit(const struct order_rows *rows, struct order_guess *guess);
 /* Over the first `runs` runs. The lanes are left out of a score of ORDER_RUNS_FEW. */
 double order_bits(const struct order_rows *rows, const struct order_guess *guess, size_t runs);
 
-/* The part of a score that owes nothing to the picture: blank, black and the lanes. */
+/* The part of a score that owes nothing to the picture: blank, black, clipping and the lanes. */
 double order_level_bits(const struct order_rows *rows, const struct order_guess *guess);
 
 enum lane_demand { LANES_MOST, LANES_ALL };

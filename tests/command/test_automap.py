@@ -172,6 +172,12 @@ class Guesses(AutoTest):
                       dict(seed=516478937, clamp=80, gain=2, top=36, start=223, lines=48)):
             self.assert_right_but_for_unsure_lines("basler-flat", **board)
 
+    def test_a_clipped_field_gives_the_top_line_of_a_gray_code(self):
+        for seed in range(3):
+            path = self.board("basler-flat", code="gray", gain=2, seed=seed)[:3]
+            roles = roles_of(self.info(*path)["suggestion"]["map"])
+            self.assertEqual(roles["D11"], str(SHUFFLE[11]))
+
     def test_a_busy_high_line_of_a_dark_frame_is_not_taken_for_a_low_one(self):
         for seed in range(4):
             self.assert_right_but_for_unsure_lines("basler-dark", code="gray", gain=0.5, seed=seed)
