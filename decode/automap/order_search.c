@@ -185,9 +185,14 @@ static struct order_guess by_activity(const struct order_rows *rows, struct orde
     for (unsigned bit = 1; bit < rows->bits; bit++)
         for (unsigned at = bit; at && changes[guess.from[at]] > changes[guess.from[at - 1]]; at--)
             guess = order_swapped(guess, at, at - 1);
-    /* In an inverted difference's blank word, the top line is the odd one out. */
-    const unsigned odd = (guess.invert == INVERT_LOW ? ~no_step : no_step) & moving;
-    for (unsigned bit = 0; guess.code & CODE_DIFF && guess.invert && bit < rows->bits; bit++)
+    /* The top line is the odd one out in an inverted difference's blank word, and in a gray code's
+     * full scale. */
+    unsigned odd = 0;
+    if (guess.code & CODE_DIFF && guess.invert)
+        odd = (guess.invert == INVERT_LOW ? ~no_step : no_step) & moving;
+    else if (guess.code == CODE_GRAY && !guess.invert && rows->clipped_count)
+        odd = rows->clipped_word & moving;
+    for (unsigned bit = 0; bit < rows->bits; bit++)
         if (odd == 1u << guess.from[bit])
             return moved(guess, bit, rows->bits - 1);
     return guess;
