@@ -52,8 +52,9 @@ struct check_result {
     bool spares_codes;    /* the failure makes no word misread, so others do not follow from it */
     bool may_spoil_codes; /* the warning is the root cause, and fails, if the codes are wrong */
     bool misplaces_black; /* the clamp's window is not on black, so clamp-level follows from it */
-    int late_rows;  /* how late blanking starts or ends on every line, for advice to be tried */
-    uint16_t lines; /* the data lines at fault, one bit each */
+    int late_rows;    /* how late blanking starts or ends on every line, for advice to be tried */
+    bool doubts_code; /* the fault misled the detection of the output code */
+    uint16_t lines;   /* the data lines at fault, one bit each */
     uint16_t proven_lines; /* those verified for the whole capture */
     bool has_unsure_lines;
     uint16_t unsure_lines; /* of --map auto: the data does not decide their places */

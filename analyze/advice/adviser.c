@@ -106,12 +106,13 @@ static bool try_proposal(struct advice_trial *trial, const struct remedy *remedy
 }
 
 /* Such a line may spoil the start of blanking, which another delay would only hide. */
-static bool has_broken_line(const struct results *results)
+static bool has_broken_line(const struct results *results, bool beyond_doubt)
 {
     const struct check_result *wiring =
         &results->checks[check_position(results, &check_bus_wiring)];
     const char *kind = wiring->measured.text;
-    return wiring->status == STATUS_FAIL &&
+    /* A fault that also puts the output code right has more than the set-up behind it. */
+    return wiring->status == STATUS_FAIL && (!beyond_doubt || wiring->doubts_code) &&
            (strstr(kind, "stuck") || strstr(kind, "floating") || strstr(kind, "bridged"));
 }
 
@@ -119,7 +120,7 @@ static void try_remedies(struct advice_trial *trial)
 {
     for (const struct remedy *remedy = remedies; remedy->propose; remedy++) {
         if ((remedy->reopens_source && !trial->options.stored_source) ||
-            (!remedy->is_finding && has_broken_line(trial->whole)))
+            has_broken_line(trial->whole, remedy->is_finding))
             continue;
         for (unsigned nth = 0;; nth++) {
             struct proposal proposal;

@@ -72,7 +72,7 @@ static bool find_by_rank(struct results *results)
             if (!mark_followers(results, check, readers) && result->status != STATUS_FAIL)
                 continue;
             result->status = STATUS_FAIL;
-            if (rank == CAUSE_SETUP)
+            if (rank == CAUSE_SETUP || result->doubts_code)
                 withdraw_diagnoses(results, check, true);
             move_first(results, check);
             return true;

@@ -149,6 +149,9 @@ static void say_fault(const struct wiring *wiring, const struct stream_params *p
         diagnosis.places.items[0] = (struct counted_place){diagnosis.first.row, diagnosis.rows};
     }
     wording_fault(&diagnosis, params, result);
+    result->doubts_code = diagnosis.has_signal &&
+                          (int32_t)diagnosis.best.code != params->state.value[SETTING_CODE] &&
+                          params->state.from[SETTING_CODE] == ORIGIN_DETECTED;
 }
 
 static void say_sparkles(const struct sparkle_verdict *sparkles, struct check_result *result)
@@ -223,7 +226,8 @@ static void say_sound(const struct wiring *wiring, const struct check_context *c
 {
     const struct diagnosis *diagnosis = &wiring->diagnosis;
     const uint16_t all = (uint16_t)((1u << context->params->chip.bits) - 1);
-    const uint16_t proven = diagnosis->lanes_astray ? 0 : diagnosis->proven & ~wiring->dropouts;
+    const uint16_t dropouts = diagnosis->lanes_close ? 0 : wiring->dropouts;
+    const uint16_t proven = diagnosis->lanes_astray ? 0 : diagnosis->proven & ~dropouts;
     if (diagnosis->still & 1 && diagnosis->still != all && diagnosis->has_signal) {
         check_say(result, STATUS_SKIP, "%s", "");
         check_add_lines(result, (uint16_t)(diagnosis->still & ~(diagnosis->still + 1)));

@@ -30,7 +30,8 @@ static const double choice_bits_per_row = 0.05; /* the model's error in followin
 /* What the signal must give beyond all that: about ten closed jumps; six where the words also never
  * break the fault's rule; and next to nothing where hard evidence says that something is wrong. */
 static const double flaw_bits = 56, lossy_flaw_bits = 36, disorder_flaw_bits = 8;
-static const double floating_flaw_bits = 256; /* more, since it fits any few levels better */
+/* More for a floating or a late line, since either can soften any edge. */
+static const double softening_flaw_bits = 256;
 static const double odd_level_bits = 15; /* black is ten tolerances off, or the clamp misstated */
 static const double claim_bits = 4;      /* and then the odds must be 16 to 1 */
 
@@ -63,6 +64,7 @@ static double credible_gain(const struct evidence *evidence, struct score better
     /* Without video lines, what repeats is an edge between the same two levels. */
     const bool has_lines = evidence->blank.rows || evidence->black_count ||
                            (evidence->usual && evidence->usual->blank.rows);
+    const double noise_lsb = worse.model.noise_lsb;
     worse.model = better.model;
     score_weigh(&better, evidence, SIZE_MAX,
                 &(struct signal_detail){.row_chance = chances, .row_step = steps});
@@ -94,11 +96,9 @@ static double credible_gain(const struct evidence *evidence, struct score better
     free(chances);
     free(by_word);
     const bool cuts_noise = better.choices > worse.choices &&
-                            !rounds_otherwise(&better.hypothesis) &&
-                            better.model.noise_lsb > cliff_noise_lsb;
-    if (has_lines && banded < gain / 2)
-        gain -= edge_bits_per_row * rows;
-    const double tempered = fmin(gain * counted / size, banded),
+                            !rounds_otherwise(&better.hypothesis) && noise_lsb > cliff_noise_lsb;
+    const double edge_bits = has_lines && banded < gain / 2 ? edge_bits_per_row * rows : 0;
+    const double tempered = fmin((gain - edge_bits) * counted / size, banded),
                  plain = gain - (!has_lines   ? shape_bits_per_row
                                  : cuts_noise ? cliff_bits_per_row
                                               : dnl_bits_per_row) *
@@ -124,8 +124,10 @@ static double signal_lead(const struct evidence *evidence, const struct score *b
             ~hypothesis_lines_of_kind(&worse->hypothesis, WIRING_FLOATING) &&
         better->floating_bits == 0) {
         per_row += shape_bits_per_row / 2;
-        doubt_bits += floating_flaw_bits;
+        doubt_bits += softening_flaw_bits;
     }
+    if (hypothesis_lines_of_kind(&better->hypothesis, WIRING_LAGGING))
+        doubt_bits += softening_flaw_bits;
     const double gain =
         worse->signal_bits - better->signal_bits - per_row * (double)evidence->signal_rows;
     if (gain <= doubt_bits || better->dead_bits > worse->dead_bits ||
@@ -138,8 +140,10 @@ static double signal_lead(const struct evidence *evidence, const struct score *b
     const bool only_ranks =
         !has_worse_levels &&
         (are_rivals || (!worse->hypothesis.fault_count && is_wrong && !evidence->usual));
-    const double credible =
-        fmax(credible_gain(evidence, *better, *worse), only_ranks ? gain / RANKING_DIVISOR : 0);
+    /* A lost bit gains a little even where it explains nothing. */
+    const double idle_bits = better->choices > 1 && worse->choices == 1 ? lossy_flaw_bits : 0;
+    const double credible = fmax(credible_gain(evidence, *better, *worse),
+                                 only_ranks ? (gain - idle_bits) / RANKING_DIVISOR : 0);
     return fmax(fmin(gain, credible) - doubt_bits, 0);
 }
 

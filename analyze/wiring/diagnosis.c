@@ -78,6 +78,7 @@ static bool search_window(struct wiring_context *context, struct window window)
         search_wiring(&part, &finding);
     const bool found = finding.best.hypothesis.fault_count &&
                        is_beyond_chance(&part, &finding.best, &finding.sound);
+    context->diagnosis->proven &= (uint16_t)~finding.suspected;
     if (found) {
         struct windows windows;
         note_finding(context->diagnosis, &part, &finding);
@@ -143,8 +144,10 @@ static void search_parts(struct wiring_context *context, const struct score *sou
     diagnosis->lanes_astray = departures.astray_spans || sound->lanes.astray;
     diagnosis->proven &= diagnosis->lanes_astray ? 0 : (uint16_t)~departures.lines;
 
+    diagnosis->lanes_close = sound->lanes.closed && !diagnosis->lanes_astray && !departures.lines;
+
     struct windows windows;
-    for (unsigned line = 0; line < whole->chip->bits; line++) {
+    for (unsigned line = 0; line < whole->chip->bits && !diagnosis->lanes_close; line++) {
         if (locate_rests(whole, line, &windows))
             diagnosis->proven &= (uint16_t) ~(1u << line);
         for (size_t i = 0; i < windows.count; i++)
@@ -156,8 +159,11 @@ static void search_parts(struct wiring_context *context, const struct score *sou
         return;
     if (departures.astray_spans && search_flips(context, sound))
         return;
-    /* The first stretch breaks every record, and a picture soon has set its own. */
-    size_t end = whole->end, tried = 0;
+    if (diagnosis->lanes_close)
+        return;
+    /* In a long capture the picture soon sets its own records, so the latest are the suspects. */
+    size_t end = whole->end,
+           tried = whole->selection->stretch_count > SPREAD_SLOTS ? 0 : SUSPECTS_TRIED;
     for (size_t i = whole->selection->stretch_count; i-- > 1 && tried < SUSPECTS_TRIED;) {
         const struct stretch *stretch = whole->selection->stretches[i];
         end -= stretch->count;

@@ -37,6 +37,7 @@ struct diagnosis {
     bool is_rough;       /* the words, or some of them, are little likelier than random ones */
     bool is_misread;     /* another coding fits better than the one in use */
     bool lanes_astray;
+    bool lanes_close; /* all of them, so no line can have dropped out unseen */
 
     bool was_slow;
 };

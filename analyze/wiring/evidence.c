@@ -78,7 +78,7 @@ static void note_words(struct evidence *evidence)
     find_steady(&evidence->test, test, tests, bits);
     /* The datasheet's other reading of the test word says nothing of the wiring. */
     const enum inversion invert = (enum inversion)selection->state->value[SETTING_INVERT];
-    if (!evidence->test.flickering &&
+    if (bits > 1 && !evidence->test.flickering &&
         chip_other_test_word(evidence->chip, evidence->test.word ^ inversion_mask(invert, bits)))
         evidence->test = (struct steady_word){0};
     evidence->black_count = MIN(blacks, BLACK_WORDS_MAX);

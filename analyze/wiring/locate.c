@@ -124,11 +124,14 @@ bool locate_rests(const struct evidence *whole, unsigned line, struct windows *w
         const size_t rows = window_rows(longest[i]) + PIPELINE_SLACK_ROWS,
                      line_rows = whole->selection->line_rows;
         moves[i] = longest[i].end ? moves_around(whole, longest[i], bit) : 0;
+        /* The top line seldom moves, so only the length of its rest can single one out. */
+        if (line + 1 == whole->chip->bits && moves[i])
+            moves[i] = (unsigned)rows;
         if (rows < line_rows || rows >= 2 * line_rows || !longest[i].first ||
             longest[i].end == whole->end)
             continue;
         drops_out |= moves[i] > 0;
-        moves[i] *= 4;
+        moves[i] *= line + 1 == whole->chip->bits ? 1 : 4;
     }
     for (windows->count = 0; windows->count < RESTS_PER_LINE;) {
         size_t best = 0;

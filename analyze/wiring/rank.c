@@ -14,7 +14,7 @@ static const struct {
 
 /* To refute a fault takes odds of 256 to 1, after the signal has given up three standard errors
  * and what one odd edge is worth. */
-static const double refuted_bits = 8, chance_sigmas = 3, edge_bits = 24;
+static const double refuted_bits = 8, chance_sigmas = 3, edge_bits = 24, early_bits_per_run = 4;
 
 static bool is_worth_trying(const struct evidence *evidence, const struct hypothesis *base,
                             struct wiring_fault fault)
@@ -25,9 +25,10 @@ static bool is_worth_trying(const struct evidence *evidence, const struct hypoth
         (evidence->blank.flickering | evidence->test.flickering) & ~hypothesis_lines(base, bits);
     if (flickering && !evidence->usual)
         return fault.kind == WIRING_FLOATING && fault.lines & flickering;
-    /* A late line only moves edges, so beside another fault it would just soak up model error. */
-    if (base->fault_count &&
-        (fault.kind == WIRING_LAGGING || base->faults[0].kind == WIRING_LAGGING))
+    /* A late line only moves edges, so in a window or beside another fault it would just
+     * soak up the model's errors. */
+    if ((fault.kind == WIRING_LAGGING && (base->fault_count || evidence->usual)) ||
+        hypothesis_lines_of_kind(base, WIRING_LAGGING))
         return false;
     /* An inverted top line is MINV, word for word. */
     const bool is_minv =
@@ -89,8 +90,11 @@ static bool is_refuted(const struct score *score, const float *run_bits, const s
         const double gain = fmax(base_bits[n] - run_bits[n], 0);
         against += gain * gain;
     }
+    /* A few runs may happen to hold only edges, which a wrong order of lines can lower. */
+    const double few_runs_bits =
+        run_count <= rounds[1].runs ? early_bits_per_run * (double)run_count : 0;
     const double loss = score->signal_bits - base->signal_bits,
-                 chance = chance_sigmas * sqrt(2 * against);
+                 chance = chance_sigmas * sqrt(2 * against) + few_runs_bits;
     const double hard_loss = score_hard_bits(score) - score_hard_bits(base);
     if (hard_loss < -ORDERLY_BITS)
         return false;
@@ -110,7 +114,8 @@ static void doubt(struct candidates *list, const struct evidence *evidence,
 }
 
 /* The model is only roughly true of a picture, and may favour a wrong fault by hundreds of bits. So
- * up to half of the places go to the best of those that fit the hard evidence best. */
+ * up to half of the places go to the best of those that fit the hard evidence best, each on other
+ * lines. */
 static void promote_orderly(struct candidates *list, size_t count)
 {
     struct score *scores = list->scores;
@@ -121,6 +126,13 @@ static void promote_orderly(struct candidates *list, size_t count)
         if (score_exact_bits(&scores[i]) > least + TIE_BITS)
             continue;
         const struct score score = scores[i];
+        bool is_new = true;
+        for (size_t k = 0; k < promoted; k++)
+            is_new &= score.hypothesis.code != scores[k].hypothesis.code ||
+                      hypothesis_lines(&score.hypothesis, BUS_BITS_MAX) !=
+                          hypothesis_lines(&scores[k].hypothesis, BUS_BITS_MAX);
+        if (!is_new)
+            continue;
         memmove(scores + promoted + 1, scores + promoted, (i - promoted) * sizeof score);
         scores[promoted++] = score;
     }

@@ -37,7 +37,7 @@ static float fault_bits(struct wiring_fault fault, unsigned bits)
     if (fault.kind == WIRING_REVERSED && count == (int)bits)
         return by_kind[WIRING_SWAPPED];
     const bool are_apart = count == 2 && !(fault.lines & fault.lines >> 1);
-    return by_kind[fault.kind] + (are_apart ? (fault.kind == WIRING_SWAPPED ? 2.0F : 5.0F) : 0);
+    return by_kind[fault.kind] + (are_apart ? (fault.kind == WIRING_SWAPPED ? 2.0F : 4.0F) : 0);
 }
 
 static float prior_bits(const struct evidence *evidence, const struct hypothesis *hypothesis)

@@ -96,17 +96,21 @@ static void add_candidates(struct candidates *list, const struct search *search,
     }
 }
 
-/* Weighs all rows, with a model of its own if that is clearly better than the one it has. */
-static void refit(struct score *score, const struct evidence *evidence)
+/* Weighs all rows, with the model that it must beat unless another is clearly better. */
+static void refit(struct score *score, const struct evidence *evidence,
+                  const struct signal_model *usual)
 {
-    struct score own = *score;
+    struct score others[] = {*score, *score};
     const struct signal_model start = signal_model_start(evidence->chip->bits);
-    own.model.noise_lsb = fminf(own.model.noise_lsb, start.noise_lsb);
-    score_fit(&own, evidence, 3);
-    score_weigh(&own, evidence, REFIT_RUNS, NULL);
+    others[1].model.noise_lsb = fminf(score->model.noise_lsb, start.noise_lsb);
+    score_fit(&others[1], evidence, 3);
+    score->model = *usual;
     score_weigh(score, evidence, REFIT_RUNS, NULL);
-    if (own.signal_bits < score->signal_bits - refit_bits)
-        score->model = own.model;
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        score_weigh(&others[i], evidence, REFIT_RUNS, NULL);
+        if (others[i].signal_bits < score->signal_bits - refit_bits)
+            *score = others[i];
+    }
     score_weigh(score, evidence, SIZE_MAX, NULL);
 }
 
@@ -148,7 +152,7 @@ static void choose(struct candidates *list, const struct evidence *evidence,
     add_look_alikes(list, evidence);
     struct score *scores = list->scores;
     for (size_t i = 0; i < list->count; i++)
-        refit(&scores[i], evidence);
+        refit(&scores[i], evidence, &finding->best.model);
     scores_sort(scores, list->count);
     size_t best = 0;
     for (size_t i = 1; i < list->count; i++)
@@ -276,6 +280,8 @@ bool search_screen(const struct evidence *evidence, struct finding *finding)
     for (size_t i = 0; i < MIN(list.count, SUSPECTS) && !is_suspect; i++) {
         score_weigh(&list.scores[i], evidence, SIZE_MAX, NULL);
         is_suspect = compare_lead(evidence, &list.scores[i], &sound, suspect_bits) > 0;
+        finding->suspected =
+            is_suspect ? hypothesis_lines(&list.scores[i].hypothesis, evidence->chip->bits) : 0;
     }
     free(list.scores);
     return is_suspect;

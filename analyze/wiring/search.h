@@ -13,6 +13,7 @@ struct finding {
     uint16_t lines;
     /* Without: the lines on which every single fault is ruled out. */
     uint16_t cleared;
+    uint16_t suspected; /* the lines of a fault that came near */
     bool may_be_shifted;
 };
 

@@ -27,7 +27,7 @@ static const double edge_bits = 10, edge_excess_bits = 4;
 static const double inverted_bits = 4, misstated_bits = 8;
 /* Per row: what the model gains on a sound bus by a bit that may be either, within the noise of
  * rounding and above it. */
-static const double dead_low_bits = 0.1, dead_high_bits = 0.01;
+static const double dead_low_bits = 0.1, dead_high_bits = 0.03;
 /* Per row: what the model gains on plain noise by reading each word as a step. A differential code
  * keeps that gain only if its lanes close, and pays twice if they are seen not to. */
 static const double unclosed_bits = 0.2;
@@ -316,7 +316,7 @@ static double other_bits(const struct order_rows *rows, const struct order_guess
                   setting_bits(rows->state, SETTING_INVERT, (int)guess->invert,
                                guess->invert ? inverted_bits : 0);
     if (decoding->lost)
-        bits += (decoding->lost < 8 ? dead_low_bits : dead_high_bits) * scored_rows;
+        bits += (decoding->lost < 16 ? dead_low_bits : dead_high_bits) * scored_rows;
     struct signal_levels levels = {-1, -1};
     if (guess->code & CODE_DIFF) {
         unsigned level = 0;

@@ -129,10 +129,12 @@ INLINE void filter(struct batch *batch, const struct signal_model *model, bool a
                 parts[kind] += part;
                 chance += part;
             }
-            /* At an edge no choice is near, and a mean of them would be none: take the first. */
-            const floats weight =
-                choices > 1 ? chance + (at == row ? edge_share / 16 / range : 0) : ALL(1);
-            const floats none = choices > 1 ? arrives * shares[NONE] * densities[NONE] : ALL(0);
+            /* The step is a mean of the choices, by the square of their chances, so that it is
+             * between two only where they are hard to tell apart. An edge takes the first. */
+            const floats odds = chance + (at == row ? edge_share / 4 / range : 0);
+            const floats weight = choices > 1 ? odds * odds : ALL(1);
+            const floats none =
+                choices > 1 ? odds * arrives * shares[NONE] * densities[NONE] : ALL(0);
             step += (weight - none) * own;
             near += (weight - none) * t + none;
             near_zero += (weight - none) * t_zero + none;
