@@ -255,6 +255,22 @@ static bool is_settled(const struct score *score, unsigned bits)
            (lines <= 2 || lines == bits);
 }
 
+/* A shift takes every line, so no second fault can join it. Its still end line may instead be
+ * stuck, beside another fault. */
+static void reconsider_shift(const struct search *search, struct finding *finding)
+{
+    const uint16_t top = hypothesis_lines_of_kind(&finding->best.hypothesis, WIRING_SHIFTED_DOWN);
+    if (__builtin_popcount(top) != 1)
+        return;
+    struct finding other = *finding;
+    other.best.hypothesis.faults[0].kind =
+        search->evidence->ever_high & top ? WIRING_STUCK_HIGH : WIRING_STUCK_LOW;
+    score_weigh(&other.best, search->evidence, SIZE_MAX, NULL);
+    if (improve(search, &other, other.best.hypothesis, SCOPE_ALL) &&
+        compare_lead(search->evidence, &other.best, &finding->best, 0) > 0)
+        *finding = other;
+}
+
 bool search_screen(const struct evidence *evidence, struct finding *finding)
 {
     const int32_t *set = evidence->selection->state->value;
@@ -293,7 +309,8 @@ void search_wiring(const struct evidence *evidence, struct finding *finding)
     finding->best = finding->sound = list_codings(&search, &finding->sound);
     const struct finding none = *finding;
     for (enum scope scope = 0; scope < SCOPE_COUNT; scope++) {
-        const struct finding one = search_faults(&search, none, scope);
+        struct finding one = search_faults(&search, none, scope);
+        reconsider_shift(&search, &one);
         if (may_be_named(evidence, &one.best, &none.sound) &&
             (!finding->best.hypothesis.fault_count ||
              compare_lead(evidence, &one.best, &finding->best, 0) > 0))
