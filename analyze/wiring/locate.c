@@ -246,6 +246,24 @@ static float *row_gains(const struct evidence *whole, struct score faulty,
     return gains;
 }
 
+/* One edge in the picture can fit a fault by chance. So beside a place that is long enough to
+ * score, a shorter one counts only if the blank word shows it. */
+static void drop_chance_places(const struct evidence *whole, struct windows *windows)
+{
+    bool has_long = false;
+    for (size_t i = 0; i < windows->count; i++)
+        has_long |= window_rows(windows->items[i]) >= REST_ROWS_MIN;
+    size_t kept = 0;
+    for (size_t i = 0; i < windows->count; i++) {
+        const struct window place = windows->items[i];
+        if (!has_long || window_rows(place) >= REST_ROWS_MIN ||
+            evidence_is_steady_blank(whole, place.first) ||
+            evidence_is_steady_blank(whole, place.end - 1))
+            windows->items[kept++] = place;
+    }
+    windows->count = kept;
+}
+
 /* Viterbi's algorithm for two states needs only the lead of one over the other. */
 void locate_fault(const struct evidence *whole, struct score faulty, const struct usual_bus *usual,
                   struct windows *windows)
@@ -273,6 +291,7 @@ void locate_fault(const struct evidence *whole, struct score faulty, const struc
             windows->items[windows->count - 1].end = i + 1;
     }
     free(leads);
+    drop_chance_places(whole, windows);
 }
 
 /* The bits of the rows around `index`, with `flipped` lines of its word turned over. */
