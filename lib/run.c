@@ -120,7 +120,7 @@ static void start_meter(struct run *run)
     meter_destroy(run->meter);
     const struct config *config = &run->config;
     /* The frames' figures cost time for every pixel, so they are only made on demand. */
-    const bool stacks_frames = run->measures >= MEASURE_WITH_FRAMES || config->gate.limits.count ||
+    const bool stacks_frames = run->measures_frames || config->gate.limits.count ||
                                config->gate.baseline_path ||
                                frame_selection_is_stated(&config->frames);
     if (run->measures || stacks_frames)

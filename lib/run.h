@@ -18,7 +18,7 @@
 #include "lib/verdict.h"
 
 /* What is measured beyond the checks. Each includes those before it. */
-enum run_measures { MEASURE_NOTHING, MEASURE_FIGURES, MEASURE_WITH_FRAMES, MEASURE_WITH_PICTURE };
+enum run_measures { MEASURE_NOTHING, MEASURE_FIGURES, MEASURE_WITH_PICTURE };
 
 struct run {
     const char *source;
@@ -29,6 +29,7 @@ struct run {
     /* The caller may change these before the source is opened. */
     struct config config;
     enum run_measures measures;
+    bool measures_frames;  /* even if no option asks for the figures of the sensor */
     bool needs_known_rows; /* a capture without any is an error */
     bool must_end;         /* a stop is an error even on a live source, whose usual end it is */
 

@@ -109,7 +109,8 @@ static enum exit_status measure_alone(struct capture_batch *batch, struct run *r
                                       struct outfile **tables)
 {
     struct outfile **files = batch->files.files;
-    run->measures = files[REPORT_HTML] ? MEASURE_WITH_PICTURE : MEASURE_WITH_FRAMES;
+    run->measures = files[REPORT_HTML] ? MEASURE_WITH_PICTURE : MEASURE_FIGURES;
+    run->measures_frames = true;
     run->needs_known_rows = true;
     capture_batch_read(batch, run);
     if (!run->results)
@@ -157,7 +158,8 @@ static enum exit_status measure_alone(struct capture_batch *batch, struct run *r
 
 static json_t *measure_among_many(const struct capture_batch *batch, struct run *run)
 {
-    run->measures = MEASURE_WITH_FRAMES;
+    run->measures = MEASURE_FIGURES;
+    run->measures_frames = true;
     run->needs_known_rows = true;
     capture_batch_read(batch, run);
     json_t *capture = run_report(run);
