@@ -170,7 +170,11 @@ static void print_command(const struct text_page *page, const char *before, cons
 static void print_check(const struct text_page *page, const json_t *check)
 {
     const enum check_outcome outcome = report_outcome(check);
-    const struct report_finding finding = report_finding(check);
+    struct report_finding finding = report_finding(check);
+    /* Where even the skips have lost their messages, "judged on 80%" must do for a pass. */
+    char *tail = strstr(finding.text, "% of the capture");
+    if (tail && outcome == OUTCOME_PASSED && page->layout.skips == SKIPS_NAMED)
+        tail[1] = '\0';
     fputs("  ", page->out);
     print_column(page, outcomes[outcome].ink, outcomes[outcome].label, 2, NAME_COLUMN);
     print_column(page, outcome == OUTCOME_BAD ? INK_TITLE : INK_PLAIN, report_text_at(check, "id"),
@@ -235,7 +239,7 @@ static void print_skips_packed(const struct text_page *page, const json_t *check
             fputs(explained ? "; " : ", ", list);
     }
     if (page->layout.skips == SKIPS_NAMED)
-        fputs(" (--verbose says what they need)", list);
+        fputs(" (see --verbose)", list);
     char *text = string_buffer_close(&buffer);
     fputs("  ", page->out);
     print_column(page, INK_QUIET, outcomes[OUTCOME_SKIPPED].label, 2, NAME_COLUMN);
