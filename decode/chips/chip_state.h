@@ -69,7 +69,7 @@ extern const char *const origin_names[],
 /* The data lines that an inversion flips on a bus of `bits`. */
 static inline uint16_t inversion_mask(enum inversion inversion, unsigned bits)
 {
-    const unsigned msb = 1u << (bits - 1);
+    const unsigned msb = (1u << bits) >> 1;
     return (uint16_t)((inversion & INVERT_MSB ? msb : 0) | (inversion & INVERT_LOW ? msb - 1 : 0));
 }
 
